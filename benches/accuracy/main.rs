@@ -2,7 +2,6 @@
 //!
 //! `cargo bench --bench accuracy [-- [PART-OF-A-NAME] [SEEDS]]`. It fails if a target is missed.
 
-#[allow(dead_code, unused_imports, reason = "the tests use more of the models")]
 #[path = "../../tests/suite/models/mod.rs"]
 mod models;
 

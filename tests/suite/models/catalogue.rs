@@ -75,6 +75,12 @@ pub struct Case {
     pub log10_exact: f64,
 }
 
+impl Case {
+    pub fn new(name: impl Into<String>, check: Check, exact: f64) -> Case {
+        Case { name: name.into(), check, log10_exact: exact.log10() }
+    }
+}
+
 /// Every question, to 2%; the paper's repair model to 0.2%, so that a dropped route shows.
 pub fn catalogue() -> Vec<Case> {
     let mut cases = Vec::new();

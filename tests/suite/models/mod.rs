@@ -1,12 +1,22 @@
 //! The models that the tests share.
 
+#![allow(dead_code, unused_imports, reason = "the tests and the benchmark each use a part")]
+
 mod catalogue;
+mod coloured;
 mod commands;
+mod large;
 mod networks;
+mod small;
 pub mod solver;
 mod trials;
 
 pub use catalogue::{Case, Tandem, TwoRoutes, catalogue};
+pub use coloured::{ColouredGene, ColouredLink, ColouredSwitch, PlantParts, PumpParts, coloured};
 pub use commands::{Faulty, Ladder, Queue, Race, Repair, Walk};
+pub use large::{
+    Arrays40, Arrays200, Buffers, Bystander, Crew, Quorum30, Quorum120, Relay, Year, large,
+};
 pub use networks::{Chemical, Dimers, Production};
+pub use small::{Gene, Link, Plant, Pumps, Switch, small};
 pub use trials::trials;
