@@ -15,6 +15,7 @@ mod published;
 mod reference;
 mod reproducible;
 mod scalar;
+mod solved;
 mod sparse;
 mod statistics;
 mod training;

@@ -7,6 +7,7 @@ mod coloured;
 mod commands;
 mod large;
 mod networks;
+pub mod random;
 mod small;
 pub mod solver;
 mod trials;
@@ -18,5 +19,6 @@ pub use large::{
     Arrays40, Arrays200, Buffers, Bystander, Crew, Quorum30, Quorum120, Relay, Year, large,
 };
 pub use networks::{Chemical, Dimers, Production};
+pub use random::random;
 pub use small::{Gene, Link, Plant, Pumps, Switch, small};
 pub use trials::trials;

@@ -3,12 +3,7 @@
 use smcce::prelude::*;
 
 use super::Case;
-use super::solver::Chain;
-
-/// A rate where its guard holds.
-fn when(guard: bool, rate: f64) -> f64 {
-    if guard { rate } else { 0.0 }
-}
+use super::solver::{Chain, when};
 
 guarded! {
     /// Three kinds of component, two of which wait for a group to repair.
@@ -91,7 +86,7 @@ guarded! {
     property busy = G[<= 250](q > 0);
 }
 
-fn batches(goal: fn(i64) -> bool, cap: i64) -> Chain {
+fn batches(goal: fn(i64) -> bool, cap: i64) -> Chain<2> {
     let jumps = |[q, second]: [i64; 2]| {
         let (one, three) = ((q + 1).min(cap), (q + 3).min(cap));
         let jumps = [(0.2, [one, second]), (0.1, [three, second]), (2.0, [q - second, 1 - second])];
