@@ -1,0 +1,203 @@
+//! The groups of problems, each with its targets.
+
+use crate::models::{self, Case, Chemical};
+use crate::record::{HEADER, MOST_STANDARD_ERRORS, Record, Run, median};
+use crate::target::Target;
+
+/// A random instance that takes longer than this many seconds is shown.
+const SLOW: f64 = 2.0;
+
+/// A group's targets; none if no problem was chosen.
+type Outcome = Result<Vec<Target>, smcce::Error>;
+type Group = fn(&Choice) -> Outcome;
+
+/// The catalogue is first, since its peak of memory is that of the whole process so far.
+pub const GROUPS: [(&str, Group); 7] = [
+    ("catalogue", |choice| catalogue(choice, |case| case)),
+    ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
+    ("small", small),
+    ("unexplored", unexplored),
+    ("large", large),
+    ("random", |choice| random(choice, |case| case)),
+    ("random-unexplored", |choice| random(choice, without_exploring)),
+];
+
+/// What the command line asks for.
+pub struct Choice {
+    pub filter: String,
+    pub seeds: Option<u64>,
+}
+
+impl Choice {
+    fn seeds_or(&self, default: u64) -> u64 {
+        self.seeds.unwrap_or(default).max(1)
+    }
+
+    /// Runs the chosen problems, and prints a row for each.
+    fn measure(
+        &self,
+        cases: impl IntoIterator<Item = Case>,
+        seeds: u64,
+    ) -> Result<Vec<Record>, smcce::Error> {
+        let chosen = cases.into_iter().filter(|case| case.name.contains(&self.filter));
+        chosen
+            .map(|case| Record::measure(case, 1..=seeds).inspect(|row| println!("{row}")))
+            .collect()
+    }
+}
+
+fn without_exploring(case: Case) -> Case {
+    Case { check: case.check.max_states(0), ..case }
+}
+
+fn count(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
+    records.iter().map(|record| record.count(holds)).sum::<usize>() as f64
+}
+
+fn percent(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
+    100.0 * count(records, holds) / count(records, |_| true)
+}
+
+/// The percentage on the problem where it is least.
+fn least_percent(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
+    records.chunks(1).map(|record| percent(record, holds)).fold(100.0, f64::min)
+}
+
+fn largest(records: &[Record], figure: fn(&Run) -> f64) -> f64 {
+    records.iter().map(|record| record.largest(figure)).fold(0.0, f64::max)
+}
+
+fn slowest(records: &[Record], limit: f64) -> Target {
+    Target::at_most("seconds of the slowest run", largest(records, |run| run.seconds), limit)
+}
+
+fn right_and_trusted(records: &[Record], limit: f64) -> Target {
+    let least = least_percent(records, |run| run.trusted && run.is_right());
+    Target::at_least("least % right and trusted on a problem", least, limit)
+}
+
+/// The targets of every group, and then its own.
+fn targets(records: &[Record], own: impl FnOnce() -> Vec<Target>) -> Outcome {
+    if records.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut targets = vec![
+        Target::at_most("bounds that exclude the exact value", count(records, |r| !r.bounded), 0.0),
+        Target::at_most("trusted results that are wrong", count(records, Run::is_wrong), 0.0),
+    ];
+    targets.extend(own());
+    Ok(targets)
+}
+
+fn small(choice: &Choice) -> Outcome {
+    println!("{HEADER}");
+    let records = choice.measure(models::small(), choice.seeds_or(20))?;
+    targets(&records, || {
+        let proved = percent(&records, |run| run.proved && run.is_right());
+        vec![Target::at_least("% proved and right", proved, 100.0), slowest(&records, 1.0)]
+    })
+}
+
+fn unexplored(choice: &Choice) -> Outcome {
+    println!("{HEADER}");
+    // A variable a part still leaves so few states that they would be explored.
+    let hide =
+        |case: Case| if case.name.ends_with("by parts") { without_exploring(case) } else { case };
+    let small = models::small().into_iter().map(without_exploring);
+    let cases = small.chain(models::coloured().into_iter().map(hide));
+    let records = choice.measure(cases, choice.seeds_or(20))?;
+    targets(&records, || vec![right_and_trusted(&records, 85.0)])
+}
+
+fn large(choice: &Choice) -> Outcome {
+    println!("{HEADER}");
+    let records = choice.measure(models::large(), choice.seeds_or(10))?;
+    targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 10.0)])
+}
+
+fn catalogue(choice: &Choice, adjust: fn(Case) -> Case) -> Outcome {
+    println!("{HEADER}");
+    let seeds = choice.seeds_or(40);
+    let check = Chemical::default().check(Chemical::d_peak(470)).relative_error(0.01);
+    let headline = Case::new("chemical, D >= 470, to 1%", check, 2.290839e-10);
+
+    let mut all = choice.measure(models::catalogue().into_iter().map(adjust), seeds)?;
+    let catalogue = 0..all.len();
+    all.extend(choice.measure([adjust(headline)], seeds)?);
+    let headline = catalogue.end..all.len();
+    all.extend(choice.measure(models::trials().into_iter().map(adjust), seeds.div_ceil(4))?);
+    let (catalogue, headline) = (&all[catalogue], &all[headline]);
+
+    targets(&all, || {
+        let worst = largest(&all, Run::trusted_error);
+        let mut own = vec![Target::at_most(
+            "worst trusted error, in standard errors",
+            worst,
+            MOST_STANDARD_ERRORS,
+        )];
+        if !catalogue.is_empty() {
+            let (held, trusted) = (|run: &Run| run.held, |run: &Run| run.trusted);
+            own.extend([
+                Target::at_least("% of intervals held", percent(catalogue, held), 93.0),
+                Target::at_least("least % held on a problem", least_percent(catalogue, held), 82.5),
+                Target::at_least("% of results trusted", percent(catalogue, trusted), 97.0),
+                Target::at_least(
+                    "least % trusted on a problem",
+                    least_percent(catalogue, trusted),
+                    87.5,
+                ),
+                slowest(catalogue, 10.0),
+            ]);
+        }
+        if !headline.is_empty() {
+            own.extend([
+                Target::at_most(
+                    "most paths to 1%",
+                    largest(headline, |run| run.paths as f64),
+                    150_000.0,
+                ),
+                Target::at_most("most seconds to 1%", largest(headline, |run| run.seconds), 3.0),
+            ]);
+        }
+        own.extend(
+            peak_megabytes().map(|peak| Target::at_most("megabytes at the peak", peak, 400.0)),
+        );
+        let seconds = all.iter().map(|record| record.mean(|run| run.seconds)).sum();
+        own.push(Target::free("sum of the problems' mean seconds", seconds));
+        own
+    })
+}
+
+/// One run of each instance, on one thread so that its seconds are those of a CPU.
+fn random(choice: &Choice, adjust: fn(Case) -> Case) -> Outcome {
+    println!("{HEADER}");
+    let mut records = Vec::new();
+    for seed in 1..=choice.seeds_or(300) {
+        let case = adjust(models::random(seed));
+        if !case.name.contains(&choice.filter) {
+            continue;
+        }
+        let record = Record::measure(Case { check: case.check.threads(1), ..case }, seed..=seed)?;
+        let run = &record.runs[0];
+        if run.is_wrong() || !run.bounded || !run.trusted || run.seconds > SLOW {
+            println!("{record} {}", run.warnings.join(" "));
+        }
+        records.push(record);
+    }
+    targets(&records, || {
+        let seconds = median(records.iter().map(|record| record.runs[0].seconds).collect());
+        vec![
+            Target::at_least("% of intervals held", percent(&records, |run| run.held), 93.0),
+            Target::at_most("median seconds", seconds, 0.15),
+            Target::free("% of results trusted", percent(&records, |run| run.trusted)),
+            Target::free("% of results proved", percent(&records, |run| run.proved)),
+        ]
+    })
+}
+
+/// The most memory that the process has held, where the system tells.
+fn peak_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().trim_end_matches("kB").trim().parse::<f64>().ok()? / 1000.0)
+}
