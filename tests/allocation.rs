@@ -43,6 +43,7 @@ guarded! {
     right: true -> y += 1 @ 1;
 
     property reaches(n: i64) = F(x >= n);
+    property hurries(n: i64) = F[<= 5](x >= n);
     property reaches_in_time(n: i64) = F[<= 1e9](x >= n);
 }
 
@@ -117,4 +118,20 @@ fn memory_does_not_grow_with_the_paths() {
         let (few, many) = (few.peak_bytes, many.peak_bytes);
         assert!(many < few + 2_000_000 && many < 50_000_000, "{name}: {few} to {many} bytes");
     });
+}
+
+#[test]
+fn a_guided_path_allocates_nothing_and_is_not_kept() {
+    let _turn = take_turn();
+    let check = Counter::default().check(Counter::hurries(30)).max_states(0).threads(1);
+    let [few, many] = [5000, 105_000].map(|paths| measure(check.clone().paths(paths)));
+    assert!(many.estimate.steps > few.estimate.steps + 2_500_000, "{}", many.estimate);
+    // A block of paths may allocate, and it holds thousands of steps.
+    assert!(many.calls < few.calls + 30_000, "{} to {}", few.calls, many.calls);
+    assert!(
+        many.peak_bytes < few.peak_bytes + 100_000,
+        "{} to {}",
+        few.peak_bytes,
+        many.peak_bytes
+    );
 }

@@ -68,6 +68,7 @@ const _: fn() = || {
         Check::confidence => fn(Check, f64) -> Check;
         Check::max_time => fn(Check, Duration) -> Check;
         Check::max_steps => fn(Check, u64) -> Check;
+        Check::max_states => fn(Check, u64) -> Check;
         Check::seed => fn(Check, u64) -> Check;
         Check::threads => fn(Check, usize) -> Check;
         Check::vector_level => fn(Check, VectorLevel) -> Check;
@@ -136,7 +137,8 @@ const _: fn() = || {
             method: Method, paths: u64, hits: u64, undecided: u64, training_paths: u64, steps: u64,
             relative_variance: f64, relative_standard_error: f64, seed: u64, seconds: f64,
             commands: Vec<String>, lambdas: Vec<f64>, rounds: Vec<Round>, routes: Vec<Route>,
-            witnesses: Vec<Witness>, tilt: Option<LearntTilt>,
+            witnesses: Vec<Witness>, tilt: Option<LearntTilt>, bounds: [f64; 2],
+            log10_bounds: [f64; 2], proved: bool, states: u64,
         }
         Round {
             lambdas: Vec<f64>, paths: u64, hits: u64, probability: f64, log10_probability: f64,
@@ -146,7 +148,7 @@ const _: fn() = || {
         Decision {
             hypothesis: String, answer: Answer, false_yes: f64, false_no: f64,
             indifference: Option<[f64; 2]>, estimate: Option<Estimate>, method: Method,
-            warnings: Vec<Warning>, paths: u64, steps: u64, seed: u64, seconds: f64,
+            warnings: Vec<Warning>, paths: u64, steps: u64, seed: u64, seconds: f64, proved: bool,
         }
         Ensemble {
             times: Vec<f64>, variables: Vec<String>, means: Vec<Vec<f64>>,
@@ -170,7 +172,7 @@ const _: fn() = || {
             DecidedAtStart {}, NoHits { nearest: Option<f64> }, Interrupted {}, TargetMissed {},
             Undecided { paths: u64, max_steps: u64 }, NearThreshold {}, HeavyTail { index: f64 },
             FewEffectivePaths { effective: f64 }, DominantWeight { share: f64 },
-            Disagreement { ratio: f64 }, TooManyRoutes {},
+            Disagreement { ratio: f64 }, TooManyRoutes {}, Refuted {},
         }
     }
 

@@ -1,11 +1,14 @@
 //! The vector simulator and the estimators behind `smcce`. Depend on that crate instead.
 
+mod audit;
+mod chain;
 mod check;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod estimate;
 mod execute;
 mod fit;
+mod guide;
 mod kernel;
 mod lanes;
 mod model;
@@ -32,16 +35,18 @@ pub use train::{CrossEntropy, Round, Smoothing, Start};
 /// What generated code and the command line need. It is outside the promise of a stable API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::check::check;
+    pub use crate::check::{check, key, sample_under};
     pub use crate::estimate::{show_confidence, show_probability, unoptimised};
     pub use crate::kernel::{Code, Kernel, LARGEST_COUNT, Outlook, Plan, Write, draw_alone};
     pub use crate::lanes::{Vector, math};
     pub use crate::model::{
-        Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Generated, Hold,
-        Input, Kind, Timer, Variable, Violation, elementary, property,
+        Aggregate, Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Generated,
+        Hold, Input, Kind, Terms, Timer, Variable, Violation, elementary, property,
     };
     pub use crate::paths::simulation;
-    pub use crate::tilt::{Axis, Mixture, Source, Table, Tilt, TiltRecord};
+    pub use crate::tilt::{
+        Axis, Factor, Feature, Form, Guide, Mixture, Source, Table, Tilt, TiltRecord,
+    };
     #[cfg(feature = "mpi")]
     pub use crate::{cluster::ranks, execute::Batch};
 }

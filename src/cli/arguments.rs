@@ -51,8 +51,9 @@ fn common() -> [Arg; 4] {
 
 fn method() -> Arg {
     let methods = PossibleValuesParser::new([
-        PossibleValue::new("auto")
-            .help("No tuning: plain paths, or a learnt tilt if the event is rare"),
+        PossibleValue::new("auto").help(
+            "No tuning: a proof from the states, plain paths, or a tilt if the event is rare",
+        ),
         PossibleValue::new("mc").help("Plain Monte Carlo"),
         PossibleValue::new("ce").help("The paper's algorithm, with one lambda a command"),
     ])
@@ -70,6 +71,11 @@ fn limits(of_steps: &'static str) -> [Arg; 2] {
             .value_parser(values::seconds),
         option("max-steps", "N", of_steps).value_parser(values::count),
     ]
+}
+
+fn max_states() -> Arg {
+    let help = "Explore at most this many states for certain bounds; 0 for none [default: 1048576]";
+    option("max-states", "N", help).value_parser(values::count_or_zero)
 }
 
 const UNDECIDED: &str = "Leave a path undecided after this many steps [default: 1e7]";
@@ -94,6 +100,7 @@ fn check() -> Command {
             file("load-tilt", "Start from saved tilts"),
         ])
         .args(limits(UNDECIDED))
+        .arg(max_states())
         .group(ArgGroup::new("target").args(["rel-error", "abs-error", "paths"]))
 }
 
@@ -121,6 +128,7 @@ fn test() -> Command {
             file("load-tilt", "Start from saved tilts"),
         ])
         .args(limits(UNDECIDED))
+        .arg(max_states())
 }
 
 fn simulate() -> Command {

@@ -86,6 +86,7 @@ impl<'t> Context<'t> {
         let check = with(check, self.seed, Check::seed);
         let check = with(check, self.threads, Check::threads);
         let check = with(check, value(options, "method"), Check::method);
+        let check = with(check, value(options, "max-states"), Check::max_states);
         let check = with(check, value(options, "max-time"), Check::max_time);
         with(check, value(options, "max-steps"), Check::max_steps).interrupt(self.interrupt.clone())
     }

@@ -4,11 +4,13 @@ use smcce_core::__private::{show_confidence, show_probability};
 use smcce_core::Estimate;
 
 pub fn lines(estimate: &Estimate) -> String {
-    let Estimate { method, paths, training_paths, seconds, seed, .. } = estimate;
-    format!(
-        "{estimate:#}\n  method {method}, {paths} paths after {training_paths} of pilots and \
-         training, {seconds:.2} s, seed {seed}"
-    )
+    let Estimate { method, states, paths, training_paths, seconds, seed, .. } = estimate;
+    let explored = if *states > 0 { format!("{states} states, ") } else { String::new() };
+    let sampled = match estimate.proved && *states > 0 {
+        true => format!("{paths} paths to confirm"),
+        false => format!("{paths} paths after {training_paths} of pilots and training"),
+    };
+    format!("{estimate:#}\n  method {method}, {explored}{sampled}, {seconds:.2} s, seed {seed}")
 }
 
 pub fn head(first: &Estimate, width: usize) -> String {
@@ -19,10 +21,15 @@ pub fn head(first: &Estimate, width: usize) -> String {
 
 pub fn row(estimate: &Estimate, width: usize) -> String {
     let [value, low, high] = show_probability(estimate.log10_probability, estimate.log10_interval);
-    let value = if estimate.hits == 0 && estimate.interval[1] > 0.0 { "no hits" } else { &value };
+    let value = if estimate.hits == 0 && !estimate.proved { "no hits" } else { &value };
     let (interval, seconds) = (format!("[{low}, {high}]"), format!("{:.2}", estimate.seconds));
     let paths = (estimate.paths + estimate.training_paths).to_string();
-    let remark = if estimate.trusted { "" } else { "NOT TRUSTED" };
+    let remark = match (estimate.proved, estimate.trusted) {
+        (true, _) => "proved",
+        (_, true) => "",
+        _ if estimate.interval == estimate.bounds => "NOT TRUSTED; these are only certain bounds",
+        _ => "NOT TRUSTED",
+    };
     aligned([&estimate.property, value, &interval, &paths, &seconds], width, remark)
 }
 
@@ -33,7 +40,7 @@ fn aligned(
 ) -> String {
     let width = width.max("property".len());
     let line = format!(
-        "{property:width$}  {value:12}  {interval:26}  {paths:>10}  {seconds:>7}  {remark}"
+        "{property:width$}  {value:12}  {interval:28}  {paths:>10}  {seconds:>7}  {remark}"
     );
     line.trim_end().to_owned()
 }

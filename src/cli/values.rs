@@ -66,6 +66,14 @@ pub fn count(text: &str) -> Result<u64, String> {
     }
 }
 
+/// A whole number of 0 or more.
+pub fn count_or_zero(text: &str) -> Result<u64, String> {
+    match integer(text)? {
+        x if x >= 0.0 => Ok(x as u64),
+        _ => Err("it must be 0 or more".to_owned()),
+    }
+}
+
 /// A number above 0.
 pub fn positive(text: &str) -> Result<f64, String> {
     match real(text)? {

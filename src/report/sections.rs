@@ -39,12 +39,22 @@ fn formula(report: &Report, estimate: &Estimate) -> Option<&'static Formula> {
 /// The probability, or its bound if nothing hit, and the interval.
 fn figures_of(estimate: &Estimate) -> [String; 2] {
     let [value, low, high] = show_probability(estimate.log10_probability, estimate.log10_interval);
-    let bounded = estimate.hits == 0 && estimate.interval[1] > 0.0;
-    [if bounded { format!("at most {high}") } else { value }, format!("[{low}, {high}]")]
+    let value =
+        if estimate.hits == 0 && !estimate.proved { format!("at most {high}") } else { value };
+    match estimate.interval == estimate.bounds {
+        true => [value, format!("in [{low}, {high}] for certain")],
+        false => {
+            [value, format!("{} interval [{low}, {high}]", show_confidence(estimate.confidence))]
+        }
+    }
 }
 
 fn verdict(estimate: &Estimate) -> &'static str {
-    if estimate.trusted { "trusted" } else { "<strong class=\"warning\">NOT TRUSTED</strong>" }
+    match (estimate.proved, estimate.trusted) {
+        (true, _) => "proved",
+        (_, true) => "trusted",
+        _ => "<strong class=\"warning\">NOT TRUSTED</strong>",
+    }
 }
 
 fn warnings(estimate: &Estimate, prefix: &str) -> String {
@@ -56,11 +66,10 @@ fn answer(report: &Report, estimate: &Estimate) -> String {
     let [value, interval] = figures_of(estimate);
     format!(
         "<div class=\"answer{}\">\n<p>{}</p>\n{}<p class=\"figure\">{value}</p>\n\
-         <p>{} interval {interval}; {}</p>\n{}</div>\n",
+         <p>{interval}; {}</p>\n{}</div>\n",
         if estimate.trusted { "" } else { " doubt" },
         code(&estimate.property),
         note(formula(report, estimate).map_or("", |formula| formula.doc)),
-        show_confidence(estimate.confidence),
         verdict(estimate),
         warnings(estimate, ""),
     )
@@ -69,7 +78,6 @@ fn answer(report: &Report, estimate: &Estimate) -> String {
 fn answers(estimates: &[Estimate]) -> String {
     let row = |estimate: &Estimate| {
         let [value, interval] = figures_of(estimate);
-        let interval = format!("{interval} at {}", show_confidence(estimate.confidence));
         [
             code(&estimate.property),
             format!("<b>{value}</b>"),
@@ -92,8 +100,9 @@ fn details(report: &Report, estimate: &Estimate) -> String {
         part += &format!("<p>{}</p>\n{}", code(formula.text), note(formula.doc));
     }
     part += &note(&format!(
-        "Method {}: {} hits in {} paths, after {} paths of pilots and training; {} steps in {:.2} s.",
+        "Method {}: {} states explored; {} hits in {} paths, after {} paths of pilots and training; {} steps in {:.2} s.",
         estimate.method,
+        estimate.states,
         estimate.hits,
         estimate.paths,
         estimate.training_paths,

@@ -13,6 +13,7 @@ pub const CASES: &[Case] = cases![
     a_saved_tilt_comes_back_bit_for_bit,
     a_saved_tilt_spares_training_or_starts_it,
     a_file_of_version_1_still_opens,
+    a_file_of_version_2_still_opens,
     a_damaged_or_foreign_tilt_is_refused,
     an_unwritable_path_is_refused_before_the_work,
     a_run_without_a_tilt_keeps_the_earlier_file,
@@ -20,6 +21,7 @@ pub const CASES: &[Case] = cases![
 ];
 
 const VERSION_1: &str = include_str!("../fixtures/tilt-v1.json");
+const VERSION_2: &str = include_str!("../fixtures/tilt-v2.json");
 
 /// An empty folder that holds a copy of the fixture, as `v1.json`.
 fn folder(name: &str) -> PathBuf {
@@ -54,12 +56,14 @@ fn a_saved_tilt_comes_back_bit_for_bit() {
 
 fn a_saved_tilt_spares_training_or_starts_it() {
     let folder = folder("spare");
-    run_in(&folder, "check overflow(25) --save-tilt t.json --seed 1", 0);
+    run_in(&folder, "check overflow(25) --max-states 0 --save-tilt t.json --seed 1", 0);
     let again =
-        &run_in(&folder, "check overflow(25) --load-tilt t.json --seed 2 --json", 0).json()[0];
+        &run_in(&folder, "check overflow(25) --max-states 0 --load-tilt t.json --seed 2 --json", 0)
+            .json()[0];
     assert_eq!(again["training_paths"], 0);
     assert_near(again, 8.424014e-10);
-    let line = "check overflow(25) --load-tilt t.json --set serve=0.6 --seed 2 --json";
+    let line =
+        "check overflow(25) --max-states 0 --load-tilt t.json --set serve=0.6 --seed 2 --json";
     let other = &run_in(&folder, line, 0).json()[0];
     assert_ne!(other["training_paths"], 0);
     assert_near(other, 1.0 / (2_f64.powi(25) - 1.0));
@@ -73,8 +77,20 @@ fn a_file_of_version_1_still_opens() {
     assert_eq!(json(&fs::read_to_string(folder.join("again.json")).unwrap()), json(VERSION_1));
     fs::write(folder.join("bom.json"), format!("\u{feff}{}", VERSION_1.replace('\n', "\r\n")))
         .unwrap();
-    let run = run_in(&folder, "check overflow(25) --load-tilt bom.json --seed 1 --json", 0);
+    let run =
+        run_in(&folder, "check overflow(25) --method ce --load-tilt bom.json --seed 1 --json", 0);
     assert_near(&run.json()[0], 8.424014e-10);
+}
+
+fn a_file_of_version_2_still_opens() {
+    let folder = folder("version-2");
+    let path = folder.join("v2.json");
+    fs::write(&path, VERSION_2).unwrap();
+    let run =
+        run_in(&folder, "check overflow(25) --max-states 0 --load-tilt v2.json --seed 1 --json", 0);
+    assert_near(&run.json()[0], 8.424014e-10);
+    tilt_file::save(&path, &tilt_file::load(&path).unwrap()).unwrap();
+    assert_eq!(fs::read_to_string(path).unwrap(), VERSION_2);
 }
 
 fn a_damaged_or_foreign_tilt_is_refused() {
@@ -89,6 +105,9 @@ fn a_damaged_or_foreign_tilt_is_refused() {
         (VERSION_1.replace("\"lambdas\": [", "\"lambdas\": [1,"), "one lambda for each"),
         (VERSION_1.replace("\"share\": ", "\"share\": -"), "not positive"),
         (VERSION_1.replace("\"cuts\"", "\"cut\""), "`cuts` is missing"),
+        (VERSION_2.replace("\"cells\"", "\"cell\""), "`form` holds the wrong"),
+        (VERSION_2.replace("\"keys\": \"", "\"keys\": \"1 "), "lacks a level"),
+        (VERSION_2.replace("\"floor\": ", "\"floor\": -"), "the floor is not"),
     ] {
         fs::write(folder.join("t.json"), text).unwrap();
         let run = run_in(&folder, "check crowd --load-tilt t.json", 2);
@@ -116,7 +135,7 @@ fn a_run_without_a_tilt_keeps_the_earlier_file() {
 
 fn the_report_is_self_contained_and_keeps_text_as_text() {
     let folder = folder("report");
-    run_in(&folder, "check overflow(15:5:25) --report r.html --seed 5", 0);
+    run_in(&folder, "check overflow(15:5:25) --max-states 0 --report r.html --seed 5", 0);
     let page = fs::read_to_string(folder.join("r.html")).unwrap();
     for part in [
         "&lt;b&gt;one&lt;/b&gt; server &amp;",
@@ -130,7 +149,7 @@ fn the_report_is_self_contained_and_keeps_text_as_text() {
     for part in ["<b>one", "http", "<script", "src="] {
         assert!(!page.contains(part), "`{part}` is in the page");
     }
-    run_in(&folder, "check crowd --max-steps 2 --seed 1 --report r.html", 3);
+    run_in(&folder, "check crowd --max-states 0 --max-steps 2 --seed 1 --report r.html", 3);
     let page = fs::read_to_string(folder.join("r.html")).unwrap();
     assert!(page.find("NOT TRUSTED").unwrap() < page.find("<svg").unwrap());
 }

@@ -27,7 +27,7 @@ fn a_claim_gets_yes_no_or_undecided() {
     let answers: Vec<_> = results.iter().map(|result| result["answer"].as_str().unwrap()).collect();
     assert_eq!(answers, ["yes", "no", "yes", "no"]);
     assert!(results[0]["estimate"].is_null() && results[2]["estimate"]["trusted"] == true);
-    let near = run("test crowd<5.8264e-8 --seed 1 --false-yes 1e-6", 3);
+    let near = run("test crowd<5.8264e-8 --seed 1 --false-yes 1e-6 --max-states 0", 3);
     assert!(near.stdout.contains("undecided") && near.stderr.contains("too near"), "{near:?}");
 }
 

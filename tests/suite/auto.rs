@@ -13,7 +13,11 @@ fn errors_off(estimate: &Estimate, log10_exact: f64) -> f64 {
 }
 
 fn assert_right_and_trusted(cases: Vec<Case>) {
-    for Case { name, check, log10_exact } in cases {
+    let both = |case: Case| {
+        let checks = [case.check.clone(), case.check.max_states(0)];
+        checks.map(|check| (case.name.clone(), check, case.log10_exact))
+    };
+    for (name, check, log10_exact) in cases.into_iter().flat_map(both) {
         let estimate = check.relative_error(0.05).seed(1).run().unwrap();
         assert!(estimate.trusted, "{name}: {estimate}");
         assert!(estimate.relative_standard_error < 0.03, "{name}: {estimate}");
@@ -35,7 +39,7 @@ fn models_from_other_fields() {
 fn routes_in_another_order_are_found_whatever_the_seed() {
     for case in trials().iter().filter(|case| ["shocks", "drug escape"].contains(&&*case.name)) {
         for seed in 1..=10 {
-            let estimate = case.check.clone().relative_error(0.05).seed(seed).run().unwrap();
+            let estimate = case.check.clone().max_states(0).seed(seed).run().unwrap();
             assert!(errors_off(&estimate, case.log10_exact) < SIGMAS, "{seed}: {estimate}");
         }
     }
@@ -53,12 +57,13 @@ guarded! {
 }
 
 #[test]
-fn many_alternatives_are_all_found_or_not_trusted() {
-    let estimate = |used| Arrays { used }.check(Arrays::loss()).seed(1).run().unwrap();
-    // The first array to fail must fail three times more. The others change that by 0.1%.
-    assert_agrees(&estimate(10), 1e-12);
-    let too_many = estimate(80);
-    assert!(!too_many.trusted && too_many.warnings.contains(&Warning::TooManyRoutes));
+fn many_alternatives_are_all_found() {
+    // The first array to fail must fail three times more. The others change that by 1% at most.
+    for used in [10, 80] {
+        let estimate = Arrays { used }.check(Arrays::loss()).seed(1).run().unwrap();
+        assert!(estimate.trusted && estimate.routes.len() == used as usize, "{estimate}");
+        assert_close(estimate.probability, 1e-12, 0.01 + SIGMAS * estimate.relative_standard_error);
+    }
 }
 
 #[test]
@@ -72,6 +77,7 @@ fn the_solver_gives_known_answers() {
 #[test]
 fn a_route_of_less_than_half_a_percent_is_kept() {
     let check = Repair::default().check(Repair::outage()).relative_error(0.001);
+    assert_agrees(&check.clone().max_states(0).seed(1).run().unwrap(), 7.488061e-7);
     let estimate = check.seed(1).run().unwrap();
     assert_agrees(&estimate, 7.488061e-7);
     assert_eq!(estimate.routes[1].last_command.as_deref(), Some("fail[5]"));
@@ -91,12 +97,6 @@ fn shares_do_not_depend_on_how_the_goal_is_written() {
         assert_eq!(estimate.routes[1].last_command.as_deref(), Some("y_up"));
         assert_within(estimate.routes[1].share, 0.251981, estimate.relative_standard_error);
     }
-}
-
-#[test]
-fn a_mixture_weighs_each_path_against_all_its_tilts() {
-    let check = TwoRoutes::default().check(TwoRoutes::either());
-    assert_agrees(&check.paths(5000).seed(1).run().unwrap(), 1.207373e-9);
 }
 
 #[test]
@@ -136,7 +136,7 @@ fn a_probability_of_1e_minus_368_prints() {
 #[test]
 fn an_unreachable_goal_says_how_near_the_best_path_came() {
     let model = Chemical { n: 20, ..Chemical::default() };
-    let estimate = model.check(Chemical::d_peak(23)).seed(1).run().unwrap();
+    let estimate = model.check(Chemical::d_peak(23)).max_states(0).seed(1).run().unwrap();
     assert!(!estimate.trusted && estimate.hits == 0 && estimate.interval[1] > 0.0);
     assert!(matches!(estimate.warnings[..], [Warning::NoHits { nearest: Some(3.0), .. }]));
 }

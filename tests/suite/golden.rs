@@ -22,14 +22,14 @@ fn estimates() {
                 .cross_entropy(fixed_tilt(&[0.94, 1.0, 0.21]))
                 .paths(10_000),
         ),
-        figures(surge(80)),
+        figures(surge(80).max_states(0)),
         figures(Repair::default().check(Repair::outage())),
     ];
     let golden = [
         (0.1178, 1_889_590),
         (1.8071299862300415e-8, 2_134_761),
-        (2.982175655052123e-7, 3_634_386),
-        (7.476705223401458e-7, 2_621_708),
+        (2.990995361543886e-7, 344_858),
+        (7.487693274424687e-7, 1020),
     ];
     assert_eq!(found, golden);
 }

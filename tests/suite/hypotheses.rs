@@ -19,7 +19,7 @@ fn assert_error_rate(check: &Check, hypothesis: Hypothesis, wrong: Answer, bound
 #[test]
 fn walds_test_keeps_each_bound_at_the_edge_of_its_region() {
     // The probability is 0.3, which is a tenth below one threshold and a tenth above the other.
-    let check = Queue::default().check(Queue::overflow(2));
+    let check = Queue::default().check(Queue::overflow(2)).max_states(0);
     let claim =
         |threshold| Hypothesis::below(threshold).indifference(0.1).false_yes(0.02).false_no(0.2);
     assert_error_rate(&check, claim(0.3 / 0.9), Answer::No, 0.2, 1500);
@@ -29,7 +29,7 @@ fn walds_test_keeps_each_bound_at_the_edge_of_its_region() {
 #[test]
 fn a_rare_event_is_tested_by_its_weighted_estimate() {
     let queue = Queue::default();
-    let (check, exact) = (queue.check(Queue::overflow(15)), queue.exact(15));
+    let (check, exact) = (queue.check(Queue::overflow(15)).max_states(0), queue.exact(15));
     assert_error_rate(&check, Hypothesis::below(1.1 * exact), Answer::No, 0.01, 30);
     assert_error_rate(&check, Hypothesis::at_least(1.1 * exact), Answer::Yes, 0.01, 30);
 }

@@ -1,4 +1,4 @@
-//! The edges of the temporal operators against closed forms, under plain and weighted simulation.
+//! The edges of the temporal operators against closed forms, by exploring and by simulation.
 
 use smcce::prelude::*;
 use smcce::{Check, Error, FaultKind};
@@ -50,6 +50,12 @@ const FOR_EVER: f64 = f64::INFINITY;
 
 #[track_caller]
 fn assert_probability(check: Check, lambdas: &[f64], exact: f64) {
+    let explored = check.clone().seed(1).run().unwrap();
+    let [low, high] = explored.bounds;
+    assert!(low <= exact && exact <= high, "{exact} is not in [{low}, {high}]");
+    // Only a stretch of time is more than a chain can remember.
+    let timed = ["holds", "answered"].iter().any(|name| explored.property.starts_with(name));
+    assert!(explored.proved || timed, "{explored}");
     let check = check.paths(PATHS).seed(1);
     let plain = check.clone().method(Method::MonteCarlo).run().unwrap();
     let weighted = check.cross_entropy(fixed_tilt(lambdas)).run().unwrap();

@@ -3,7 +3,7 @@
 use smcce::prelude::*;
 use smcce::{Check, CrossEntropy, Estimate, VectorLevel};
 
-use crate::models::{Chemical, Dimers, Production, Repair, Walk};
+use crate::models::{Chemical, Dimers, Production, Quorum30, Repair, Switch, Walk};
 
 /// Everything but the time taken. `Debug` prints each float in enough digits to restore it.
 fn bits(mut estimate: Estimate) -> String {
@@ -37,13 +37,24 @@ fn plain_monte_carlo_with_time_to_a_relative_error() {
 }
 
 #[test]
-fn training_by_levels() {
-    assert_reproducible(Chemical::small().check(Chemical::d_peak(66)).relative_error(0.1));
+fn tables() {
+    let check = Chemical { n: 400, ..Chemical::default() }.check(Chemical::d_peak(200));
+    assert_reproducible(check.max_states(0).relative_error(0.1));
+}
+
+#[test]
+fn a_proof() {
+    assert_reproducible(Switch::default().check(Switch::both(4)));
+}
+
+#[test]
+fn a_large_model_and_its_audit() {
+    assert_reproducible(Quorum30::default().check(Quorum30::tree()).relative_error(0.2));
 }
 
 #[test]
 fn training_on_short_paths() {
-    assert_reproducible(Repair::default().check(Repair::outage()).relative_error(0.02));
+    assert_reproducible(Repair::default().check(Repair::outage()).max_states(0));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Any fixed positive tilt gives an unbiased estimate.
+//! Any fixed positive tilt, mixture or guide gives an unbiased estimate.
 //!
 //! The mean and the variance of a path's weight both have closed forms here, so the tolerance
 //! owes nothing to the code under test. A second moment under the tilt is the mean, under the
@@ -6,6 +6,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use smcce::__private::{Factor, Feature, Form, Guide, Mixture, Tilt, key, sample_under};
 use smcce::{Estimate, Property};
 
 use crate::models::Race;
@@ -57,6 +58,51 @@ fn tilts() -> impl Strategy<Value = [f64; 2]> {
     [-1.0..1.0, -1.0..1.0].prop_map(|powers: [f64; 2]| powers.map(f64::exp2))
 }
 
+/// A guide of any form whose levels are noise, over the cells that the counts begin in.
+fn guides() -> impl Strategy<Value = Mixture> {
+    const CELLS: usize = 200;
+    let forms = [Form::Cells, Form::Product, Form::Sum, Form::Passage];
+    let levels = proptest::collection::vec(-300..300, 2 * 3 * CELLS);
+    (proptest::sample::select(forms.to_vec()), levels, [tilts(), tilts()]).prop_map(
+        |(form, levels, corrections)| {
+            let race = Race::default();
+            let counts =
+                if form == Form::Cells { vec![vec![0, 1]] } else { vec![vec![0], vec![1]] };
+            let factor = |(variables, levels): (Vec<usize>, &[i32])| {
+                let features: Vec<Feature> =
+                    variables.into_iter().map(|v| Feature::Sum(vec![v])).collect();
+                let states = (0..CELLS as u32)
+                    .map(|n| ([f64::from(n % 5), f64::from(n / 5 % 8)], 2 + n / 40));
+                let check = race.check(Race::wins(1, 1));
+                let keys = states.map(|(state, automaton)| {
+                    key(&check, &features, &state, (form == Form::Cells).then_some(automaton))
+                        .unwrap()
+                });
+                Factor { keys: keys.collect(), features, levels: levels.to_vec() }
+            };
+            let factors = counts.into_iter().zip(levels.chunks(3 * CELLS)).map(factor).collect();
+            Guide {
+                form,
+                cuts: vec![0.4, 1.0],
+                factors,
+                floor: 1e-3,
+                corrections: corrections.into(),
+            }
+            .into()
+        },
+    )
+}
+
+fn mixtures() -> impl Strategy<Value = Mixture> {
+    (0.1..0.9, tilts(), tilts()).prop_map(|(share, first, second)| {
+        let flat = |base: [f64; 2]| Tilt { base: base.into(), tables: Vec::new() };
+        Mixture {
+            parts: vec![(share, flat(first)), (1.0 - share, flat(second))],
+            ..Mixture::default()
+        }
+    })
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 64,
@@ -97,5 +143,25 @@ proptest! {
         let (mean, thinned) = (race.a * t, race.a * t / tilt[0]);
         let second = (growth(&race, tilt) * t + thinned - mean).exp() * poisson_below(thinned, k);
         assert_unbiased(&estimate, poisson_below(mean, k), second);
+    }
+
+    /// The variance has no closed form here, so the paths give it, and it must be small.
+    #[test]
+    fn under_any_guide_or_mixture(
+        race in races(), mixture in prop_oneof![4 => guides(), 1 => mixtures()],
+        k in 2..4_i64, t in 1.0..2.0, seed: u64,
+    ) {
+        let (p, late) = (race.a / (race.a + race.b), poisson_below(race.a * t, k));
+        for (property, exact) in [
+            (Race::wins(k, 4), negative_binomial(p, 1.0 - p, k, 4)),
+            (Race::in_time(k, t), 1.0 - late),
+            (Race::too_late(k, t), late),
+        ] {
+            let check = race.check(property).paths(PATHS / 2).seed(seed);
+            let [mean, error, variance] = sample_under(&check, &mixture).unwrap();
+            prop_assert!(error < 0.1, "the case is too noisy to show a bias");
+            prop_assert!((variance / (1.0 / mean - 1.0) - 1.0).abs() > 1e-4, "nothing was tilted");
+            assert_within(mean, exact, error * mean);
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use super::proof::DEFAULT_STATES;
 use crate::estimate::{Method, Precision, Target};
 use crate::execute::{Listener, Progress, Resources};
 use crate::lanes::VectorLevel;
@@ -26,6 +27,7 @@ pub struct Check {
     pub(super) listener: Option<Listener>,
     pub(super) start: Option<LearntTilt>,
     pub(super) witnesses: usize,
+    pub(super) max_states: u64,
 }
 
 /// A check with default settings, for callers that know the model only by its definition.
@@ -47,6 +49,7 @@ pub fn check(
         listener: None,
         start: None,
         witnesses: 0,
+        max_states: DEFAULT_STATES,
     }
 }
 
@@ -96,6 +99,13 @@ impl Check {
     pub fn max_steps(mut self, max_steps: u64) -> Self {
         self.resources.max_steps = max_steps;
         self
+    }
+
+    /// Explores at most this many states for the bounds; with 0, none.
+    ///
+    /// The default is 2^20, within 256 MB. A larger number raises the memory and the work in proportion.
+    pub fn max_states(self, max_states: u64) -> Self {
+        Self { max_states, ..self }
     }
 
     /// Fixes every bit of the result. By default a seed is drawn, and the result reports it.

@@ -1,12 +1,16 @@
 //! Running a hypothesis test.
 
+use std::f64::consts::LN_10;
 use std::time::Instant;
 
 use super::Check;
+use super::proof::Proof;
+use crate::chain::Bounds;
 use crate::estimate::{Answer, Decision, Hypothesis, Method, Precision, Target, Warning};
-use crate::execute::Ranks;
-use crate::model::Error;
+use crate::execute::{Halt, Ranks, Sampler};
+use crate::model::{Error, Fault};
 use crate::simulate::initial_verdict;
+use crate::train::EXPLORE_FIRST;
 
 /// Below this threshold, plain paths take too long to tell.
 const RARE: f64 = 1e-3;
@@ -22,8 +26,9 @@ impl Check {
 
     /// Tests a claim about the probability. The check's own error and confidence play no part.
     ///
-    /// A threshold of 0.001 or more gets Wald's sequential test. A smaller one gets up to three
-    /// ever tighter estimates, which share the error bounds.
+    /// Where the explored states do not settle it, a threshold of 0.001 or more gets Wald's
+    /// sequential test. A smaller one gets up to three ever tighter estimates, which share the
+    /// error bounds.
     ///
     /// # Errors
     ///
@@ -45,6 +50,7 @@ impl Check {
             answer: hypothesis.within([f64::NEG_INFINITY, 0.0]),
             false_yes: hypothesis.false_yes,
             false_no: hypothesis.false_no,
+            proved: hypothesis.within([f64::NEG_INFINITY, 0.0]) != Answer::Undecided,
             indifference: None,
             estimate: None,
             method: Method::MonteCarlo,
@@ -54,6 +60,14 @@ impl Check {
             seed,
             seconds: 0.0,
         };
+        if decision.answer == Answer::Undecided
+            && self.method == Method::Auto
+            && hypothesis.threshold >= RARE
+        {
+            decision.answer = self.explore(&mut sampler, hypothesis)?;
+            decision.proved = decision.answer != Answer::Undecided;
+            decision.method = if decision.proved { Method::Auto } else { decision.method };
+        }
         let common = self.method == Method::MonteCarlo
             || (self.method == Method::Auto && hypothesis.threshold >= RARE);
         if decision.answer == Answer::Undecided && common && initial_verdict(&problem).is_none() {
@@ -72,15 +86,15 @@ impl Check {
                 let estimate = check.estimate(&problem, &mut sampler, seed)?;
                 decision.paths += estimate.paths + estimate.training_paths;
                 (decision.method, decision.warnings) = (estimate.method, estimate.warnings.clone());
-                // Plain paths bound the probability whether they hit or not, and any hit shows that it is not zero.
-                let sound = estimate.trusted
-                    || (estimate.method == Method::MonteCarlo && estimate.paths > 0);
-                let possible = if estimate.hits > 0 { f64::MIN } else { f64::NEG_INFINITY };
-                decision.answer = hypothesis.within(if sound {
-                    estimate.log10_interval
-                } else {
-                    [possible, 0.0]
-                });
+                // The interval of a doubtful estimate holds too, but any hit shows that it is not zero.
+                let [low, high] = estimate.log10_interval;
+                let certain = hypothesis.within(estimate.log10_bounds);
+                decision.proved = certain != Answer::Undecided;
+                decision.answer = match decision.proved {
+                    true => certain,
+                    false => hypothesis
+                        .within([if estimate.hits > 0 { low.max(f64::MIN) } else { low }, high]),
+                };
                 let last = decision.answer != Answer::Undecided
                     || !estimate.trusted
                     || estimate.warnings.contains(&Warning::Interrupted);
@@ -95,5 +109,21 @@ impl Check {
             decision.warnings.push(Warning::NearThreshold);
         }
         Ok(Decision { steps: sampler.steps, seconds: started.elapsed().as_secs_f64(), ..decision })
+    }
+
+    /// The answer that the explored states give, if they give one soon.
+    fn explore(&self, sampler: &mut Sampler<'_>, hypothesis: Hypothesis) -> Result<Answer, Fault> {
+        if initial_verdict(sampler.problem).is_some() {
+            return Ok(Answer::Undecided);
+        }
+        let answer = |bounds: &Bounds| hypothesis.within(bounds.ln_range.map(|end| end / LN_10));
+        let target =
+            Target { precision: Precision::Relative(hypothesis.indifference), ..self.target };
+        let mut proof = Proof::new(sampler.problem, self.max_states, target);
+        let met = |bounds: &Bounds| answer(bounds) != Answer::Undecided;
+        match proof.pursue_until(sampler, EXPLORE_FIRST, &met, libm::log(hypothesis.threshold)) {
+            Err(Halt::Fault(fault)) => Err(*fault),
+            _ => Ok(answer(&proof.bounds())),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Telling whether a tilt meets exactly the problem that it was learnt on.
 
 use crate::estimate::Method;
-use crate::lanes::Stream;
+use crate::lanes::{Stream, scramble};
 use crate::model::Problem;
 use crate::simulate::typical_rates;
 use crate::tilt::{Mixture, Source};
@@ -24,9 +24,29 @@ pub(super) fn fingerprint(problem: &Problem, method: Method, mixture: &Mixture) 
             numbers.extend(table.axis.cuts.iter().chain(&table.factors));
         }
     }
+    if let Some(guide) = &mixture.guide {
+        numbers.extend(
+            guide.cuts.iter().chain(guide.corrections.as_flattened()).chain([&guide.floor]),
+        );
+        for factor in &guide.factors {
+            numbers.push(digest(
+                format!("{:?} {:?}", guide.form, factor.features).bytes().map(u64::from),
+            ));
+            numbers.push(digest(
+                factor.keys.iter().copied().chain(factor.levels.iter().map(|&l| l as u64)),
+            ));
+        }
+    }
     let text = format!("{method} {}", problem.formula().map_or("", |formula| formula.text));
     let bytes = text.bytes().chain(numbers.into_iter().flat_map(f64::to_le_bytes));
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     })
+}
+
+/// One number for very many.
+fn digest(words: impl Iterator<Item = u64>) -> f64 {
+    (scramble(
+        words.fold(0, |hash: u64, word| (hash.rotate_left(5) ^ word).wrapping_mul(0x100_0000_01b3)),
+    ) >> 11) as f64
 }

@@ -1,11 +1,16 @@
 //! The library's entry: a model, a question about it, and the run that answers it.
 
+mod auto;
 mod builder;
 mod decide;
 mod fingerprint;
 mod methods;
 mod model;
+mod outcome;
+mod probe;
+mod proof;
 mod run;
 
 pub use builder::{Check, check};
 pub use model::Model;
+pub use probe::{key, sample_under};

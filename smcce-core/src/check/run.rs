@@ -6,11 +6,12 @@ use std::time::Instant;
 
 use super::Check;
 use super::fingerprint::fingerprint;
-use super::methods::Outcome;
-use crate::estimate::{Estimate, Finding, Hypothesis, Route};
+use super::outcome::Outcome;
+use crate::estimate::{Estimate, Finding, Hypothesis, Method, Route};
 use crate::execute::{Executor, Halt, Ranks, Sampler};
-use crate::model::{Error, Problem};
+use crate::model::{Error, Fault, Problem};
 use crate::paths::witnesses;
+use crate::simulate::without_bystanders;
 use crate::tilt::{LearntTilt, Mixture, TiltRecord};
 
 impl Check {
@@ -42,8 +43,11 @@ impl Check {
             self.target.validate()?;
             self.cross_entropy.validate(self.definition.commands.len())?;
             self.start.iter().try_for_each(|tilt| tilt.0.check_model(self.definition))?;
-            let property = Some((self.property, self.arguments.as_slice()));
-            Ok(Arc::new(Problem::new(self.definition, &self.parameters, property)?))
+            let mut problem = self.problem()?;
+            if self.method == Method::Auto {
+                problem.kept = without_bystanders(&problem);
+            }
+            Ok(Arc::new(problem))
         };
         let question = (
             self.definition.name,
@@ -51,10 +55,15 @@ impl Check {
             &self.parameters,
             self.call(),
             hypothesis,
+            self.max_states,
         );
         let task =
             (question, self.method, &self.cross_entropy, self.target, &self.start, self.witnesses);
         Executor::start(&self.resources, ranks, &task, problem())
+    }
+
+    pub(super) fn problem(&self) -> Result<Problem, Fault> {
+        Problem::new(self.definition, &self.parameters, Some((self.property, &self.arguments)))
     }
 
     pub(super) fn sampler<'a>(
@@ -76,11 +85,14 @@ impl Check {
         seed: u64,
     ) -> Result<Estimate, Error> {
         let (started, steps_before) = (Instant::now(), sampler.steps);
-        let Outcome { finding, training_paths, mixture, rounds } = self.answer(sampler)?;
+        let Outcome { mut finding, training_paths, mixture, rounds, bounds, states } =
+            self.answer(sampler)?;
+        finding.fall_back_on(&bounds);
         let steps = sampler.steps - steps_before;
         let mut drawn = Vec::new();
         if self.witnesses > 0 && finding.hits > 0 {
             let wanted = (50 + 10 * self.witnesses) as f64 * (1.0 + finding.relative_variance);
+            let wanted = if wanted.is_nan() { 1000.0 } else { wanted };
             let paths =
                 (wanted as u64).min(finding.paths.saturating_mul(4).max(self.witnesses as u64));
             match witnesses(sampler, problem, &mixture, self.witnesses, paths) {
@@ -93,7 +105,11 @@ impl Check {
             property: self.call(),
             probability: finding.probability,
             log10_probability: finding.ln_probability / LN_10,
-            interval: interval(&finding),
+            interval: plain(finding.ln_interval),
+            bounds: plain(bounds.ln_range),
+            log10_bounds: bounds.ln_range.map(|end| end / LN_10),
+            proved: finding.proved,
+            states,
             log10_interval: finding.ln_interval.map(|end| end / LN_10),
             confidence: self.target.confidence,
             trusted: finding.trusted,
@@ -166,12 +182,11 @@ impl Check {
 }
 
 /// The ends as plain numbers, rounded outward past the error of their logarithms.
-fn interval(finding: &Finding) -> [f64; 2] {
-    let [low, high] = finding.ln_interval;
+fn plain([low, high]: [f64; 2]) -> [f64; 2] {
     let outward = |ln: f64, side: f64| libm::exp(ln + side * 4e-16 * (1.0 - ln));
     let upper = outward(high, 1.0).next_up().min(1.0);
     match low {
-        _ if low == high => [finding.probability; 2],
+        _ if low == high => [libm::exp(low); 2],
         f64::NEG_INFINITY => [0.0, upper],
         _ => [outward(low, -1.0).next_down().max(0.0), upper],
     }

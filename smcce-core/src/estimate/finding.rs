@@ -1,6 +1,12 @@
 //! What an estimator found, before it is dressed as an `Estimate`.
 
 use super::{Method, Warning};
+use crate::chain::Bounds;
+use crate::simulate::Tally;
+use crate::stats::normal_quantile;
+
+/// The standard errors by which an estimate may miss another, or a bound, by chance.
+const CHANCE: f64 = 3.3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Finding {
@@ -16,6 +22,8 @@ pub(crate) struct Finding {
     pub relative_standard_error: f64,
     pub warnings: Vec<Warning>,
     pub trusted: bool,
+    /// The interval is certain.
+    pub proved: bool,
     /// The share of each last command, and then of the hits that no jump ended.
     pub routes: Vec<f64>,
 }
@@ -37,30 +45,79 @@ impl Finding {
             relative_standard_error: 0.0,
             warnings: vec![Warning::DecidedAtStart],
             trusted: true,
+            proved: true,
             routes: Vec::new(),
+        }
+    }
+
+    /// The answer that tight bounds give, with the paths that confirmed it.
+    pub(crate) fn proved(bounds: &Bounds, paths: &Tally, confidence: f64) -> Finding {
+        Finding {
+            method: Method::Auto,
+            probability: libm::exp(bounds.ln_estimate),
+            ln_probability: bounds.ln_estimate,
+            ln_interval: bounds.ln_range,
+            paths: paths.paths,
+            hits: paths.hits.count,
+            undecided: 0,
+            relative_variance: paths.relative_variance(),
+            relative_standard_error: bounds.relative_error() / normal_quantile(confidence),
+            warnings: Vec::new(),
+            trusted: true,
+            proved: true,
+            routes: bounds.routes.clone(),
+        }
+    }
+
+    /// Doubts an estimate that certain bounds refute. An interval that misses them only as chance
+    /// now and then makes it do is stretched into them.
+    pub(crate) fn confront(&mut self, bounds: &Bounds) {
+        let ([low, high], [least, most]) = (self.ln_interval, bounds.ln_range);
+        if self.hits == 0 || (high >= least && low <= most) {
+            return;
+        }
+        let (gap, reach) =
+            (self.ln_probability.clamp(least, most) - self.ln_probability, (high - low) / 2.0);
+        if gap.abs() > CHANCE * self.relative_standard_error {
+            self.doubt(Warning::Refuted);
+        } else if gap > 0.0 {
+            self.ln_interval[1] = most.min(least + reach);
+        } else {
+            self.ln_interval[0] = least.max(most - reach);
+        }
+    }
+
+    /// Puts the bounds in the place of an interval that cannot be believed. That of plain paths
+    /// holds whatever else is in doubt.
+    pub(crate) fn fall_back_on(&mut self, bounds: &Bounds) {
+        if self.trusted {
+            return;
+        }
+        let ([low, high], [least, most]) = (self.ln_interval, bounds.ln_range);
+        let holds = self.method == Method::MonteCarlo && high > least && low < most;
+        self.ln_interval = if holds { [low.max(least), high.min(most)] } else { [least, most] };
+        if !(least..=most).contains(&self.ln_probability) {
+            self.ln_probability = self.ln_probability.clamp(least, most);
+            self.probability = libm::exp(self.ln_probability);
         }
     }
 
     /// Records a reason not to believe the result.
     pub(crate) fn doubt(&mut self, warning: Warning) {
         self.warnings.push(warning);
-        self.trusted = false;
+        (self.trusted, self.proved) = (false, false);
     }
 
     /// Doubts the result if an independent one differs by more than their errors allow.
     pub(crate) fn compare(&mut self, other: &Finding) {
-        if other.warnings.contains(&Warning::Interrupted)
-            && !self.warnings.contains(&Warning::Interrupted)
-        {
-            self.warnings.push(Warning::Interrupted);
-        }
-        if other.warnings.contains(&Warning::TooManyRoutes) {
-            self.doubt(Warning::TooManyRoutes);
+        if other.warnings.contains(&Warning::Interrupted) && !other.trusted {
+            self.warnings.retain(|warning| *warning != Warning::Interrupted);
+            return self.doubt(Warning::Interrupted);
         }
         let gap = other.ln_probability - self.ln_probability;
         let noise = self.relative_standard_error.hypot(other.relative_standard_error);
         // A doubtful estimate is apt to be low, so it only counts when it is the higher one.
-        if gap > 3.3 * noise || (other.trusted && gap < -4.5 * noise) {
+        if gap > CHANCE * noise || (other.trusted && gap < -4.5 * noise) {
             self.doubt(Warning::Disagreement { ratio: libm::exp(gap) });
         }
     }

@@ -38,6 +38,8 @@ pub struct Decision {
     pub hypothesis: String,
     /// The answer.
     pub answer: Answer,
+    /// Whether certain bounds gave it, so that it cannot be wrong.
+    pub proved: bool,
     /// The most that the chance of a wrong yes can be.
     pub false_yes: f64,
     /// The most that the chance of a wrong no can be.
@@ -195,7 +197,9 @@ impl fmt::Display for Decision {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.hypothesis, self.answer)?;
         let chance = if self.answer == Answer::Yes { self.false_yes } else { self.false_no };
-        if self.answer != Answer::Undecided {
+        if self.proved {
+            f.write_str(", proved")?;
+        } else if self.answer != Answer::Undecided {
             write!(f, ", wrong with a chance of at most {chance}")?;
             if let Some(region) = self.indifference {
                 let [low, high] =

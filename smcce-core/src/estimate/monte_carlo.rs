@@ -91,6 +91,7 @@ impl Count {
             relative_standard_error: (relative_variance / self.paths as f64).sqrt(),
             warnings: Vec::new(),
             trusted: self.paths > 0,
+            proved: false,
             routes: Vec::new(),
         };
         if self.undecided > 0 {

@@ -11,7 +11,8 @@ use crate::train::Round;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Plain Monte Carlo if the event is common; otherwise a learnt tilt, with no tuning.
+    /// Proves the answer from the states if it can. Otherwise plain Monte Carlo if the event is
+    /// common, and a tilt that needs no tuning if it is rare.
     #[default]
     Auto,
     /// Plain Monte Carlo, with an exact interval.
@@ -40,17 +41,25 @@ pub struct Estimate {
     pub probability: f64,
     /// Its decimal logarithm; minus infinity without hits.
     pub log10_probability: f64,
-    /// The confidence interval, rounded outward.
+    /// The confidence interval, rounded outward. Where weights cannot be trusted, it is the bounds.
     pub interval: [f64; 2],
     /// The decimal logarithms of its ends.
     pub log10_interval: [f64; 2],
+    /// Two numbers between which the probability lies for certain; 0 and 1 if nothing is known.
+    pub bounds: [f64; 2],
+    /// Their decimal logarithms.
+    pub log10_bounds: [f64; 2],
+    /// Whether the bounds are within the precision that was asked for. They are then the interval.
+    pub proved: bool,
+    /// The states that were explored for the bounds.
+    pub states: u64,
     /// The interval's confidence level.
     pub confidence: f64,
     /// Whether the interval can be believed. If not, `warnings` says why.
     pub trusted: bool,
     /// What to know about the result.
     pub warnings: Vec<Warning>,
-    /// The method that was used: `MonteCarlo` where `Auto` found the event common.
+    /// The method that was used: `MonteCarlo` where `Auto` found the event common, proved or not.
     pub method: Method,
     /// The paths of the estimate.
     pub paths: u64,
@@ -106,10 +115,25 @@ impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [estimate, low, high] = show_probability(self.log10_probability, self.log10_interval);
         let level = show_confidence(self.confidence);
-        if self.hits == 0 && self.interval[1] > 0.0 {
-            write!(f, "{} <= {high} with {level} confidence, as no path hit", self.property)?;
+        let name = &self.property;
+        if self.proved && low == high {
+            write!(f, "{name} = {estimate}, proved")?;
+        } else if self.proved {
+            write!(f, "{name} = {estimate}, proved to be in [{low}, {high}]")?;
+        } else if !self.trusted && self.log10_interval == self.log10_bounds {
+            let end = |log10: f64, side: usize| show_rough(log10)[side].clone();
+            match self.hits {
+                0 => write!(f, "{name} has no estimate")?,
+                _ => write!(f, "{name} may be about {}", end(self.log10_probability, 0))?,
+            }
+            if self.log10_bounds != [f64::NEG_INFINITY, 0.0] {
+                let [low, high] = self.log10_bounds;
+                write!(f, ", and is in [{}, {}] for certain", end(low, 1), end(high, 2))?;
+            }
+        } else if self.hits == 0 && self.interval[1] > 0.0 {
+            write!(f, "{name} <= {high} with {level} confidence, as no path hit")?;
         } else {
-            write!(f, "{} = {estimate}, {level} interval [{low}, {high}]", self.property)?;
+            write!(f, "{name} = {estimate}, {level} interval [{low}, {high}]")?;
         }
         if !self.trusted {
             f.write_str(", NOT TRUSTED")?;
@@ -120,6 +144,11 @@ impl fmt::Display for Estimate {
         let advice = unoptimised(self.seconds).filter(|_| !f.alternate());
         advice.map_or(Ok(()), |advice| write!(f, "\n  {advice}"))
     }
+}
+
+/// A probability to two digits: the nearest, rounded down, and rounded up.
+fn show_rough(log10: f64) -> [String; 3] {
+    show_probability(log10, [log10; 2])
 }
 
 /// What to tell someone who has waited this long, if the reason is a debug build.

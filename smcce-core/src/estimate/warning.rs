@@ -46,17 +46,20 @@ pub enum Warning {
         /// The Pareto index of the tail.
         index: f64,
     },
-    /// An independent training found another probability.
+    /// A second opinion found another probability.
     #[non_exhaustive]
     Disagreement {
         /// That probability over this one.
         ratio: f64,
     },
-    /// Training was still finding new ways to the goal when it had to end.
+    /// The tilt takes only some of the ways to the goal, and nothing could weigh the others.
     TooManyRoutes,
+    /// The estimate lay outside the bounds that the explored states prove.
+    Refuted,
 }
 
-const ADVICE: &str = "try the method auto, more paths, or a `distance` for the property";
+const ADVICE: &str =
+    "allow more paths or more states (--max-states), or give the property a `distance`";
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -98,12 +101,17 @@ impl fmt::Display for Warning {
             }
             Warning::Disagreement { ratio } => write!(
                 f,
-                "an independent training found {ratio:.4} times this probability, so the tilt may \
+                "a second opinion found {ratio:.4} times this probability, so the tilt may \
                  miss some ways to the goal; {ADVICE}"
             ),
             Warning::TooManyRoutes => f.write_str(
-                "there are more ways to the goal than training could follow, so the estimate may be \
-                 low; check the alternatives as properties of their own",
+                "the tilt takes only some of the ways to the goal and nothing could weigh the others, so \
+                 the estimate may be low; check the alternatives as properties of their own",
+            ),
+            Warning::Refuted => write!(
+                f,
+                "the estimate lay outside the bounds that the explored states prove, so the tilt \
+                 misses some ways to the goal; {ADVICE}"
             ),
             Warning::HeavyTail { index } => write!(
                 f,

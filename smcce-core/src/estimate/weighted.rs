@@ -11,7 +11,10 @@ use crate::stats::{ln_add, normal_quantile};
 use crate::tilt::Grid;
 use crate::train::Trained;
 
-const LEAST_PATHS: f64 = 2000.0;
+/// Enough to show a large weight that the pilot missed; fewer under an exact guide.
+const LEAST_PATHS: [f64; 2] = [2000.0, 500.0];
+/// How far off such a guide's chain may be, for the cells that it leaves out.
+const EXACT_ERROR: f64 = 0.01;
 const LEAST_EFFECTIVE: f64 = 100.0;
 const LARGEST_SHARE: f64 = 0.05;
 const LARGEST_INDEX: f64 = 0.8;
@@ -31,14 +34,17 @@ pub(crate) fn weighted(
     let (reused, step_cost) = (tally.paths, sampler.step_cost());
     let needed =
         |tally: &Tally| 1.2 * target.paths(tally.ln_probability(), tally.relative_variance());
-    let affordable = |tally: &Tally, work: f64| work / ((tally.mean_steps() + 8.0) * step_cost);
+    let affordable = |tally: &Tally, work: f64| {
+        work / ((tally.mean_steps() + 8.0) * step_cost).max(trained.path_work)
+    };
+    let least = LEAST_PATHS[usize::from(trained.ln_exact.is_some())];
     let mut paths = match (target.precision, &trained.pilot) {
         (Precision::Paths(paths), _) => paths,
         (_, Some(pilot)) if pilot.hits.count > 0 => {
             let wanted = needed(pilot).min(affordable(pilot, PATIENCE)) - reused as f64;
-            wanted.max(LEAST_PATHS) as u64
+            wanted.max(least) as u64
         }
-        _ => LEAST_PATHS as u64,
+        _ => least as u64,
     };
     let most_undecided = (PATIENCE / (job.max_steps as f64 * step_cost)).max(16.0) as u64;
     let mut retries = 0;
@@ -54,15 +60,14 @@ pub(crate) fn weighted(
         sampler.meter.drop_plan();
         let mut finding = Finding::weighted(&tally, target.confidence, job.max_steps);
         let ln_high = finding.ln_probability + libm::log1p(3.0 * finding.relative_standard_error);
-        let ln_other =
-            trained.ln_at_least.max(ln_add(finding.ln_probability, trained.ln_left_out + 1.0));
-        if ln_other > ln_high {
-            finding.doubt(Warning::Disagreement {
-                ratio: libm::exp(ln_other - finding.ln_probability),
-            });
-        }
-        if trained.unfinished {
-            finding.doubt(Warning::TooManyRoutes);
+        // An exact chain was solved without any path, so it shares none of their blind spots.
+        let slack = EXACT_ERROR + 5.0 * finding.relative_standard_error;
+        let missed = trained.ln_exact.filter(|ln_exact| *ln_exact > finding.ln_probability + slack);
+        if let Some(ln_other) =
+            missed.or(Some(trained.ln_at_least).filter(|&least| least > ln_high))
+        {
+            let ratio = libm::exp(ln_other - finding.ln_probability);
+            finding.doubt(Warning::Disagreement { ratio });
         }
         match outcome {
             Err(Halt::Fault(fault)) => return Err(*fault),
@@ -114,6 +119,7 @@ impl Finding {
             relative_standard_error: error,
             warnings: Vec::new(),
             trusted: true,
+            proved: false,
             routes: tally.routes.iter().map(|sum| sum * tally.hits.largest_share()).collect(),
         };
         if tally.undecided.count > 0 {

@@ -1,5 +1,6 @@
 //! Cutting work into numbered blocks, and deciding who runs them.
 
+mod budget;
 mod executor;
 mod progress;
 #[cfg(feature = "mpi")]
@@ -10,6 +11,7 @@ mod sampler;
 mod solitary;
 mod threads;
 
+pub(crate) use budget::Budget;
 pub(crate) use executor::{Executor, Halt, Stop};
 pub use progress::Progress;
 pub(crate) use progress::{Listener, Meter};

@@ -7,12 +7,14 @@ use crate::kernel::LANES;
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::Problem;
 use crate::simulate::{Job, Observer, Score, Walker};
-use crate::tilt::Grid;
+use crate::tilt::{Form, Grid};
 
 /// A block holds about this much work at most, so that an interrupt loses little.
 const BLOCK_WORK: f64 = 3e7;
 const LEAST_BLOCK_WORK: f64 = 2e6;
 const BLOCK_PATHS: u64 = 8192;
+/// The work outside paths between two looks at whether to stop.
+const PATIENCE: f64 = 5e6;
 
 /// The source of all the paths of one run.
 #[derive(Debug)]
@@ -29,6 +31,7 @@ pub(crate) struct Sampler<'a> {
     pub steps: u64,
     /// All that was done, in the unit of [`Sampler::step_cost`].
     pub work: f64,
+    next_look: f64,
 }
 
 impl<'a> Sampler<'a> {
@@ -49,6 +52,7 @@ impl<'a> Sampler<'a> {
             path_work: None,
             steps: 0,
             work: 0.0,
+            next_look: 0.0,
         }
     }
 
@@ -81,6 +85,37 @@ impl<'a> Sampler<'a> {
         self.problem.definition.kernel.step_cost
     }
 
+    /// Counts work that is done outside paths, and now and then asks whether to stop.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: f64) -> Result<(), Halt> {
+        self.work += work;
+        if self.work < self.next_look {
+            return Ok(());
+        }
+        self.next_look = self.work + PATIENCE;
+        // Through the executor, so that every rank gets the same reply.
+        self.executor.fold(1, |_, _| Ok(()), ControlFlow::Continue)
+    }
+
+    /// Runs numbered tasks other than paths, and merges what they yield in order. Each gives its work.
+    pub(crate) fn share<S: Summary>(
+        &mut self,
+        tasks: u64,
+        task: impl Fn(u64, &dyn Fn() -> bool) -> Result<(S, f64), Halt> + Sync,
+        mut merge: impl FnMut(S, f64) -> ControlFlow<()> + Send,
+    ) -> Result<(), Halt> {
+        let work = &mut self.work;
+        self.executor.fold(tasks, task, |(summary, spent)| {
+            *work += spent;
+            merge(summary, spent)
+        })
+    }
+
+    /// The next paths may be of quite another length than the last.
+    pub(crate) fn forget_path_length(&mut self) {
+        self.path_work = None;
+    }
+
     /// Runs the paths with these numbers.
     pub(crate) fn run<O: Observer + Summary>(
         &mut self,
@@ -104,6 +139,12 @@ impl<'a> Sampler<'a> {
     ) -> Result<(), Halt> {
         let tilts = job.grid.tilts() as f64 * self.problem.definition.kernel.tilt_cost;
         let visit = 15.0 + 0.6 * job.grid.width() as f64 + 2.0 * job.grid.axes.len() as f64;
+        // A guide works out every lambda at each visit, and a passage does so once for each bin.
+        let visit = job.grid.guide.as_ref().map_or(visit, |guide| {
+            let terms =
+                if guide.form == Form::Passage { guide.cuts.len() as f64 / 8.0 } else { 0.0 };
+            (40.0 + job.grid.width() as f64 * (1.5 + terms)) * if O::GATHERS { 1.5 } else { 1.0 }
+        });
         let costs = [self.step_cost() + tilts, visit];
         let work = |steps: u64, visits: u64| steps as f64 * costs[0] + visits as f64 * costs[1];
         let (mut flow, last_work) = (ControlFlow::Continue(()), self.work + job.most_work);

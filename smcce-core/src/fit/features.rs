@@ -22,11 +22,9 @@ pub(crate) struct Features {
 }
 
 impl Features {
-    /// `first` are variables to try before those that the property reads.
-    pub(crate) fn new(problem: &Problem, first: &[usize]) -> Features {
+    pub(crate) fn new(problem: &Problem) -> Features {
         let mut waiting: Vec<usize> = (problem.initial.len()..problem.origin.len()).collect();
         waiting.extend(variables_by_relevance(problem));
-        waiting.sort_by_key(|variable| !first.contains(variable));
         Features {
             waiting: waiting.into(),
             tried: Vec::new(),
@@ -132,7 +130,7 @@ fn monitor_axis(problem: &Problem) -> Option<Axis> {
 
 /// The variables that the property reads, then those that the commands writing these touch, and so
 /// on. One that always moves in proportion to an earlier one is left out.
-pub(crate) fn variables_by_relevance(problem: &Problem) -> Vec<usize> {
+fn variables_by_relevance(problem: &Problem) -> Vec<usize> {
     let (commands, count) = (problem.definition.commands, problem.initial.len());
     let mut writers = vec![Vec::new(); count];
     for (index, command) in commands.iter().enumerate() {

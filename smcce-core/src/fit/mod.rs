@@ -7,5 +7,5 @@ mod merge;
 mod regression;
 
 pub(crate) use cells::Cells;
-pub(crate) use features::{Features, clock_axis, variables_by_relevance};
+pub(crate) use features::{Features, clock_axis};
 pub(crate) use regression::fit;

@@ -1,8 +1,8 @@
 //! The loop over dense steps: the only code that is compiled anew for each model.
 
 use super::Code;
-use super::dispatch::array;
-use super::rows::{LANES, Lanes, Mode, Ratio, Row};
+use super::row::{LANES, Row};
+use super::rows::{Lanes, Mode, Ratio};
 use super::solo;
 use super::step::{Copies, Step};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
@@ -13,6 +13,10 @@ const SPECIALISED_COMMANDS: usize = if cfg!(debug_assertions) { 0 } else { 24 };
 
 /// Up to this size, the registers hold most of what a step of two vectors needs.
 const SMALL_COMMANDS: usize = 8;
+
+pub(super) fn array<const N: usize>(state: &[f64]) -> [f64; N] {
+    std::array::from_fn(|i| state[i])
+}
 
 /// The methods of [`Kernel`](super::Kernel) for one model.
 #[derive(Debug)]
@@ -62,7 +66,7 @@ fn advance<
 ) -> u64 {
     let (mode, width, mut done) = (lanes.mode, lanes.width(), 0);
     if const { K <= SPECIALISED_COMMANDS && V::WIDTH > 1 }
-        && !(mode.score | mode.span | mode.careful | mode.mixed)
+        && !(mode.score | mode.span | mode.careful | mode.mixed | mode.sliced)
     {
         macro_rules! run {
             ($timed:literal, $weighted:literal) => {{

@@ -1,6 +1,6 @@
 //! Entry points to one model's code, which let the rest of the crate be compiled once.
 
-use super::dense::Dense;
+use super::dense::{Dense, array};
 use super::{Code, Lanes, Plan, sparse};
 use crate::lanes::VectorLevel;
 
@@ -20,10 +20,6 @@ pub struct Kernel {
 enum Form {
     Dense(Dense),
     Sparse(&'static Plan),
-}
-
-pub(super) fn array<const N: usize>(state: &[f64]) -> [f64; N] {
-    std::array::from_fn(|i| state[i])
 }
 
 impl Kernel {

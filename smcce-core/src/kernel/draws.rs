@@ -3,7 +3,7 @@
 //! They depend on nothing in the state. Drawn apart, the logarithm's long chain of operations runs
 //! for many lanes at once, and is not waited for by the rest of the step.
 
-use super::rows::{LANES, Row};
+use super::row::{LANES, Row};
 use crate::lanes::math::minus_ln;
 use crate::lanes::{Stream, Twin, Vector, VectorLevel, at_level, next_unit};
 

@@ -4,6 +4,7 @@ mod code;
 mod dense;
 mod dispatch;
 mod draws;
+mod row;
 mod rows;
 mod solo;
 mod sparse;
@@ -12,7 +13,8 @@ mod step;
 pub use code::{Code, Outlook};
 pub use dispatch::Kernel;
 pub use draws::draw_alone;
-pub(crate) use rows::{Bounds, LANES, Lanes, Mode, Row, bounded, lanes_of};
+pub(crate) use row::{LANES, Row, lanes_of};
+pub(crate) use rows::{Bounds, Lanes, Mode, bounded};
 pub use sparse::{Plan, Write};
 
 /// The largest magnitude of an integer variable: past it, `f64` skips whole numbers.

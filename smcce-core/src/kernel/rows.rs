@@ -1,86 +1,18 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
 use std::f64::consts::LN_2;
-use std::ops::{Index, IndexMut};
 
 use super::LARGEST_COUNT;
 use super::draws::Draws;
+use super::row::{Row, lanes_of};
 use super::sparse::Ledger;
 use crate::lanes::Vector;
 use crate::lanes::math::{MANTISSA, ONE};
-
-/// The paths in flight. It is the same at every vector width, so that paths end in the same order.
-pub(crate) const LANES: usize = 16;
-
-/// The members of a set that has a bit for each lane.
-#[inline(always)]
-pub(crate) fn lanes_of(mut set: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (set != 0).then(|| set.trailing_zeros() as usize % LANES);
-        set &= set.wrapping_sub(1);
-        lane
-    })
-}
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
 #[inline(always)]
 pub(crate) fn bounded<V: Vector>(token: V::Token, distance: V) -> V {
     distance.lesser(V::splat(token, LARGEST_COUNT)).greater(V::splat(token, -LARGEST_COUNT))
-}
-
-/// One value for each lane.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub(crate) struct Row<T = f64>([T; LANES]);
-
-impl<T> Index<usize> for Row<T> {
-    type Output = T;
-    #[inline(always)]
-    fn index(&self, lane: usize) -> &T {
-        &self.0[lane % LANES]
-    }
-}
-
-impl<T> IndexMut<usize> for Row<T> {
-    #[inline(always)]
-    fn index_mut(&mut self, lane: usize) -> &mut T {
-        &mut self.0[lane % LANES]
-    }
-}
-
-/// The lanes of the vector that starts at `first`. The masking spares the bounds checks.
-#[inline(always)]
-fn span<V: Vector>(first: usize) -> std::ops::Range<usize> {
-    let first = first & (LANES - V::WIDTH);
-    first..first + V::WIDTH
-}
-
-impl Row {
-    pub(crate) fn filled(value: f64) -> Row {
-        Row([value; LANES])
-    }
-    pub(crate) fn values(&self) -> &[f64; LANES] {
-        &self.0
-    }
-    #[inline(always)]
-    pub(super) fn get<V: Vector>(&self, token: V::Token, first: usize) -> V {
-        V::load(token, &self.0[span::<V>(first)])
-    }
-    #[inline(always)]
-    pub(super) fn set<V: Vector>(&mut self, first: usize, value: V) {
-        value.store(&mut self.0[span::<V>(first)]);
-    }
-}
-
-impl Row<u64> {
-    #[inline(always)]
-    pub(super) fn get<V: Vector>(&self, token: V::Token, first: usize) -> V::Bits {
-        V::load_bits(token, &self.0[span::<V>(first)])
-    }
-    #[inline(always)]
-    pub(super) fn set<V: Vector>(&mut self, first: usize, value: V::Bits) {
-        V::store_bits(value, &mut self.0[span::<V>(first)]);
-    }
 }
 
 /// What a step does besides moving the state.
@@ -104,6 +36,8 @@ pub(crate) struct Mode {
     pub span: bool,
     /// Check the signs of rates and the size of counts, which could not be proved.
     pub careful: bool,
+    /// Multiply the rates by `Lanes::kept`.
+    pub sliced: bool,
 }
 
 /// A path's density under one tilt over its true density: `mantissa 2^exponent e^drift`.
@@ -190,6 +124,8 @@ pub(crate) struct Lanes {
     pub refused: Vec<Row>,
     /// For each tilt, a row a command. The first tilt is the one that the lane samples from.
     pub lambdas: Vec<Row>,
+    /// For each command, one; or zero if it is left out.
+    pub kept: Vec<f64>,
     /// One for each tilt; none in plain simulation.
     pub ratios: Vec<Ratio>,
     pub bounds: Vec<Bounds>,

@@ -8,7 +8,8 @@
 #![allow(clippy::needless_range_loop)]
 
 use super::draws::Draws;
-use super::rows::{LANES, Lanes, Mode, Ratio, Row, bounded};
+use super::row::{LANES, Row};
+use super::rows::{Lanes, Mode, Ratio, bounded};
 use super::{Code, LARGEST_COUNT, LEAST_TOTAL};
 use crate::lanes::Vector;
 
@@ -81,6 +82,11 @@ impl<const K: usize> Step<'_, K> {
         let (mode, zero, one) = (self.mode, V::splat(token, 0.0), V::splat(token, 1.0));
         let mut rates = [zero; K];
         let outlook = C::rates(token, self.constants, &self.load::<V, N>(token, first), &mut rates);
+        if mode.sliced {
+            for k in 0..K {
+                rates[k] = rates[k] * V::splat(token, self.lanes.kept[k]);
+            }
+        }
 
         // Running sums only grow at a positive rate, so rounding never chooses a disabled command.
         let (mut total, mut tilted) = (zero, zero);

@@ -10,7 +10,7 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The first output of SplitMix64. The crate's cannot be inlined, which short paths would feel.
 #[inline(always)]
-fn scramble(seed: u64) -> u64 {
+pub(crate) fn scramble(seed: u64) -> u64 {
     let z = seed.wrapping_add(GOLDEN);
     let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -42,6 +42,11 @@ impl Stream {
     /// A generator for the choices that are made outside paths.
     pub(crate) fn generator(&self) -> Xoshiro256PlusPlus {
         Xoshiro256PlusPlus::seed_from_u64(self.0[0] ^ self.0[3])
+    }
+
+    /// One of many independent ones.
+    pub(crate) fn generator_of(&self, number: u64) -> Xoshiro256PlusPlus {
+        Xoshiro256PlusPlus::seed_from_u64(self.path(number)[0])
     }
 }
 

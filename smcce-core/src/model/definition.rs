@@ -1,5 +1,6 @@
 //! The static description that a macro generates for one model.
 
+use super::aggregate::{Aggregate, Terms};
 use super::logic::{Automaton, Timer};
 use crate::kernel::Kernel;
 
@@ -35,6 +36,8 @@ pub struct Definition {
     pub signs: &'static [usize],
     /// Finds the first requirement of the model that a state breaks.
     pub violation: fn(constants: &[f64], state: &[f64]) -> Option<Violation>,
+    /// The terms of all the properties' aggregates.
+    pub terms: Terms,
     /// The step loop, compiled for this model: `Kernel::dense::<C, N, K>()`.
     pub kernel: Kernel,
 }
@@ -95,6 +98,8 @@ pub struct Variable {
     /// The indices of the constants that hold its least and greatest values. A side without a
     /// declared bound holds 2^53 - 1, or its negative.
     pub range: [usize; 2],
+    /// The same for variables that are in the same sums that commands read; zero if it is in none.
+    pub pool: usize,
 }
 
 /// One guarded command.
@@ -102,7 +107,7 @@ pub struct Variable {
 pub struct Command {
     /// Its label, such as `fail[0]`, or its text if it has none. No two are the same.
     pub name: &'static str,
-    /// The variables that its guard, its rate or its assigned values read.
+    /// The variables that its guard, its rate or its assigned values read, increments apart.
     pub reads: &'static [usize],
     /// The variables that it writes, each with its increment if that is a literal.
     pub writes: &'static [(usize, Option<f64>)],
@@ -121,6 +126,8 @@ pub struct Formula {
     pub arguments: &'static [Input],
     /// For each atom (a condition on the state; 32 at most), the variables that it reads.
     pub atoms: &'static [&'static [usize]],
+    /// Their values fix those of the atoms.
+    pub aggregates: &'static [Aggregate],
     /// Whether the modeller gave a distance.
     pub has_distance: bool,
     /// What a file claims of its probability.

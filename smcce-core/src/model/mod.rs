@@ -1,5 +1,6 @@
 //! A compiled model: what the macros generate, and its binding to values.
 
+mod aggregate;
 mod definition;
 pub mod elementary;
 mod error;
@@ -7,8 +8,10 @@ mod export;
 mod generated;
 mod logic;
 mod problem;
+mod relevance;
 mod windows;
 
+pub use aggregate::{Aggregate, Terms};
 pub use definition::{
     Claim, Command, Definition, Export, Formula, Input, Kind, Variable, Violation,
 };
@@ -18,4 +21,5 @@ pub use generated::{Generated, Property, property};
 pub(crate) use logic::{ACCEPT, Event, LEAF, REJECT};
 pub use logic::{Automaton, Clock, Edge, Hold, Timer};
 pub(crate) use problem::Problem;
+pub(crate) use relevance::Relevance;
 pub(crate) use windows::Windows;

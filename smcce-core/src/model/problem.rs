@@ -1,6 +1,6 @@
 //! A model bound to its parameters and to one property, and the faults of its states.
 
-use super::{Definition, Fault, FaultKind, Formula, Input, Kind, Windows};
+use super::{Definition, Fault, FaultKind, Formula, Input, Kind, Relevance, Windows};
 use crate::kernel::{LARGEST_COUNT, LEAST_TOTAL, bounded};
 
 /// Everything that fixes the law of a path and its verdict.
@@ -17,6 +17,9 @@ pub(crate) struct Problem {
     pub distances: Vec<u64>,
     /// The initial state, followed by those distances in it.
     pub origin: Vec<f64>,
+    pub relevance: Relevance,
+    /// For each command, one; or zero if paths leave it out. Empty if they leave none out.
+    pub kept: Vec<f64>,
 }
 
 impl Problem {
@@ -35,9 +38,17 @@ impl Problem {
             Some(formula) => Windows::new(formula, &constants, definition.discrete)?,
             None => Windows::default(),
         };
-        let (distances, origin) = (formula.map_or(Vec::new(), joint_distances), Vec::new());
-        let mut problem =
-            Problem { definition, property: index, constants, initial, windows, distances, origin };
+        let mut problem = Problem {
+            definition,
+            property: index,
+            constants,
+            initial,
+            relevance: Relevance::new(definition, formula),
+            windows,
+            distances: formula.map_or(Vec::new(), joint_distances),
+            origin: Vec::new(),
+            kept: Vec::new(),
+        };
         if let Some((variable, value)) = problem.first_outside(&problem.initial) {
             let (name, why) =
                 (definition.variables[variable].name, problem.why_not(variable, value));
@@ -97,7 +108,36 @@ impl Problem {
 
     /// Writes a state's rates, and tells whether it only loops on itself.
     pub(crate) fn rates(&self, state: &[f64], rates: &mut [f64]) -> bool {
-        self.definition.kernel.rates(&self.constants, state, rates)
+        let looping = self.definition.kernel.rates(&self.constants, state, rates);
+        rates.iter_mut().zip(&self.kept).for_each(|(rate, kept)| *rate *= kept);
+        looping
+    }
+
+    /// About the work of finding one state's rates outside the kernel.
+    pub(crate) fn scalar_cost(&self) -> f64 {
+        5.0 + 0.4 * (self.commands() + self.initial.len()) as f64
+    }
+
+    /// Fires a command, and tells whether all that it wrote is still within its range.
+    #[inline]
+    pub(crate) fn fire(&self, state: &mut [f64], command: usize) -> bool {
+        let writes = self.definition.commands[command].writes;
+        if writes.iter().all(|write| write.1.is_some()) {
+            writes.iter().for_each(|&(variable, by)| state[variable] += by.unwrap_or(0.0));
+        } else {
+            self.definition.kernel.fire(&self.constants, state, command);
+        }
+        writes.iter().all(|&(variable, _)| {
+            let [low, high] = self.range(variable);
+            (low..=high).contains(&state[variable])
+        })
+    }
+
+    /// Takes back a [`Problem::fire`] that began in the state `before`.
+    #[inline]
+    pub(crate) fn undo(&self, state: &mut [f64], command: usize, before: &[f64]) {
+        let writes = self.definition.commands[command].writes;
+        writes.iter().for_each(|&(variable, _)| state[variable] = before[variable]);
     }
 
     /// Explains a state in which the kernel fired nothing. Without a fault, it lasts for ever.
@@ -137,7 +177,8 @@ impl Problem {
         self.fault(kind, Some(command), state, value, &what)
     }
 
-    fn range(&self, variable: usize) -> [f64; 2] {
+    #[inline]
+    pub(crate) fn range(&self, variable: usize) -> [f64; 2] {
         self.definition.variables[variable].range.map(|index| self.constants[index])
     }
 

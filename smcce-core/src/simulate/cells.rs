@@ -115,6 +115,30 @@ impl<O: Observer> Walker<'_, O> {
         }
     }
 
+    pub(super) fn start_steering(&mut self, lane: usize) {
+        self.flights[lane].bins[0] = self.first.bins[0];
+        self.steering.iter_mut().for_each(|steering| steering.restart(lane));
+        self.follow_guide(lane);
+    }
+
+    /// Under a guide, each jump and each bin of the clock is a cell of its own.
+    #[inline]
+    pub(super) fn steer(&mut self, lane: usize) {
+        self.leave_cell(lane);
+        let flight = &mut self.flights[lane % LANES];
+        flight.bins[0] =
+            self.job.grid.axes[0].bin_from(flight.bins[0], flight.clock(self.lanes.mode.timed));
+        self.follow_guide(lane);
+    }
+
+    #[inline]
+    fn follow_guide(&mut self, lane: usize) {
+        let flight = &mut self.flights[lane % LANES];
+        if let Some(steering) = &mut self.steering {
+            steering.steer(&mut self.lanes, lane, flight, flight.is_released(self.job.grid));
+        }
+    }
+
     #[inline(always)]
     fn enter_bin(&mut self, lane: usize, axis: usize, bin: usize, moved: &mut bool) {
         if !std::mem::replace(moved, true) {

@@ -6,6 +6,9 @@ use super::{Job, Score};
 use crate::model::Clock;
 use crate::tilt::{Grid, Source};
 
+/// Whether a guide raises a command or lowers it, if it does either by much.
+pub(crate) type Side = Option<bool>;
+
 /// What makes the kernel call for a path, besides its leaving a bin.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Alerts {
@@ -32,6 +35,9 @@ pub(super) struct Flight<'a> {
     pub watch: Watch<'a>,
     /// Its bin on each axis of the grid.
     pub bins: Vec<usize>,
+    /// Under a guide: the correction that each command has now, and whether every jump is followed.
+    pub sides: Vec<Side>,
+    pub steered: bool,
     pub best: Score,
     stage: u32,
     aim: Aim,
@@ -61,6 +67,8 @@ impl<'a> Flight<'a> {
             due: 0,
             bins: bins.collect(),
             watch,
+            sides: vec![None; if job.grid.guide.is_some() { problem.commands() } else { 0 }],
+            steered: false,
             best: Score::WORST,
             stage: u32::MAX,
             aim: Aim::Reach(0),
@@ -127,7 +135,7 @@ impl<'a> Flight<'a> {
     /// When this path next needs attention; with `every_jump`, at once.
     #[inline]
     pub(super) fn alerts(&self, job: &Job<'_>, every_jump: bool) -> Alerts {
-        let rests = !every_jump && self.watch.rests_on(self.now.valuation);
+        let rests = !(every_jump || self.steered) && self.watch.rests_on(self.now.valuation);
         let (mut time, mut steps) = (self.watch.next(Clock::Time), self.watch.next(Clock::Steps));
         for (axis, &bin) in job.grid.axes.iter().zip(&self.bins) {
             match axis.source {

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::watch::Watch;
+use super::watch::{Now, Watch};
 use crate::model::{ACCEPT, Automaton, Clock, Event, LEAF, Problem, REJECT};
 
 /// A path's best progress. Less is nearer: the stage counts first, and then the distance.
@@ -38,12 +38,19 @@ pub(crate) struct Gauge {
     ranks: Vec<u32>,
     aims: Vec<Option<u64>>,
     own_distance: bool,
+    /// What must hold when the first window opens.
+    at_deadline: Option<u64>,
 }
 
 impl Gauge {
     pub(crate) fn new(problem: &Problem) -> Gauge {
         let Some(formula) = problem.formula() else {
-            return Gauge { ranks: Vec::new(), aims: Vec::new(), own_distance: false };
+            return Gauge {
+                ranks: Vec::new(),
+                aims: Vec::new(),
+                own_distance: false,
+                at_deadline: None,
+            };
         };
         let (automaton, timers) = (&formula.automaton, formula.timers.len());
         let ranks = ranks(automaton, 2 + 3 * timers);
@@ -58,7 +65,21 @@ impl Gauge {
             let found = toward(Event::Enter, &nearer).or_else(at_rest);
             found.map(|[needed, enough]| if needed == 0 { enough } else { needed })
         });
-        Gauge { aims: aims.collect(), ranks, own_distance: formula.has_distance }
+        Gauge {
+            aims: aims.collect(),
+            ranks,
+            own_distance: formula.has_distance,
+            at_deadline: opening_aims(problem),
+        }
+    }
+
+    /// The aims of the distance that an undecided path has to close, if any.
+    pub(crate) fn aims(&self, problem: &Problem, watch: &Watch<'_>) -> u64 {
+        let at_deadline = || self.at_deadline.filter(|_| watch.progress.opened == 0);
+        match self.aim(problem, watch).1 {
+            Aim::Reach(aims) => aims,
+            Aim::Endure(..) => at_deadline().unwrap_or(0),
+        }
     }
 
     /// The stage of a path that is still undecided, and what ends that stage.
@@ -90,6 +111,55 @@ impl Gauge {
             if self.own_distance && waiting == 0 { Aim::Reach(0) } else { Aim::Endure(clock, 0.0) },
         )
     }
+}
+
+/// The aims that lead to acceptance as the first window opens, if nothing can before.
+fn opening_aims(problem: &Problem) -> Option<u64> {
+    let (formula, valuation) = (problem.formula()?, problem.valuation(&problem.initial));
+    let (automaton, timers) = (&formula.automaton, formula.timers.len());
+    let state = Watch::new(problem, Now { valuation, ..Now::default() }).progress.state;
+    let timer =
+        problem.windows.times.iter().find(|moment| moment.at > 0.0).filter(|m| m.opens)?.timer;
+    let toward = |event, wanted: &dyn Fn(u32) -> bool| {
+        literals(automaton, automaton.diagram(timers, state, event), wanted, &mut HashMap::new())
+    };
+    if toward(Event::Enter, &|next| next != state && next != REJECT).is_some() {
+        return None;
+    }
+    let accepts = |next| automaton.diagram(timers, next, Event::Close(timer)) == LEAF | ACCEPT;
+    let [needed, enough] = toward(Event::OpenDuring(timer), &accepts)?;
+    Some(if needed == 0 { enough } else { needed }).filter(|&aims| aims != 0)
+}
+
+/// When some conditions have to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Timing {
+    AtTheDeadline,
+    /// At any moment up to it.
+    ByTheDeadline,
+}
+
+/// The deadline and the aims, if the property only asks for some conditions to be met in time.
+pub(crate) fn deadline_aims(problem: &Problem) -> Option<(f64, u64, Timing)> {
+    let (formula, times) = (problem.formula()?, &problem.windows.times);
+    let last =
+        times.last().filter(|last| last.at > 0.0 && !last.opens && formula.timers.len() == 1)?;
+    if !problem.windows.stretches.is_empty() {
+        return None;
+    }
+    if times[0].at == last.at {
+        return Some((last.at, opening_aims(problem)?, Timing::AtTheDeadline));
+    } else if times[0].at > 0.0 {
+        return None;
+    }
+    let (automaton, valuation) = (&formula.automaton, problem.valuation(&problem.initial));
+    let state = Watch::new(problem, Now { valuation, ..Now::default() }).progress.state;
+    let toward = |wanted: &dyn Fn(u32) -> bool| {
+        literals(automaton, automaton.diagram(1, state, Event::Enter), wanted, &mut HashMap::new())
+    };
+    let simple = toward(&|next| ![state, ACCEPT, REJECT].contains(&next)).is_none();
+    let [needed, enough] = toward(&|next| next == ACCEPT).filter(|_| simple)?;
+    Some((last.at, if needed == 0 { enough } else { needed }, Timing::ByTheDeadline))
 }
 
 /// The fewest events that take each state to acceptance.

@@ -1,6 +1,6 @@
 //! What a batch of paths is asked to do, and what its observer gets to see.
 
-use super::flight::Flight;
+use super::flight::{Flight, Side};
 use super::{Gauge, Score};
 use crate::kernel::Lanes;
 use crate::lanes::{Stream, VectorLevel};
@@ -95,6 +95,16 @@ impl PathView<'_> {
         self.lanes.sums.iter().map(|[fired, exposure]| [fired[self.lane], exposure[self.lane]])
     }
 
+    /// Which of the paths in flight it is.
+    pub(crate) fn lane(&self) -> usize {
+        self.lane
+    }
+
+    /// Under a guide, each command's lambda in the current cell and the correction within it.
+    pub(crate) fn corrected(&self) -> impl Iterator<Item = (f64, Side)> {
+        self.lanes.lambdas.iter().map(|row| row[self.lane]).zip(self.flight.sides.iter().copied())
+    }
+
     /// Its bin on each axis of the grid.
     pub(crate) fn bins(&self) -> &[usize] {
         &self.flight.bins
@@ -103,19 +113,9 @@ impl PathView<'_> {
     /// The logarithm of its likelihood ratio: its true density over that of the whole mixture.
     #[inline]
     pub(crate) fn ln_weight(&self) -> f64 {
-        self.ln_weight_under(self.grid.followed())
-    }
-
-    /// The same, had the mixture of rivals drawn it.
-    pub(crate) fn ln_rival_weight(&self) -> f64 {
-        self.ln_weight_under(self.grid.rivals())
-    }
-
-    #[inline]
-    fn ln_weight_under(&self, tilts: impl ExactSizeIterator<Item = (usize, f64)>) -> f64 {
-        let count = tilts.len();
         let ln_ratio = |tilt| self.lanes.ratios[self.flight.place_of(tilt)].ln(self.lane);
-        let terms = tilts.map(|(tilt, ln_share)| ln_share + ln_ratio(tilt));
-        if count <= 1 { -terms.sum::<f64>() } else { -terms.collect::<Moments>().ln_sum() }
+        let shares = self.grid.ln_shares().iter().enumerate();
+        let terms = shares.map(|(tilt, ln_share)| ln_share + ln_ratio(tilt));
+        if terms.len() <= 1 { -terms.sum::<f64>() } else { -terms.collect::<Moments>().ln_sum() }
     }
 }

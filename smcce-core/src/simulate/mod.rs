@@ -3,17 +3,20 @@
 mod cells;
 mod course;
 mod flight;
+mod forms;
 mod gauge;
 mod job;
+mod position;
 mod ramble;
+mod steering;
 mod tally;
 mod walker;
 mod watch;
 
 pub(crate) use course::{Course, Sight, Times};
-pub(crate) use gauge::{Gauge, Score};
+pub(crate) use gauge::{Gauge, Score, Timing, deadline_aims};
 pub(crate) use job::{Job, Observer, PathView, Verdict};
-pub(crate) use ramble::typical_rates;
+pub(crate) use ramble::{decisive_commands, typical_rates, without_bystanders};
 pub(crate) use tally::Tally;
 pub(crate) use walker::Walker;
-pub(crate) use watch::initial_verdict;
+pub(crate) use watch::{Now, Progress, Watch, initial_verdict};

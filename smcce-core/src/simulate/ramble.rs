@@ -2,11 +2,15 @@
 
 use rand::{Rng, RngExt};
 
+use super::Gauge;
 use super::watch::{Now, Watch};
+use crate::lanes::Stream;
 use crate::model::Problem;
 
 const WALKS: usize = 24;
 const STEPS: u64 = 150;
+/// Leaving commands out pays once all of them together are this many times as fast as the rest.
+const BYSTANDING: f64 = 10.0;
 
 /// The geometric mean of each command's positive rates; none for one that was never enabled.
 pub(crate) fn typical_rates(problem: &Problem, random: &mut impl Rng) -> Vec<Option<f64>> {
@@ -32,4 +36,44 @@ pub(crate) fn typical_rates(problem: &Problem, random: &mut impl Rng) -> Vec<Opt
         }
     }
     seen.into_iter().map(|(sum, count)| (count > 0.0).then(|| libm::exp(sum / count))).collect()
+}
+
+/// What [`Problem::kept`] is to be: commands that cannot affect the property are left out if they
+/// would take most of the steps. Otherwise paths keep them, so that witnesses are whole.
+pub(crate) fn without_bystanders(problem: &Problem) -> Vec<f64> {
+    let relevant = &problem.relevance.commands;
+    if relevant.len() == problem.commands() {
+        return Vec::new();
+    }
+    let rates = typical_rates(problem, &mut Stream::new(0, 0).generator());
+    let kept: Vec<f64> =
+        (0..rates.len()).map(|k| relevant.binary_search(&k).is_ok().into()).collect();
+    let needed: f64 = relevant.iter().filter_map(|&command| rates[command]).sum();
+    if rates.iter().flatten().sum::<f64>() > BYSTANDING * needed { kept } else { Vec::new() }
+}
+
+/// The commands that would change an atom if they alone were fired again and again from the start.
+/// Each is a way to a goal, for all that the structure of the model shows.
+pub(crate) fn decisive_commands(problem: &Problem) -> Vec<usize> {
+    let (gauge, valuation) = (Gauge::new(problem), problem.valuation(&problem.initial));
+    let aims = gauge.aims(problem, &Watch::new(problem, Now { valuation, ..Now::default() }));
+    let gap = problem.distance(&problem.initial, aims);
+    let decides = |&command: &usize| {
+        let (mut state, mut least) = (problem.initial.clone(), gap);
+        let writes = problem.definition.commands[command].writes;
+        for repeats in std::iter::successors(Some(1.0), |n: &f64| Some((n * 1.1).ceil())).take(150)
+        {
+            for &(variable, by) in writes {
+                let [low, high] = problem.range(variable);
+                state[variable] =
+                    (problem.initial[variable] + repeats * by.unwrap_or(0.0)).clamp(low, high);
+            }
+            least = least.min(problem.distance(&state, aims));
+        }
+        gap > 0.0 && least <= 0.0
+    };
+    (0..problem.commands())
+        .filter(|&command| problem.relevance.watched[command])
+        .filter(decides)
+        .collect()
 }

@@ -2,6 +2,7 @@
 
 use super::cells::LambdaCache;
 use super::flight::{Alerts, Flight};
+use super::steering::Steering;
 use super::watch::Moves;
 use super::{Job, Observer, PathView, Score, Verdict};
 use crate::kernel::{Bounds, LANES, Lanes, Mode, Row, lanes_of};
@@ -30,6 +31,7 @@ pub(crate) struct Walker<'a, O> {
     /// Present if a jump that is not due can only move the automaton.
     moves: Option<Moves>,
     pub(super) cache: LambdaCache,
+    pub(super) steering: Option<Steering<'a>>,
     /// Room for one state and one set of rates.
     state: Vec<f64>,
     rates: Vec<f64>,
@@ -49,7 +51,9 @@ impl<'a, O: Observer> Walker<'a, O> {
             score: job.gauge.is_some(),
             span: O::SPANS,
             careful: problem.needs_care(job.max_steps),
+            sliced: !problem.kept.is_empty(),
         };
+        lanes.kept.clone_from(&problem.kept);
         let rows = grid.axes.iter().map(|axis| axis.source.row(problem.initial.len()));
         let bounds = |(axis, row): (usize, Option<usize>)| {
             Some(Bounds { axis, row: row?, ..Bounds::default() })
@@ -59,7 +63,12 @@ impl<'a, O: Observer> Walker<'a, O> {
         let watched = |row| O::SPANS || lanes.bounds.iter().any(|bounds| bounds.row == row);
         lanes.distances = distances.filter(|&(row, _)| watched(row)).collect();
         let first = Flight::first(&job);
-        let simple = !O::TRACES && job.gauge.is_none() && problem.windows.stretches.is_empty();
+        let steering =
+            grid.guided(problem).map(|(guide, lookup)| Steering::new(problem, guide, lookup));
+        let simple = !O::TRACES
+            && job.gauge.is_none()
+            && steering.is_none()
+            && problem.windows.stretches.is_empty();
         let mut walker = Walker {
             job,
             observer,
@@ -74,6 +83,7 @@ impl<'a, O: Observer> Walker<'a, O> {
             next_due: u64::MAX,
             moves: simple.then(|| Moves::new(problem)).flatten(),
             cache: LambdaCache::new(grid),
+            steering,
             state: problem.initial.clone(),
             rates: vec![0.0; problem.commands()],
         };
@@ -215,7 +225,11 @@ impl<'a, O: Observer> Walker<'a, O> {
             verdict = Some(Verdict::Undecided);
         }
         if verdict.is_none() {
-            self.follow_cell(lane);
+            if self.steering.is_some() {
+                self.steer(lane)
+            } else {
+                self.follow_cell(lane)
+            }
             self.arm(lane, self.flights[lane].alerts(&self.job, O::TRACES));
         }
         Ok(verdict)
@@ -246,7 +260,7 @@ impl<'a, O: Observer> Walker<'a, O> {
     #[inline]
     fn refill(&mut self, ended: u32, paths: &mut impl Iterator<Item = u64>) {
         let grid = self.job.grid;
-        let (mixed, decided) = (grid.followed().len() > 1, self.first.watch.verdict());
+        let (mixed, decided) = (grid.tilts() > 1, self.first.watch.verdict());
         self.lanes.clear(ended, &self.job.problem.origin);
         for lane in lanes_of(ended) {
             for number in &mut *paths {
@@ -265,7 +279,11 @@ impl<'a, O: Observer> Walker<'a, O> {
                     flight.tilt = grid.choose(next_unit::<f64>((), &mut words) - 1.0);
                 }
                 self.lanes.launch(lane, words);
-                if was_released || mixed || !grid.axes.is_empty() {
+                if self.steering.is_some() {
+                    self.start_steering(lane);
+                    self.arm(lane, self.flights[lane].alerts(&self.job, O::TRACES));
+                    break;
+                } else if was_released || mixed || !grid.axes.is_empty() {
                     self.enter_first_cell(lane);
                 }
                 self.arm(lane, self.first_alerts);

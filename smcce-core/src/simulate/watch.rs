@@ -5,21 +5,21 @@ use crate::model::{ACCEPT, Clock, Event, Problem, REJECT};
 
 /// Where a path is when its monitor is consulted.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Now {
+pub(crate) struct Now {
     pub valuation: u32,
     pub time: f64,
     pub steps: u64,
 }
 
 impl Now {
-    pub(super) fn on(&self, clock: Clock) -> f64 {
+    pub(crate) fn on(&self, clock: Clock) -> f64 {
         if clock == Clock::Time { self.time } else { self.steps as f64 }
     }
 }
 
 /// The part of a [`Watch`] that is plain data. The sets hold a bit for each timer.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Progress {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Progress {
     pub state: u32,
     next_time: usize,
     next_step: usize,
@@ -30,8 +30,22 @@ pub(super) struct Progress {
     pub settled: u32,
 }
 
+impl Progress {
+    /// The automaton's state, of which there are 4,096 at most, and the stretches that are under way.
+    #[inline]
+    pub(crate) fn label(&self) -> u32 {
+        self.state | self.holding << 12
+    }
+
+    /// That, and all else that the next jump's effect depends on if it ends no stretch or window.
+    #[inline]
+    pub(super) fn context(&self) -> u64 {
+        u64::from(self.label()) | u64::from(self.opened & !self.closed & !self.settled) << 28
+    }
+}
+
 #[derive(Clone, Debug)]
-pub(super) struct Watch<'a> {
+pub(crate) struct Watch<'a> {
     problem: &'a Problem,
     pub progress: Progress,
     /// When each stretch that is under way began. The earliest start is the first to succeed.
@@ -78,7 +92,7 @@ impl<'a> Watch<'a> {
     }
 
     /// The monitor once it has read the initial state.
-    pub(super) fn new(problem: &'a Problem, now: Now) -> Watch<'a> {
+    pub(crate) fn new(problem: &'a Problem, now: Now) -> Watch<'a> {
         let state = problem.formula().map_or(ACCEPT + 1, |formula| formula.automaton.start);
         let since = vec![0.0; problem.windows.stretches.len()];
         let mut watch =
@@ -93,13 +107,13 @@ impl<'a> Watch<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn restart(&mut self, from: &Watch<'_>) {
+    pub(crate) fn restart(&mut self, from: &Watch<'_>) {
         self.progress = from.progress;
         self.since.iter_mut().zip(&from.since).for_each(|(to, from)| *to = *from);
     }
 
     #[inline]
-    pub(super) fn verdict(&self) -> Option<Verdict> {
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
         match self.progress.state {
             ACCEPT => Some(Verdict::Hit),
             REJECT => Some(Verdict::Miss),
@@ -121,13 +135,13 @@ impl<'a> Watch<'a> {
 
     /// Whether entering more states with this valuation would leave the automaton as it is.
     #[inline]
-    pub(super) fn rests_on(&self, valuation: u32) -> bool {
+    pub(crate) fn rests_on(&self, valuation: u32) -> bool {
         self.after(Event::Enter, valuation) == self.progress.state
     }
 
     /// The path has jumped into a state.
     #[inline]
-    pub(super) fn enter(&mut self, now: Now) {
+    pub(crate) fn enter(&mut self, now: Now) {
         let moments = &self.problem.windows.steps;
         let steps = now.steps as f64;
         while let Some(moment) = moments.get(self.progress.next_step)
@@ -148,7 +162,7 @@ impl<'a> Watch<'a> {
     }
 
     /// Time has reached an alarm while the path rests in a state.
-    pub(super) fn wake(&mut self, now: Now) {
+    pub(crate) fn wake(&mut self, now: Now) {
         while let Some(moment) = self.problem.windows.times.get(self.progress.next_time)
             && moment.at <= now.time
         {
@@ -160,7 +174,7 @@ impl<'a> Watch<'a> {
     }
 
     /// The state lasts for ever, which decides everything.
-    pub(super) fn stay_for_ever(&mut self, now: Now) -> Verdict {
+    pub(crate) fn stay_for_ever(&mut self, now: Now) -> Verdict {
         for stretch in &self.problem.windows.stretches {
             let Progress { holding, closed, settled, .. } = self.progress;
             let bit = 1 << stretch.timer;
@@ -176,7 +190,7 @@ impl<'a> Watch<'a> {
 
     /// The next time, or number of jumps, at which the monitor must be consulted.
     #[inline]
-    pub(super) fn next(&self, clock: Clock) -> f64 {
+    pub(crate) fn next(&self, clock: Clock) -> f64 {
         let windows = &self.problem.windows;
         let moment = match clock {
             Clock::Time => windows.times.get(self.progress.next_time),
@@ -189,6 +203,11 @@ impl<'a> Watch<'a> {
             }
         }
         next
+    }
+
+    /// Whether some window has yet to open or close at a number of jumps.
+    pub(crate) fn awaits_a_step(&self) -> bool {
+        self.progress.next_step < self.problem.windows.steps.len()
     }
 
     /// Opens a window by the given event, or closes it. A stretch's window only gates its start.

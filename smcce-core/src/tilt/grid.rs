@@ -1,15 +1,16 @@
 //! A mixture laid out for the simulator: all its tables over one common set of bins.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
-use super::{Axis, Mixture, bounded_lambda};
+use super::{Axis, Guide, Lookup, Mixture, Source, bounded_lambda};
+use crate::model::Problem;
 
 /// The cells within which no lambda of a mixture changes.
 #[derive(Debug, Default)]
 pub(crate) struct Grid {
     /// One for each source, with the cuts of every table that looks at it.
     pub axes: Vec<Axis>,
-    /// Of the tilts that paths follow, and then of their rivals.
     ln_shares: Vec<f64>,
     pub release: Option<u64>,
     running_shares: Vec<f64>,
@@ -17,18 +18,24 @@ pub(crate) struct Grid {
     base: Vec<f64>,
     /// For each axis, its tables: the lambdas that one multiplies, and a row for each bin.
     factors: Vec<Vec<(Range<usize>, Vec<f64>)>>,
+    /// With one of these, the only axis is its clock.
+    pub guide: Option<Arc<Guide>>,
+    lookup: OnceLock<Lookup>,
 }
 
 impl Grid {
     pub(crate) fn new(mixture: &Mixture) -> Grid {
-        Grid::with(mixture, &Mixture::default(), &[])
+        Grid::with(mixture, &[])
     }
 
-    /// No path follows a rival, but each is also weighed against them. The `extra` axes only cut
-    /// the cells finer, so that an observer can tell them apart.
-    pub(crate) fn with(mixture: &Mixture, rivals: &Mixture, extra: &[Axis]) -> Grid {
+    /// The `extra` axes only cut the cells finer, so that an observer can tell them apart.
+    pub(crate) fn with(mixture: &Mixture, extra: &[Axis]) -> Grid {
         let mut grid = Grid { release: mixture.release, ..Grid::default() };
-        let parts = || mixture.parts.iter().chain(&rivals.parts);
+        grid.guide.clone_from(&mixture.guide);
+        grid.axes.extend(
+            grid.guide.iter().map(|guide| Axis { source: Source::Clock, cuts: guide.cuts.clone() }),
+        );
+        let parts = || mixture.parts.iter();
         let tables = parts().flat_map(|(_, tilt)| &tilt.tables);
         for axis in tables.map(|table| &table.axis).chain(extra) {
             match grid.axes.iter_mut().find(|known| known.source == axis.source) {
@@ -37,11 +44,9 @@ impl Grid {
             }
         }
         let mut running = 0.0;
-        for (share, _) in &mixture.parts {
+        for (share, tilt) in parts() {
             running += share;
             grid.running_shares.push(running);
-        }
-        for (share, tilt) in parts() {
             grid.ln_shares.push(libm::log(*share));
             grid.base.extend(&tilt.base);
         }
@@ -62,23 +67,23 @@ impl Grid {
         grid
     }
 
-    /// The tilts that paths follow and their rivals.
+    /// The guide and its layout, which the first block to ask for it works out.
+    pub(crate) fn guided(&self, problem: &Problem) -> Option<(&Guide, &Lookup)> {
+        let guide = self.guide.as_deref()?;
+        Some((guide, self.lookup.get_or_init(|| Lookup::new(problem, guide))))
+    }
+
     pub(crate) fn tilts(&self) -> usize {
         self.ln_shares.len()
     }
 
-    /// The lambdas of all those.
+    /// The lambdas of all the tilts.
     pub(crate) fn width(&self) -> usize {
         self.base.len()
     }
 
-    /// The tilts that paths follow, each with the logarithm of its share.
-    pub(crate) fn followed(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
-        self.ln_shares.iter().copied().enumerate().take(self.running_shares.len())
-    }
-
-    pub(crate) fn rivals(&self) -> impl ExactSizeIterator<Item = (usize, f64)> {
-        self.ln_shares.iter().copied().enumerate().skip(self.running_shares.len())
+    pub(crate) fn ln_shares(&self) -> &[f64] {
+        &self.ln_shares
     }
 
     /// The tilt that a uniform number in `[0, 1)` chooses.

@@ -1,6 +1,6 @@
 //! A learnt tilt as users keep it, with the names that tie it to its model.
 
-use super::{LAMBDAS, Mixture, Source};
+use super::{LAMBDAS, Mixture, Source, Tilt};
 use crate::model::{Definition, Error, Problem};
 
 /// The tilt that a run learnt. Another check of the same model can start from it.
@@ -69,6 +69,11 @@ impl TiltRecord {
                 )?;
             }
         }
+        if let Some(guide) = &self.mixture.guide {
+            let neutral = *parts == [(1.0, Tilt::neutral(commands))];
+            ensure(neutral, "beside a guide there must be one tilt, whose lambdas are all 1")?;
+            guide.validate(commands, self.variables.len())?;
+        }
         Ok(LearntTilt(self))
     }
 
@@ -109,12 +114,13 @@ impl TiltRecord {
         })
     }
 
-    /// The mixture without the tables that mean nothing to this problem.
+    /// The mixture without the tables that mean nothing to this problem. A guide is worked out
+    /// anew for each, so it is left out too.
     pub(crate) fn start_for(&self, problem: &Problem) -> Mixture {
         let same_formula = problem
             .formula()
             .is_some_and(|formula| self.property.split('(').next() == Some(formula.name));
-        let mut mixture = self.mixture.clone();
+        let mut mixture = Mixture { guide: None, ..self.mixture.clone() };
         for (_, tilt) in &mut mixture.parts {
             tilt.tables.retain(|table| match table.axis.source {
                 Source::Variable(_) => true,

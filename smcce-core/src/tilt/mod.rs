@@ -1,10 +1,17 @@
 //! Tilts: factors on the rates that make a rare behaviour common.
 
 mod grid;
+mod guide;
+mod keys;
 mod learnt;
+mod lookup;
 mod table;
 
 pub(crate) use grid::Grid;
+pub use guide::{Factor, Feature, Form, Guide};
+pub(crate) use guide::{UNKNOWN_LEVEL, ZERO_LEVEL, level};
+pub(crate) use keys::Keys;
 pub use learnt::{LearntTilt, TiltRecord};
+pub(crate) use lookup::Lookup;
 pub use table::{Axis, Mixture, Source, Table, Tilt};
 pub(crate) use table::{LAMBDAS, bounded_lambda};

@@ -1,6 +1,9 @@
 //! A tilt as data: one lambda a command, times one factor from each of its tables.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::Guide;
 
 /// The lambdas that keep every product in a step finite, and every enabled command possible.
 pub(crate) const LAMBDAS: RangeInclusive<f64> = 1e-100..=1e100;
@@ -110,24 +113,6 @@ impl Tilt {
     pub(crate) fn neutral(commands: usize) -> Tilt {
         Tilt::flat(vec![1.0; commands])
     }
-
-    /// A tilt of the same kind that keeps a share of each lambda's logarithm, and more of a large one's.
-    pub(crate) fn milder(&self, share: f64) -> Tilt {
-        let mut milder = self.clone();
-        let factors = milder.tables.iter_mut().flat_map(|table| &mut table.factors);
-        for factor in factors.chain(&mut milder.base) {
-            *factor /= libm::exp((1.0 - share) * libm::log(*factor).clamp(-4.0, 4.0));
-        }
-        milder
-    }
-
-    /// The model's own rates until a moment, and then these lambdas without their tables.
-    pub(crate) fn delayed(&self, until: f64) -> Tilt {
-        let before = self.base.iter().map(|lambda| 1.0 / lambda);
-        let factors = before.chain(self.base.iter().map(|_| 1.0)).collect();
-        let axis = Axis { source: Source::Clock, cuts: vec![until] };
-        Tilt { base: self.base.clone(), tables: vec![Table { axis, factors }] }
-    }
 }
 
 /// Tilts with their shares, which sum to one. A path follows one, and is weighed against all.
@@ -138,10 +123,19 @@ pub struct Mixture {
     pub parts: Vec<(f64, Tilt)>,
     /// After this many steps a path follows the model, so a tilt cannot keep it from ending.
     pub release: Option<u64>,
+    /// If there is one, it gives the lambdas, and the only tilt is the neutral one.
+    pub guide: Option<Arc<Guide>>,
 }
 
 impl From<Tilt> for Mixture {
     fn from(tilt: Tilt) -> Mixture {
-        Mixture { parts: vec![(1.0, tilt)], release: None }
+        Mixture { parts: vec![(1.0, tilt)], ..Mixture::default() }
+    }
+}
+
+impl From<Guide> for Mixture {
+    fn from(guide: Guide) -> Mixture {
+        let neutral = Tilt::neutral(guide.corrections.len());
+        Mixture { guide: Some(Arc::new(guide)), ..neutral.into() }
     }
 }

@@ -2,51 +2,42 @@
 
 use super::Trainer;
 use super::observers::Seen;
-use super::student::Student;
-use super::survey::Survey;
+use super::survey::{Iterate, Survey};
 use crate::execute::Halt;
 use crate::simulate::{Score, Verdict};
 
-/// How hard a climb tries.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Effort {
-    pub paths: u64,
-    /// The paths of a round grow to this while they get no nearer.
-    pub most_paths: u64,
-    pub most_work: f64,
-}
+/// The paths of a round, while they get nearer.
+const ROUND_PATHS: u64 = 1000;
 
 impl Trainer<'_, '_> {
-    /// Trains a student until its hits are common. False if its paths stop getting nearer first.
-    pub(super) fn climb(&mut self, student: &mut Student, effort: Effort) -> Result<bool, Halt> {
-        let last_work = self.sampler.work + effort.most_work;
-        let (mut paths, mut reached) = (effort.paths, Score::WORST);
+    /// Updates a tilt until its hits are common. False if its paths stop getting nearer first,
+    /// though a round has grown to `most_paths`.
+    pub(super) fn climb(&mut self, iterate: &mut Iterate, most_paths: u64) -> Result<bool, Halt> {
+        let (mut paths, mut reached) = (ROUND_PATHS, Score::WORST);
         loop {
-            let survey = self.examine(student, paths, true, None)?;
+            let survey = self.survey(iterate, paths, true)?;
             self.learn_path_length(&survey);
             let (level, advanced) = next_level(&survey, reached);
-            let stuck = !advanced && (paths >= effort.most_paths || survey.tally.paths < paths);
-            let last = stuck || self.sampler.work > last_work;
+            let stuck = !advanced && (paths >= most_paths || survey.tally.paths < paths);
+            let last = stuck || self.budget.is_spent(self.sampler);
             let level = if last && survey.tally.hits.count > 0 { Some(Score::GOAL) } else { level };
-            if student.public {
-                let shown = Some(level.unwrap_or(reached)).filter(|&level| level != Score::GOAL);
-                self.note(&student.tilt.base, &survey.tally, shown);
-            }
+            let shown = Some(level.unwrap_or(reached)).filter(|&level| level != Score::GOAL);
+            self.note(&iterate.tilt.base, &survey.tally, shown);
             if let Some(level) = level.filter(|&level| !last || level == Score::GOAL) {
-                let best: Vec<Seen> =
+                let elite: Vec<Seen> =
                     survey.seen.iter().filter(|seen| seen.score <= level).copied().collect();
-                self.teach(student, &survey, &best, level)?;
+                self.update(iterate, &survey, &elite, level)?;
                 reached = if advanced { level } else { reached };
             }
             if last || level == Some(Score::GOAL) {
                 return Ok(level == Some(Score::GOAL));
             }
-            paths = if advanced { effort.paths.max(paths / 2) } else { paths * 4 };
+            paths = if advanced { ROUND_PATHS.max(paths / 2) } else { paths * 4 };
         }
     }
 
     /// The first survey shows how long paths are, and later ones are cut off well past that.
-    pub(super) fn learn_path_length(&mut self, survey: &Survey) {
+    fn learn_path_length(&mut self, survey: &Survey) {
         if !std::mem::replace(&mut self.knows_path_length, true) {
             let ended = survey.seen.iter().filter(|seen| seen.verdict != Verdict::Undecided);
             self.step_cap = 0;

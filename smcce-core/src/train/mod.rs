@@ -1,17 +1,26 @@
-//! Learning a tilt by the cross-entropy method.
+//! Finding a tilt: the paper's cross-entropy method, and the choice among guides and tables.
 
+mod budgets;
+mod cells;
+mod choice;
+mod clusters;
+mod correction;
 mod levels;
 mod observers;
 mod options;
 mod paper;
-mod refine;
-mod routes;
-mod starts;
-mod student;
+mod smoothing;
 mod survey;
+mod tables;
+mod trace;
 mod trainer;
+mod trial;
+mod update;
 
+pub(crate) use budgets::{
+    AUDIT_SHARE, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE, LEAST_AUDIT_WORK,
+};
+pub(crate) use choice::Choice;
 pub use options::{CrossEntropy, Smoothing, Start};
-pub(crate) use routes::Routes;
 pub use trainer::Round;
 pub(crate) use trainer::{Trained, Trainer};

@@ -13,10 +13,8 @@ pub(super) struct Seen {
     pub score: Score,
     pub steps: u64,
     pub verdict: Verdict,
-    pub last_command: usize,
     /// Only of a hit.
     pub ln_weight: f64,
-    pub ln_rival_weight: f64,
 }
 
 /// Lists the paths, and with `SPANS` the values that each variable takes on them.
@@ -60,9 +58,7 @@ impl<const SPANS: bool> Observer for Surveyor<SPANS> {
             score: path.score(),
             steps: path.steps(),
             verdict,
-            last_command: path.last_command(),
             ln_weight: if hit { path.ln_weight() } else { f64::NEG_INFINITY },
-            ln_rival_weight: if hit { path.ln_rival_weight() } else { f64::NEG_INFINITY },
         });
     }
 }

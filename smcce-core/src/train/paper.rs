@@ -4,15 +4,16 @@ use std::ops::ControlFlow::Continue;
 
 use rand::RngExt;
 
-use super::levels::Effort;
 use super::options::Normalise;
-use super::student::Student;
-use super::{CrossEntropy, Smoothing, Start, Trained, Trainer};
+use super::smoothing::smoothed;
+use super::survey::Iterate;
+use super::{CrossEntropy, Start, Trained, Trainer};
 use crate::execute::Halt;
 use crate::simulate::{Job, Observer, PathView, Tally, Verdict};
 use crate::tilt::{Grid, Tilt, bounded_lambda};
 
 const MOST_ROUNDS: u32 = 50;
+const MOST_CLIMB_PATHS: u64 = 256_000;
 /// A round that is free to grow does so until it has this many effective hits or this much work.
 const ENOUGH_HITS: f64 = 150.0;
 const ENOUGH_WORK: f64 = 1e8;
@@ -61,18 +62,11 @@ impl Trainer<'_, '_> {
     ) -> Result<Option<Trained>, Halt> {
         let start = match &options.start {
             Start::Levels => {
-                let mut student = Student {
-                    public: true,
-                    ..Student::new(
-                        warm.map_or(Tilt::neutral(self.commands()), |warm| {
-                            Tilt::flat(warm.to_vec())
-                        }),
-                        None,
-                    )
-                };
-                let effort = Effort { paths: 1000, most_paths: 256_000, most_work: 1e10 };
-                self.climb(&mut student, effort)?
-                    .then(|| self.normalised(options, student.tilt.base))
+                let tilt =
+                    warm.map_or(Tilt::neutral(self.commands()), |warm| Tilt::flat(warm.to_vec()));
+                let mut iterate = Iterate { tilt, features: None };
+                self.climb(&mut iterate, MOST_CLIMB_PATHS)?
+                    .then(|| self.normalised(options, iterate.tilt.base))
             }
             Start::Random => self.try_at_random(options)?,
             Start::Lambdas(given) => Some(given.clone()),
@@ -149,28 +143,6 @@ impl Trainer<'_, '_> {
         };
         lambdas.into_iter().map(|lambda| bounded_lambda(lambda * factor)).collect()
     }
-}
-
-/// The update `lambda = fired / exposure`, with the chosen smoothing.
-fn smoothed(smoothing: Smoothing, lambdas: &[f64], counts: &[[f64; 2]]) -> Vec<f64> {
-    let update = |rule: &dyn Fn(f64, Option<f64>) -> f64| {
-        let seen =
-            counts.iter().map(|&[fired, exposure]| (fired > 0.0).then_some(fired / exposure));
-        lambdas.iter().zip(seen).map(|(&lambda, seen)| rule(lambda, seen)).collect()
-    };
-    match smoothing {
-        Smoothing::PseudoCounts(amount) => with_pseudo_counts(lambdas, counts, amount),
-        Smoothing::Halving => update(&|lambda, seen| seen.unwrap_or(lambda / 2.0)),
-        Smoothing::Share(share) => update(&|lambda, seen| seen.unwrap_or(0.0) + share * lambda),
-    }
-}
-
-/// Multiplies each lambda by `(fired + amount) / (expected + amount)`.
-pub(super) fn with_pseudo_counts(lambdas: &[f64], counts: &[[f64; 2]], amount: f64) -> Vec<f64> {
-    let update = |(&lambda, &[fired, exposure]): (&f64, &[f64; 2])| {
-        bounded_lambda(lambda * (fired + amount) / (lambda * exposure + amount))
-    };
-    lambdas.iter().zip(counts).map(update).collect()
 }
 
 /// Whether each command fired as often as expected, within the tolerance or the noise of a count.

@@ -6,14 +6,19 @@ use std::ops::Range;
 use super::Trainer;
 use super::observers::{Gatherer, Seen, Surveyor};
 use crate::execute::{Halt, Summary};
-use crate::fit::Cells;
+use crate::fit::{Cells, Features};
 use crate::lanes::Stream;
 use crate::simulate::{Job, Observer, Score, Tally, Verdict};
 use crate::stats::Moments;
-use crate::tilt::{Axis, Grid, Mixture, Source};
+use crate::tilt::{Axis, Grid, Mixture, Source, Tilt};
 
-/// A survey ends early once its paths have taken this much work.
-const ENOUGH_WORK: f64 = 1e9;
+/// The tilt of the current round.
+#[derive(Clone, Debug)]
+pub(super) struct Iterate {
+    pub tilt: Tilt,
+    /// What its tables may look at. Without them, it has one lambda a command.
+    pub features: Option<Features>,
+}
 
 /// A batch of paths, any of which can be replayed.
 #[derive(Debug)]
@@ -27,34 +32,24 @@ pub(super) struct Survey {
     pub seen: Vec<Seen>,
 }
 
-/// What a survey finds out about its paths.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Questions<'r> {
-    /// How near each came to the goal.
-    pub scores: bool,
-    /// What each hit would weigh under these tilts.
-    pub rivals: Option<&'r Mixture>,
-    /// The paths may be replayed to fit a table over the clock.
-    pub clocked: bool,
-}
-
 impl Trainer<'_, '_> {
-    /// Runs fresh paths; fewer than asked if they turn out very long.
+    /// Runs fresh paths; fewer than asked if they turn out very long. With `scores`, it finds how
+    /// near each came to the goal.
     pub(super) fn survey(
         &mut self,
-        mixture: Mixture,
+        iterate: &Iterate,
         paths: u64,
-        questions: Questions<'_>,
+        scores: bool,
     ) -> Result<Survey, Halt> {
-        let no_rivals = Mixture::default();
-        let rivals = questions.rivals.unwrap_or(&no_rivals);
-        let clock: Vec<Axis> = self.clock.iter().filter(|_| questions.clocked).cloned().collect();
-        let grid = Grid::with(&mixture, rivals, &clock);
-        let gauge = questions.scores.then_some(&self.gauge);
+        let mixture = Mixture::from(iterate.tilt.clone());
+        let clock: Vec<Axis> =
+            self.clock.iter().filter(|_| iterate.features.is_some()).cloned().collect();
+        let grid = Grid::with(&mixture, &clock);
+        let gauge = scores.then_some(&self.gauge);
         let job = Job {
             gauge,
             max_steps: self.step_cap,
-            most_work: ENOUGH_WORK,
+            most_work: self.batch_work(),
             ..self.sampler.job(&grid)
         };
         let commands = self.commands();
@@ -99,7 +94,7 @@ impl Trainer<'_, '_> {
         level: Score,
     ) -> Result<(Vec<Seen>, Vec<[f64; 2]>), Halt> {
         let (commands, variables) = (self.commands(), self.sampler.problem.origin.len());
-        let grid = Grid::with(&survey.mixture, &Mixture::default(), &survey.clock);
+        let grid = Grid::with(&survey.mixture, &survey.clock);
         let block = |places| Surveyor::<true>::new(commands, variables, places);
         let mut all = block(0..paths.len() as u64);
         self.replay((survey, paths, level), &grid, block, |block| all.merge(block))?;
@@ -116,8 +111,7 @@ impl Trainer<'_, '_> {
         level: Score,
         axes: &[Axis],
     ) -> Result<(Cells, f64), Halt> {
-        let grid =
-            Grid::with(&survey.mixture, &Mixture::default(), &[axes, &survey.clock].concat());
+        let grid = Grid::with(&survey.mixture, &[axes, &survey.clock].concat());
         let coarsen = |axis: &Axis| {
             let fine = grid.axes.iter().position(|fine| fine.source == axis.source).unwrap_or(0);
             (

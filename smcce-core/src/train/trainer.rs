@@ -2,10 +2,14 @@
 
 use std::f64::consts::LN_10;
 
-use crate::execute::Sampler;
+use super::budgets::{BATCH_WORK, PAPER_WORK};
+use crate::execute::{Budget, Sampler};
 use crate::fit::clock_axis;
 use crate::simulate::{Gauge, Score, Tally};
 use crate::tilt::{Axis, Mixture};
+
+/// The steps that a path to the goal is first allowed for, however short plain paths are.
+const LONG_PATH: u64 = 10_000;
 
 /// One round of training.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,31 +39,44 @@ pub(crate) struct Trained {
     pub mixture: Mixture,
     /// Paths from this tilt or one like it, which tell how many the estimate needs.
     pub pilot: Option<Tally>,
+    /// The work of one of those.
+    pub path_work: f64,
     /// Paths that count toward the estimate.
     pub reused: Option<Tally>,
+    /// It was learnt from firings alone, so it knows only the routes that they took.
+    pub from_firings: bool,
+    /// The probability by the chain that it comes from, if that seemed to lose nothing.
+    pub ln_exact: Option<f64>,
     /// What the paths of training show the probability to be at least.
     pub ln_at_least: f64,
-    /// The probability of routes that training found but the mixture does not cover.
-    pub ln_left_out: f64,
-    /// There may be more routes than training had room or time for.
-    pub unfinished: bool,
 }
 
 impl Trained {
     /// A tilt of which nothing more is known.
     pub(crate) fn given(mixture: Mixture) -> Trained {
-        let (ln_at_least, ln_left_out) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-        Trained { mixture, pilot: None, reused: None, ln_at_least, ln_left_out, unfinished: false }
+        Trained {
+            mixture,
+            pilot: None,
+            path_work: 0.0,
+            reused: None,
+            from_firings: false,
+            ln_exact: None,
+            ln_at_least: f64::NEG_INFINITY,
+        }
     }
 }
 
 #[derive(Debug)]
 pub(crate) struct Trainer<'s, 'a> {
     pub sampler: &'s mut Sampler<'a>,
+    /// What the kind of tilt that is being trained may spend.
+    pub(super) budget: Budget,
     pub(super) gauge: Gauge,
     pub rounds: Vec<Round>,
     /// Every distinct path so far.
     pub paths: u64,
+    /// The paths that the estimate will need for each unit of relative variance.
+    pub(super) paths_per_variance: f64,
     /// The best that any scored path did.
     pub nearest: Score,
     /// The latest round that hit, which is all that an interrupted run has to show.
@@ -73,9 +90,11 @@ pub(crate) struct Trainer<'s, 'a> {
 impl<'s, 'a> Trainer<'s, 'a> {
     pub(crate) fn new(sampler: &'s mut Sampler<'a>) -> Self {
         Trainer {
+            budget: Budget::new(sampler, PAPER_WORK),
             gauge: Gauge::new(sampler.problem),
             rounds: Vec::new(),
             paths: 0,
+            paths_per_variance: 0.0,
             nearest: Score::WORST,
             latest: None,
             step_cap: sampler.max_steps,
@@ -83,6 +102,17 @@ impl<'s, 'a> Trainer<'s, 'a> {
             clock: clock_axis(sampler.problem),
             sampler,
         }
+    }
+
+    /// Takes over from a pilot of plain paths, each of which took `path_work`.
+    pub(crate) fn begin(&mut self, paths: u64, path_work: f64, paths_per_variance: f64) {
+        (self.paths, self.paths_per_variance, self.step_cap) = (paths, paths_per_variance, 0);
+        self.allow_steps(LONG_PATH.max((4.0 * path_work / self.sampler.step_cost()) as u64));
+    }
+
+    /// The work after which a batch of paths ends early.
+    pub(super) fn batch_work(&self) -> f64 {
+        self.budget.left(self.sampler).min(BATCH_WORK)
     }
 
     pub(super) fn commands(&self) -> usize {

@@ -22,6 +22,7 @@ pub fn definition(
 ) -> TokenStream {
     let Header { name, doc, discrete, .. } = header;
     let name = &name.text;
+    let (aggregates, terms) = super::aggregates::code(model, monitors, constants);
     let (variables, listing) = (variables(model, constants), print::listing(model));
     let (export, outputs) =
         (export(model, *discrete, constants), model.outputs.iter().map(|output| &output.name));
@@ -36,10 +37,13 @@ pub fn definition(
     });
     let signs: BTreeSet<usize> = signs.iter().flatten().map(|&id| constants.slot(id)).collect();
     let signs = indices(signs.into_iter());
-    let properties = model.properties.iter().zip(monitors);
-    let properties =
-        properties.map(|(property, monitor)| formula(&model.graph, property, monitor, constants));
+    let properties = model.properties.iter().zip(monitors).zip(&aggregates);
+    let properties = properties.map(|((property, monitor), aggregates)| {
+        formula(&model.graph, property, monitor, aggregates, constants)
+    });
     quote! {
+        #terms
+
         static __DEFINITION: __smcce::Definition = __smcce::Definition {
             name: #name,
             doc: #doc,
@@ -55,6 +59,7 @@ pub fn definition(
             constants: __compute_constants,
             signs: #signs,
             violation: __violation,
+            terms: __TERMS,
             kernel: __KERNEL,
         };
     }
@@ -95,13 +100,13 @@ fn input(name: &str, doc: &str, ty: Type) -> TokenStream {
 }
 
 fn variables(model: &mut Model, constants: &mut Constants) -> Vec<TokenStream> {
-    let graph = &mut model.graph;
-    let describe = model.variables.iter().map(|variable| {
+    let (pools, graph) = (super::aggregates::pools(model), &mut model.graph);
+    let describe = model.variables.iter().zip(pools).map(|(variable, pool)| {
         let (name, boolean) = (&variable.name, graph[variable.initial].ty == Type::Boolean);
         let initial = constants.slot(variable.initial);
         let range = if boolean { [Id::ZERO, Id::ONE] } else { ends(graph, variable.range) };
         let [low, high] = range.map(|id| constants.slot(id));
-        quote!(__smcce::Variable { name: #name, boolean: #boolean, initial: #initial, range: [#low, #high] })
+        quote!(__smcce::Variable { name: #name, boolean: #boolean, initial: #initial, range: [#low, #high], pool: #pool })
     });
     describe.collect()
 }
@@ -110,6 +115,7 @@ fn formula(
     graph: &Graph,
     property: &Property,
     monitor: &Monitor,
+    aggregates: &TokenStream,
     constants: &mut Constants,
 ) -> TokenStream {
     let Property { name, text, .. } = property;
@@ -135,6 +141,7 @@ fn formula(
             text: #text,
             arguments: &[#(#arguments),*],
             atoms: &[#(#atoms),*],
+            aggregates: #aggregates,
             has_distance: #has_distance,
             claim: #claim,
             refusal: #refusal,

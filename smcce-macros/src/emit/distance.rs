@@ -21,10 +21,19 @@ pub fn valuation(graph: &mut Graph, atoms: &[Id]) -> Id {
 
 /// The sum of the distances that the aims pick.
 pub fn distance(graph: &mut Graph, atoms: &[Id]) -> Id {
+    let distances = distances(graph, atoms);
+    let aimed = atoms.iter().flat_map(|atom| distances[atom]).zip(0..);
+    aimed.fold(Id::ZERO, |sum, (distance, bit)| {
+        let aim = graph.input(Op::Aim(bit), Type::Boolean);
+        graph.add_where(sum, aim, distance)
+    })
+}
+
+/// For some conditions and their parts, the distance to being true and to being false.
+pub fn distances(graph: &mut Graph, roots: &[Id]) -> HashMap<Id, [Id; 2]> {
     let connects = |op| matches!(op, Op::Not | Op::And | Op::Or);
     let conditions = Walker::default()
-        .reach(graph, atoms, |node| connects(node.op) && node.level == Level::State);
-    // For each condition, the distance to its being true and to its being false.
+        .reach(graph, roots, |node| connects(node.op) && node.level == Level::State);
     let mut distances: HashMap<Id, [Id; 2]> = HashMap::new();
     for id in conditions {
         let pair = match (graph[id].op, &graph[id].operands[..]) {
@@ -54,11 +63,7 @@ pub fn distance(graph: &mut Graph, atoms: &[Id]) -> Id {
         };
         distances.insert(id, pair);
     }
-    let aimed = atoms.iter().flat_map(|atom| distances[atom]).zip(0..);
-    aimed.fold(Id::ZERO, |sum, (distance, bit)| {
-        let aim = graph.input(Op::Aim(bit), Type::Boolean);
-        graph.add_where(sum, aim, distance)
-    })
+    distances
 }
 
 /// The distance to `holds`, which says that `a` is below `b`, or if not `strict` at most `b`.

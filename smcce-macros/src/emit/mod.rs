@@ -3,6 +3,7 @@
 //! Every generated name starts with `__` and lives in an anonymous `const`, and every path is
 //! absolute, so the modeller's own names and imports make no difference.
 
+mod aggregates;
 mod api;
 mod block;
 mod code;

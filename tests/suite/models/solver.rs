@@ -211,4 +211,10 @@ impl<const N: usize> Chain<N> {
     pub fn by(&self, time: f64) -> f64 {
         self.space.after_time(self.at_goal(), &self.goal, time)[0]
     }
+
+    /// The probability of reaching none, which one minus the other would give to few digits.
+    pub fn not_by(&self, time: f64) -> f64 {
+        let elsewhere = self.goal.iter().map(|&goal| when(!goal, 1.0)).collect();
+        self.space.after_time(elsewhere, &self.goal, time)[0]
+    }
 }

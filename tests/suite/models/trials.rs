@@ -229,11 +229,7 @@ pub fn trials() -> Vec<Case> {
         ("epidemic", Epidemic::default().check(Epidemic::outbreak()), epidemic()),
         ("stiff gene", Flicker::default().check(Flicker::surge()), flicker()),
         ("deep queue", queue.check(Batches::deep()), batches(|q| q >= 400, 400).ever()),
-        (
-            "long busy period",
-            queue.check(Batches::busy()),
-            1.0 - batches(|q| q == 0, 200).by(250.0),
-        ),
+        ("long busy period", queue.check(Batches::busy()), batches(|q| q == 0, 200).not_by(250.0)),
         ("hidden routes", Hidden::default().check(Hidden::trips()), hidden()),
         (
             "protocol",

@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::Plan;
 use super::tree::Tree;
-use crate::kernel::rows::{LANES, Lanes, Mode, Row, lanes_of};
+use crate::kernel::row::{LANES, Row, lanes_of};
+use crate::kernel::rows::{Lanes, Mode};
 
 #[derive(Debug)]
 pub(in crate::kernel) struct Ledger {
@@ -47,6 +48,8 @@ impl Ledger {
         plan.complete(constants, &mut values);
         let rates: Vec<f64> = (0..commands)
             .map(|command| plan.term(plan.shared + command, constants, &values))
+            .zip(lanes.kept.iter().chain(std::iter::repeat(&1.0)))
+            .map(|(rate, kept)| rate * kept)
             .collect();
         let (valuation, mut watched) =
             ((plan.valuation)(lanes.mode.property, constants, &values), vec![false; variables]);
@@ -163,7 +166,7 @@ impl Ledger {
             let found = plan.term(term as usize, constants, &self.values[lane]);
             if !(0.0..).contains(&found) || (command >= commands && found != 0.0) {
                 self.faulty |= 1 << lane;
-            } else if command < commands {
+            } else if command < commands && !(mode.sliced && lanes.kept[command] == 0.0) {
                 if mode.gather {
                     self.settle(command, lanes, lane);
                 }

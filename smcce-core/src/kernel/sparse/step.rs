@@ -3,7 +3,8 @@
 use super::tree::Tree;
 use super::{Ledger, Plan};
 use crate::kernel::LEAST_TOTAL;
-use crate::kernel::rows::{LANES, Lanes, Mode, bounded, lanes_of};
+use crate::kernel::row::{LANES, lanes_of};
+use crate::kernel::rows::{Lanes, Mode, bounded};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 
 pub(in crate::kernel) fn advance(
@@ -20,7 +21,7 @@ pub(in crate::kernel) fn advance(
     let (mode, mut done) = (lanes.mode, 0);
     while done < budget && lanes.signals.attention == 0 {
         at_level!(level, |token: V, W| ledger.survey::<V, W>(token, lanes));
-        if mode.weighted | mode.gather | mode.score | mode.span {
+        if mode.weighted | mode.gather | mode.score | mode.span | mode.sliced {
             ledger.step_all((plan, constants, mode), lanes);
         } else {
             let plain = Mode { property: mode.property, timed: mode.timed, ..Mode::default() };

@@ -2,7 +2,7 @@
 //!
 //! A sum is always added up afresh from its parts, so no total can drift.
 
-use crate::kernel::rows::{LANES, Row};
+use crate::kernel::row::{LANES, Row};
 use crate::lanes::Vector;
 
 /// A scan of more buckets costs more than another level of four children does.

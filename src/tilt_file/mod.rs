@@ -11,19 +11,25 @@
 //! # Ok(()) }
 //! ```
 
+mod fields;
+mod guide;
+
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 use smcce_core::__private::{Axis, Mixture, Source, Table, Tilt, TiltRecord};
 use smcce_core::LearntTilt;
 
 use crate::atomic_file;
+use fields::{field, list, numbers, text};
 
 const FORMAT: &str = "smcce-tilt";
-const VERSION: u64 = 1;
-const MOST_BYTES: u64 = 1 << 28;
+/// Version 2 adds guides. A file without one keeps version 1, which every release can read.
+const VERSION: u64 = 2;
+const MOST_BYTES: u64 = 1 << 30;
 
 /// Writes the tilts. An earlier file stays whole until the new one is complete.
 ///
@@ -31,8 +37,10 @@ const MOST_BYTES: u64 = 1 << 28;
 ///
 /// If the file cannot be written.
 pub fn save(path: impl AsRef<Path>, tilts: &[LearntTilt]) -> io::Result<()> {
+    let guided = tilts.iter().any(|tilt| TiltRecord::of(tilt).mixture.guide.is_some());
     let tilts: Vec<Value> = tilts.iter().map(|tilt| write_record(TiltRecord::of(tilt))).collect();
-    let file = json!({ "format": FORMAT, "version": VERSION, "tilts": tilts });
+    let file =
+        json!({ "format": FORMAT, "version": if guided { VERSION } else { 1 }, "tilts": tilts });
     atomic_file::write(path.as_ref(), format!("{file:#}\n").as_bytes())
 }
 
@@ -63,7 +71,7 @@ fn write_record(record: &TiltRecord) -> Value {
         json!({ "share": share, "lambdas": tilt.base, "tables": tables })
     });
     let parameters = record.parameters.iter().map(|(name, value)| (name.clone(), json!(value)));
-    json!({
+    let mut written = json!({
         "model": record.model,
         "property": record.property,
         "parameters": Value::Object(parameters.collect()),
@@ -74,7 +82,11 @@ fn write_record(record: &TiltRecord) -> Value {
         "fingerprint": format!("{:016x}", record.fingerprint),
         "release": record.mixture.release,
         "mixture": parts.collect::<Vec<Value>>(),
-    })
+    });
+    if let Some(own) = &record.mixture.guide {
+        written["guide"] = guide::write(own, &record.variables);
+    }
+    written
 }
 
 fn read_file(bytes: &[u8]) -> Result<Vec<LearntTilt>, String> {
@@ -88,8 +100,10 @@ fn read_file(bytes: &[u8]) -> Result<Vec<LearntTilt>, String> {
         return Err(format!("this is not a saved tilt: its `format` is not \"{FORMAT}\""));
     }
     let version = field(&file, "version", Value::as_u64)?;
-    if version != VERSION {
-        return Err(format!("its format version is {version}, and this build reads {VERSION}"));
+    if !(1..=VERSION).contains(&version) {
+        return Err(format!(
+            "its format version is {version}, and this build reads 1 to {VERSION}"
+        ));
     }
     let tilts = field(&file, "tilts", Value::as_array)?.iter().zip(1..);
     let read = |(tilt, number): (&Value, u32)| {
@@ -97,27 +111,6 @@ fn read_file(bytes: &[u8]) -> Result<Vec<LearntTilt>, String> {
         tilt.map_err(|cause| format!("tilt number {number} is not valid: {cause}"))
     };
     tilts.map(read).collect()
-}
-
-fn field<'v, T>(
-    object: &'v Value,
-    key: &str,
-    read: impl FnOnce(&'v Value) -> Option<T>,
-) -> Result<T, String> {
-    let value = object.get(key).ok_or_else(|| format!("`{key}` is missing"))?;
-    read(value).ok_or_else(|| format!("`{key}` holds the wrong kind of value"))
-}
-
-fn list<T>(value: &Value, read: impl Fn(&Value) -> Option<T>) -> Option<Vec<T>> {
-    value.as_array()?.iter().map(read).collect()
-}
-
-fn numbers(value: &Value) -> Option<Vec<f64>> {
-    list(value, Value::as_f64)
-}
-
-fn text(value: &Value) -> Option<String> {
-    value.as_str().map(str::to_owned)
 }
 
 fn read_record(record: &Value) -> Result<TiltRecord, String> {
@@ -136,6 +129,8 @@ fn read_record(record: &Value) -> Result<TiltRecord, String> {
     let parameters = field(record, "parameters", Value::as_object)?.iter();
     let parameters =
         parameters.map(|(name, x)| (name.clone(), x.as_f64().unwrap_or(f64::INFINITY)));
+    let guide =
+        record.get("guide").map(|own| guide::read(own, &variables).map(Arc::new)).transpose()?;
     Ok(TiltRecord {
         model: field(record, "model", text)?,
         property: field(record, "property", text)?,
@@ -146,7 +141,7 @@ fn read_record(record: &Value) -> Result<TiltRecord, String> {
         fingerprint: field(record, "fingerprint", |hex| {
             u64::from_str_radix(hex.as_str()?, 16).ok()
         })?,
-        mixture: Mixture { parts, release: field(record, "release", release)? },
+        mixture: Mixture { parts, release: field(record, "release", release)?, guide },
         variables,
     })
 }

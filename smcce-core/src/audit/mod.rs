@@ -1,0 +1,99 @@
+//! A second opinion that uses no tilt: independent runs of a weighted ensemble, and a test on them.
+
+mod ensemble;
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use crate::execute::{Halt, Sampler};
+use crate::guide::of_property;
+use crate::simulate::{Gauge, Tally};
+use crate::tilt::Keys;
+use ensemble::{BRANCH_WORK, Ensemble, PARTICLE_WORK};
+
+/// The independent runs that the work is planned for, and the most.
+const RUNS: [u64; 2] = [12, 48];
+/// With fewer states than this an ensemble could tell nothing.
+const LEAST_PARTICLES: f64 = 16.0;
+/// The evidence that refutes an estimate. A right one is refuted at most once in this many audits.
+const EVIDENCE: f64 = 2000.0;
+/// What a route may hold beyond twice its estimate, as a share of the whole probability.
+const ROUTE_SLACK: f64 = 0.01;
+/// A run sees a probability if it finds this share of it.
+const SEEN: f64 = 0.3;
+
+/// For each run, its estimate of each route over the probability that was expected.
+#[derive(Debug)]
+pub(crate) struct Audit {
+    ln_unit: f64,
+    runs: Vec<Vec<f64>>,
+}
+
+impl Audit {
+    /// It takes the first amount of work, or up to the second if its ensembles would be too small.
+    /// Where paths are too long even for that, it has no runs. `pilot` need only be rough.
+    pub(crate) fn run(
+        sampler: &mut Sampler<'_>,
+        [work, most_work]: [f64; 2],
+        pilot: &Tally,
+    ) -> Result<Audit, Halt> {
+        let (problem, stream) = (sampler.problem, sampler.stream());
+        let (keys, gauge) =
+            (Keys::new(problem, [&of_property(problem)[..]].into_iter()), Gauge::new(problem));
+        let (mut runs, mut spent) = (Vec::new(), 0.0);
+        let particle_work =
+            PARTICLE_WORK + problem.scalar_cost() + BRANCH_WORK * problem.commands() as f64 / 2.0;
+        let each = RUNS[0] as f64 * 2.0 * (pilot.mean_steps() + 5.0) * particle_work;
+        let (ln_probability, size) = (pilot.ln_probability(), (work / each).max(LEAST_PARTICLES));
+        let (work, run_work) = (size * each, size * each / RUNS[0] as f64);
+        let task = |run: u64, give_up: &dyn Fn() -> bool| {
+            let mut ensemble = Ensemble::new((problem, &keys, &gauge), stream, run, ln_probability);
+            while !ensemble.is_over() && ensemble.work < 2.0 * run_work {
+                if give_up() {
+                    return Err(Halt::Stopped);
+                }
+                ensemble.generation(size);
+            }
+            Ok((ensemble.hits, ensemble.work))
+        };
+        sampler.share(
+            if size == LEAST_PARTICLES && work > most_work { 0 } else { RUNS[1] },
+            task,
+            |hits, cost| {
+                runs.push(hits);
+                spent += cost;
+                if spent + cost > work { Break(()) } else { Continue(()) }
+            },
+        )?;
+        Ok(Audit { ln_unit: ln_probability, runs })
+    }
+
+    /// Whether the runs found enough of this probability that they would have found another route too.
+    pub(crate) fn sees(&self, ln_probability: f64) -> bool {
+        let least = SEEN * libm::exp(ln_probability - self.ln_unit);
+        let seeing = self.runs.iter().filter(|run| run.iter().sum::<f64>() >= least).count();
+        seeing as u64 >= RUNS[0] / 2 && 2 * seeing >= self.runs.len()
+    }
+
+    /// If the runs show that the probability is above `ln_most`, or that a route has far more than
+    /// its share: their own estimate, as a logarithm.
+    pub(crate) fn refutes(&self, ln_most: f64, routes: &[f64]) -> Option<f64> {
+        let most = libm::exp(ln_most - self.ln_unit);
+        let totals = || self.runs.iter().map(|run| run.iter().sum::<f64>());
+        let by_route = routes.iter().enumerate().map(|(route, share)| {
+            evidence(self.runs.iter().map(|run| run[route]), most * (2.0 * share + ROUTE_SLACK))
+        });
+        let all =
+            evidence(totals(), most).midpoint(by_route.sum::<f64>() / routes.len().max(1) as f64);
+        (all >= EVIDENCE)
+            .then(|| self.ln_unit + libm::log(totals().sum::<f64>() / self.runs.len() as f64))
+    }
+}
+
+/// What a bettor makes of one unit, against the claim that estimates have a mean of at most `most`.
+/// If the claim is true, the expected gain is nothing, whatever the estimates' law.
+fn evidence(estimates: impl Iterator<Item = f64> + Clone, most: f64) -> f64 {
+    const STAKES: [f64; 3] = [0.2, 0.6, 0.95];
+    let wealth =
+        |stake: f64| estimates.clone().map(|x| 1.0 - stake + stake * x / most).product::<f64>();
+    STAKES.into_iter().map(wealth).sum::<f64>() / STAKES.len() as f64
+}

@@ -1,0 +1,27 @@
+//! Sampling under a tilt that was made by hand, which the tests of unbiasedness need.
+
+use super::Check;
+use crate::estimate::weighted;
+use crate::model::Error;
+use crate::tilt::{Feature, Keys, Mixture};
+use crate::train::Trained;
+
+/// The estimate under a mixture as it is, its relative standard error and a path's relative variance.
+pub fn sample_under(check: &Check, mixture: &Mixture) -> Result<[f64; 3], Error> {
+    let (problem, executor) = check.prepare(None, None)?;
+    let trained = Trained::given(mixture.clone());
+    let finding = weighted(&mut check.sampler(&problem, &executor), &trained, check.target)?;
+    Ok([finding.probability, finding.relative_standard_error, finding.relative_variance])
+}
+
+/// The key of a state's cell, with a state of the automaton for a guide of cells.
+pub fn key(
+    check: &Check,
+    features: &[Feature],
+    state: &[f64],
+    automaton: Option<u32>,
+) -> Result<u64, Error> {
+    let problem = check.problem()?;
+    let key = Keys::new(&problem, [features].into_iter()).key(&problem, 0, state);
+    Ok(automaton.map_or(key, |automaton| Keys::monitored(key, automaton)))
+}

@@ -1,0 +1,139 @@
+//! What cells are told apart by: the property's aggregates, and the sums of variables with one role.
+//!
+//! Roles come from colour refinement: two variables share one for as long as the commands around
+//! them cannot be told apart. A wrong guess costs variance and nothing else.
+
+use std::collections::BTreeMap;
+
+use crate::lanes::scramble;
+use crate::model::Problem;
+use crate::tilt::Feature;
+
+/// More roles than this make too many cells.
+const MOST_ROLES: usize = 16;
+/// A variable with at most this many values is a status, whose values are counted and not added.
+const STATUS_VALUES: f64 = 5.0;
+/// The states next to the initial one in which rates are compared.
+const MOST_PROBES: usize = 1000;
+
+/// What tells roles apart, besides the commands that write them.
+#[derive(Clone, Copy, PartialEq)]
+enum Evidence {
+    Nothing,
+    /// The sums that commands read. For a variable that is in one, nothing else counts.
+    Pools,
+    /// Which term of the property reads them.
+    Terms,
+    Rates,
+    /// The commands that read them.
+    Readers,
+}
+
+pub(crate) fn of_property(problem: &Problem) -> Vec<Feature> {
+    (0..problem.formula().map_or(0, |formula| formula.aggregates.len()))
+        .map(Feature::Aggregate)
+        .collect()
+}
+
+/// Sets of features, from the coarsest to the finest. Each fixes the property's atoms.
+pub(crate) fn ladder(problem: &Problem) -> Vec<Vec<Feature>> {
+    let kinds =
+        [Evidence::Pools, Evidence::Nothing, Evidence::Terms, Evidence::Rates, Evidence::Readers];
+    let mut partitions: Vec<_> = kinds.map(|evidence| roles(problem, evidence)).into();
+    partitions.retain(|roles| roles.len() <= MOST_ROLES);
+    partitions.sort_by(|a, b| a.len().cmp(&b.len()).then(a.cmp(b)));
+    partitions.dedup();
+    let commands = problem.definition.commands;
+    let assigned =
+        |v: usize| commands.iter().flat_map(|c| c.writes).any(|&write| write == (v, None));
+    let feature = |role: Vec<usize>| {
+        let [low, high] = problem.range(role[0]);
+        let status = role.len() > 1
+            && high - low > 1.0
+            && problem.definition.variables[role[0]].pool == 0
+            && (high - low < STATUS_VALUES || assigned(role[0]));
+        if status { Feature::Histogram(role) } else { Feature::Sum(role) }
+    };
+    let with_roles = |roles: Vec<Vec<usize>>| {
+        of_property(problem).into_iter().chain(roles.into_iter().map(feature)).collect()
+    };
+    [Vec::new()].into_iter().chain(partitions).map(with_roles).collect()
+}
+
+fn mix(a: u64, b: u64) -> u64 {
+    scramble(scramble(a) ^ b)
+}
+
+/// The relevant variables by role.
+fn roles(problem: &Problem, evidence: Evidence) -> Vec<Vec<usize>> {
+    let (definition, relevant) = (problem.definition, &problem.relevance);
+    let mut colours = vec![0_u64; problem.initial.len()];
+    for (aggregate, index) in
+        problem.formula().into_iter().flat_map(|formula| formula.aggregates).zip(0..)
+    {
+        for term in aggregate.terms.clone() {
+            let apart = evidence == Evidence::Terms && aggregate.histogram;
+            let colour = mix(index, if apart { term as u64 } else { 0 });
+            definition.terms.reads(term).for_each(|v| colours[v] = colours[v].wrapping_add(colour));
+        }
+    }
+    let rates = if evidence == Evidence::Rates {
+        first_rates(problem)
+    } else {
+        vec![0.0; problem.commands()]
+    };
+    let (first, mut count) = (colours.clone(), usize::MAX);
+    let mut round = 0;
+    loop {
+        let mut roles = BTreeMap::<u64, Vec<usize>>::new();
+        relevant.variables.iter().for_each(|&v| roles.entry(colours[v]).or_default().push(v));
+        let settled = std::mem::replace(&mut count, roles.len()) == roles.len();
+        if settled || count > MOST_ROLES || round > MOST_ROLES {
+            let mut roles: Vec<Vec<usize>> = roles.into_values().collect();
+            roles.sort_unstable();
+            return roles;
+        }
+        let mut next = colours.clone();
+        for &index in &relevant.commands {
+            let command = &definition.commands[index];
+            let writes = command.writes.iter().map(|&(v, by)| (v, by.map_or(1, f64::to_bits)));
+            let reads =
+                command.reads.iter().filter(|_| evidence == Evidence::Readers).map(|&v| (v, 2));
+            let ties = writes.chain(reads);
+            // The last bits of a rate depend on how it is written.
+            let own = u64::from((rates[index] as f32).to_bits());
+            let colour =
+                ties.clone().fold(own, |sum, (v, how)| sum.wrapping_add(mix(colours[v], how)));
+            ties.for_each(|(v, how)| next[v] = next[v].wrapping_add(mix(colour, how)));
+        }
+        (colours, round) = (next, round + 1);
+        if evidence == Evidence::Pools {
+            let pooled = definition
+                .variables
+                .iter()
+                .zip(&mut colours)
+                .zip(&first)
+                .filter(|((v, _), _)| v.pool > 0);
+            pooled.for_each(|((variable, colour), &first)| {
+                *colour = mix(variable.pool as u64, first)
+            });
+        }
+    }
+}
+
+/// Each command's rate at the start, or else its largest after one jump.
+fn first_rates(problem: &Problem) -> Vec<f64> {
+    let (mut first, mut state) = (vec![0.0; problem.commands()], problem.initial.clone());
+    problem.rates(&state, &mut first);
+    let (mut found, mut rates) = (first.clone(), first.clone());
+    for command in (0..first.len()).filter(|&command| first[command] > 0.0).take(MOST_PROBES) {
+        if problem.fire(&mut state, command) {
+            problem.rates(&state, &mut rates);
+            (0..first.len())
+                .filter(|&k| first[k] == 0.0)
+                .for_each(|k| found[k] = found[k].max(rates[k]));
+        }
+        problem.undo(&mut state, command, &problem.initial);
+    }
+    found
+}

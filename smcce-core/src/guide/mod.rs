@@ -1,0 +1,18 @@
+//! Working out a guide from the known rates: from states, from cells of states, or from clusters of variables.
+
+mod alternatives;
+mod backward;
+mod cells;
+mod clusters;
+mod features;
+mod marginal;
+mod mean_field;
+mod table;
+
+pub(crate) use alternatives::sum_of_alternatives;
+pub(crate) use cells::{Cells, Sample};
+pub(crate) use clusters::Clusters;
+pub(crate) use features::{ladder, of_property};
+pub(crate) use marginal::Snapshots;
+pub(crate) use mean_field::MeanField;
+pub(crate) use table::{can_be_guided, from_cells, from_states};

@@ -1,0 +1,143 @@
+//! Where a path is in a guide's terms, and where each command would take it.
+
+use crate::kernel::Row;
+use crate::model::Problem;
+use crate::tilt::{Form, Guide, Lookup};
+
+/// The row of a cell that a factor does not have.
+pub(super) const UNKNOWN: u32 = u32::MAX;
+
+#[derive(Clone, Debug)]
+pub(super) struct Position {
+    pub state: Vec<f64>,
+    /// For each factor, its key and its row. A guide of cells finds its rows with the monitor.
+    pub cells: Vec<(u64, u32)>,
+    /// For each link, what its command adds to that key, and the row there.
+    pub shifts: Vec<(u64, u32)>,
+    /// For each command, whether it would keep the variables within their ranges.
+    pub possible: Vec<bool>,
+    /// For a passage, the product of the factors in each bin, up to a common multiple.
+    pub terms: Vec<f64>,
+    /// Equal to `state`, but for a moment.
+    next: Vec<f64>,
+    has_rows: bool,
+}
+
+impl Position {
+    pub fn first(problem: &Problem, guide: &Guide, lookup: &Lookup) -> Position {
+        let mut position = Position {
+            state: problem.initial.clone(),
+            cells: vec![(0, UNKNOWN); guide.factors.len()],
+            shifts: vec![(0, UNKNOWN); lookup.keys.links.len()],
+            possible: vec![true; problem.commands()],
+            terms: Vec::new(),
+            next: problem.initial.clone(),
+            has_rows: guide.form != Form::Cells,
+        };
+        position.locate(problem, lookup);
+        if guide.form == Form::Passage {
+            let level = |bin: usize| -> i64 {
+                let known =
+                    guide.factors.iter().zip(&position.cells).filter(|(_, cell)| cell.1 != UNKNOWN);
+                known
+                    .map(|(factor, cell)| {
+                        i64::from(factor.levels[bin * factor.keys.len() + cell.1 as usize])
+                    })
+                    .sum()
+            };
+            let highest = (0..=guide.cuts.len()).map(level).max().unwrap_or(0);
+            position.terms =
+                (0..=guide.cuts.len()).map(|bin| lookup.ratio(level(bin) - highest)).collect();
+        }
+        position
+    }
+
+    pub fn restart(&mut self, first: &Position) {
+        self.state.copy_from_slice(&first.state);
+        self.next.copy_from_slice(&first.state);
+        self.cells.copy_from_slice(&first.cells);
+        self.shifts.copy_from_slice(&first.shifts);
+        self.possible.copy_from_slice(&first.possible);
+        self.terms.copy_from_slice(&first.terms);
+    }
+
+    /// Catches up with a lane after any number of jumps.
+    pub fn catch_up(&mut self, problem: &Problem, lookup: &Lookup, (rows, lane): (&[Row], usize)) {
+        self.state.iter_mut().zip(rows).for_each(|(value, row)| *value = row[lane]);
+        self.next.copy_from_slice(&self.state);
+        self.locate(problem, lookup);
+    }
+
+    /// Follows a lane through one jump.
+    #[inline]
+    pub fn follow(
+        &mut self,
+        problem: &Problem,
+        lookup: &Lookup,
+        (rows, lane): (&[Row], usize),
+        command: usize,
+    ) {
+        for &(variable, _) in problem.definition.commands[command].writes {
+            (self.state[variable], self.next[variable]) =
+                (rows[variable][lane], rows[variable][lane]);
+        }
+        if !self.terms.is_empty() {
+            let mut terms = std::mem::take(&mut self.terms);
+            self.multiply(lookup, command, &mut terms);
+            let unit = 1.0
+                / terms
+                    .iter()
+                    .fold(f64::MIN_POSITIVE, |most, &term| if term > most { term } else { most });
+            terms.iter_mut().for_each(|term| *term *= unit);
+            self.terms = terms;
+        }
+        for link in lookup.keys.spans[command].clone() {
+            let ((shift, row), cell) =
+                (self.shifts[link], &mut self.cells[lookup.keys.links[link].factor]);
+            *cell = (cell.0.wrapping_add(shift), row);
+        }
+        for &dependent in &lookup.dependents[command] {
+            self.look_ahead(problem, lookup, dependent as usize);
+        }
+    }
+
+    /// Multiplies the last terms of a passage by what a command does to them.
+    #[inline(always)]
+    pub fn multiply(&self, lookup: &Lookup, command: usize, terms: &mut [f64]) {
+        for link in lookup.keys.spans[command].clone() {
+            let factor = lookup.keys.links[link].factor;
+            let (before, after) = (self.cells[factor].1, self.shifts[link].1);
+            if before != UNKNOWN && after != UNKNOWN {
+                let ([_, inverses], [values, _]) = (
+                    lookup.by_bin(factor, before, terms.len()),
+                    lookup.by_bin(factor, after, terms.len()),
+                );
+                terms
+                    .iter_mut()
+                    .zip(values.iter().zip(inverses))
+                    .for_each(|(term, (a, b))| *term *= a * b);
+            }
+        }
+    }
+
+    fn locate(&mut self, problem: &Problem, lookup: &Lookup) {
+        for (factor, cell) in self.cells.iter_mut().enumerate() {
+            let key = lookup.keys.key(problem, factor, &self.state);
+            *cell = (key, lookup.rows[factor].get(&key).copied().unwrap_or(UNKNOWN));
+        }
+        (0..problem.commands()).for_each(|command| self.look_ahead(problem, lookup, command));
+    }
+
+    #[inline]
+    fn look_ahead(&mut self, problem: &Problem, lookup: &Lookup, command: usize) {
+        self.possible[command] = problem.fire(&mut self.next, command);
+        for index in lookup.keys.spans[command].clone() {
+            let link = &lookup.keys.links[index];
+            let shift = link.shift(problem, &self.state, &self.next);
+            let key = self.cells[link.factor].0.wrapping_add(shift);
+            let row = self.has_rows.then(|| lookup.rows[link.factor].get(&key));
+            self.shifts[index] = (shift, row.flatten().copied().unwrap_or(UNKNOWN));
+        }
+        problem.undo(&mut self.next, command, &self.state);
+    }
+}

@@ -1,0 +1,99 @@
+//! A guide as data: a rough chance of the property from each state, on bins of the clock.
+//!
+//! It gives a command the lambda `chance after it / chance before it`. With the true chances that
+//! tilt has no variance, and with any others it is still unbiased.
+
+use std::f64::consts::LN_2;
+
+/// A *level* is a binary logarithm in these steps. Whole numbers add up with no rounding.
+pub(crate) const LEVELS_PER_BIT: i32 = 1024;
+/// The level of a cell that the guide knows nothing of, and that of a chance of zero.
+pub(crate) const UNKNOWN_LEVEL: i32 = i32::MAX;
+pub(crate) const ZERO_LEVEL: i32 = i32::MIN;
+
+/// The level of a chance with this natural logarithm.
+pub(crate) fn level(ln_chance: f64) -> i32 {
+    (ln_chance / LN_2 * f64::from(LEVELS_PER_BIT)).round() as i32
+}
+
+/// Something about a state that tells cells apart.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Feature {
+    /// The sum of some variables.
+    Sum(Vec<usize>),
+    /// How many of some variables have each value.
+    Histogram(Vec<usize>),
+    /// One of the property's aggregates, by its place among them.
+    Aggregate(usize),
+}
+
+/// A table over cells.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Factor {
+    /// States that agree in these share a cell.
+    pub features: Vec<Feature>,
+    /// A hash of each cell.
+    pub keys: Vec<u64>,
+    /// For each bin of the clock in turn, the level of each cell.
+    pub levels: Vec<i32>,
+}
+
+/// How the factors of a guide make up a chance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// There is one, whose features fix the atoms and whose cells include the monitor's state.
+    Cells,
+    /// They multiply.
+    Product,
+    /// They add up.
+    Sum,
+    /// Their product in a bin is the chance of meeting the goal that far ahead, and those of a bin
+    /// and of all later ones add up.
+    Passage,
+}
+
+/// A tilt that comes from chances.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Guide {
+    /// How its factors combine.
+    pub form: Form,
+    /// Where the bins of the clock begin, but for the first.
+    pub cuts: Vec<f64>,
+    /// Its tables.
+    pub factors: Vec<Factor>,
+    /// The least lambda of a command that does not end the path, in case the chances are wrong.
+    pub floor: f64,
+    /// For each command, what multiplies its lambda where the guide lowers it, and where it raises it.
+    pub corrections: Vec<[f64; 2]>,
+}
+
+impl Guide {
+    /// What is wrong with a guide that was stored, if anything.
+    pub(super) fn validate(&self, commands: usize, variables: usize) -> Result<(), &'static str> {
+        let ensure = |holds: bool, cause| if holds { Ok(()) } else { Err(cause) };
+        let increase =
+            self.cuts.iter().all(|cut| cut.is_finite()) && self.cuts.is_sorted_by(|a, b| a < b);
+        ensure(increase, "the cuts of the guide do not increase")?;
+        ensure(
+            self.form != Form::Cells || self.factors.len() == 1,
+            "a guide of cells has one factor",
+        )?;
+        ensure(self.corrections.len() == commands, "there is not one correction for each command")?;
+        let mut lambdas = self.corrections.iter().flatten().chain([&self.floor]);
+        ensure(
+            lambdas.all(|lambda| super::LAMBDAS.contains(lambda)),
+            "a correction or the floor is not from 1e-100 to 1e100",
+        )?;
+        self.factors.iter().try_for_each(|factor| {
+            let full = factor.levels.len() == factor.keys.len() * (self.cuts.len() + 1);
+            ensure(full, "a factor lacks a level for some bin or cell, or has too many")?;
+            let known = factor.features.iter().all(|feature| match feature {
+                Feature::Sum(read) | Feature::Histogram(read) => {
+                    read.iter().all(|&v| v < variables)
+                }
+                Feature::Aggregate(_) => true,
+            });
+            ensure(known, "a factor looks at an unknown variable")
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! The key of a state's cell: a sum of one hash a term, so that a jump updates it in a few steps.
+
+use std::ops::Range;
+
+use super::Feature;
+use crate::lanes::scramble;
+use crate::model::Problem;
+
+/// A term of a sum is rounded to a whole number of these parts. Most decimals and thirds are exact.
+const PARTS: f64 = 6_930_000.0;
+
+#[derive(Clone, Copy, Debug)]
+struct Term {
+    /// A variable, or else one of the model's terms.
+    value: Result<usize, usize>,
+    salt: u64,
+    histogram: bool,
+}
+
+/// The terms of one factor that one command may change.
+#[derive(Debug)]
+pub(crate) struct Link {
+    pub factor: usize,
+    terms: Vec<Term>,
+}
+
+/// The keys of some factors, each given by its features.
+#[derive(Debug)]
+pub(crate) struct Keys {
+    factors: Vec<Vec<Term>>,
+    pub links: Vec<Link>,
+    /// For each command, its links.
+    pub spans: Vec<Range<usize>>,
+}
+
+impl Term {
+    #[inline]
+    fn hash(&self, problem: &Problem, state: &[f64]) -> u64 {
+        let value = match self.value {
+            Ok(variable) => state[variable],
+            Err(term) => problem.definition.terms.value(term, &problem.constants, state),
+        };
+        if self.histogram {
+            return scramble(self.salt ^ (value + 0.0).to_bits());
+        }
+        // Whole numbers stay exact however large they are.
+        let whole = value as i64;
+        let parts = ((value - whole as f64) * PARTS + 0.5_f64.copysign(value)) as i64;
+        self.salt.wrapping_mul(whole.wrapping_mul(PARTS as i64).wrapping_add(parts) as u64)
+    }
+
+    fn reads(&self, problem: &Problem) -> Vec<usize> {
+        self.value.map_or_else(|term| problem.definition.terms.reads(term).collect(), |v| vec![v])
+    }
+}
+
+impl Link {
+    /// What a jump adds to the factor's key.
+    #[inline]
+    pub(crate) fn shift(&self, problem: &Problem, before: &[f64], after: &[f64]) -> u64 {
+        self.terms.iter().fold(0_u64, |sum, term| {
+            sum.wrapping_add(term.hash(problem, after)).wrapping_sub(term.hash(problem, before))
+        })
+    }
+
+    /// The variables on which that depends, besides those that the command reads.
+    pub(crate) fn reads(&self, problem: &Problem) -> impl Iterator<Item = usize> {
+        self.terms.iter().flat_map(|term| term.reads(problem))
+    }
+}
+
+impl Keys {
+    pub(crate) fn new<'f>(problem: &Problem, factors: impl Iterator<Item = &'f [Feature]>) -> Keys {
+        let factors: Vec<Vec<Term>> = factors.map(|features| terms(problem, features)).collect();
+        let mut readers = vec![Vec::new(); problem.initial.len()];
+        for (factor, terms) in factors.iter().enumerate() {
+            for (place, term) in terms.iter().enumerate() {
+                term.reads(problem)
+                    .into_iter()
+                    .for_each(|read| readers[read].push((factor, place)));
+            }
+        }
+        let (mut links, mut spans) = (Vec::new(), Vec::new());
+        for command in problem.definition.commands {
+            let written = command.writes.iter().flat_map(|&(variable, _)| &readers[variable]);
+            let (mut touched, start): (Vec<(usize, usize)>, _) =
+                (written.copied().collect(), links.len());
+            touched.sort_unstable();
+            touched.dedup();
+            links.extend(touched.chunk_by(|a, b| a.0 == b.0).map(|chunk| Link {
+                factor: chunk[0].0,
+                terms: chunk.iter().map(|&(factor, place)| factors[factor][place]).collect(),
+            }));
+            spans.push(start..links.len());
+        }
+        Keys { factors, links, spans }
+    }
+
+    pub(crate) fn key(&self, problem: &Problem, factor: usize, state: &[f64]) -> u64 {
+        self.factors[factor].iter().fold(0, |sum, term| sum.wrapping_add(term.hash(problem, state)))
+    }
+
+    /// What a command adds to the key, where there is only one factor.
+    #[inline]
+    pub(crate) fn shift(
+        &self,
+        problem: &Problem,
+        command: usize,
+        before: &[f64],
+        after: &[f64],
+    ) -> u64 {
+        let link = self.links[self.spans[command].clone()].first();
+        link.map_or(0, |link| link.shift(problem, before, after))
+    }
+
+    /// The key of a cell together with the label of the monitor's progress.
+    #[inline]
+    pub(crate) fn monitored(key: u64, automaton: u32) -> u64 {
+        key.wrapping_add(scramble(!u64::from(automaton)))
+    }
+}
+
+fn terms(problem: &Problem, features: &[Feature]) -> Vec<Term> {
+    let aggregates = problem.formula().map_or(&[][..], |formula| formula.aggregates);
+    let mut terms = Vec::new();
+    for (feature, place) in features.iter().zip(0..) {
+        let (salt, histogram) = (scramble(place) | 1, matches!(feature, Feature::Histogram(_)));
+        match feature {
+            Feature::Sum(variables) | Feature::Histogram(variables) => {
+                terms.extend(variables.iter().map(|&v| Term { value: Ok(v), salt, histogram }));
+            }
+            Feature::Aggregate(index) => {
+                terms.extend(aggregates.get(*index).into_iter().flat_map(|found| {
+                    found.terms.clone().map(|term| Term {
+                        value: Err(term),
+                        salt,
+                        histogram: found.histogram,
+                    })
+                }))
+            }
+        }
+    }
+    terms
+}

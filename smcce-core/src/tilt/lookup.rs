@@ -1,0 +1,112 @@
+//! A guide laid out for the simulator.
+
+use rustc_hash::FxHashMap;
+
+use super::guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL};
+use super::{Form, Guide, Keys};
+use crate::model::Problem;
+
+/// A bin whose levels all lie this close, about 2%, tilts too little to be worth following.
+const NEUTRAL_SPREAD: i64 = 30;
+/// The binary exponent past which a ratio is cut, within the bounds on a lambda.
+const LARGEST_EXPONENT: i64 = 300;
+
+#[derive(Debug)]
+pub(crate) struct Lookup {
+    pub keys: Keys,
+    /// For each factor, the row of each key.
+    pub rows: Vec<FxHashMap<u64, u32>>,
+    /// For each command, those whose effect on the keys its jump may change.
+    pub dependents: Vec<Vec<u32>>,
+    /// For each bin of the clock, whether every lambda is one.
+    pub neutral: Vec<bool>,
+    /// Two to the power of each level below one bit.
+    fractions: Vec<f64>,
+    /// For a passage: each factor's values and their inverses, with a row's bins side by side.
+    by_row: Vec<[Vec<f64>; 2]>,
+    bins: usize,
+}
+
+impl Lookup {
+    pub(super) fn new(problem: &Problem, guide: &Guide) -> Lookup {
+        let keys = Keys::new(problem, guide.factors.iter().map(|factor| &factor.features[..]));
+        let rows =
+            guide.factors.iter().map(|factor| factor.keys.iter().copied().zip(0..).collect());
+        let neutral = (0..=guide.cuts.len()).map(|bin| {
+            // Without time, the same chance everywhere would still leave the verdicts to steer by.
+            problem.timed()
+                && guide.form != Form::Passage
+                && guide.factors.iter().all(|factor| {
+                    let levels = &factor.levels[bin * factor.keys.len()..][..factor.keys.len()];
+                    let known =
+                        || levels.iter().filter(|&&l| l != UNKNOWN_LEVEL).map(|&l| i64::from(l));
+                    let (least, most) = (known().min().unwrap_or(0), known().max().unwrap_or(0));
+                    // One cell alone has no spread, though a jump out of it may decide the path.
+                    most - least <= NEUTRAL_SPREAD
+                        && (guide.form != Form::Cells || known().count() > 2)
+                })
+        });
+        let fraction = |level: i32| libm::exp2(f64::from(level) / f64::from(LEVELS_PER_BIT));
+        let (bins, passage) = (guide.cuts.len() + 1, guide.form == Form::Passage);
+        let by_row = guide.factors.iter().filter(|_| passage).map(|factor| {
+            let (rows, at) = (factor.keys.len(), |index: usize| f64::from(factor.levels[index]));
+            // Over the first row, whose own level may be far out of range.
+            let bits = (0..rows)
+                .flat_map(|row| (0..bins).map(move |bin| at(bin * rows + row) - at(bin * rows)));
+            let bits = bits.map(|level| (level / f64::from(LEVELS_PER_BIT)).clamp(-480.0, 480.0));
+            [1.0, -1.0].map(|sign| bits.clone().map(|bits| libm::exp2(sign * bits)).collect())
+        });
+        Lookup {
+            by_row: by_row.collect(),
+            bins,
+            dependents: dependents(problem, &keys, guide.form),
+            keys,
+            rows: rows.collect(),
+            neutral: neutral.collect(),
+            fractions: (0..LEVELS_PER_BIT).map(fraction).collect(),
+        }
+    }
+
+    /// For a passage, a row's values and their inverses in the last `count` bins.
+    #[inline(always)]
+    pub(crate) fn by_bin(&self, factor: usize, row: u32, count: usize) -> [&[f64]; 2] {
+        let (end, [values, inverses]) = ((row as usize + 1) * self.bins, &self.by_row[factor]);
+        [&values[end - count..end], &inverses[end - count..end]]
+    }
+
+    /// The ratio of two chances whose levels differ by this much.
+    #[inline(always)]
+    pub(crate) fn ratio(&self, difference: i64) -> f64 {
+        let per_bit = i64::from(LEVELS_PER_BIT);
+        let exponent = difference.div_euclid(per_bit).clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
+        self.fractions[difference.rem_euclid(per_bit) as usize]
+            * f64::from_bits(((1023 + exponent) as u64) << 52)
+    }
+}
+
+fn dependents(problem: &Problem, keys: &Keys, form: Form) -> Vec<Vec<u32>> {
+    let commands = problem.definition.commands;
+    let (mut readers, mut movers) =
+        (vec![Vec::new(); problem.initial.len()], FxHashMap::<_, Vec<u32>>::default());
+    for (command, index) in commands.iter().zip(0_u32..) {
+        let links = &keys.links[keys.spans[index as usize].clone()];
+        let assigns = command.writes.iter().any(|write| write.1.is_none());
+        let read = links.iter().flat_map(|link| link.reads(problem));
+        let read = read.chain(command.writes.iter().map(|write| write.0));
+        read.chain(command.reads.iter().copied().filter(|_| assigns))
+            .for_each(|v| readers[v].push(index));
+        // The rows of a product are remembered, so they are stale once their factor's key moves.
+        for link in links.iter().filter(|_| form != Form::Cells) {
+            movers.entry(link.factor).or_default().push(index);
+        }
+    }
+    let of_command = |(command, span): (&crate::model::Command, &std::ops::Range<usize>)| {
+        let moved = keys.links[span.clone()].iter().filter_map(|link| movers.get(&link.factor));
+        let lists = command.writes.iter().map(|write| &readers[write.0]).chain(moved);
+        let mut all: Vec<u32> = lists.flatten().copied().collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    };
+    commands.iter().zip(&keys.spans).map(of_command).collect()
+}

@@ -1,0 +1,118 @@
+//! The guides that come from clusters of variables: a sum of alternatives, or a product at the
+//! strength for which the mean path just meets the goal.
+
+use super::Trainer;
+use super::budgets::{CELLS, PRODUCT_WORK};
+use super::trace::{Trace, replay};
+use super::trial::{TRIAL_PATHS, Trial};
+use crate::execute::{Budget, Halt};
+use crate::guide::{Clusters, MeanField, Snapshots, sum_of_alternatives};
+use crate::simulate::{Timing, deadline_aims};
+use crate::tilt::Tilt;
+
+const ROUNDS: usize = 8;
+const ROUND_PATHS: u64 = 64;
+/// The mean path may miss the goal by this share of the paths' standard deviation.
+const NEAR_ENOUGH: f64 = 0.25;
+/// The shares of hits that come of just meeting it.
+const HALFWAY: [f64; 2] = [0.35, 0.7];
+
+impl Trainer<'_, '_> {
+    /// There is none unless a deadline decides the property, and the factors can be solved.
+    pub(super) fn clusters(&mut self) -> Result<Option<Trial>, Halt> {
+        let problem = self.sampler.problem;
+        let Some((deadline, aims, timing)) = deadline_aims(problem) else { return Ok(None) };
+        let mut traces = self.traced(Tilt::neutral(self.commands()).into(), ROUND_PATHS)?.1;
+        let snapshots = self.snapshots(deadline, &traces);
+        let clusters = Clusters::new(problem, &snapshots, &mut self.sampler.stream().generator());
+        if timing == Timing::ByTheDeadline {
+            if let Some(sum) =
+                sum_of_alternatives(self.sampler, CELLS[1], (&clusters, aims), &snapshots)?
+            {
+                let trial = self.trial(sum.into(), TRIAL_PATHS)?;
+                return self.correct(trial).map(Some);
+            }
+        }
+        let (gap, mut found) = (problem.distance(&problem.initial, aims), None);
+        // Strengths that are too weak and too strong, each with the mean distance that it leaves.
+        let (mut weak, mut strong) = ((0.0, gap), None::<(f64, f64)>);
+        let (mut strength, mut least_miss) = ((10.0 / gap).min(1.0), f64::INFINITY);
+        for _ in 0..ROUNDS {
+            let (budget, snapshots) =
+                (self.budget.part(self.sampler, PRODUCT_WORK), self.snapshots(deadline, &traces));
+            let field =
+                MeanField::new(self.sampler, budget, &clusters, (deadline, aims), &snapshots)?;
+            let Some(field) = field else { break };
+            let Some(mixture) =
+                field.tilt(self.sampler, budget, (strength, Timing::AtTheDeadline))?
+            else {
+                break;
+            };
+            let trial;
+            (trial, traces) = self.traced(mixture, ROUND_PATHS)?;
+            let mut ends = Vec::new();
+            for trace in &traces {
+                replay(problem, trace, |state, until, _| {
+                    ends.extend(until.is_infinite().then(|| gap + field.distance(problem, state)))
+                });
+            }
+            let left = ends.iter().sum::<f64>() / ends.len() as f64;
+            let variance =
+                ends.iter().map(|end| (end - left) * (end - left)).sum::<f64>() / ends.len() as f64;
+            let share = trial.tally.hits.count as f64 / trial.tally.paths as f64;
+            // Paths that end at the goal never overshoot it, so there the share of hits has to tell.
+            let met = match timing {
+                Timing::AtTheDeadline => left.abs() < NEAR_ENOUGH * variance.sqrt(),
+                _ => (HALFWAY[0]..HALFWAY[1]).contains(&share),
+            };
+            if met || (share - 0.5).abs() <= least_miss {
+                (found, least_miss) = (Some((field, strength, trial.mixture)), (share - 0.5).abs());
+            }
+            if met {
+                break;
+            }
+            let weaker = weak;
+            if left < 0.0 || share >= HALFWAY[1] {
+                strong = Some((strength, left.min(0.0)));
+            } else {
+                weak = (strength, left);
+            }
+            strength = match strong {
+                // False position, but never too near an end.
+                Some((high, over)) if over < 0.0 => {
+                    weak.0 + (high - weak.0) * (weak.1 / (weak.1 - over)).clamp(0.2, 0.8)
+                }
+                Some((high, _)) => weak.0.midpoint(high),
+                // The secant, since a strength that is far too great is dear to solve for.
+                None if timing == Timing::AtTheDeadline && left < weaker.1 => {
+                    let further = (strength - weaker.0) * left / (weaker.1 - left);
+                    strength + further.clamp(0.05 * strength, strength)
+                }
+                None => 2.0 * strength,
+            };
+        }
+        let Some((field, strength, mut mixture)) = found else { return Ok(None) };
+        if timing == Timing::ByTheDeadline {
+            let budget = Budget::new(self.sampler, 2.0 * PRODUCT_WORK);
+            let Some(passage) = field.tilt(self.sampler, budget, (strength, timing))? else {
+                return Ok(None);
+            };
+            mixture = passage;
+        }
+        let trial = self.trial(mixture, TRIAL_PATHS)?;
+        self.correct(trial).map(Some)
+    }
+
+    fn snapshots(&self, deadline: f64, traces: &[Trace]) -> Snapshots {
+        let mut snapshots = vec![Vec::new(); Snapshots::times(deadline).len()];
+        for trace in traces {
+            let mut due = Snapshots::times(deadline).enumerate().rev().peekable();
+            replay(self.sampler.problem, trace, |state, until, _| {
+                while let Some((epoch, _)) = due.next_if(|&(_, time)| time < until) {
+                    snapshots[epoch].push(state.to_vec());
+                }
+            });
+        }
+        Snapshots(snapshots)
+    }
+}

@@ -1,0 +1,129 @@
+//! The paper's update on top of a guide: one factor for each command where the guide raises it, and
+//! one where it lowers it. That mends much of what lumping unlike parts has cost.
+
+use std::ops::Range;
+
+use super::Trainer;
+use super::trial::Trial;
+use crate::execute::Halt;
+use crate::kernel::LANES;
+use crate::simulate::{Observer, PathView, Tally, Verdict};
+use crate::tilt::{Guide, Mixture, bounded_lambda};
+
+const MOST_ROUNDS: usize = 8;
+/// The paths of the first round. A round doubles while it has few effective hits.
+const FIRST_PATHS: u64 = 1000;
+const MOST_PATHS: u64 = 8000;
+/// A guide that two rounds leave with fewer effective hits is past mending.
+const LEAST_EFFECTIVE: f64 = 10.0;
+/// The firings, in effective paths, that are added to both what was seen and what was expected.
+const PSEUDO_COUNT: f64 = 5.0;
+
+/// Firings and their expectation, for each command's two corrections in turn.
+type Counts = Vec<[f64; 2]>;
+
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+struct Counter {
+    tally: Tally,
+    /// Over the hits, in the unit of the tally.
+    counts: Counts,
+    /// Of each path in flight, and whether it has just ended.
+    #[cfg_attr(feature = "mpi", serde(skip))]
+    lanes: Vec<(Counts, bool)>,
+}
+
+fn add(counts: &mut Counts, [mine, theirs]: [f64; 2], other: &Counts) {
+    for (sums, other) in counts.iter_mut().zip(other) {
+        *sums = [0, 1].map(|which| sums[which] * mine + other[which] * theirs);
+    }
+}
+
+impl Observer for Counter {
+    const GATHERS: bool = true;
+
+    #[inline]
+    fn leave_cell(&mut self, path: &PathView<'_>) {
+        let (counts, ended) = &mut self.lanes[path.lane()];
+        if std::mem::take(ended) {
+            return;
+        }
+        for ((pair, [fired, exposure]), (lambda, side)) in
+            counts.chunks_mut(2).zip(path.sums()).zip(path.corrected())
+        {
+            if let Some(sums) = side.map(|raised| &mut pair[usize::from(raised)]) {
+                *sums = [sums[0] + fired, sums[1] + lambda * exposure];
+            }
+        }
+    }
+
+    fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
+        self.leave_cell(path);
+        let (counts, ended) = &mut self.lanes[path.lane()];
+        if let Some(factors) = self.tally.add(path, verdict) {
+            add(&mut self.counts, factors, counts);
+        }
+        counts.fill([0.0; 2]);
+        *ended = true;
+    }
+}
+
+impl Trainer<'_, '_> {
+    /// Corrects a guide until more rounds would cost more than they save, and keeps the best.
+    pub(super) fn correct(&mut self, mut best: Trial) -> Result<Trial, Halt> {
+        let Some(mut guide): Option<Guide> = best.mixture.guide.as_deref().cloned() else {
+            return self.settle(best);
+        };
+        let (commands, mut paths, mut stale) = (self.commands(), FIRST_PATHS, 0);
+        let (zeros, path_work) = (vec![[0.0; 2]; 2 * commands], best.path_work);
+        for round in 0..MOST_ROUNDS {
+            let needed = self.paths_per_variance * best.tally.relative_variance();
+            let hopeless = round > 1 && best.tally.hits.effective() < LEAST_EFFECTIVE;
+            if hopeless
+                || stale == 2
+                || self.budget.is_spent(self.sampler)
+                || (best.is_sound() && needed < 6.0 * paths as f64)
+            {
+                break;
+            }
+            let (mixture, mut counts) = (Mixture::from(guide.clone()), zeros.clone());
+            let mut tally = Tally::new(commands, paths);
+            let block = |places: Range<u64>| Counter {
+                tally: Tally::new(commands, places.end - places.start),
+                counts: zeros.clone(),
+                lanes: vec![(zeros.clone(), false); LANES],
+            };
+            self.batch((&mixture, paths), block, |block| {
+                add(&mut counts, tally.merge(&block.tally), &block.counts)
+            })?;
+            if tally.hits.count == 0 {
+                self.paths += tally.paths;
+                break;
+            }
+            let (effective, work) = (tally.hits.effective(), path_work * tally.paths as f64);
+            let unit = effective * tally.hits.largest_share();
+            for (factor, [fired, expected]) in
+                guide.corrections.as_flattened_mut().iter_mut().zip(counts)
+            {
+                *factor = bounded_lambda(
+                    *factor * (unit * fired + PSEUDO_COUNT) / (unit * expected + PSEUDO_COUNT),
+                );
+            }
+            let trial = self.judged(mixture, tally, work);
+            stale = if round == 0 || trial.gains_on(&best) { 0 } else { stale + 1 };
+            paths = if trial.is_sound() { paths } else { MOST_PATHS.min(2 * paths) };
+            if round == 0 || !best.beats(&trial, 1.5) {
+                best = trial;
+            }
+        }
+        if best.tally.hits.effective() < LEAST_EFFECTIVE { Ok(best) } else { self.settle(best) }
+    }
+
+    /// A few more paths may show a tilt to be sound, and so spare the training of its rivals.
+    fn settle(&mut self, trial: Trial) -> Result<Trial, Halt> {
+        let paths = MOST_PATHS / 2;
+        match trial.is_sound() || trial.tally.paths >= paths {
+            true => Ok(trial),
+            false => self.trial(trial.mixture, paths),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Paths that are written down jump by jump, to see which states they visit.
+
+use std::ops::Range;
+
+use super::Trainer;
+use super::trial::Trial;
+use crate::execute::Halt;
+use crate::model::Problem;
+use crate::simulate::{Observer, PathView, Tally, Verdict};
+use crate::tilt::Mixture;
+
+/// The most jumps that are written down for one path.
+const MOST_JUMPS: usize = 100_000;
+
+/// A jump: its command, its time, and the logarithm of the likelihood ratio just after it.
+pub(super) type Trace = Vec<(u32, f64, f64)>;
+
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+struct Tracer {
+    tally: Tally,
+    traces: Vec<Trace>,
+}
+
+impl Observer for Tracer {
+    const TRACES: bool = true;
+
+    fn jump(&mut self, path: &PathView<'_>) {
+        let trace = &mut self.traces[path.slot()];
+        if trace.len() < MOST_JUMPS {
+            trace.push((path.last_command() as u32, path.time(), path.ln_weight()));
+        }
+    }
+
+    fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
+        self.tally.add(path, verdict);
+    }
+}
+
+/// Shows each state of a path with the time at which it is left and the likelihood ratio so far.
+pub(super) fn replay(problem: &Problem, trace: &Trace, mut visit: impl FnMut(&[f64], f64, f64)) {
+    let (mut state, mut ln_weight) = (problem.initial.clone(), 0.0);
+    for &(command, time, ln_later) in trace {
+        visit(&state, time, std::mem::replace(&mut ln_weight, ln_later));
+        problem.fire(&mut state, command as usize);
+    }
+    visit(&state, f64::INFINITY, ln_weight);
+}
+
+impl Trainer<'_, '_> {
+    pub(super) fn traced(
+        &mut self,
+        mixture: Mixture,
+        paths: u64,
+    ) -> Result<(Trial, Vec<Trace>), Halt> {
+        let (commands, before) = (self.commands(), self.sampler.work);
+        let (mut tally, mut traces) = (Tally::new(commands, paths), Vec::new());
+        let block = |places: Range<u64>| Tracer {
+            tally: Tally::new(commands, places.end - places.start),
+            traces: vec![Vec::new(); places.count()],
+        };
+        self.batch((&mixture, paths), block, |block| {
+            tally.merge(&block.tally);
+            traces.extend(block.traces);
+        })?;
+        Ok((self.judged(mixture, tally, self.sampler.work - before), traces))
+    }
+}

@@ -1,0 +1,224 @@
+//! A property's conditions as sums of small terms, by which a guide sorts states into cells.
+//!
+//! The values of the aggregates fix every atom, and a command changes only a few of their terms.
+
+use std::collections::{BTreeSet, HashMap};
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::block::{Constants, index};
+use super::code::scalar;
+use super::distance::distances;
+use super::shapes::Shapes;
+use crate::ir::{Graph, Id, Level, Model, Op, Walker};
+use crate::monitor::Monitor;
+
+/// From this many alternatives on, a cell counts how many are at each distance, not which.
+const MANY: usize = 4;
+/// The expressions that are taken apart for one property. Shared ones count at each use.
+const FUEL: usize = 50_000;
+
+/// Terms whose sum matters, or with `histogram` how many of them have each value.
+#[derive(PartialEq)]
+struct Aggregate {
+    histogram: bool,
+    terms: Vec<Id>,
+}
+
+struct Splitter<'a> {
+    graph: &'a mut Graph,
+    found: Vec<Aggregate>,
+    fuel: usize,
+}
+
+impl Splitter<'_> {
+    fn spend(&mut self) -> Option<()> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        Some(())
+    }
+
+    fn keep(&mut self, histogram: bool, terms: Vec<Id>) {
+        let aggregate = Aggregate { histogram, terms };
+        if !aggregate.terms.is_empty() && !self.found.contains(&aggregate) {
+            self.found.push(aggregate);
+        }
+    }
+
+    fn condition(&mut self, root: Id) -> Option<()> {
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            self.spend()?;
+            match (self.graph[id].op, &self.graph[id].operands[..]) {
+                _ if self.graph.is_fixed(id) => {}
+                (Op::Not, &[a]) => pending.push(a),
+                (op @ (Op::And | Op::Or), _) => {
+                    let parts = self.parts(op, id)?;
+                    let equality = |&part: &Id| self.graph[part].op == Op::Equal;
+                    if parts.len() < MANY {
+                        pending.extend(parts);
+                    } else if op == Op::And && parts.iter().all(equality) {
+                        // As in `init`: the distances to one state add up.
+                        let known = distances(self.graph, &parts);
+                        self.keep(false, parts.iter().map(|part| known[part][0]).collect());
+                    } else {
+                        self.histogram(&parts);
+                    }
+                }
+                (Op::Less | Op::AtMost | Op::Equal, &[a, b]) => {
+                    let minus = self.graph.integer(-1.0);
+                    self.sum(vec![(minus, b), (Id::ONE, a)])?;
+                }
+                _ => {
+                    let number = self.graph.as_number(id);
+                    self.keep(false, vec![number]);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// The operands of a nest of `op` that read the state.
+    fn parts(&mut self, op: Op, root: Id) -> Option<Vec<Id>> {
+        let (mut parts, mut pending) = (BTreeSet::new(), vec![root]);
+        while let Some(id) = pending.pop() {
+            self.spend()?;
+            if self.graph[id].op == op {
+                pending.extend(&self.graph[id].operands);
+            } else if !self.graph.is_fixed(id) {
+                parts.insert(id);
+            }
+        }
+        Some(parts.into_iter().collect())
+    }
+
+    /// Each condition by its distance to being true, or less its distance to being false.
+    fn histogram(&mut self, conditions: &[Id]) {
+        let known = distances(self.graph, conditions);
+        let signed = conditions.iter().map(|id| self.graph.subtract(known[id][0], known[id][1]));
+        let terms = signed.collect();
+        self.keep(true, terms);
+    }
+
+    /// `pending` holds numbers, each after the fixed factor that multiplies it.
+    fn sum(&mut self, mut pending: Vec<(Id, Id)>) -> Option<()> {
+        let (mut terms, mut counted) = (Vec::new(), Vec::new());
+        while let Some((factor, id)) = pending.pop() {
+            self.spend()?;
+            let graph = &mut *self.graph;
+            match (graph[id].op, &graph[id].operands[..]) {
+                _ if graph.is_fixed(id) => {}
+                (Op::Add, &[a, b]) => pending.extend([(factor, b), (factor, a)]),
+                (Op::Subtract, &[a, b]) => pending.extend([(graph.negate(factor), b), (factor, a)]),
+                (Op::Negate, &[a]) => pending.push((graph.negate(factor), a)),
+                (Op::Multiply, &[a, b]) if graph.is_fixed(a) || graph.is_fixed(b) => {
+                    let (fixed, varying) = if graph.is_fixed(a) { (a, b) } else { (b, a) };
+                    pending.push((graph.multiply(factor, fixed), varying));
+                }
+                (Op::Divide, &[a, b]) if graph.is_fixed(b) => {
+                    pending.push((graph.divide(factor, b), a));
+                }
+                (op, operands) => {
+                    if let (Op::If, &[condition, yes, no]) = (op, operands)
+                        && graph.is_fixed(yes)
+                        && graph.is_fixed(no)
+                    {
+                        counted.push(condition);
+                    }
+                    terms.push(graph.multiply(id, factor));
+                }
+            }
+        }
+        self.keep(false, terms);
+        // A count of conditions hides how near each is to holding.
+        self.histogram(&counted);
+        Some(())
+    }
+}
+
+/// The aggregates of some atoms and of the modeller's distance; their variables, if too tangled.
+fn split(model: &mut Model, atoms: &[Id], distance: Option<Id>) -> Vec<Aggregate> {
+    let mut splitter = Splitter { graph: &mut model.graph, found: Vec::new(), fuel: FUEL };
+    let done = atoms.iter().try_for_each(|&atom| splitter.condition(atom)).and_then(|()| {
+        distance.map_or(Some(()), |distance| splitter.sum(vec![(Id::ONE, distance)]))
+    });
+    let (mut found, mut walker) = (splitter.found, Walker::default());
+    let small = found.iter().flat_map(|aggregate| &aggregate.terms).all(|&term| {
+        walker.reads(&model.graph, &[term]);
+        walker.visited < 4 * FUEL
+    });
+    if done.is_none() || !small {
+        let read = walker.reads(&model.graph, atoms);
+        let single = |variable: usize| {
+            let terms = vec![model.graph.as_number(model.states[variable])];
+            Aggregate { histogram: false, terms }
+        };
+        found = read.into_iter().map(single).collect();
+    }
+    found
+}
+
+/// A number for each variable, which is the same for those that are in the same sums that commands
+/// read. It is zero for one that is in none.
+pub fn pools(model: &Model) -> Vec<usize> {
+    let (graph, mut pools) = (&model.graph, vec![0; model.variables.len()]);
+    let roots: Vec<Id> =
+        model.commands.iter().flat_map(|command| [command.guard, command.rate]).collect();
+    let reached = Walker::default().reach(graph, &roots, |node| node.level == Level::State);
+    let users = reached.iter().filter(|&&id| graph[id].op != Op::Add);
+    let operands = users.flat_map(|&id| &graph[id].operands).chain(&roots).copied();
+    let sums: BTreeSet<Id> = operands.filter(|&id| graph[id].op == Op::Add).collect();
+    let (mut walker, mut count) = (Walker::default(), 0);
+    for sum in sums {
+        let added = walker.reach(graph, &[sum], |node| node.op == Op::Add).into_iter();
+        let variable = |id: Id| match (graph[id].op, &graph[id].operands[..]) {
+            // A Boolean is counted as a number.
+            (Op::If, &[condition, ..]) => graph[condition].op,
+            (op, _) => op,
+        };
+        let members: Vec<usize> = added
+            .filter_map(|id| if let Op::Variable(v) = variable(id) { Some(v) } else { None })
+            .collect();
+        let mut split = HashMap::new();
+        for &member in members.iter().filter(|_| members.len() > 1 && walker.visited < 4 * FUEL) {
+            pools[member] = *split.entry(pools[member]).or_insert_with(|| (count += 1, count).1);
+        }
+    }
+    pools
+}
+
+/// For each property its list of aggregates, and the code of all their terms as `__TERMS`.
+pub fn code(
+    model: &mut Model,
+    monitors: &[Monitor],
+    constants: &mut Constants,
+) -> (Vec<TokenStream>, TokenStream) {
+    let (mut shapes, mut lists) = (Shapes::default(), Vec::new());
+    for (property, monitor) in monitors.iter().enumerate() {
+        let atoms: Vec<Id> = monitor.atoms.iter().map(|&atom| Id(atom)).collect();
+        let found = split(model, &atoms, model.properties[property].distance);
+        let list = found.into_iter().map(|Aggregate { histogram, terms }| {
+            let start = shapes.terms.len();
+            terms.iter().for_each(|&term| _ = shapes.add(&model.graph, term, |_| None, constants));
+            let end = shapes.terms.len();
+            quote!(__smcce::Aggregate { histogram: #histogram, terms: #start..#end })
+        });
+        lists.push(quote!(&[#(#list),*]));
+    }
+    let terms = shapes.terms.iter().zip(&shapes.reads).map(|([shape, start], reads)| {
+        let (shape, start, reads) = (index(*shape), index(*start), reads.iter().map(|&v| index(v)));
+        quote!((#shape, #start, &[#(#reads),*]))
+    });
+    let (slots, scalar, evaluator) =
+        (shapes.slots.iter().map(|&slot| index(slot)), scalar(), shapes.evaluator());
+    let code = quote! {
+        fn __term(__shape: ::core::primitive::u32, __slots: &[::core::primitive::u32], __constants: &[__F], __values: &[__F]) -> __F {
+            #scalar
+            #evaluator
+        }
+
+        const __TERMS: __smcce::Terms =
+            __smcce::Terms { terms: &[#(#terms),*], slots: &[#(#slots),*], evaluate: __term };
+    };
+    (lists, code)
+}
