@@ -222,9 +222,13 @@ impl Auto<'_> {
         let pilot = trained.pilot.clone().unwrap_or_else(|| Tally::new(0, 0));
         let (ln_probability, variance) = (pilot.ln_probability(), pilot.relative_variance());
         let p = libm::exp(ln_probability).min(1.0);
-        let plain_work = plain_path_work * self.target.paths(ln_probability, (1.0 - p) / p);
+        let plain_variance = (1.0 - p) / p;
+        let plain_work = plain_path_work * self.target.paths(ln_probability, plain_variance);
         let tilted_work = trained.path_work * self.target.paths(ln_probability, variance);
-        if plain_path_work > 0.0 && plain_work < tilted_work.min(100.0 * PLAIN_WORK) {
+        // A given number of paths always costs less without a tilt, but may say far less too.
+        let as_precise = self.target.relative_error(ln_probability).is_some()
+            || plain_work * plain_variance < tilted_work * variance;
+        if plain_path_work > 0.0 && as_precise && plain_work < tilted_work.min(100.0 * PLAIN_WORK) {
             return Ok((monte_carlo(sampler, self.target)?.0, Mixture::default()));
         }
         let own = sampler.work - started + tilted_work.min(PLAIN_WORK);
