@@ -128,6 +128,7 @@ impl<'a> Ensemble<'a> {
                         .command
                         .inspect(|&command| _ = self.problem.fire(&mut child.state, command));
                     advance(&mut child.watch, branch.command, branch.now);
+                    child.watch.move_origin(&mut child.now);
                     self.particles.push(child);
                 }
             }

@@ -104,7 +104,7 @@ impl<'a> Flight<'a> {
 
     #[inline]
     pub(super) fn clock(&self, timed: bool) -> f64 {
-        self.now.on(if timed { Clock::Time } else { Clock::Steps })
+        if timed { self.watch.origin.absolute(self.now.time) } else { self.now.steps as f64 }
     }
 
     /// Counts the progress made in the current stage, where `nearest` is the kernel's record.
@@ -139,7 +139,9 @@ impl<'a> Flight<'a> {
         let (mut time, mut steps) = (self.watch.next(Clock::Time), self.watch.next(Clock::Steps));
         for (axis, &bin) in job.grid.axes.iter().zip(&self.bins) {
             match axis.source {
-                Source::Clock if job.problem.timed() => time = time.min(axis.high(bin)),
+                Source::Clock if job.problem.timed() => {
+                    time = time.min(self.watch.origin.reaching(axis.high(bin), self.now.time))
+                }
                 Source::Clock => steps = steps.min(axis.high(bin).ceil()),
                 _ => {}
             }

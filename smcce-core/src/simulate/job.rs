@@ -78,7 +78,7 @@ impl PathView<'_> {
     }
 
     pub(crate) fn time(&self) -> f64 {
-        self.flight.now.time
+        self.flight.clock(true)
     }
 
     pub(crate) fn score(&self) -> Score {

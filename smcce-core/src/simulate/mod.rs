@@ -6,6 +6,7 @@ mod flight;
 mod forms;
 mod gauge;
 mod job;
+mod origin;
 mod position;
 mod ramble;
 mod steering;

@@ -213,6 +213,8 @@ impl<'a, O: Observer> Walker<'a, O> {
             }
             flight.watch.verdict()
         };
+        flight.watch.move_origin(&mut flight.now);
+        lanes.time[lane] = flight.now.time;
         if job.gauge.is_some() {
             match verdict {
                 None => flight.take_aim(job, || lanes.read_state(lane, &mut self.state)),

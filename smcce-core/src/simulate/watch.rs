@@ -1,12 +1,14 @@
 //! The monitor of one path at run time: its automaton's state and its timers.
 
 use super::Verdict;
+use super::origin::Origin;
 use crate::model::{ACCEPT, Clock, Event, Problem, REJECT};
 
 /// Where a path is when its monitor is consulted.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Now {
     pub valuation: u32,
+    /// Counted from the monitor's [`Origin`].
     pub time: f64,
     pub steps: u64,
 }
@@ -50,6 +52,7 @@ pub(crate) struct Watch<'a> {
     pub progress: Progress,
     /// When each stretch that is under way began. The earliest start is the first to succeed.
     pub since: Vec<f64>,
+    pub origin: Origin,
 }
 
 /// What entering a state does to a small automaton, as a table.
@@ -95,8 +98,12 @@ impl<'a> Watch<'a> {
     pub(crate) fn new(problem: &'a Problem, now: Now) -> Watch<'a> {
         let state = problem.formula().map_or(ACCEPT + 1, |formula| formula.automaton.start);
         let since = vec![0.0; problem.windows.stretches.len()];
-        let mut watch =
-            Watch { problem, progress: Progress { state, ..Progress::default() }, since };
+        let mut watch = Watch {
+            problem,
+            progress: Progress { state, ..Progress::default() },
+            since,
+            origin: Origin::default(),
+        };
         for moment in problem.windows.times.iter().take_while(|moment| moment.at < 0.0) {
             watch.pass(moment.timer, moment.opens.then_some(Event::OpenBefore(moment.timer)), now);
             watch.progress.next_time += 1;
@@ -108,7 +115,7 @@ impl<'a> Watch<'a> {
 
     #[inline(always)]
     pub(crate) fn restart(&mut self, from: &Watch<'_>) {
-        self.progress = from.progress;
+        (self.progress, self.origin) = (from.progress, from.origin);
         self.since.iter_mut().zip(&from.since).for_each(|(to, from)| *to = *from);
     }
 
@@ -164,13 +171,32 @@ impl<'a> Watch<'a> {
     /// Time has reached an alarm while the path rests in a state.
     pub(crate) fn wake(&mut self, now: Now) {
         while let Some(moment) = self.problem.windows.times.get(self.progress.next_time)
-            && moment.at <= now.time
+            && self.origin.until(moment.at) <= now.time
         {
             self.pass(moment.timer, moment.opens.then_some(Event::OpenDuring(moment.timer)), now);
             self.progress.next_time += 1;
             self.follow_stretches(now);
         }
         self.follow_stretches(now);
+    }
+
+    /// Counts time from now on, if a window has just opened or closed or a stretch has just begun.
+    #[inline]
+    pub(crate) fn move_origin(&mut self, now: &mut Now) {
+        let windows = &self.problem.windows;
+        let passed = windows.times[..self.progress.next_time].last();
+        let timed = || {
+            windows.stretches.iter().enumerate().filter(|(_, stretch)| stretch.clock == Clock::Time)
+        };
+        if let Some(moment) = passed.filter(|moment| self.origin.precedes(moment.at)) {
+            self.origin = Origin::at(moment.at);
+        } else if timed().any(|(index, _)| self.since[index] == now.time) {
+            self.origin.advance(now.time);
+        } else {
+            return;
+        }
+        timed().for_each(|(index, _)| self.since[index] -= now.time);
+        now.time = 0.0;
     }
 
     /// The state lasts for ever, which decides everything.
@@ -193,10 +219,12 @@ impl<'a> Watch<'a> {
     pub(crate) fn next(&self, clock: Clock) -> f64 {
         let windows = &self.problem.windows;
         let moment = match clock {
-            Clock::Time => windows.times.get(self.progress.next_time),
-            Clock::Steps => windows.steps.get(self.progress.next_step),
+            Clock::Time => {
+                windows.times.get(self.progress.next_time).map(|next| self.origin.until(next.at))
+            }
+            Clock::Steps => windows.steps.get(self.progress.next_step).map(|next| next.at),
         };
-        let mut next = moment.map_or(f64::INFINITY, |moment| moment.at);
+        let mut next = moment.unwrap_or(f64::INFINITY);
         for (stretch, since) in windows.stretches.iter().zip(&self.since) {
             if stretch.clock == clock && self.progress.holding >> stretch.timer & 1 == 1 {
                 next = next.min(since + stretch.duration);
@@ -238,7 +266,9 @@ impl<'a> Watch<'a> {
                 if progress.closed & bit != 0 {
                     self.settle(stretch.timer, false, now);
                 }
-            } else if now.on(stretch.clock) >= self.since[index] + stretch.duration {
+            } else if now.on(stretch.clock) >= self.since[index] + stretch.duration
+                && (now.on(stretch.clock) > self.since[index] || stretch.duration == 0.0)
+            {
                 self.settle(stretch.timer, true, now);
             }
         }
