@@ -12,6 +12,7 @@ mod guide;
 mod kernel;
 mod lanes;
 mod model;
+mod packed;
 mod paths;
 mod simulate;
 mod stats;
@@ -43,6 +44,7 @@ pub mod __private {
         Aggregate, Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Generated,
         Hold, Input, Kind, Terms, Timer, Variable, Violation, elementary, property,
     };
+    pub use crate::packed::{Rows, unpack};
     pub use crate::paths::simulation;
     pub use crate::tilt::{
         Axis, Factor, Feature, Form, Guide, Mixture, Source, Table, Tilt, TiltRecord,

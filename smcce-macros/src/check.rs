@@ -3,27 +3,14 @@
 use std::collections::HashMap;
 
 use crate::diagnostics::Diagnostics;
-use crate::ir::{Command, Facts, Id, Model, Origin, PlacedWindow, Variable, Walker};
+use crate::ir::{Command, Facts, Id, Model, Origin, Variable, Walker};
 use crate::limits::{self, LARGEST_COUNT};
-use crate::monitor::Edge;
 
 /// Reports what is wrong or suspect, and gives the variables that each command reads.
 pub fn check(model: &Model, diagnostics: &mut Diagnostics) -> Vec<Vec<usize>> {
     for variable in &model.variables {
         if let Some(message) = variable_fault(model, variable) {
             diagnostics.error(variable.site, message);
-        }
-    }
-    for window in &model.windows {
-        if let Some(message) = window_fault(model, window) {
-            diagnostics.error(window.site, message);
-        }
-    }
-    for property in &model.properties {
-        let threshold = property.claim.and_then(|claim| model.graph.value(claim.threshold));
-        if let Some(threshold) = threshold.filter(|threshold| !(0.0..=1.0).contains(threshold)) {
-            diagnostics
-                .error(property.site, format!("a threshold must be from 0 to 1, not {threshold}"));
         }
     }
     commands(model, diagnostics);
@@ -48,22 +35,6 @@ fn variable_fault(model: &Model, variable: &Variable) -> Option<String> {
     Some(format!("`{name}` starts at {initial}, outside its range: {outside}"))
 }
 
-fn window_fault(model: &Model, placed: &PlacedWindow) -> Option<String> {
-    let known = |edge: Edge| Some((model.graph.value(Id(edge.bound))?, edge.strict));
-    let (from, to) = (placed.window.from.and_then(known), placed.window.to.and_then(known));
-    if let Some((bound, _)) = from.into_iter().chain(to).find(|&(x, _)| x < 0.0 || x.is_nan()) {
-        return Some(format!("a bound must be zero or more, but this is {bound}"));
-    }
-    let ((start, open_start), (end, open_end)) = (from.unwrap_or((0.0, false)), to?);
-    if start > end {
-        Some(format!("this window is empty: it starts at {start}, after its end at {end}"))
-    } else if start == end && (open_start || open_end) {
-        Some(format!("this window is empty: nothing comes before {end}; `<=` includes the end"))
-    } else {
-        None
-    }
-}
-
 fn commands(model: &Model, diagnostics: &mut Diagnostics) {
     // A loop may well have idle turns, so a command is suspect only if all its turns are.
     let mut useful: HashMap<Origin, (bool, bool)> = HashMap::new();
@@ -75,7 +46,9 @@ fn commands(model: &Model, diagnostics: &mut Diagnostics) {
         }
         *fires = true;
         *changes |= command.updates.iter().any(|&update| may_change(model, &facts, update));
-        if let Some(message) = rate_fault(model, &facts, command) {
+        // A file may hold commands that no path enables. If one does, it is a fault then.
+        let may_be_idle = diagnostics.is_in_file(command.origin.rate) && command.guard != Id::TRUE;
+        if let Some(message) = rate_fault(model, &facts, command).filter(|_| !may_be_idle) {
             diagnostics.error(command.origin.rate, message);
         }
     }

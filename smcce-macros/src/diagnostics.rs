@@ -109,6 +109,18 @@ impl Diagnostics {
         }
     }
 
+    /// A mark for [`Diagnostics::retract`].
+    pub fn checkpoint(&self) -> usize {
+        self.errors.len()
+    }
+
+    /// Takes back the errors since a checkpoint, and gives the first.
+    pub fn retract(&mut self, checkpoint: usize) -> Option<(Site, String)> {
+        let errors = self.errors.split_off(checkpoint);
+        errors.iter().for_each(|(site, _)| _ = self.blamed.remove(site));
+        errors.into_iter().next()
+    }
+
     /// The error that a site has already, if any.
     pub fn reported(&self, site: Site) -> Option<Reported> {
         self.blamed.contains(&site).then_some(Reported(()))

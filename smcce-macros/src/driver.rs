@@ -84,7 +84,7 @@ fn monitors(model: &mut Model, diagnostics: &mut Diagnostics) -> Vec<Monitor> {
             let site = error
                 .site
                 .and_then(|site| model.windows.get(site))
-                .map_or(property.site, |w| w.site);
+                .map_or(property.site, |&site| site);
             if diagnostics.is_in_file(site) {
                 property.refusal =
                     Some(diagnostics.set_aside(site, &property.name, &error.message));

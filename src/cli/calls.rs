@@ -3,6 +3,7 @@
 use smcce_core::__private::{Formula, Kind};
 
 use super::output::warn;
+use super::values::Comma;
 use super::{names, values};
 
 /// Each point is a whole estimate, so a longer sweep is a mistyped one.
@@ -61,10 +62,17 @@ fn expand(formulas: &[Formula], text: &str) -> Result<Vec<Call>, String> {
             1 => "1 argument".to_owned(),
             n => format!("{n} arguments"),
         };
-        let hint = if given.len() > formula.arguments.len().max(1) {
-            "; decimals take a point, as in 0.5"
-        } else {
-            ""
+        let hint = match formula.arguments {
+            [input] if given.len() > 1 => {
+                match Comma::in_text(&given.join(","), input.kind == Kind::Real) {
+                    Comma::Thousands => "; write large numbers without commas",
+                    Comma::Decimal => "; decimals take a point, as in 0.5",
+                    Comma::List => {
+                        "; for several values, write several calls or a sweep FIRST:STEP:LAST"
+                    }
+                }
+            }
+            _ => "",
         };
         return Err(format!(
             "`{}` takes {wanted}, not {}{hint}",

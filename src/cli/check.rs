@@ -31,14 +31,16 @@ fn estimate_all(
 ) -> Result<Status, Failure> {
     let width = calls.iter().map(|call| context.name(call).chars().count()).max().unwrap_or(0);
     let swept = calls.iter().any(|call| call.follows) && !context.output.json;
-    let (mut status, mut last) = (Status::Success, None::<Estimate>);
+    let (mut status, mut failed, mut last) = (Status::Success, None, None::<Estimate>);
     for (done, call) in calls.iter().enumerate() {
         if context.output.closed() && !files.wanted() {
             break;
         }
         if let Some(hypothesis) = context.check(call, options).hypothesis() {
-            let decided = test::decide(context, options, files, call, hypothesis)?;
-            status = if decided { status } else { Status::Untrusted };
+            match test::decide(context, options, files, call, hypothesis) {
+                Ok(decided) => status = if decided { status } else { Status::Untrusted },
+                Err(failure) => failed = Some(failure.pass_over()?),
+            }
             continue;
         }
         let property = context.name(call);
@@ -48,7 +50,13 @@ fn estimate_all(
         let bar = Bar::new(&property);
         let outcome = context.team.run(&bar.watch(with(check, start, Check::start_from)));
         drop(bar);
-        let estimate = outcome.map_err(|error| Failure::Run(Some(property), error))?;
+        let estimate = match outcome {
+            Ok(estimate) => estimate,
+            Err(error) => {
+                failed = Some(Failure::Run(Some(property), error).pass_over()?);
+                continue;
+            }
+        };
         context.seed = Some(estimate.seed);
         if context.output.json {
             context.output.result(json::estimate(&estimate))?;
@@ -69,7 +77,7 @@ fn estimate_all(
             return Ok(Status::Untrusted);
         }
     }
-    Ok(status)
+    Ok(failed.unwrap_or(status))
 }
 
 fn configure(check: Check, options: &ArgMatches) -> Check {

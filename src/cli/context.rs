@@ -41,8 +41,9 @@ impl<'t> Context<'t> {
         team: &'t dyn Team,
     ) -> Result<Self, Failure> {
         for assignment in sides.iter().flat_map(|side| strings(side, "set")) {
-            let (index, value) = values::assignment(definition.parameters, &assignment)
-                .map_err(|cause| Failure::Call(format!("in `--set {assignment}`: {cause}")))?;
+            let (index, value) =
+                values::assignment(definition.parameters, &parameters, &assignment)
+                    .map_err(|cause| Failure::Call(format!("in `--set {assignment}`: {cause}")))?;
             parameters[index] = value;
         }
         let last = |name| sides.iter().rev().find_map(|side| value::<u64>(side, name));

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use clap::ArgMatches;
 use smcce_core::__private::Kind;
-use smcce_core::{Error, Simulation, Warning};
+use smcce_core::{Error, Simulation};
 
 use super::arguments::value;
 use super::context::Context;
@@ -12,6 +12,8 @@ use super::json;
 use super::output::{aside, warn};
 use super::progress::Bar;
 use super::status::{Failure, Status};
+
+const STOPPED: &str = "the time limit or an interrupt stopped the run";
 
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
     let simulation = context.simulation(value(options, "until").unwrap_or(0.0), options);
@@ -45,8 +47,15 @@ fn write_row(row: &mut String, time: f64, values: impl Iterator<Item = f64>) {
     row.pop();
 }
 
+/// A variable that is itself called `time` gets as many `_` as make its column's name its own.
 fn head(columns: impl Iterator<Item = String>) -> String {
-    columns.fold("time".to_owned(), |head, column| head + "," + &column)
+    let columns: Vec<String> = std::iter::once("time".to_owned()).chain(columns).collect();
+    let mut other = "time_".to_owned();
+    while columns.contains(&other) {
+        other.push('_');
+    }
+    let named = columns[1..].iter().map(|column| if column == "time" { &other } else { column });
+    named.fold("time".to_owned(), |head, column| head + "," + column)
 }
 
 fn one(context: &mut Context<'_>, simulation: &Simulation) -> Result<Status, Failure> {
@@ -68,7 +77,7 @@ fn one(context: &mut Context<'_>, simulation: &Simulation) -> Result<Status, Fai
         }
     }
     if events.interrupted() {
-        warn(Warning::Interrupted);
+        warn(format_args!("{STOPPED}, so this path ends early"));
     }
     Ok(Status::Success)
 }
@@ -95,11 +104,18 @@ fn many(context: &mut Context<'_>, simulation: Simulation, paths: u64) -> Result
         }
     }
     if ensemble.paths < paths {
-        warn(format_args!(
-            "{}: these figures come from {} paths",
-            Warning::Interrupted,
-            ensemble.paths
-        ));
+        warn(format_args!("{STOPPED}, so these figures come from {} paths", ensemble.paths));
     }
     Ok(if ensemble.paths == 0 { Status::Untrusted } else { Status::Success })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_columns_have_one_name() {
+        let columns = ["A", "time", "time_"].map(str::to_owned);
+        assert_eq!(head(columns.into_iter()), "time,A,time__,time_");
+    }
 }

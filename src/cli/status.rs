@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 use std::{fmt, io};
 
-use smcce_core::Error;
+use smcce_core::{Error, FaultKind};
 
 /// The exit statuses, which scripts rely on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,6 +74,18 @@ impl From<io::Error> for Failure {
 }
 
 impl Failure {
+    /// Reports a fault that is one property's own and gives its status, so that the others can run.
+    pub fn pass_over(self) -> Result<Status, Failure> {
+        let Failure::Run(Some(_), Error::Fault(fault)) = &self else { return Err(self) };
+        let is_own = matches!(fault.kind, FaultKind::Bound | FaultKind::Requirement)
+            && fault.command.is_none();
+        if !is_own {
+            return Err(self);
+        }
+        super::output::aside(format_args!("error: {self}"));
+        Ok(self.status())
+    }
+
     pub fn status(&self) -> Status {
         match self {
             Failure::Run(_, Error::Fault(_)) => Status::Fault,

@@ -17,7 +17,7 @@ const FORM: &str = "write a claim as 'PROPERTY < 0.01', with one of < <= > >=";
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
     let claims = claims(context, options).map_err(Failure::Call)?;
     let files = Files::open(context, options)?;
-    let mut status = Status::Success;
+    let (mut status, mut failed) = (Status::Success, None);
     for (done, (call, hypothesis)) in claims.iter().enumerate() {
         if context.output.closed() {
             break;
@@ -25,11 +25,12 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
             warn(format_args!("interrupted with {} claims left", claims.len() - done));
             return Ok(Status::Untrusted);
         }
-        if !decide(context, options, &files, call, *hypothesis)? {
-            status = Status::Untrusted;
+        match decide(context, options, &files, call, *hypothesis) {
+            Ok(decided) => status = if decided { status } else { Status::Untrusted },
+            Err(failure) => failed = Some(failure.pass_over()?),
         }
     }
-    Ok(status)
+    Ok(failed.unwrap_or(status))
 }
 
 /// The claims on the command line, or with none those that the property files make.
@@ -86,8 +87,14 @@ pub fn decide(
 
 /// `PROPERTY < THRESHOLD`, or with `<=`, `>` or `>=`, or a property alone.
 fn parse(text: &str) -> Result<(&str, Option<Hypothesis>), String> {
-    let Some(sign) = text.find(['<', '>']) else { return Ok((text, None)) };
+    let Some(sign) = text.find(['<', '>']) else {
+        let refusal = format!("a probability cannot be tested for equality; {FORM}");
+        return if text.contains('=') { Err(refusal) } else { Ok((text, None)) };
+    };
     let (property, comparison) = text.split_at(sign);
+    if property.trim_end().ends_with('=') {
+        return Err(FORM.to_owned());
+    }
     let claim = match (comparison.starts_with('<'), comparison[1..].starts_with('=')) {
         (true, false) => Hypothesis::below,
         (true, true) => Hypothesis::at_most,

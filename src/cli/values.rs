@@ -20,11 +20,78 @@ pub fn typed(kind: Kind, text: &str) -> Result<f64, String> {
     }
 }
 
-/// `NAME=VALUE`, as the index of a parameter and its value.
-pub fn assignment(parameters: &[Input], text: &str) -> Result<(usize, f64), String> {
+/// `NAME=VALUE`, as the index of a parameter and its value. `current` are the values so far.
+pub fn assignment(
+    parameters: &[Input],
+    current: &[f64],
+    text: &str,
+) -> Result<(usize, f64), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
     let index = names::find("parameter", name.trim(), parameters.iter().map(|input| input.name))?;
-    Ok((index, typed(parameters[index].kind, value)?))
+    let Input { name, kind, .. } = parameters[index];
+    let is_fraction = kind == Kind::Integer && real(value).is_ok_and(|x| x.fract() != 0.0);
+    let explain = |cause| match is_fraction {
+        true => format!(
+            "{cause}, and `{name}` is an integer; if it need not be, declare it with a point, as in `param {name} = {:?}`",
+            current[index]
+        ),
+        false => cause,
+    };
+    Ok((index, typed(kind, value).map_err(explain)?))
+}
+
+/// What a comma among digits was probably meant for.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Comma {
+    Thousands,
+    Decimal,
+    List,
+}
+
+impl Comma {
+    /// `fractions` tells whether a fraction could stand here.
+    pub fn in_text(text: &str, fractions: bool) -> Comma {
+        let groups: Vec<&str> = text.trim().trim_start_matches('-').split(',').collect();
+        let digits = |group: &&str| group.bytes().all(|byte| byte.is_ascii_digit());
+        let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
+        match groups[..] {
+            [_, ref later @ ..]
+                if leads
+                    && later.iter().all(|group| group.len() == 3)
+                    && groups.iter().all(digits) =>
+            {
+                Comma::Thousands
+            }
+            [whole, rest]
+                if fractions
+                    && digits(&whole)
+                    && !rest.contains(['.', ' '])
+                    && (whole == "0" || whole.len() == 1 && rest.len() == 1) =>
+            {
+                Comma::Decimal
+            }
+            _ => Comma::List,
+        }
+    }
+}
+
+fn comma_advice(text: &str, fractions: bool) -> String {
+    let text = text.trim();
+    match Comma::in_text(text, fractions) {
+        Comma::Thousands => format!("`{text}` has a comma; write it as {}", text.replace(',', "")),
+        Comma::Decimal => format!(
+            "`{text}` has a comma; write decimals with a point, as in {}",
+            text.replace(',', ".")
+        ),
+        Comma::List if fractions && text.matches(',').count() == 1 && !text.contains('.') => {
+            format!(
+                "`{text}` has a comma; give one value a run, and write any decimals with a point"
+            )
+        }
+        Comma::List => {
+            format!("`{text}` has a comma, but only one value goes here; run once for each")
+        }
+    }
 }
 
 /// A finite number. As in Rust, `_` may group its digits.
@@ -42,15 +109,16 @@ fn real(text: &str) -> Result<f64, String> {
         Ok(x) if x.is_finite() => Ok(x),
         Ok(_) => Err(format!("`{text}` is not a finite number")),
         Err(_) if plain.is_empty() => Err("a number is missing".to_owned()),
-        Err(_) if plain.contains(',') => {
-            Err(format!("`{text}` has a comma; write decimals with a point, as in 0.5"))
-        }
+        Err(_) if plain.contains(',') => Err(comma_advice(text, true)),
         Err(_) => Err(format!("`{text}` is not a number")),
     }
 }
 
 /// A whole number, which may be written as `1e6`.
 fn integer(text: &str) -> Result<f64, String> {
+    if text.contains(',') {
+        return Err(comma_advice(text, false));
+    }
     match real(text)? {
         x if x.fract() != 0.0 => Err(format!("`{text}` is not a whole number")),
         x if x.abs() >= INEXACT => Err(format!("`{text}` is too large: integers end at 2^53")),
@@ -92,9 +160,16 @@ pub fn not_negative(text: &str) -> Result<f64, String> {
 
 /// A number strictly between 0 and 1.
 pub fn fraction(text: &str) -> Result<f64, String> {
-    match real(text)? {
+    const RULE: &str = "it must be between 0 and 1";
+    let digits = text.trim().trim_end_matches('%');
+    match real(digits)? {
+        x if x > 0.0 && x < 100.0 && (x >= 1.0 || digits != text.trim()) => {
+            // Dividing would show 99.9% as 0.9990000000000001.
+            let share: f64 = format!("{x}e-2").parse().unwrap_or(x / 100.0);
+            Err(format!("{RULE}: write {x}% as {share}"))
+        }
         x if x > 0.0 && x < 1.0 => Ok(x),
-        _ => Err("it must be between 0 and 1: write 95% as 0.95".to_owned()),
+        _ => Err(RULE.to_owned()),
     }
 }
 

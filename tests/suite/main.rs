@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that each model is compiled once.
 
+mod arithmetic;
 mod auto;
 mod estimates;
 mod exact;

@@ -123,3 +123,30 @@ fn a_state_that_lasts_for_ever_ends_the_path() -> Result<(), Error> {
     }
     Ok(())
 }
+
+guarded! {
+    /// Enough updates that its tables are packed: 150 ways to deal, each of which writes 31 variables.
+    model Deal;
+    var round = 0, hand[i in 0..30] = 0 in 0..=200;
+
+    for n in 0..150 {
+        deal: round < 2 -> round += 1, hand[0] = n + 0, hand[1] = n + 1, hand[2] = n + 2, hand[3] = n + 3,
+            hand[4] = n + 4, hand[5] = n + 5, hand[6] = n + 6, hand[7] = n + 7,
+            hand[8] = n + 8, hand[9] = n + 9, hand[10] = n + 10, hand[11] = n + 11,
+            hand[12] = n + 12, hand[13] = n + 13, hand[14] = n + 14, hand[15] = n + 15,
+            hand[16] = n + 16, hand[17] = n + 17, hand[18] = n + 18, hand[19] = n + 19,
+            hand[20] = n + 20, hand[21] = n + 21, hand[22] = n + 22, hand[23] = n + 23,
+            hand[24] = n + 24, hand[25] = n + 25, hand[26] = n + 26, hand[27] = n + 27,
+            hand[28] = n + 28, hand[29] = n + 29 @ 1 + n;
+    }
+
+    property deals_last = F(round == 2 && hand[0] == 149 && hand[29] == 178);
+}
+
+#[test]
+fn a_model_with_packed_tables_is_the_same_model() {
+    let check = Deal::default().check(Deal::deals_last()).seed(1);
+    let estimate = check.method(Method::MonteCarlo).run().unwrap();
+    assert_eq!(estimate.commands[149], "deal[149]");
+    crate::statistics::assert_agrees(&estimate, 150.0 / (150.0 * 151.0 / 2.0));
+}

@@ -244,6 +244,7 @@ impl Auto<'_> {
         {
             finding.doubt(Warning::Disagreement {
                 ratio: libm::exp(ln_other - finding.ln_probability),
+                situation: Default::default(),
             });
         }
         // The first route that tables meet may be one of several, and only the audit could tell.

@@ -108,6 +108,7 @@ impl Check {
         if decision.answer == Answer::Undecided && decision.warnings.is_empty() {
             decision.warnings.push(Warning::NearThreshold);
         }
+        self.advise(&problem, &mut decision.warnings);
         Ok(Decision { steps: sampler.steps, seconds: started.elapsed().as_secs_f64(), ..decision })
     }
 

@@ -72,9 +72,8 @@ impl Check {
             let target = Target { precision: Precision::Relative(error), confidence: 0.95 };
             // Plain paths check a common event sooner than its states would.
             let max_states = if finding.probability < COMMON { auto.max_states } else { 0 };
-            let audit =
-                Auto { target, max_states, warm: None, proven: None, witnesses: false, ..auto }
-                    .run(trainer.sampler)?;
+            let audit = Auto { target, max_states, warm: None, proven: None, witnesses: false }
+                .run(trainer.sampler)?;
             trainer.paths += audit.training_paths + audit.finding.paths;
             finding.compare(&audit.finding);
             if finding.trusted {

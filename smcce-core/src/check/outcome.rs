@@ -35,6 +35,7 @@ impl Outcome {
     pub fn stopped(sampler: &Sampler<'_>, target: Target, method: Method) -> Outcome {
         let mut finding =
             Finding { method, ..Count::default().finding(target.confidence, sampler.max_steps) };
+        finding.warnings.clear();
         finding.doubt(Warning::Interrupted);
         Outcome::plain((finding, 0))
     }
@@ -65,7 +66,7 @@ impl Outcome {
                 let nearest =
                     Some(trainer.nearest.distance).filter(|distance| distance.is_finite());
                 finding.doubt(if count.hits == 0 {
-                    Warning::NoHits { nearest }
+                    Warning::NoHits { nearest, situation: Default::default() }
                 } else {
                     Warning::TargetMissed
                 });

@@ -160,7 +160,7 @@ impl<'a> Proof<'a> {
         let even =
             tally.undecided.count == 0 && tally.hits.effective() > 0.8 * CONFIRMING_PATHS as f64;
         if even && (ratio - 1.0).abs() > 0.1 + slack {
-            finding.doubt(Warning::Disagreement { ratio });
+            finding.doubt(Warning::Disagreement { ratio, situation: Default::default() });
         }
         Ok(Outcome { mixture, ..Outcome::plain((finding, 0)) })
     }

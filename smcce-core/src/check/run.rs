@@ -7,9 +7,9 @@ use std::time::Instant;
 use super::Check;
 use super::fingerprint::fingerprint;
 use super::outcome::Outcome;
-use crate::estimate::{Estimate, Finding, Hypothesis, Method, Route};
+use crate::estimate::{Estimate, Finding, Hypothesis, Method, Route, Situation, Warning};
 use crate::execute::{Executor, Halt, Ranks, Sampler};
-use crate::model::{Error, Fault, Problem};
+use crate::model::{Error, Fault, PrismExport, Problem};
 use crate::paths::witnesses;
 use crate::simulate::without_bystanders;
 use crate::tilt::{LearntTilt, Mixture, TiltRecord};
@@ -74,6 +74,16 @@ impl Check {
         Sampler::new(problem, executor, &self.resources, self.listener.clone())
     }
 
+    /// The model's export, the property's name, and the values of its open constants there.
+    #[doc(hidden)]
+    pub fn __export(&self) -> Result<(PrismExport, &'static str, Vec<String>), Error> {
+        let property = &self.definition.properties[self.property];
+        let constants = (property.arguments.iter().zip(&self.arguments)).map(|(input, &value)| {
+            format!("{}_{}={}", property.name, input.name, input.kind.show(value))
+        });
+        Ok((self.definition.to_prism(&self.parameters)?, property.name, constants.collect()))
+    }
+
     pub(super) fn call(&self) -> String {
         self.definition.properties[self.property].call(&self.arguments)
     }
@@ -88,6 +98,7 @@ impl Check {
         let Outcome { mut finding, training_paths, mixture, rounds, bounds, states } =
             self.answer(sampler)?;
         finding.fall_back_on(&bounds);
+        self.advise(problem, &mut finding.warnings);
         let steps = sampler.steps - steps_before;
         let mut drawn = Vec::new();
         if self.witnesses > 0 && finding.hits > 0 {
@@ -131,6 +142,14 @@ impl Check {
             tilt: (!mixture.parts.is_empty()).then(|| self.learnt(problem, &finding, mixture)),
             warnings: finding.warnings,
         })
+    }
+
+    /// Fits the advice in warnings to what was asked.
+    pub(super) fn advise(&self, problem: &Problem, warnings: &mut [Warning]) {
+        let bounded = !problem.windows.deadlines().is_empty();
+        warnings
+            .iter_mut()
+            .for_each(|warning| warning.place_in(Situation { method: self.method, bounded }));
     }
 
     /// The shares of the hits by their last command, the largest first.

@@ -118,7 +118,10 @@ impl Finding {
         let noise = self.relative_standard_error.hypot(other.relative_standard_error);
         // A doubtful estimate is apt to be low, so it only counts when it is the higher one.
         if gap > CHANCE * noise || (other.trusted && gap < -4.5 * noise) {
-            self.doubt(Warning::Disagreement { ratio: libm::exp(gap) });
+            self.doubt(Warning::Disagreement {
+                ratio: libm::exp(gap),
+                situation: Default::default(),
+            });
         }
     }
 }

@@ -15,5 +15,6 @@ pub use hypothesis::{Answer, Decision, Hypothesis};
 pub(crate) use monte_carlo::{Count, monte_carlo};
 pub use result::{Estimate, Method, Route, unoptimised};
 pub(crate) use target::{Precision, Target};
+pub(crate) use warning::Situation;
 pub use warning::Warning;
 pub(crate) use weighted::weighted;

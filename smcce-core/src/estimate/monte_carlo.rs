@@ -95,10 +95,14 @@ impl Count {
             routes: Vec::new(),
         };
         if self.undecided > 0 {
-            finding.warnings.push(Warning::Undecided { paths: self.undecided, max_steps });
+            finding.warnings.push(Warning::Undecided {
+                paths: self.undecided,
+                max_steps,
+                situation: Default::default(),
+            });
             finding.trusted &= high - decided_high <= 0.1 * (decided_high - low);
         } else if self.hits == 0 && self.paths > 0 {
-            finding.warnings.push(Warning::NoHits { nearest: None });
+            finding.warnings.push(Warning::NoHits { nearest: None, situation: Default::default() });
         }
         if self.interrupted {
             finding.warnings.push(Warning::Interrupted);

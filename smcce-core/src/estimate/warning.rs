@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Method;
+
 /// Something to know about a result. Its text says what happened and what to try.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -13,6 +15,8 @@ pub enum Warning {
     NoHits {
         /// The least distance to the goal that any path reached, if paths were scored.
         nearest: Option<f64>,
+        #[doc(hidden)]
+        situation: Situation,
     },
     /// The step limit cut paths off. The interval spans both their outcomes.
     #[non_exhaustive]
@@ -21,6 +25,8 @@ pub enum Warning {
         paths: u64,
         /// The limit.
         max_steps: u64,
+        #[doc(hidden)]
+        situation: Situation,
     },
     /// The time limit or an interrupt ended the run before it reached its target.
     Interrupted,
@@ -33,24 +39,32 @@ pub enum Warning {
     FewEffectivePaths {
         /// The effective sample size.
         effective: f64,
+        #[doc(hidden)]
+        situation: Situation,
     },
     /// One path makes up much of the estimate.
     #[non_exhaustive]
     DominantWeight {
         /// Its share.
         share: f64,
+        #[doc(hidden)]
+        situation: Situation,
     },
     /// The largest weights suggest far larger ones that were not seen.
     #[non_exhaustive]
     HeavyTail {
         /// The Pareto index of the tail.
         index: f64,
+        #[doc(hidden)]
+        situation: Situation,
     },
     /// A second opinion found another probability.
     #[non_exhaustive]
     Disagreement {
         /// That probability over this one.
         ratio: f64,
+        #[doc(hidden)]
+        situation: Situation,
     },
     /// The tilt takes only some of the ways to the goal, and nothing could weigh the others.
     TooManyRoutes,
@@ -58,8 +72,38 @@ pub enum Warning {
     Refuted,
 }
 
-const ADVICE: &str =
-    "allow more paths or more states (--max-states), or give the property a `distance`";
+/// What decides which advice can help.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Situation {
+    /// The method that was asked for.
+    pub(crate) method: Method,
+    /// Whether the property has a bound on time or on steps.
+    pub(crate) bounded: bool,
+}
+
+impl Situation {
+    /// What to try about a poor tilt.
+    fn for_weights(self) -> &'static str {
+        match self.method {
+            Method::CrossEntropy => "try the method auto, whose tilt follows the state",
+            _ => "allow more states (--max-states), or give the property a `distance`",
+        }
+    }
+}
+
+impl Warning {
+    pub(crate) fn place_in(&mut self, actual: Situation) {
+        if let Warning::NoHits { situation, .. }
+        | Warning::Undecided { situation, .. }
+        | Warning::FewEffectivePaths { situation, .. }
+        | Warning::DominantWeight { situation, .. }
+        | Warning::HeavyTail { situation, .. }
+        | Warning::Disagreement { situation, .. } = self
+        {
+            *situation = actual;
+        }
+    }
+}
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -67,23 +111,31 @@ impl fmt::Display for Warning {
             Warning::DecidedAtStart => {
                 f.write_str("the initial state already decides the property")
             }
-            Warning::NoHits { nearest } => {
+            Warning::NoHits { nearest, situation } => {
                 f.write_str("no path hit, so only the upper bound means anything")?;
                 match nearest {
                     Some(distance) if *distance >= 0.0 => {
                         write!(f, "; the best came within a distance of {distance} of the goal")?;
                     }
                     Some(lasted) => write!(f, "; the best lasted for {}", -lasted)?,
-                    None => return f.write_str("; the method auto finds rarer events"),
+                    None => {}
                 }
-                f.write_str("; check that it can be reached, or give the property a `distance`")
+                f.write_str(match situation.method {
+                    Method::Auto => "; check that the goal can be reached, or give the property a `distance`",
+                    _ => "; the method auto finds rarer events",
+                })
             }
-            Warning::Undecided { paths, max_steps } => write!(
-                f,
-                "{paths} paths were still undecided after {max_steps} steps, and the interval \
-                 spans both their outcomes; give the property a time bound or a step bound, as in \
-                 `F[<= t]`, or raise the step limit (--max-steps)"
-            ),
+            Warning::Undecided { paths, max_steps, situation } => {
+                let bound = match situation.bounded {
+                    true => "shorten the property's bound",
+                    false => "give the property a time bound or a step bound, as in `F[<= t]`",
+                };
+                write!(
+                    f,
+                    "{paths} paths were still undecided after {max_steps} steps, and the interval \
+                     spans both their outcomes; {bound}, or raise the step limit (--max-steps)"
+                )
+            }
             Warning::NearThreshold => f.write_str(
                 "the probability is too near the threshold to tell; try a smaller indifference",
             ),
@@ -93,16 +145,23 @@ impl fmt::Display for Warning {
             Warning::TargetMissed => f.write_str(
                 "the target was missed: reaching it would take too many paths with this method",
             ),
-            Warning::FewEffectivePaths { effective } => {
-                write!(f, "the weights are worth only {effective:.0} effective paths; {ADVICE}")
-            }
-            Warning::DominantWeight { share } => {
-                write!(f, "one path makes up {:.1}% of the estimate; {ADVICE}", 100.0 * share)
-            }
-            Warning::Disagreement { ratio } => write!(
+            Warning::FewEffectivePaths { effective, situation } => write!(
                 f,
-                "a second opinion found {ratio:.4} times this probability, so the tilt may \
-                 miss some ways to the goal; {ADVICE}"
+                "the weights are worth only {effective:.0} effective paths; allow more paths, or else {}",
+                situation.for_weights()
+            ),
+            Warning::DominantWeight { share, situation } => write!(
+                f,
+                "one path makes up {:.1}% of the estimate; allow more paths, or else {}",
+                100.0 * share,
+                situation.for_weights()
+            ),
+            Warning::Disagreement { ratio, situation } => write!(
+                f,
+                "a second opinion found {} times this probability, so the tilt may miss some ways \
+                 to the goal; {}",
+                if (0.01..1e4).contains(ratio) { format!("{ratio:.4}") } else { format!("{ratio:.1e}") },
+                situation.for_weights()
             ),
             Warning::TooManyRoutes => f.write_str(
                 "the tilt takes only some of the ways to the goal and nothing could weigh the others, so \
@@ -111,12 +170,14 @@ impl fmt::Display for Warning {
             Warning::Refuted => write!(
                 f,
                 "the estimate lay outside the bounds that the explored states prove, so the tilt \
-                 misses some ways to the goal; {ADVICE}"
+                 misses some ways to the goal; {}",
+                Situation::default().for_weights()
             ),
-            Warning::HeavyTail { index } => write!(
+            Warning::HeavyTail { index, situation } => write!(
                 f,
                 "the weights have a heavy tail (Pareto index {index:.2}), so the estimate may be \
-                 low; {ADVICE}"
+                 low; {}",
+                situation.for_weights()
             ),
         }
     }

@@ -67,7 +67,7 @@ pub(crate) fn weighted(
             missed.or(Some(trained.ln_at_least).filter(|&least| least > ln_high))
         {
             let ratio = libm::exp(ln_other - finding.ln_probability);
-            finding.doubt(Warning::Disagreement { ratio });
+            finding.doubt(Warning::Disagreement { ratio, situation: Default::default() });
         }
         match outcome {
             Err(Halt::Fault(fault)) => return Err(*fault),
@@ -126,7 +126,11 @@ impl Finding {
             let margin = 1.0 + z / tally.undecided.effective().sqrt();
             let ln_open = tally.undecided.ln_sum() + libm::log(margin / tally.paths as f64);
             finding.ln_interval[1] = ln_add(ends[1], ln_open);
-            finding.warnings.push(Warning::Undecided { paths: tally.undecided.count, max_steps });
+            finding.warnings.push(Warning::Undecided {
+                paths: tally.undecided.count,
+                max_steps,
+                situation: Default::default(),
+            });
             finding.trusted = ln_open - ln_probability <= libm::log(0.2 * z * error);
         }
         finding.ln_interval = finding.ln_interval.map(|end| end.min(0.0));
@@ -138,21 +142,21 @@ impl Finding {
 /// What the weights themselves say against the normal interval.
 fn doubts(tally: &Tally) -> Vec<Warning> {
     if tally.hits.count == 0 {
-        return vec![Warning::NoHits { nearest: None }];
+        return vec![Warning::NoHits { nearest: None, situation: Default::default() }];
     }
     let (effective, share) = (tally.hits.effective(), tally.hits.largest_share());
     let mut doubts = Vec::new();
     if effective < LEAST_EFFECTIVE {
-        doubts.push(Warning::FewEffectivePaths { effective });
+        doubts.push(Warning::FewEffectivePaths { effective, situation: Default::default() });
     }
     if share > LARGEST_SHARE {
-        doubts.push(Warning::DominantWeight { share });
+        doubts.push(Warning::DominantWeight { share, situation: Default::default() });
     }
     // The shape of the tail only matters if its largest weight is felt in the standard error.
     if share > 0.3 * tally.relative_error()
         && let Some(index) = tally.tail.index(tally.hits.count).filter(|&k| k > LARGEST_INDEX)
     {
-        doubts.push(Warning::HeavyTail { index });
+        doubts.push(Warning::HeavyTail { index, situation: Default::default() });
     }
     doubts
 }

@@ -99,7 +99,7 @@ pub fn exp<V: Vector>(token: V::Token, x: V) -> V {
     V::select(x.equals(x), value, x)
 }
 
-/// `base` to the power `exponent`. Whole exponents multiply, so whole results are exact.
+/// `base` to the power `exponent`, exact wherever the result can be written.
 #[inline(always)]
 pub fn pow<V: Vector>(token: V::Token, base: V, exponent: V) -> V {
     let (zero, one) = (V::splat(token, 0.0), V::splat(token, 1.0));
@@ -116,6 +116,15 @@ pub fn pow<V: Vector>(token: V::Token, base: V, exponent: V) -> V {
     }
     if V::any(!whole) {
         product = V::select(whole, product, exp(token, exponent * ln(token, base)));
+        // Such a power can be exact only if it comes of square roots that are, ten of them at most.
+        let (root, parts) = (base.root(), exponent * V::splat(token, 1024.0));
+        let square =
+            root.fused(root, zero - base).equals(zero) & zero.less(base) & !base.equals(one);
+        let exact = square & !whole & parts.round_down().equals(parts);
+        if V::any(exact) {
+            let power = V::call(token, exact, [base, exponent], |[x, y]| libm::pow(x, y));
+            product = V::select(exact, power, product);
+        }
     }
     product
 }
@@ -174,5 +183,16 @@ mod tests {
             }
         }
         assert_eq!(pow((), 3.0, 33.0), 5_559_060_566_555_523.0);
+    }
+
+    #[test]
+    fn a_power_that_can_be_written_is_exact() {
+        for root in (2..60).map(f64::from).chain([0.5, 0.75, 1.5]) {
+            for (degree, power) in [(2, 1), (2, 3), (2, 7), (4, 1), (4, 5), (8, 3)] {
+                let [base, exact] = [degree, power].map(|n| (0..n).fold(1.0, |x, _| x * root));
+                assert_eq!(pow((), base, f64::from(power) / f64::from(degree)), exact);
+            }
+        }
+        assert_eq!(pow((), 16.0, -0.75), 0.125);
     }
 }

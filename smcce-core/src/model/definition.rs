@@ -3,6 +3,7 @@
 use super::aggregate::{Aggregate, Terms};
 use super::logic::{Automaton, Timer};
 use crate::kernel::Kernel;
+use crate::packed::{Rows, Unpack};
 
 /// Everything that the simulator knows about a model.
 #[derive(Debug)]
@@ -18,7 +19,7 @@ pub struct Definition {
     /// The variables, with arrays unrolled.
     pub variables: &'static [Variable],
     /// The commands, with loops and reversible pairs unrolled.
-    pub commands: &'static [Command],
+    pub commands: Rows<Command>,
     /// The properties.
     pub properties: &'static [Formula],
     /// The commands as they were understood, a line each, in the language of `guarded!`.
@@ -111,6 +112,16 @@ pub struct Command {
     pub reads: &'static [usize],
     /// The variables that it writes, each with its increment if that is a literal.
     pub writes: &'static [(usize, Option<f64>)],
+}
+
+impl Unpack for Command {
+    fn take(bytes: &mut &'static [u8]) -> Command {
+        Command {
+            name: Unpack::take(bytes),
+            reads: Unpack::take(bytes),
+            writes: Unpack::take(bytes),
+        }
+    }
 }
 
 /// One property.

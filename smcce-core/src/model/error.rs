@@ -47,7 +47,8 @@ pub enum FaultKind {
     Overflow,
     /// A parameter is NaN, or makes the initial state invalid.
     Parameter,
-    /// An index is out of bounds, a remainder is by zero, or probabilities do not sum to one.
+    /// An index is out of bounds, a remainder is by zero, probabilities do not sum to one, or an
+    /// integer is too large for its last digits to be known.
     Requirement,
     /// A property's bound is negative or NaN, or its window ends before it starts.
     Bound,

@@ -26,6 +26,11 @@ impl Definition {
                     )));
                 }
                 (Some("bool"), value) => (value != 0.0).to_string(),
+                (Some("int"), value) if value.abs() > f64::from(i32::MAX) => {
+                    return Err(Error::Setting(format!(
+                        "PRISM cannot write `{declaration} = {value}`, as its integers end at 2^31"
+                    )));
+                }
                 (Some("int"), value) => value.to_string(),
                 (_, value) => format!("{value:?}"),
             };

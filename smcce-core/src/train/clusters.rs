@@ -25,13 +25,12 @@ impl Trainer<'_, '_> {
         let mut traces = self.traced(Tilt::neutral(self.commands()).into(), ROUND_PATHS)?.1;
         let snapshots = self.snapshots(deadline, &traces);
         let clusters = Clusters::new(problem, &snapshots, &mut self.sampler.stream().generator());
-        if timing == Timing::ByTheDeadline {
-            if let Some(sum) =
+        if timing == Timing::ByTheDeadline
+            && let Some(sum) =
                 sum_of_alternatives(self.sampler, CELLS[1], (&clusters, aims), &snapshots)?
-            {
-                let trial = self.trial(sum.into(), TRIAL_PATHS)?;
-                return self.correct(trial).map(Some);
-            }
+        {
+            let trial = self.trial(sum.into(), TRIAL_PATHS)?;
+            return self.correct(trial).map(Some);
         }
         let (gap, mut found) = (problem.distance(&problem.initial, aims), None);
         // Strengths that are too weak and too strong, each with the mean distance that it leaves.

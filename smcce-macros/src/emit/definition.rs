@@ -6,6 +6,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
 use super::block::{Constants, float, index};
+use super::packed::{Packer, is_large};
 use super::update::ends;
 use crate::ir::{Claim, Graph, Id, Model, Property, Type, Walker};
 use crate::monitor::{Edge, Monitor, Timer};
@@ -27,14 +28,7 @@ pub fn definition(
     let (export, outputs) =
         (export(model, *discrete, constants), model.outputs.iter().map(|output| &output.name));
     let parameters = model.parameters.iter().map(|p| input(&p.name, &p.doc.text, p.ty));
-    let commands = model.commands.iter().zip(reads).map(|(command, reads)| {
-        let (name, reads) = (&command.name, indices(reads.iter().copied()));
-        let writes = command.updates.iter().map(|&(variable, value)| {
-            let increment = option(model.graph.increment(variable, value).map(float));
-            quote!((#variable, #increment))
-        });
-        quote!(__smcce::Command { name: #name, reads: #reads, writes: &[#(#writes),*] })
-    });
+    let commands = commands(model, reads);
     let signs: BTreeSet<usize> = signs.iter().flatten().map(|&id| constants.slot(id)).collect();
     let signs = indices(signs.into_iter());
     let properties = model.properties.iter().zip(monitors).zip(&aggregates);
@@ -50,7 +44,7 @@ pub fn definition(
             discrete: #discrete,
             parameters: &[#(#parameters),*],
             variables: &[#(#variables),*],
-            commands: &[#(#commands),*],
+            commands: #commands,
             properties: &[#(#properties),*],
             listing: #listing,
             export: #export,
@@ -63,6 +57,31 @@ pub fn definition(
             kernel: __KERNEL,
         };
     }
+}
+
+fn commands(model: &Model, reads: &[Vec<usize>]) -> TokenStream {
+    let commands: Vec<_> = model.commands.iter().zip(reads).collect();
+    if is_large(&model.commands) {
+        let mut packer = Packer::default();
+        packer.list(&commands, |packer, (command, reads)| {
+            packer.text(&command.name);
+            packer.list(reads, |packer, &variable| packer.index(variable));
+            packer.list(&command.updates, |packer, &(variable, value)| {
+                packer.index(variable);
+                packer.increment(model.graph.increment(variable, value));
+            });
+        });
+        return packer.rows(&quote!(__smcce::Command));
+    }
+    let commands = commands.into_iter().map(|(command, reads)| {
+        let (name, reads) = (&command.name, indices(reads.iter().copied()));
+        let writes = command.updates.iter().map(|&(variable, value)| {
+            let increment = option(model.graph.increment(variable, value).map(float));
+            quote!((#variable, #increment))
+        });
+        quote!(__smcce::Command { name: #name, reads: #reads, writes: &[#(#writes),*] })
+    });
+    quote!(__smcce::Rows::Plain(&[#(#commands),*]))
 }
 
 fn export(model: &Model, discrete: bool, constants: &mut Constants) -> TokenStream {

@@ -9,6 +9,7 @@ mod block;
 mod code;
 mod definition;
 mod distance;
+mod packed;
 mod rates;
 mod shapes;
 mod sparse;

@@ -7,6 +7,7 @@ use quote::quote;
 
 use super::block::{Constants, float, index};
 use super::code::{Goals, scalar};
+use super::packed::{Packer, is_large};
 use super::rates::Rates;
 use super::shapes::Shapes;
 use super::update::ends;
@@ -30,10 +31,17 @@ pub enum Form {
 pub struct Sparse {
     shapes: Shapes,
     shared: usize,
-    writes: Vec<TokenStream>,
+    writes: Vec<Vec<Write>>,
     readers: Vec<Vec<usize>>,
     /// In steps of a small dense model.
     cost: f64,
+}
+
+/// As the `Write` of `smcce_core`.
+struct Write {
+    variable: usize,
+    value: Result<f64, usize>,
+    range: [usize; 2],
 }
 
 impl Form {
@@ -105,24 +113,22 @@ impl Sparse {
         for (term, reads) in shapes.reads.iter().enumerate() {
             reads.iter().for_each(|&value| readers[value].push(term));
         }
-        let mut write = |&(variable, value): &(usize, Id)| {
-            let value = match graph.increment(variable, value).map(float) {
-                Some(increment) => quote!(Ok(#increment)),
-                None => {
-                    let term =
-                        index(shapes.add(graph, value, |id| places.get(&id).copied(), constants));
-                    quote!(Err(#term))
-                }
-            };
-            let ([low, high], variable) =
-                (ranges[variable].map(|end| index(constants.slot(end))), index(variable));
-            quote!(__smcce::Write { variable: #variable, value: ::core::result::Result::#value, range: [#low, #high] })
+        // Synchronised commands repeat a few values many times, and each gets one term.
+        let (mut terms, mut slots) = (HashMap::new(), vec![None; variables]);
+        let mut write = |&(variable, value): &(usize, Id)| Write {
+            variable,
+            value: graph.increment(variable, value).ok_or_else(|| {
+                let add = || shapes.add(graph, value, |id| places.get(&id).copied(), constants);
+                *terms.entry(value).or_insert_with(add)
+            }),
+            range: *slots[variable]
+                .get_or_insert_with(|| ranges[variable].map(|end| constants.slot(end))),
         };
-        let writes = model.commands.iter().map(|command| {
-            let writes = command.updates.iter().map(&mut write);
-            quote!(&[#(#writes),*])
-        });
-        let writes = writes.collect();
+        let writes = model
+            .commands
+            .iter()
+            .map(|command| command.updates.iter().map(&mut write).collect())
+            .collect();
 
         // What a change to each value costs, counting on through the shared expressions.
         let mut costs = vec![0.0; readers.len()];
@@ -141,13 +147,45 @@ impl Sparse {
         Sparse { shapes, shared: shared.len(), writes, readers, cost }
     }
 
+    fn writes(&self, model: &Model) -> TokenStream {
+        if is_large(&model.commands) {
+            let mut packer = Packer::default();
+            packer.list(&self.writes, |packer, writes| {
+                packer.list(writes, |packer, write| {
+                    packer.index(write.variable);
+                    packer.increment(write.value.ok());
+                    write
+                        .value
+                        .err()
+                        .into_iter()
+                        .chain(write.range)
+                        .for_each(|index| packer.index(index));
+                });
+            });
+            return packer.rows(&quote!(&'static [__smcce::Write]));
+        }
+        let write = |write: &Write| {
+            let value = match write.value.map(float).map_err(index) {
+                Ok(increment) => quote!(Ok(#increment)),
+                Err(term) => quote!(Err(#term)),
+            };
+            let ([low, high], variable) = (write.range.map(index), index(write.variable));
+            quote!(__smcce::Write { variable: #variable, value: ::core::result::Result::#value, range: [#low, #high] })
+        };
+        let writes = self.writes.iter().map(|writes| {
+            let writes = writes.iter().map(write);
+            quote!(&[#(#writes),*])
+        });
+        quote!(__smcce::Rows::Plain(&[#(#writes),*]))
+    }
+
     /// The static `__PLAN`, with its functions.
     pub fn code(&self, model: &Model, goals: &Goals, constants: &mut Constants) -> TokenStream {
         let list = |values: &mut dyn Iterator<Item = usize>| {
             let values = values.map(index);
             quote!([#(#values),*])
         };
-        let Sparse { shapes, shared, writes, cost, .. } = self;
+        let (Sparse { shapes, shared, cost, .. }, writes) = (self, self.writes(model));
         let (terms, slots) = (
             shapes.terms.iter().map(|term| list(&mut term.iter().copied())),
             list(&mut shapes.slots.iter().copied()),
@@ -184,7 +222,7 @@ impl Sparse {
                 terms: &[#(#terms),*],
                 slots: &#slots,
                 evaluate: __evaluate,
-                writes: &[#(#writes),*],
+                writes: #writes,
                 readers: &[#(&#readers),*],
                 watched: &[#(&#watched),*],
                 valuation: __valuation,

@@ -38,7 +38,8 @@ impl Graph {
             (Some(a), Some(b)) => self.real(a / b),
             (None, Some(b)) if power_of_two(b) => {
                 let reciprocal = self.real(1.0 / b);
-                self.multiply(a, reciprocal)
+                let product = self.multiply(a, reciprocal);
+                self.as_real(product)
             }
             _ => self.node(Op::Divide, &[a, b], Type::Real),
         }
@@ -103,7 +104,8 @@ impl Graph {
                     }
                     (left, square) = (left / 2, self.multiply(square, square));
                 }
-                if n < 0.0 { self.divide(Id::ONE, product) } else { product }
+                let power = if n < 0.0 { self.divide(Id::ONE, product) } else { product };
+                self.at_least(power, ty)
             }
             (_, Some(0.5)) => self.sqrt(base),
             _ => self.node(Op::Pow, &[base, exponent], ty),
@@ -148,11 +150,61 @@ impl Graph {
         }
     }
 
+    /// A result that folding may have left an integer, typed as a real if it was meant to be one.
+    pub fn at_least(&mut self, id: Id, ty: Type) -> Id {
+        if ty == Type::Real { self.as_real(id) } else { id }
+    }
+
+    /// The number that [`Graph::as_real`] was given, for a use that does not look at its type.
+    pub fn uncast(&self, id: Id) -> Id {
+        match (self[id].op, &self[id].operands[..]) {
+            (Op::Multiply, &[inner, one]) if self.value(one) == Some(1.0) => inner,
+            _ => id,
+        }
+    }
+
+    /// The logarithm to a base, exact where it has few digits, as that of 1000 to the base 10 has.
+    pub fn logarithm(&mut self, x: Id, base: Id) -> Id {
+        let (above, below) = (self.ln(x), self.ln(base));
+        let near = self.divide(above, below);
+        let short = self.shortened(near);
+        let back = self.pow(base, short);
+        let exact = self.equal(back, x);
+        self.select(exact, short, near)
+    }
+
+    /// A root, exact where that can be written. An odd root of a negative number is negative.
+    pub fn root(&mut self, x: Id, degree: Id) -> Id {
+        if self.value(degree) == Some(2.0) {
+            return self.sqrt(x);
+        }
+        let (two, size) = (self.integer(2.0), self.abs(degree));
+        let (parity, negative) = (self.remainder(size, two), self.less(x, Id::ZERO));
+        let (odd, opposite) = (self.equal(parity, Id::ONE), self.negate(x));
+        let mirrored = self.and(odd, negative);
+        let (x, exponent) = (self.select(mirrored, opposite, x), self.divide(Id::ONE, degree));
+        let near = self.pow(x, exponent);
+        let short = self.shortened(near);
+        let back = self.pow(short, degree);
+        let exact = self.equal(back, x);
+        let root = self.select(exact, short, near);
+        let opposite = self.negate(root);
+        self.select(mirrored, opposite, root)
+    }
+
+    /// Rounded to 26 bits, by Veltkamp's splitting.
+    fn shortened(&mut self, x: Id) -> Id {
+        let splitter = self.real(f64::from((1 << 27) + 1));
+        let scaled = self.multiply(x, splitter);
+        let excess = self.subtract(scaled, x);
+        self.subtract(scaled, excess)
+    }
+
     pub fn is_integer(&self, id: Id) -> bool {
         self[id].ty == Type::Integer
     }
 
-    pub(super) fn join(&self, a: Id, b: Id) -> Type {
+    pub fn join(&self, a: Id, b: Id) -> Type {
         self[a].ty.max(self[b].ty)
     }
 

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use proc_macro2::TokenStream;
 
 use super::{
-    Command, External, Graph, Id, Interval, Model, Op, Parameter, PlacedWindow, Requirement, Type,
+    Command, External, Facts, Graph, Id, Interval, Model, Op, Parameter, Requirement, Type,
     Variable,
 };
 use crate::diagnostics::Site;
@@ -113,7 +113,12 @@ impl Builder {
     /// Whether what is being built is never evaluated, as `x[i - 1]` after `i > 0 &&` at `i = 0`.
     pub fn is_dead(&mut self) -> bool {
         self.scoped += 1;
-        self.scope.live == Id::FALSE
+        self.scope.live == Id::FALSE || self.facts().impossible()
+    }
+
+    /// What is known wherever the expression being built is evaluated.
+    pub(super) fn facts(&self) -> Facts<'_> {
+        Facts::given(&self.model.graph, self.scope.live)
     }
 
     /// Makes it a fault for `holds` to be false in this scope.
@@ -137,6 +142,7 @@ impl Builder {
         let zero = self.graph().equal(b, Id::ZERO);
         let holds = self.graph().not(zero);
         self.require(holds, b, "the divisor of `%` is".to_owned());
+        self.require_exact(&[a, b], "a side of `%`");
         self.graph().remainder(a, b)
     }
 
@@ -195,7 +201,7 @@ impl Builder {
     pub fn window(&mut self, steps: bool, ends: [Option<(Id, bool)>; 2], site: Site) -> Window {
         let [from, to] = ends.map(|end| end.map(|(id, strict)| Edge { bound: id.0, strict }));
         let window = Window { steps, from, to, site: self.model.windows.len() };
-        self.model.windows.push(PlacedWindow { window, site });
+        self.model.windows.push(site);
         window
     }
 }

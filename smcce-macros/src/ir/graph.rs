@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use smallvec::SmallVec;
 
 use super::Interval;
+use crate::limits::LARGEST_COUNT;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(pub usize);
@@ -144,7 +145,7 @@ impl Graph {
     pub fn input(&mut self, op: Op, ty: Type) -> Id {
         let range = match ty {
             Type::Boolean => Interval::BOOLEAN,
-            Type::Integer => Interval::new(-(2f64.powi(128)), 2f64.powi(128)),
+            Type::Integer => Interval::new(-LARGEST_COUNT, LARGEST_COUNT),
             Type::Number | Type::Real => Interval::ANYTHING,
         };
         self.leaf(op, ty, range)

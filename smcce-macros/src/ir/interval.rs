@@ -36,6 +36,11 @@ impl Interval {
         !self.nan && self.low.is_finite() && self.high.is_finite()
     }
 
+    /// The largest size of a number in it.
+    pub fn magnitude(self) -> f64 {
+        self.high.max(-self.low)
+    }
+
     /// Whether it is a number, and not this one.
     pub fn excludes(self, value: f64) -> bool {
         !self.nan && (value < self.low || self.high < value)
@@ -105,7 +110,7 @@ impl Interval {
                 a.corners(b, |x, y| x / y).or_nan(a.is_unbounded() && b.is_unbounded())
             }
             Op::Remainder => {
-                let modulus = b.high.max(-b.low);
+                let modulus = b.magnitude();
                 Interval::new(a.low.max(-modulus).min(0.0), a.high.min(modulus).max(0.0))
                     .or_nan(!(a.is_finite() && b.is_finite() && b.excludes(0.0)))
             }
@@ -121,6 +126,10 @@ impl Interval {
             Op::Sqrt => a.map(|x| x.max(0.0).sqrt()).or_nan(a.low < 0.0),
             Op::Exp => Interval::new(0.0, INFINITY).or_nan(a.nan),
             Op::Ln if a.low >= 1.0 => Interval::new(0.0, a.high).or_nan(a.nan),
+            // The library's power may be a little off either way.
+            Op::Pow if a.low >= 0.0 && b.low >= 0.0 && numbers => {
+                Interval::new(0.0, 2.0 * libm::pow(a.high.max(1.0), b.high)).or_nan(true)
+            }
             Op::Pow if a.low >= 0.0 => Interval::new(0.0, INFINITY).or_nan(true),
             Op::Less => Self::verdict(numbers && a.high < b.low, a.low >= b.high),
             Op::AtMost => Self::verdict(numbers && a.high <= b.low, a.low > b.high),

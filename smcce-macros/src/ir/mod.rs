@@ -2,6 +2,8 @@
 
 mod arithmetic;
 mod builder;
+mod evaluate;
+mod exact;
 mod facts;
 mod graph;
 mod interval;
@@ -16,7 +18,7 @@ use proc_macro2::{Ident, TokenStream};
 use smallvec::SmallVec;
 
 use crate::diagnostics::Site;
-use crate::monitor::{Temporal, Window};
+use crate::monitor::Temporal;
 
 #[derive(Default)]
 pub struct Model {
@@ -31,7 +33,7 @@ pub struct Model {
     /// What `Op::Constant` and `Op::Call` refer to.
     pub externals: Vec<External>,
     /// What the `site` of a monitor's window refers to.
-    pub windows: Vec<PlacedWindow>,
+    pub windows: Vec<Site>,
     /// The `let`s outside loops.
     pub named: Vec<Named>,
     /// What a simulation shows, if that is not just the variables.
@@ -128,11 +130,6 @@ pub struct Requirement {
 pub struct External {
     pub path: TokenStream,
     pub arity: Option<usize>,
-}
-
-pub struct PlacedWindow {
-    pub window: Window,
-    pub site: Site,
 }
 
 pub struct Named {

@@ -2,7 +2,8 @@
 
 use super::Lowerer;
 use crate::diagnostics::{Outcome, Site};
-use crate::ir::{Id, Type};
+use crate::ir::{Id, Op, Type};
+use crate::limits::LARGEST_COUNT;
 use crate::syntax::{Builtin, Expr};
 
 /// A concentration times a volume may miss its whole number by this share.
@@ -23,15 +24,20 @@ impl<'a> Lowerer<'a> {
         };
         let a = lower(&arguments[0])?;
         let b = arguments.get(1).map_or(Ok(a), lower)?;
+        match builtin {
+            Builtin::Modulo | Builtin::Quotient => {
+                self.builder.require_exact(&[a, b], "a side of a whole division")
+            }
+            Builtin::Round => self.builder.require_exact_parts(a),
+            _ => {}
+        }
         let graph = self.graph();
         Ok(match builtin {
             Builtin::Iff => graph.equal(a, b),
             Builtin::Round => self.rounded(a),
             Builtin::Count => return self.count(a, site),
-            Builtin::Logarithm => {
-                let (a, b) = (graph.ln(a), graph.ln(b));
-                graph.divide(a, b)
-            }
+            Builtin::Logarithm => graph.logarithm(a, b),
+            Builtin::Root => graph.root(a, b),
             Builtin::Quotient => {
                 let ratio = graph.divide(a, b);
                 let (negative, up, down) =
@@ -68,9 +74,14 @@ impl<'a> Lowerer<'a> {
     /// Halves go up.
     fn rounded(&mut self, value: Id) -> Id {
         let graph = self.graph();
-        let half = graph.real(0.5);
-        let raised = if graph.is_integer(value) { value } else { graph.add(value, half) };
-        graph.floor(raised)
+        if graph.is_integer(value) {
+            return value;
+        }
+        // Adding the half first would round, and so raise an odd number past 2^52.
+        let (half, below) = (graph.real(0.5), graph.floor(value));
+        let fraction = graph.subtract(value, below);
+        let (raised, above) = (graph.at_most(half, fraction), graph.add(below, Id::ONE));
+        graph.select(raised, above, below)
     }
 
     fn count(&mut self, value: Id, site: Site) -> Outcome<Id> {
@@ -87,6 +98,18 @@ impl<'a> Lowerer<'a> {
         }
         self.builder.require(holds, value, RULE.to_owned());
         Ok(whole)
+    }
+
+    /// Whether a value that does not read the state is a count, with the parameters at their defaults.
+    pub(super) fn is_count_by_default(&self, id: Id) -> bool {
+        let model = &self.builder.model;
+        let default = |op| match op {
+            Op::Parameter(index) => [model.parameters[index].default],
+            _ => [f64::NAN],
+        };
+        let [value] = model.graph.evaluate(id, default)[&id];
+        let gap = (value - value.round()).abs();
+        value.is_nan() || (0.0..=LARGEST_COUNT).contains(&value) && gap <= NEARLY_WHOLE * value
     }
 
     /// A value as the type that a file declared for it.

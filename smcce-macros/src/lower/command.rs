@@ -7,7 +7,7 @@ use super::{Lowerer, Value, all};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Op, Origin};
 use crate::limits;
-use crate::syntax::{Action, Command, Expr, ExprKind, Name, Role, Statement, Update};
+use crate::syntax::{Action, Binary, Command, Expr, ExprKind, Law, Name, Role, Statement, Update};
 
 /// For each variable assigned so far, where it is assigned and its new value.
 pub(super) type Assigned = BTreeMap<usize, (Id, Id)>;
@@ -66,19 +66,26 @@ impl<'a> Lowerer<'a> {
                 self.add_command(command, |this| this.guarded(name, guard, updates, rate))
             }
             Action::Reaction { left, right, forward, back } => {
-                let mut direction = |left, right, law, suffix| {
+                let mut direction = |left, right, law: &'a Law, suffix| {
                     self.add_command(command, |this| {
-                        this.reaction(command, left, right, law, suffix)
+                        let rate = |this: &mut Self| this.number(&law.value);
+                        this.reaction(
+                            command,
+                            [left, right],
+                            (rate, law.value.site, law.mass_action),
+                            suffix,
+                        )
                     })
                 };
                 let Some(back) = back else { return direction(left, right, forward, "") };
                 direction(left, right, forward, ".forward")
                     .and(direction(right, left, back, ".back"))
             }
+            Action::Reversible { left, right, net } => self.reversible(command, [left, right], net),
         }
     }
 
-    fn add_command(
+    pub(super) fn add_command(
         &mut self,
         source: &Command,
         lower: impl FnOnce(&mut Self) -> Outcome<ir::Command>,
@@ -154,6 +161,10 @@ impl<'a> Lowerer<'a> {
                 (true, None) => self.typed(operand?, true, site),
                 (false, _) => self.whole(operand?, site, &name),
             }?;
+            if let Some(operator @ (Binary::Add | Binary::Subtract)) = update.operator {
+                self.builder
+                    .require_exact_sum(&[(old, false), (operand, operator == Binary::Subtract)]);
+            }
             let new =
                 update.operator.map_or(Ok(operand), |op| self.binary(op, old, operand, site))?;
 

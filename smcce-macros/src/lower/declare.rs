@@ -4,7 +4,7 @@ use super::{Lowerer, Value};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{Id, Level, Parameter, Type, Variable};
 use crate::limits::{self, LARGEST_COUNT};
-use crate::syntax::{Binder, Body, Declaration, Expr, Range, Role};
+use crate::syntax::{Binder, Body, Builtin, Declaration, Expr, ExprKind, Range, Role};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Outcome<Value> {
@@ -18,6 +18,17 @@ impl<'a> Lowerer<'a> {
             Role::Derived => {
                 let id = self.declared(&body?.value, body?.ty.unwrap_or(Type::Real))?;
                 self.fixed(id, body?.value.site, "a constant").map(Value::Scalar)
+            }
+            Role::Reservoir => {
+                let amount = match &*body?.value.kind {
+                    ExprKind::Builtin(Builtin::Count, inner) => self.number(&inner[0])?,
+                    _ => self.number(&body?.value)?,
+                };
+                match self.is_count_by_default(amount) {
+                    true => self.variable(declaration, body?, &declaration.name.text),
+                    false => Ok(amount),
+                }
+                .map(Value::Scalar)
             }
             _ if body?.dimensions.len() > limits::NESTING => {
                 self.fail(declaration.name.site, "this array has too many dimensions")
@@ -103,7 +114,7 @@ impl<'a> Lowerer<'a> {
         if self.builder.model.variables.len() >= limits::VARIABLES {
             return self.refuse(declaration.name.site, limits::VARIABLES, "variables");
         }
-        let species = declaration.role == Role::Species;
+        let species = matches!(declaration.role, Role::Species | Role::Reservoir);
         let range = body.range.as_ref().map_or(Ok([None; 2]), |range| self.range(range));
         let mut initial = match body.ty {
             Some(ty) => self.declared(&body.value, ty),

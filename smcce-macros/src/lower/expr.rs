@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Value, all};
 use crate::diagnostics::{Outcome, Site};
-use crate::ir::{Id, Type};
+use crate::ir::{Id, Op, Type, Walker};
 use crate::limits::{self, LARGEST_COUNT};
 use crate::syntax::{Binary, Expr, ExprKind};
 
@@ -39,8 +39,9 @@ impl<'a> Lowerer<'a> {
             ExprKind::If(branches, otherwise) => self.scoped(|this| this.choice(branches, otherwise)),
             ExprKind::Call(name, arguments) => self.function(name, arguments, expr.site),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, expr.site),
-ExprKind::Missing(cause) => self.fail(expr.site, cause),
-ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
+            ExprKind::Missing(_) if self.builder.is_dead() => Ok(Id::ONE),
+            ExprKind::Missing(cause) => self.fail(expr.site, cause),
+            ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
             _ => self.fail(
                 expr.site,
                 "a temporal formula can only go in a property, under `!`, `&&`, `||`, `=>`, `any`, `all` or another temporal operator",
@@ -96,7 +97,11 @@ ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
 
     /// Checks that `what` is given an integer: now, or for a Rust constant at run time.
     pub(super) fn whole(&mut self, id: Id, site: Site, what: &str) -> Outcome<Id> {
-        match self.graph()[id].ty {
+        match self.builder.model.graph[id].ty {
+            Type::Real if self.is_integral(id) => {
+                let inner = self.graph().uncast(id);
+                Ok(self.floor(inner))
+            }
             Type::Real => self.fail(
                 site,
                 format!(
@@ -111,6 +116,23 @@ ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
             }
             Type::Integer | Type::Boolean => self.typed(id, false, site),
         }
+    }
+
+    /// Whether a real is whole by the way that it is made, as `1e3` and `2.0 * x` are.
+    fn is_integral(&self, id: Id) -> bool {
+        let graph = &self.builder.model.graph;
+        let parts = Walker::default().reach(graph, &[id], |node| node.ty == Type::Real);
+        parts.into_iter().all(|part| match graph[part].op {
+            _ if graph[part].ty < Type::Number => true,
+            Op::Literal(bits) => f64::from_bits(bits).fract() == 0.0,
+            Op::Add | Op::Subtract | Op::Multiply | Op::Negate => true,
+            op => matches!(op, Op::Min | Op::Max | Op::Abs | Op::If | Op::Remainder),
+        })
+    }
+
+    pub(super) fn floor(&mut self, id: Id) -> Id {
+        self.builder.require_exact_parts(id);
+        self.graph().floor(id)
     }
 
     pub(super) fn known_integer(&mut self, expr: &'a Expr, what: &str) -> Outcome<i64> {
@@ -140,10 +162,15 @@ ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
             }
             _ => {
                 let mut result = self.number(first);
+                let mut terms = Vec::from_iter(result.map(|term| (term, false)));
                 for (operator, expr) in rest {
                     let operand = self.number(expr);
                     result = result.and_then(|a| self.binary(*operator, a, operand?, expr.site));
+                    if matches!(operator, Binary::Add | Binary::Subtract) {
+                        terms.extend(operand.map(|term| (term, *operator == Binary::Subtract)));
+                    }
                 }
+                self.builder.require_exact_sum(&terms);
                 result
             }
         }
@@ -185,11 +212,20 @@ ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
     /// `site` is that of `b`.
     pub(super) fn binary(&mut self, operator: Binary, a: Id, b: Id, site: Site) -> Outcome<Id> {
         let divides = matches!(operator, Binary::Divide | Binary::Remainder);
-        if divides && self.graph().value(b) == Some(0.0) && !self.builder.is_dead() {
+        // In a file it gives an infinity, which is a fault only if a path ever comes to use it.
+        let by_zero = divides && self.graph().value(b) == Some(0.0);
+        if by_zero && !self.diagnostics.is_in_file(site) && !self.builder.is_dead() {
             return self.fail(site, "division by zero");
         }
+        let (ty, graph) = (self.graph().join(a, b), self.graph());
+        let (a, b) = (graph.uncast(a), graph.uncast(b));
+        let arithmetic =
+            divides || matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply);
+        if !arithmetic && ty == Type::Integer {
+            self.builder.require_comparable(a, b);
+        }
         let graph = self.graph();
-        Ok(match operator {
+        let result = match operator {
             Binary::Add => graph.add(a, b),
             Binary::Subtract => graph.subtract(a, b),
             Binary::Multiply => graph.multiply(a, b),
@@ -206,7 +242,8 @@ ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
             }
             Binary::And => graph.and(a, b),
             Binary::Or => graph.or(a, b),
-        })
+        };
+        Ok(if arithmetic { self.graph().at_least(result, ty) } else { result })
     }
 
     fn choice(&mut self, branches: &'a [(Expr, Expr)], otherwise: &'a Expr) -> Outcome<Id> {
@@ -220,7 +257,9 @@ ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
         let mut result = self.scalar(otherwise)?;
         for (condition, value, site) in lowered?.into_iter().rev() {
             let value = self.typed(value, self.is_boolean(result), site)?;
-            result = self.graph().select(condition, value, result);
+            let graph = self.graph();
+            let (ty, chosen) = (graph.join(value, result), graph.select(condition, value, result));
+            result = graph.at_least(chosen, ty);
         }
         Ok(result)
     }

@@ -36,6 +36,9 @@ impl<'a> Lowerer<'a> {
             return self.fail(name.site, unknown_function(text));
         };
         let arguments = self.numbers(arguments)?;
+        if let ("floor" | "ceil", &[x]) = (text, &arguments[..]) {
+            self.builder.require_exact_parts(x);
+        }
         let graph = self.graph();
         Ok(match (text, &arguments[..]) {
             ("min", &[a, _, ..]) => arguments[1..].iter().fold(a, |a, &b| graph.min(a, b)),
@@ -72,7 +75,15 @@ impl<'a> Lowerer<'a> {
         })?;
         Ok(match kind {
             Aggregate::Any | Aggregate::All => self.connected(and, terms),
-            _ => terms.into_iter().fold(Id::ZERO, |sum, term| self.graph().add(sum, term)),
+            Aggregate::Sum | Aggregate::Count => {
+                let added: Vec<_> = terms.iter().map(|&term| (term, false)).collect();
+                self.builder.require_exact_sum(&added);
+                let graph = self.graph();
+                terms.into_iter().fold(Id::ZERO, |sum, term| {
+                    let (ty, sum) = (graph.join(sum, term), graph.add(sum, term));
+                    graph.at_least(sum, ty)
+                })
+            }
         })
     }
 }
@@ -80,6 +91,16 @@ impl<'a> Lowerer<'a> {
 fn unknown_function(name: &str) -> String {
     let near = match name {
         "propensity" => return "`propensity(...)` must be the whole rate of a reaction".to_owned(),
+        "S" | "R" | "P" => {
+            let what = match name {
+                "S" => "long-run queries (`S`) are not supported",
+                "R" => "reward queries (`R`) are not supported",
+                _ => "`P` is not written",
+            };
+            return format!(
+                "{what}; a property is a formula on paths, as in `F[<= 5](x > 0)`, and its probability is what is checked"
+            );
+        }
         "log" => Some("ln"),
         "powi" | "powf" | "power" => Some("pow"),
         _ => nearest(name, SIGNATURES.iter().map(|(known, _)| *known)),

@@ -9,6 +9,7 @@ mod function;
 mod names;
 mod property;
 mod reaction;
+mod reversible;
 mod together;
 
 use std::collections::HashMap;

@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::diagnostics::{Outcome, nearest};
-use crate::ir::{Id, Named, Scope};
+use crate::ir::{Id, Model, Named, Scope, Variable};
 use crate::syntax::{Declaration, Expr, Name, Role};
 
 pub(super) struct Global<'a> {
@@ -49,6 +49,15 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// After their errors were taken back: whatever needs these names next must meet the errors again.
+    pub(super) fn forget_failures(&mut self) {
+        for global in &mut self.globals {
+            if global.declaration.role == Role::Let && matches!(global.value, Some(Err(_))) {
+                (global.value, global.used) = (None, false);
+            }
+        }
+    }
+
     /// Shows a clash at both its places.
     pub(super) fn twice(&mut self, first: &Name, second: &Name, what: &str) {
         let text = &second.text;
@@ -62,6 +71,14 @@ impl<'a> Lowerer<'a> {
                 self.builder.model.outputs.push(Named { name: name.text.clone(), value });
             }
         }
+        let Model { outputs, states, variables, .. } = &mut self.builder.model;
+        let plain = |((output, state), variable): ((&Named, &Id), &Variable)| {
+            output.value == *state && output.name == variable.name
+        };
+        if outputs.len() <= states.len() && outputs.iter().zip(&*states).zip(&*variables).all(plain)
+        {
+            outputs.clear();
+        }
     }
 
     /// Checks and records the macro's `let`s, used or not, and warns of what nothing uses.
@@ -69,12 +86,18 @@ impl<'a> Lowerer<'a> {
         let requirements = self.builder.model.requirements.len();
         for position in 0..self.globals.len() {
             let Declaration { role, name, .. } = self.globals[position].declaration;
+            let (checkpoint, in_file) =
+                (self.diagnostics.checkpoint(), self.diagnostics.is_in_file(name.site));
             if *role == Role::Let
-                && (self.globals[position].used || !self.diagnostics.is_in_file(name.site))
+                && (self.globals[position].used || !in_file)
                 && let Ok(Value::Scalar(value)) = self.global(position)
             {
                 let named = Named { name: name.text.clone(), value };
                 self.builder.model.named.push(named);
+            }
+            // What a file's formula gets wrong has been reported wherever that matters.
+            if in_file && self.refused.is_none() {
+                self.diagnostics.retract(checkpoint);
             }
         }
         self.builder.model.requirements.truncate(requirements);
@@ -174,6 +197,17 @@ impl<'a> Lowerer<'a> {
                     Some(near) => format!("unknown name `{text}`; did you mean `{near}`?"),
                     None if self.diagnostics.is_in_file(name.site) => {
                         format!("unknown name `{text}`")
+                    }
+                    None if matches!(text, "F" | "G") && self.deadlock.is_some() => format!(
+                        "`{text}` takes its bound in square brackets and its formula in round ones, as in `{text}[<= 5](x > 0)`"
+                    ),
+                    None if matches!(text, "t" | "T")
+                        && self.init.is_some()
+                        && self.deadlock.is_none() =>
+                    {
+                        format!(
+                            "unknown name `{text}`; declare it, unless it is the time, which guards and rates cannot read"
+                        )
                     }
                     None => format!(
                         "unknown name `{text}`; declare it, or give a Rust constant's path, as in `self::{text}`"

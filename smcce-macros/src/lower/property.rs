@@ -16,7 +16,22 @@ impl<'a> Lowerer<'a> {
         let mut seen = HashMap::new();
         for property in properties {
             let repeated = self.repeats(&property.name, &mut seen, "the property");
-            let lowered = self.scoped(|this| this.property(property));
+            let model = &self.builder.model;
+            let (windows, requirements) = (model.windows.len(), model.requirements.len());
+            let (checkpoint, in_file) =
+                (self.diagnostics.checkpoint(), self.diagnostics.is_in_file(property.name.site));
+            let mut lowered = self.scoped(|this| this.property(property));
+            // A file's query with a mistake must not stop the others.
+            if in_file
+                && self.refused.is_none()
+                && let Some((site, cause)) = self.diagnostics.retract(checkpoint)
+            {
+                lowered.refusal = Some(self.diagnostics.set_aside(site, &lowered.name, &cause));
+                (lowered.formula, lowered.claim) = (Temporal::Const(false), None);
+                self.builder.model.windows.truncate(windows);
+                self.builder.model.requirements.truncate(requirements);
+                self.forget_failures();
+            }
             if !repeated {
                 self.builder.model.properties.push(lowered);
             }
@@ -59,18 +74,24 @@ impl<'a> Lowerer<'a> {
             name: property.name.text.clone(),
             ident: property.name.ident.clone(),
             doc: self.doc(&property.doc, property.name.site),
-            claim: property.claim.as_ref().and_then(|Claim { above, strict, threshold }| {
-                let value = self
-                    .number(threshold)
-                    .and_then(|id| self.fixed(id, threshold.site, "a threshold"));
-                Some(ir::Claim { above: *above, strict: *strict, threshold: value.ok()? })
-            }),
+            claim: property.claim.as_ref().and_then(|claim| self.claim(claim).ok()),
             refusal: property.refusal.clone(),
             text: property.text.clone(),
             arguments,
             formula: formula.unwrap_or(Temporal::Const(false)),
             distance: property.distance.as_ref().and_then(|expr| self.number(expr).ok()),
             site: written.map_or(property.name.site, |expr| expr.site),
+        }
+    }
+
+    fn claim(&mut self, Claim { above, strict, threshold }: &'a Claim) -> Outcome<ir::Claim> {
+        let id =
+            self.number(threshold).and_then(|id| self.fixed(id, threshold.site, "a threshold"))?;
+        match self.graph().value(id) {
+            Some(value) if !(0.0..=1.0).contains(&value) => {
+                self.fail(threshold.site, format!("a threshold must be from 0 to 1, not {value}"))
+            }
+            _ => Ok(ir::Claim { above: *above, strict: *strict, threshold: id }),
         }
     }
 
@@ -147,7 +168,30 @@ impl<'a> Lowerer<'a> {
             Ok(Some((self.fixed(id, expr.site, "a bound")?, *strict)))
         });
         let ends = [from?, to?];
-        Ok((!self.builder.is_dead()).then(|| self.builder.window(bound.steps, ends, bound.site)))
+        if self.builder.is_dead() {
+            return Ok(None);
+        }
+        let known =
+            ends.map(|end| end.and_then(|(id, strict)| Some((self.graph().value(id)?, strict))));
+        match window_fault(known) {
+            Some(message) => self.fail(bound.site, message),
+            None => Ok(Some(self.builder.window(bound.steps, ends, bound.site))),
+        }
+    }
+}
+
+/// Each end that is known comes with whether it is strict.
+fn window_fault([from, to]: [Option<(f64, bool)>; 2]) -> Option<String> {
+    if let Some((bound, _)) = from.into_iter().chain(to).find(|&(x, _)| x < 0.0 || x.is_nan()) {
+        return Some(format!("a bound must be zero or more, but this is {bound}"));
+    }
+    let ((start, open_start), (end, open_end)) = (from.unwrap_or((0.0, false)), to?);
+    if start > end {
+        Some(format!("this window is empty: it starts at {start}, after its end at {end}"))
+    } else if start == end && (open_start || open_end) {
+        Some(format!("this window is empty: nothing comes before {end}; `<=` includes the end"))
+    } else {
+        None
     }
 }
 

@@ -3,21 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::{Lowerer, all};
-use crate::diagnostics::Outcome;
+use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Origin};
 use crate::limits::{self, LARGEST_COUNT};
-use crate::syntax::{Command, Expr, Law, Side};
+use crate::syntax::{Command, Expr, Side};
 
 /// How many of each variable one side of a reaction has.
-type Stoichiometry = BTreeMap<usize, f64>;
+pub(super) type Stoichiometry = BTreeMap<usize, f64>;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn reaction(
         &mut self,
         command: &Command,
-        left: &'a Side,
-        right: &'a Side,
-        law: &'a Law,
+        [left, right]: [&'a Side; 2],
+        (law, site, mass_action): (impl FnOnce(&mut Self) -> Outcome<Id>, Site, bool),
         suffix: &str,
     ) -> Outcome<ir::Command> {
         let (reactants, products) = (self.side(left), self.side(right));
@@ -27,12 +26,12 @@ impl<'a> Lowerer<'a> {
             let enough = self.graph().at_most(count, state);
             guard = self.graph().and(guard, enough);
         }
-        let mut rate = self.under(guard, |this| this.number(&law.value))?;
+        let mut rate = self.under(guard, law)?;
 
         let mut changes = products?;
         for (variable, count) in reactants? {
             *changes.entry(variable).or_default() -= count;
-            if !law.mass_action {
+            if !mass_action {
                 continue;
             }
             if count > limits::ORDER as f64 {
@@ -56,12 +55,12 @@ impl<'a> Lowerer<'a> {
             name: self.command_name(command, &format!("{} -> {}", left.text, right.text), suffix),
             guard,
             rate,
-            mass_action: law.mass_action,
-            origin: Origin { guard: left.site, updates: Some(command.site), rate: law.value.site },
+            mass_action,
+            origin: Origin { guard: left.site, updates: Some(command.site), rate: site },
         })
     }
 
-    fn side(&mut self, side: &'a Side) -> Outcome<Stoichiometry> {
+    pub(super) fn side(&mut self, side: &'a Side) -> Outcome<Stoichiometry> {
         let mut counts = Stoichiometry::new();
         all(side.terms.iter().map(|(coefficient, species)| {
             let count = coefficient.as_ref().map_or(Ok(1.0), |expr| self.coefficient(expr));

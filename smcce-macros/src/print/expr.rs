@@ -62,6 +62,10 @@ pub trait Language {
     fn function(&mut self, graph: &Graph, id: Id, operands: Vec<Text>) -> Text;
     /// A name like this one that nothing else has.
     fn fresh(&mut self, wanted: &str) -> String;
+    /// Whether an integer has to be written as a real, being too large for the language's own.
+    fn is_wide(&self, _: Id) -> bool {
+        false
+    }
 }
 
 pub struct Printer<'m, L> {
@@ -129,11 +133,15 @@ impl<'m, L: Language> Printer<'m, L> {
         alone.then(|| self.texts.remove(&id)).flatten().unwrap_or_else(|| self.text(id))
     }
 
+    fn written_type(&self, id: Id) -> Type {
+        if self.language.is_wide(id) { Type::Real } else { self.graph[id].ty }
+    }
+
     fn write(&mut self, id: Id) -> Text {
         let (graph, [and, or, equal]) = (self.graph, L::OPERATORS);
         let node = &graph[id];
         let (a, b) = match (node.op, &node.operands[..]) {
-            (Op::Literal(bits), _) => return literal(f64::from_bits(bits), node.ty),
+            (Op::Literal(bits), _) => return literal(f64::from_bits(bits), self.written_type(id)),
             (op, []) => return Text::atom(self.language.leaf(op)),
             (Op::Not, &[a]) => {
                 return Text(format!("!{}", self.take(a).at(Binding::Atom)), Binding::And);
@@ -148,7 +156,7 @@ impl<'m, L: Language> Printer<'m, L> {
         let (left, operator, right, binding) = match node.op {
             Op::Add if graph.offset(id).1 < 0.0 => {
                 let less = graph.offset(id).1;
-                return self.take(a).infix("-", literal(-less, graph[b].ty), Binding::Sum);
+                return self.take(a).infix("-", literal(-less, self.written_type(b)), Binding::Sum);
             }
             Op::Add => (a, "+", b, Binding::Sum),
             Op::Subtract => (a, "-", b, Binding::Sum),
@@ -167,7 +175,12 @@ impl<'m, L: Language> Printer<'m, L> {
                 return self.language.function(graph, id, operands);
             }
         };
-        let (left, right) = (self.take(left), self.take(right));
+        let widens =
+            self.language.is_wide(id) && !(self.language.is_wide(a) || self.language.is_wide(b));
+        let (mut left, right) = (self.take(left), self.take(right));
+        if widens {
+            left = literal(1.0, Type::Real).infix("*", left, Binding::Product);
+        }
         left.infix(operator, right, binding)
     }
 }

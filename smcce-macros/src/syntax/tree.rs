@@ -50,6 +50,8 @@ pub enum Role {
     Param,
     Const,
     Species,
+    /// A file's species that no reaction changes. It is a variable only if its amount is a count.
+    Reservoir,
     Var,
     Let,
     /// A file's constant, which may read parameters.
@@ -133,6 +135,12 @@ pub enum Action {
         right: Side,
         forward: Law,
         back: Option<Law>,
+    },
+    /// A reaction that a file calls reversible, with one law for the net rate.
+    Reversible {
+        left: Side,
+        right: Side,
+        net: Expr,
     },
 }
 
@@ -252,6 +260,8 @@ pub enum Builtin {
     Modulo,
     /// A number, and then the base.
     Logarithm,
+    /// A number, and then the degree.
+    Root,
     /// Rounded toward zero.
     Quotient,
     /// A number that must be whole but for rounding, as an integer.
@@ -300,7 +310,7 @@ impl Role {
         match self {
             Role::Param => "parameter",
             Role::Const | Role::Derived => "constant",
-            Role::Species => "species",
+            Role::Species | Role::Reservoir => "species",
             Role::Var => "variable",
             Role::Let => "named expression",
         }

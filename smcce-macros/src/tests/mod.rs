@@ -2,6 +2,8 @@
 
 mod analysis;
 mod code;
+mod exact;
+mod export;
 mod files;
 mod mistakes;
 mod mutations;

@@ -62,7 +62,9 @@ fn every_bound_parses() {
         ("steps 1, 2", true, Some(false), Some(false)),
     ] {
         let model = sound(Guarded, &format!("var x = 0; property p = F[{bound}](x > 0);"));
-        let window = model.windows[0].window;
+        let Temporal::Until { window: Some(window), .. } = model.properties[0].formula else {
+            panic!("{bound}")
+        };
         let strict = [window.from, window.to].map(|edge| edge.map(|edge| edge.strict));
         assert_eq!((window.steps, strict), (steps, [from, to]), "{bound}");
     }

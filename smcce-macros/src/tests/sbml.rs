@@ -2,6 +2,7 @@
 
 use super::analyse;
 use crate::driver::Analysis;
+use crate::ir::{Model, Op};
 use crate::print::listing;
 use crate::syntax::Dialect;
 
@@ -37,6 +38,53 @@ fn mathml(prefix: &str) -> String {
     spaced.split_whitespace().map(element).collect()
 }
 
+/// Each command's rate with these amounts of `A` and `B`.
+fn rates(model: &Model, amounts: [f64; 2]) -> Vec<f64> {
+    let input = |op| if let Op::Variable(index) = op { [amounts[index]] } else { [f64::NAN] };
+    model
+        .commands
+        .iter()
+        .map(|command| model.graph.evaluate(command.rate, input)[&command.rate][0])
+        .collect()
+}
+
+#[test]
+fn a_law_that_is_never_negative_is_one_reaction() {
+    for (law, rate) in [
+        ("(times B (minus B 1))", 42.0),
+        ("(divide (minus (power B 2) B) 2)", 21.0),
+        ("(times A (minus 1 (divide B (plus B 1))))", 0.3125),
+    ] {
+        let (Analysis { model, .. }, messages) =
+            import(document(true, &mathml(law), "").as_bytes());
+        assert_eq!((messages, rates(&model, [10.0, 7.0])), (vec![], vec![rate]), "{law}");
+    }
+}
+
+#[test]
+fn roots_and_logarithms_are_exact_where_they_can_be() {
+    for (law, value) in [
+        ("(log (times 100 B))", 3.0),
+        ("(log <logbase> 3 </logbase> (plus B 233))", 5.0),
+        ("(root <degree> 3 </degree> (times 100 B))", 10.0),
+        ("(minus (root <degree> 5 </degree> (minus -233 B)))", 3.0),
+    ] {
+        let (Analysis { model, .. }, _) = import(document(false, &mathml(law), "").as_bytes());
+        assert_eq!(rates(&model, [0.0, 10.0]), [value], "{law}");
+    }
+}
+
+#[test]
+fn what_is_declared_but_plays_no_part_blocks_nothing() {
+    let package = r#"<sbml xmlns:c="http://www.sbml.org/sbml/level3/version1/comp/version1" c:required="true" "#;
+    let more = r#"<c:listOfPorts><c:port c:id="p" c:idRef="A"/></c:listOfPorts><listOfSpecies>
+        <species id="E" compartment="v" initialAmount="0.25" hasOnlySubstanceUnits="true"/></listOfSpecies>"#;
+    let text = document(false, &mathml("(times E B)"), more).replace("<sbml ", package);
+    let (Analysis { model, .. }, messages) = import(text.as_bytes());
+    assert_eq!((messages, rates(&model, [1.0, 6.0])), (vec![], vec![1.5]));
+    assert_eq!((model.variables.len(), model.outputs.len()), (2, 3));
+}
+
 #[test]
 fn mathml_has_its_values() {
     let e_notation = r#"<cn type="e-notation"> 2.5 <sep/> 2 </cn>"#.to_owned();
@@ -63,13 +111,20 @@ fn mathml_has_its_values() {
 
 #[test]
 fn a_reversible_difference_is_split_with_a_warning() {
-    for law in ["(times v (minus (times 3 A) B))", "(times v (plus (times 3 A) (minus B)))"] {
+    for law in [
+        "(times v (minus (times 3 A) B))",
+        "(times v (plus (times 3 A) (minus B)))",
+        "(minus (times v (plus (times -3 A) B)))",
+        "(times v (plus (times A 3) (times B -1)))",
+        "(times (minus B (times 3 A)) (minus v))",
+        "(divide (minus (times 24 A) (times 8 B)) 2)",
+    ] {
         let (Analysis { model, .. }, warnings) =
             import(document(true, &mathml(law), "").as_bytes());
         assert!(warnings.len() == 1 && warnings[0].contains("split in two"), "{warnings:?}");
         assert_eq!(model.graph.value(model.variables[0].initial), Some(8.0));
-        let expected = "r.forward: A >= 1 -> A -= 1, B += 1 @ A * 0.25 * 3.0 * 4.0;\nr.back: B >= 1 -> A += 1, B -= 1 @ B * 4.0;\n";
-        assert_eq!(listing(&model), expected);
+        assert_eq!(rates(&model, [10.0, 7.0]), [30.0, 28.0], "{law}");
+        assert!(listing(&model).contains("r.back: B >= 1 -> A += 1, B -= 1 @"), "{law}");
     }
 }
 
@@ -102,7 +157,12 @@ fn what_would_change_the_answer_is_refused_at_its_place() {
         (law(&symbol("time")), "read the time", 9),
         (law(&format!("<apply>{}<cn>1</cn><cn>1</cn></apply>", symbol("delay"))), "delays", 9),
         (law("<ci>k</ci>"), "`k` is not declared", 9),
-        (plain.replace("<sbml ", package), "package `comp`", 1),
+        (
+            with("<c:listOfSubmodels><c:submodel/></c:listOfSubmodels>").replace("<sbml ", package),
+            "package `comp`",
+            5,
+        ),
+        (document(true, &mathml("(times A (minus 50 B))"), ""), "cannot be split", 6),
         (plain.replace("level=\"2\"", "level=\"1\""), "Level 1", 1),
         (plain.replace("id=\"r\"", "id=\"r\" fast=\"true\""), "fast reactions", 6),
         (plain.replace("Concentration=\"2\"", "Concentration=\"0.3\""), "must be whole", 3),

@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 
+use crate::packed::{Rows, Unpack};
+
 /// A model as *terms*: first the shared expressions, then the rates, then the conditions that break
 /// requirements, then the assigned values. Terms read *values*: the state, followed by the shared expressions.
 #[derive(Debug)]
@@ -15,7 +17,7 @@ pub struct Plan {
     /// Evaluates a shape.
     pub evaluate: fn(shape: u32, slots: &[u32], constants: &[f64], values: &[f64]) -> f64,
     /// For each command.
-    pub writes: &'static [&'static [Write]],
+    pub writes: Rows<&'static [Write]>,
     /// For each value, the terms that read it, other than assigned values.
     pub readers: &'static [&'static [u32]],
     /// For each property, the variables that its atoms or its distance read.
@@ -37,6 +39,14 @@ pub struct Write {
     pub value: Result<f64, u32>,
     /// The indices of the constants that hold the ends of its range.
     pub range: [u32; 2],
+}
+
+impl Unpack for Write {
+    fn take(bytes: &mut &'static [u8]) -> Write {
+        let (variable, increment) = <(u32, Option<f64>)>::take(bytes);
+        let value = increment.ok_or_else(|| u32::take(bytes));
+        Write { variable, value, range: <(u32, u32)>::take(bytes).into() }
+    }
 }
 
 impl Write {

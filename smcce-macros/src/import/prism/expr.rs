@@ -1,7 +1,7 @@
 //! PRISM's expressions and path formulas.
 //!
 //! From the loosest: `U W R`, `X F G`, `?:`, `=>`, `<=>`, `|`, `&`, `!`, `= !=`, `< <= >= >`,
-//! `+ -`, `* /`, `^`, unary `-`. The binary operators on states associate to the left.
+//! `+ -`, `* /`, `^`, unary `-`. `=>` and `^` associate to the right, the others on states to the left.
 
 use super::parser::Parser;
 use crate::diagnostics::{Outcome, Site};
@@ -130,7 +130,8 @@ impl Parser<'_> {
                 if chained.is_none() {
                     let operator = parser.peek(0);
                     parser.advance();
-                    let right = parser.descend().and_then(|()| parser.operators(level + 1))?;
+                    let tighter = level + u8::from(!matches!(operator, "=>" | "^"));
+                    let right = parser.descend().and_then(|()| parser.operators(tighter))?;
                     left = pair(left, operator, right, parser.since(start));
                     continue;
                 }
@@ -196,6 +197,7 @@ impl Parser<'_> {
         }
         self.expect(")")?;
         let builtin = match (name, arguments.len()) {
+            ("min" | "max", 1) => return Ok(*arguments.remove(0).kind),
             ("min" | "max", 2..) | ("floor" | "ceil", 1) => {
                 return Ok(*build::call(name, arguments, site).kind);
             }

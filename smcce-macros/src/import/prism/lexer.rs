@@ -27,18 +27,31 @@ impl Token<'_> {
     }
 
     pub fn is_string(&self) -> bool {
-        self.text.starts_with('"')
+        self.text.len() > 1 && self.text.starts_with('"')
     }
 }
 
-pub fn lex<'f>(file: &'f Rc<File>, diagnostics: &mut Diagnostics) -> Outcome<Vec<Token<'f>>> {
+/// Why some text is not a token, if it is not.
+pub fn stray(text: &str) -> Option<String> {
+    length(text, text.chars().next()?).err()
+}
+
+/// Where `lenient`, what is not a token is kept as one, so that it spoils only its own query.
+pub fn lex<'f>(
+    file: &'f Rc<File>,
+    lenient: bool,
+    diagnostics: &mut Diagnostics,
+) -> Outcome<Vec<Token<'f>>> {
     let (mut tokens, mut start, mut starts_line) = (Vec::new(), 0, true);
     while let Some(first) = file.text[start..].chars().next() {
         let rest = &file.text[start..];
-        let blank = first.is_whitespace() || rest.starts_with("//") || rest.starts_with("/*");
+        let mut blank = first.is_whitespace() || rest.starts_with("//") || rest.starts_with("/*");
         let length = match length(rest, first) {
             _ if tokens.len() >= limits::WORK => {
                 Err(format!("the file has more than {} tokens, which is the limit", limits::WORK))
+            }
+            Err(_) if lenient => {
+                Ok(if std::mem::take(&mut blank) { rest.len() } else { first.len_utf8() })
             }
             length => length,
         };

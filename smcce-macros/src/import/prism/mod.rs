@@ -21,14 +21,13 @@ pub fn import(
     property_files: &[Rc<File>],
     diagnostics: &mut Diagnostics,
 ) -> Outcome<()> {
-    let tokens = lexer::lex(model, diagnostics)?;
+    let tokens = lexer::lex(model, false, diagnostics)?;
     let mut outcome = model::read(&mut Parser::new(model, &tokens, diagnostics), source);
     let own_properties = std::mem::take(&mut source.properties);
     for file in property_files {
-        let tokens = lexer::lex(file, diagnostics);
-        let read = tokens.and_then(|tokens| {
-            properties::read(&mut Parser::new(file, &tokens, diagnostics), source)
-        });
+        let tokens = lexer::lex(file, true, diagnostics);
+        let read = tokens
+            .map(|tokens| properties::read(&mut Parser::new(file, &tokens, diagnostics), source));
         outcome = outcome.and(read);
     }
     source.properties.extend(own_properties);

@@ -17,17 +17,16 @@ pub type Formulas<'a> = HashMap<&'a str, &'a [Token<'a>]>;
 pub struct Open(pub Name, Type);
 
 impl Open {
-    pub fn report(&self, parser: &mut Parser<'_>) -> Reported {
-        let Open(Name { text, site, .. }, ty) = self;
+    pub fn complaint(&self) -> String {
+        let Open(Name { text, .. }, ty) = self;
         let value = match ty {
             Type::Boolean => "true",
             Type::Integer => "1",
             Type::Number | Type::Real => "1.0",
         };
-        let message = format!(
+        format!(
             "the constant `{text}` has no value; give it one in the macro, as in `param {text} = {value};`"
-        );
-        parser.diagnostics.error(*site, message)
+        )
     }
 }
 
@@ -43,8 +42,8 @@ pub fn read(parser: &mut Parser<'_>, source: &mut Source) -> Outcome<()> {
                 parser.advance();
             }
             "const" | "rate" | "prob" => {
-                if let Some(open) = constant(parser, source)? {
-                    outcome = Err(open.report(parser));
+                if let Some(open) = constant(parser, source, Role::Derived)? {
+                    outcome = Err(parser.diagnostics.error(open.0.site, open.complaint()));
                 }
             }
             "formula" | "label" => formulas.extend([definition(parser, source)?]),
@@ -89,7 +88,7 @@ fn unsupported(parser: &mut Parser<'_>, word: &str) -> Reported {
 }
 
 /// `const double k = 0.5;`, `const N;` or the older `rate k = 0.5;`.
-pub fn constant(parser: &mut Parser<'_>, source: &mut Source) -> Outcome<Option<Open>> {
+pub fn constant(parser: &mut Parser<'_>, source: &mut Source, role: Role) -> Outcome<Option<Open>> {
     parser.eat("const");
     let typed = parser.rest.get(1).is_some_and(Token::is_word);
     let ty = match parser.peek(0) {
@@ -106,8 +105,9 @@ pub fn constant(parser: &mut Parser<'_>, source: &mut Source) -> Outcome<Option<
         return Ok((!build::bind_parameter(source, &name.text, ty)).then_some(Open(name, ty)));
     }
     let value = parser.expect("=").and_then(|()| parser.expr())?;
-    source.declarations.push(build::declaration(Role::Derived, name, Some(ty), value, None));
-    parser.expect(";").map(|()| None)
+    parser.expect(";")?;
+    source.declarations.push(build::declaration(role, name, Some(ty), value, None));
+    Ok(None)
 }
 
 /// A formula, or a label, whose name keeps its quotes. Gives the name and the tokens of the value.
@@ -126,8 +126,9 @@ pub fn definition<'a>(
     let (start, value) = (parser.rest, parser.expr()?);
     let (tokens, declared) = (parser.taken(start), build::name(name.text, parser.site(name)));
     let ty = is_label.then_some(Type::Boolean);
+    parser.expect(";")?;
     source.declarations.push(build::declaration(Role::Let, declared, ty, value, None));
-    parser.expect(";").map(|()| (name.text, tokens))
+    Ok((name.text, tokens))
 }
 
 /// Parsed and left unused: no supported query reads a reward.

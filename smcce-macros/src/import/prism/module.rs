@@ -57,10 +57,11 @@ impl<'a> Module<'a> {
         into: &mut Vec<Token<'a>>,
         room: usize,
     ) -> bool {
-        tokens.iter().all(|&token| {
-            if let Some(formula) =
-                formulas.get(token.text).filter(|_| !self.renames.contains_key(token.text))
-            {
+        let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
+        tokens.iter().enumerate().all(|(at, &token)| {
+            let is_action = (text(at.wrapping_sub(1)), text(at + 1)) == ("[", "]");
+            let stays = is_action || self.renames.contains_key(token.text);
+            if let Some(formula) = formulas.get(token.text).filter(|_| !stays) {
                 into.push(Token { text: "(", ..token });
                 let fits = depth < limits::NESTING
                     && self.rename(formula, formulas, depth + 1, into, room);
@@ -73,6 +74,56 @@ impl<'a> Module<'a> {
     }
 }
 
+/// The tokens of every module's body. A renaming may copy another renaming, in any order.
+fn bodies<'a>(
+    parser: &mut Parser<'a>,
+    modules: &[Module<'a>],
+    formulas: &Formulas<'a>,
+) -> Outcome<HashMap<&'a str, Vec<Token<'a>>>> {
+    let mut fail = |module: &Module<'a>, cause: &str| {
+        let site = parser.site(module.name);
+        Err(parser.diagnostics.error(site, format!("the module `{}` {cause}", module.name.text)))
+    };
+    let (mut by_name, mut bodies, mut room) = (HashMap::new(), HashMap::new(), limits::WORK);
+    for module in modules {
+        if by_name.insert(module.name.text, module).is_some() {
+            return fail(module, "is declared twice");
+        }
+        bodies.extend(module.base.is_none().then(|| (module.name.text, module.body.to_vec())));
+    }
+    for module in modules {
+        let (mut waiting, mut next) = (Vec::new(), module);
+        while let Some(base) = next.base.filter(|_| !bodies.contains_key(next.name.text)) {
+            waiting.push((next, base.text));
+            next = match by_name.get(base.text) {
+                _ if waiting.len() > modules.len() => return fail(next, "is a renaming of itself"),
+                Some(base) => base,
+                None => {
+                    return fail(
+                        next,
+                        &format!("renames `{}`, which is not in this file", base.text),
+                    );
+                }
+            };
+        }
+        for (module, base) in waiting.into_iter().rev() {
+            let mut renamed = Vec::new();
+            if !module.rename(&bodies[base], formulas, 0, &mut renamed, room) {
+                let limit = limits::WORK;
+                return fail(
+                    module,
+                    &format!(
+                        "expands past the limit of {limit} tokens, or uses a formula that depends on itself"
+                    ),
+                );
+            }
+            room -= renamed.len().min(room);
+            bodies.insert(module.name.text, renamed);
+        }
+    }
+    Ok(bodies)
+}
+
 /// Declares the modules' variables. Gives, for each action, the commands of each module that has it.
 pub fn compose<'a>(
     parser: &mut Parser<'a>,
@@ -81,31 +132,10 @@ pub fn compose<'a>(
     source: &mut Source,
 ) -> Outcome<Vec<Vec<Vec<Choice>>>> {
     let (mut actions, mut places) = (Vec::<Vec<Vec<Choice>>>::new(), HashMap::new());
-    let (mut by_name, mut owners, mut room) = (HashMap::new(), HashMap::new(), limits::WORK);
-    modules.iter().for_each(|module| _ = by_name.entry(module.name.text).or_insert(module));
+    let (bodies, mut owners) = (bodies(parser, modules, formulas)?, HashMap::new());
     for module in modules {
-        let (name, site) = (module.name.text, parser.site(module.name));
-        let base =
-            module.base.map(|base| by_name.get(base.text).filter(|base| base.base.is_none()));
-        let mut renamed = Vec::new();
-        let cause = match base {
-            _ if by_name[name].name.start != module.name.start => {
-                Some("is declared twice".to_owned())
-            }
-            Some(None) => Some("must rename a module that is written out in this file".to_owned()),
-            Some(Some(base)) if !module.rename(base.body, formulas, 0, &mut renamed, room) => {
-                Some(format!(
-                    "expands past the limit of {} tokens, or uses a formula that depends on itself",
-                    limits::WORK
-                ))
-            }
-            _ => None,
-        };
-        if let Some(cause) = cause {
-            return Err(parser.diagnostics.error(site, format!("the module `{name}` {cause}")));
-        }
-        room -= renamed.len().min(room);
-        let mut body = parser.over(if base.is_some() { &renamed } else { module.body });
+        let (name, site, base) = (module.name.text, parser.site(module.name), module.base);
+        let mut body = parser.over(&bodies[name]);
         let (mut parties, mut number) = (HashMap::new(), 0);
         while !body.eat("endmodule") {
             if body.peek(0) != "[" {

@@ -1,64 +1,77 @@
-//! Property files. A query that is not supported stays as a property that refuses to run.
+//! Property files. A query that is wrong or not supported stays as a property that refuses to run.
 
 use std::collections::HashSet;
 
-use super::lexer::Token;
+use super::lexer::{Token, stray};
 use super::model::{constant, definition};
 use super::parser::Parser;
 use crate::diagnostics::Outcome;
 use crate::import::build;
-use crate::syntax::{Claim, Expr, ExprKind, Property, Source};
+use crate::syntax::{Claim, Expr, ExprKind, Property, Role, Source};
 
-pub fn read(parser: &mut Parser<'_>, source: &mut Source) -> Outcome<()> {
-    let (mut open, mut mentioned) = (Vec::new(), HashSet::new());
+const DEFINITIONS: [&str; 3] = ["const", "formula", "label"];
+
+pub fn read(parser: &mut Parser<'_>, source: &mut Source) {
     let named = parser.rest.windows(2).filter(|pair| pair[0].is_string() && pair[1].text == ":");
     let named: HashSet<&str> = named.map(|pair| pair[0].text).collect();
     while !parser.rest.is_empty() {
-        let start = parser.rest;
-        match parser.peek(0) {
-            ";" => _ = parser.advance(),
-            "const" => {
-                open.extend(constant(parser, source)?);
-                mentioned.extend(
-                    parser.taken(start).iter().skip_while(|t| t.text != "=").map(|t| t.text),
-                );
-            }
-            "formula" | "label" => {
-                mentioned.extend(definition(parser, source)?.1.iter().map(|t| t.text))
-            }
-            _ => {
-                let property = property(parser, source, &named)?;
-                if property.refusal.is_none() {
-                    mentioned.extend(parser.taken(start).iter().map(|token| token.text));
-                }
-                source.properties.push(property);
-            }
+        if DEFINITIONS.contains(&parser.peek(0)) {
+            define(parser, source);
+        } else if !parser.eat(";") {
+            let property = property(parser, source, &named);
+            source.properties.push(property);
         }
     }
-    // A constant that only unsupported queries read needs no value.
-    let needed = open.iter().filter(|open| mentioned.contains(open.0.text.as_str()));
-    needed.map(|open| open.report(parser)).last().map_or(Ok(()), Err)
 }
 
-fn property(parser: &mut Parser<'_>, source: &Source, named: &HashSet<&str>) -> Outcome<Property> {
-    let first = parser.rest[0];
-    let mut name = format!("p{}", source.properties.len() + 1);
-    if first.is_string() && parser.peek(1) == ":" {
+/// Each is worked out only when a query needs it, so a mistake in one costs only those queries.
+fn define(parser: &mut Parser<'_>, source: &mut Source) {
+    let (start, checkpoint, known) =
+        (parser.rest, parser.diagnostics.checkpoint(), source.declarations.len());
+    if parser.peek(0) != "const" {
+        definition(parser, source).ok();
+    } else if let Ok(Some(open)) = constant(parser, source, Role::Let)
+        && source.declarations.iter().all(|other| other.name.text != open.0.text)
+    {
+        let missing = Expr::new(ExprKind::Missing(open.complaint()), open.0.site);
+        source.declarations.push(build::declaration(Role::Let, open.0, None, missing, None));
+    }
+    if let Some((site, cause)) = parser.diagnostics.retract(checkpoint) {
+        parser.diagnostics.warn(site, format!("this definition is left out: {cause}"));
+        source.declarations.truncate(known);
+        parser.rest = &start[1..];
+        while !parser.rest.is_empty() && !parser.eat(";") && !starts_item(parser.rest) {
+            parser.advance();
+        }
+    }
+}
+
+fn property(parser: &mut Parser<'_>, source: &Source, named: &HashSet<&str>) -> Property {
+    let (first, taken) =
+        (parser.rest[0], |name: &str| source.properties.iter().any(|p| p.name.text == name));
+    let (mut name, name_site) = (format!("p{}", source.properties.len() + 1), parser.site(first));
+    let has_name = first.is_string() && parser.peek(1) == ":";
+    if has_name {
         name = first.text.trim_matches('"').replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         name.insert_str(0, if build::is_identifier(&name) { "" } else { "p" });
         (0..2).for_each(|_| _ = parser.advance());
-    } else {
-        while named.contains(format!("\"{name}\"").as_str())
-            || source.properties.iter().any(|p| p.name.text == name)
-        {
+    }
+    if taken(&name) || !has_name {
+        while taken(&name) || named.contains(format!("\"{name}\"").as_str()) {
             name.push('_');
         }
+        if has_name {
+            parser.diagnostics.warn(
+                name_site,
+                format!("an earlier query has this name, so this one is called `{name}`"),
+            );
+        }
     }
-    let tokens = extent(parser)?;
-    let site = parser.since(tokens[0].start);
+    let tokens = extent(parser);
+    let site = tokens.first().map_or(name_site, |token| parser.since(token.start));
     let mut property = Property {
         doc: comment_before(&parser.file.text[..first.start]),
-        name: build::name(&name, parser.site(first)),
+        name: build::name(&name, name_site),
         arguments: Vec::new(),
         text: spelt(tokens),
         formula: Ok(Expr::new(ExprKind::Truth(false), site)),
@@ -66,55 +79,94 @@ fn property(parser: &mut Parser<'_>, source: &Source, named: &HashSet<&str>) -> 
         claim: None,
         refusal: None,
     };
-    if let Some((token, what)) = unsupported(tokens, named) {
+    let checkpoint = parser.diagnostics.checkpoint();
+    let fault = tokens.iter().find_map(|&token| Some((token, stray(token.text)?)));
+    if tokens.is_empty() {
+        parser.diagnostics.error(site, "this name has no query after it");
+    } else if let Some((token, cause)) = fault.or_else(|| {
+        unsupported(tokens, named).map(|(token, what)| (token, format!("{what} not supported")))
+    }) {
         let site = parser.site(token);
-        property.refusal =
-            Some(parser.diagnostics.set_aside(site, &name, &format!("{what} not supported")));
-        return Ok(property);
+        parser.diagnostics.error(site, cause);
+    } else if let Ok((claim, formula)) = query(&mut parser.over(tokens)) {
+        (property.claim, property.formula) = (claim, Ok(formula));
     }
-    let query = &mut parser.over(tokens);
-    query.advance();
-    match query.peek(0) {
-        sign @ ("<" | "<=" | ">" | ">=") => {
-            query.advance();
-            let threshold = query.expr()?;
-            property.claim =
-                Some(Claim { above: sign.starts_with('>'), strict: sign.len() == 1, threshold });
-        }
-        _ => query.expect("=").and_then(|()| query.expect("?"))?,
-    }
-    query.expect("[")?;
-    query.temporal = true;
-    property.formula = Ok(query.expr()?);
-    query.expect("]").map(|()| property)
+    let error = parser.diagnostics.retract(checkpoint);
+    property.refusal = error.map(|(site, cause)| parser.diagnostics.set_aside(site, &name, &cause));
+    property
 }
 
-/// Takes the tokens of one query. The `;` is optional, so a new line may end it too.
-fn extent<'a>(parser: &mut Parser<'a>) -> Outcome<&'a [Token<'a>]> {
-    let (start, mut depth, mut complete) = (parser.rest, 0_usize, false);
+/// `P=? [...]` or `P>=0.9 [...]`
+fn query(parser: &mut Parser<'_>) -> Outcome<(Option<Claim>, Expr)> {
+    parser.advance();
+    let claim = match parser.peek(0) {
+        sign @ ("<" | "<=" | ">" | ">=") => {
+            parser.advance();
+            let threshold = parser.expr()?;
+            Some(Claim { above: sign.starts_with('>'), strict: sign.len() == 1, threshold })
+        }
+        "min" | "max" => {
+            return Err(parser.error("a DTMC or a CTMC has one probability; write `P=?`"));
+        }
+        _ => parser.expect("=").and_then(|()| parser.expect("?")).map(|()| None)?,
+    };
+    parser.expect("[")?;
+    parser.temporal = true;
+    let formula = parser.expr()?;
+    if parser.rest.is_empty() {
+        return Err(parser.error("expected `]` after this"));
+    }
+    parser.expect("]")?;
+    if parser.rest.is_empty() {
+        Ok((claim, formula))
+    } else {
+        Err(parser.error("a query that is not a single `P [...]` is not supported"))
+    }
+}
+
+/// Whether a line begins here with what can only be a new query or definition.
+fn starts_item(tokens: &[Token<'_>]) -> bool {
+    let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
+    let asks = matches!((text(1), text(2)), ("=", "?") | ("{", _));
+    let claims = text(0) == "P" && text(1).starts_with(['<', '>']);
+    tokens.first().is_some_and(|first| {
+        first.starts_line
+            && (asks
+                || claims
+                || DEFINITIONS.contains(&first.text)
+                || first.is_string() && text(1) == ":")
+    })
+}
+
+/// Takes the tokens of one query. The `;` is optional, so the next query may end it too.
+fn extent<'a>(parser: &mut Parser<'a>) -> &'a [Token<'a>] {
+    let (start, mut depth, mut last) = (parser.rest, 0_usize, None::<Token<'a>>);
     let operand = |token: &Token<'_>| token.is_word() || token.is_number() || token.is_string();
-    while let Some(token) = parser.rest.first() {
+    // Where it ends if its brackets never close.
+    let mut fallback = None;
+    while let Some(token) = parser.rest.first().filter(|token| token.text != ";") {
         let opens = operand(token) || matches!(token.text, "(" | "!");
-        if token.text == ";" || (depth == 0 && complete && token.starts_line && opens) {
+        let follows_query = last.is_some_and(|last| {
+            last.text == "]" || token.starts_line && (operand(&last) || last.text == ")")
+        });
+        let new_item = last.is_some() && starts_item(parser.rest);
+        let after_operator = last.is_some_and(|last| "+-*/&|=><".contains(last.text));
+        if depth == 0 && (opens && follows_query || new_item && !after_operator) {
             break;
         }
+        fallback = fallback.or(new_item.then_some(parser.taken(start).len()));
         match token.text {
             "(" | "[" | "{" => depth += 1,
-            ")" | "]" | "}" => {
-                depth = depth
-                    .checked_sub(1)
-                    .ok_or_else(|| parser.error("this bracket was never opened"))?
-            }
+            ")" | "]" | "}" => depth = depth.saturating_sub(1),
             _ => {}
         }
-        complete = operand(token) || matches!(token.text, ")" | "]");
-        parser.advance();
+        last = parser.advance();
     }
-    match depth {
-        0 if complete => Ok(parser.taken(start)),
-        0 => Err(parser.expected("the rest of a query")),
-        _ => Err(parser.expected("a closing bracket")),
+    if let Some(length) = fallback.filter(|_| depth > 0) {
+        parser.rest = start;
+        (0..length).for_each(|_| _ = parser.advance());
     }
+    parser.taken(start)
 }
 
 /// The first part of a query that smcce cannot answer.
@@ -127,6 +179,7 @@ fn unsupported<'a>(
     let single = PROBABILITY.contains(&text(0));
     let found = tokens.iter().enumerate().find_map(|(at, &token)| {
         let after_operand = at > 0
+            && !matches!(text(at - 1), "X" | "F" | "G" | "U" | "W")
             && (tokens[at - 1].is_word()
                 || tokens[at - 1].is_number()
                 || tokens[at - 1].is_string()
@@ -149,8 +202,7 @@ fn unsupported<'a>(
         };
         Some((token, what))
     });
-    let whole = single && text(tokens.len() - 1) == "]";
-    found.or((!whole).then_some((tokens[0], "a query that is not a single `P [...]` is")))
+    found.or((!single).then_some((tokens[0], "a query that is not a single `P [...]` is")))
 }
 
 /// The tokens on one line, without comments.
@@ -158,7 +210,7 @@ fn spelt(tokens: &[Token<'_>]) -> String {
     let spaced = tokens
         .windows(2)
         .flat_map(|pair| [if pair[0].end < pair[1].start { " " } else { "" }, pair[1].text]);
-    std::iter::once(tokens[0].text).chain(spaced).collect()
+    tokens.first().map(|token| token.text).into_iter().chain(spaced).collect()
 }
 
 /// The comment lines that `before` ends with.

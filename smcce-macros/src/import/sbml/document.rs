@@ -138,21 +138,34 @@ impl<'a> Reader<'a> {
                 ));
             }
         };
+        self.model =
+            child(sbml, "model").ok_or_else(|| self.error(sbml, "the file has no `model`"))?;
+        self.refuse_packages(sbml)
+    }
+
+    /// Editors declare a package as required whether or not the model uses it.
+    fn refuse_packages(&mut self, sbml: Node<'a, 'a>) -> Outcome<()> {
         let required = sbml
             .attributes()
             .filter(|a| a.name() == "required" && matches!(a.value().trim(), "true" | "1"));
-        // That one only brings the mathematics of Version 2 to Version 1.
-        let mut packages = required
-            .filter_map(|a| a.namespace())
-            .filter(|uri| !uri.contains("/l3v2extendedmath/"));
-        if let Some(uri) = packages.next() {
+        for uri in required.filter_map(|required| required.namespace()) {
             let name = uri.rsplit('/').nth(1).unwrap_or(uri);
-            return Err(
-                self.error(sbml, format!("the required package `{name}` is not supported ({uri})"))
-            );
+            let uses = |node: &Node<'a, 'a>| {
+                let own = node.tag_name().namespace() == Some(uri);
+                let used = match name {
+                    // Ports, definitions and replacements do nothing until a submodel is made of them.
+                    "comp" => own && tag(*node) == "submodel",
+                    _ if own => !tag(*node).starts_with("listOf"),
+                    _ => node.attributes().any(|a| a.namespace() == Some(uri)),
+                };
+                used && !node.ancestors().any(|outer| tag(outer) == "annotation")
+            };
+            if let Some(user) = self.model.descendants().find(uses) {
+                let message =
+                    format!("this needs the package `{name}`, which is not supported ({uri})");
+                return Err(self.error(user, message));
+            }
         }
-        self.model =
-            child(sbml, "model").ok_or_else(|| self.error(sbml, "the file has no `model`"))?;
         Ok(())
     }
 

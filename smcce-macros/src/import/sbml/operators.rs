@@ -101,13 +101,7 @@ impl<'a> Reader<'a> {
             ("min" | "max", 2..) | ("abs" | "exp" | "ln" | "floor", 1) => call(name, numbers, site),
             ("ceiling", 1) => call("ceil", numbers, site),
             ("root", 1) => {
-                let exponent = binary(
-                    real(1.0, site),
-                    Binary::Divide,
-                    qualifier.unwrap_or(real(2.0, site)),
-                    site,
-                );
-                call("pow", vec![numbers.pop()?, exponent], site)
+                builtin(Builtin::Root, vec![numbers.pop()?, qualifier.unwrap_or(real(2.0, site))])
             }
             ("log", 1) => builtin(
                 Builtin::Logarithm,

@@ -17,18 +17,21 @@ impl<'a> Reader<'a> {
         let (model, structural) = (self.model, self.read_by_stoichiometry());
         let lists = ["listOfCompartments", "listOfParameters", "listOfSpecies"];
         let references = items(model, "listOfReactions").flat_map(Self::references);
+        let reacting: HashSet<&str> = items(model, "listOfReactions")
+            .flat_map(Self::references)
+            .filter_map(|reference| attribute(reference, "species"))
+            .collect();
         let mut outcome = Ok(());
         for element in lists.into_iter().flat_map(|list| items(model, list)).chain(references) {
             if let Some(id) = attribute(element, "id") {
-                outcome = outcome.and(self.quantity(source, id, element, structural.contains(id)));
+                let uses = (structural.contains(id), reacting.contains(id));
+                outcome = outcome.and(self.quantity(source, id, element, uses));
             }
         }
-        let species =
-            || items(model, "listOfSpecies").filter_map(|species| attribute(species, "id"));
-        if species().any(|id| self.symbols.rules.contains_key(id)) {
-            let site = self.site(model);
-            source.outputs = species().map(|id| build::name(id, site)).collect();
-        }
+        let (site, species) = (self.site(model), items(model, "listOfSpecies"));
+        source.outputs = species
+            .filter_map(|species| Some(build::name(attribute(species, "id")?, site)))
+            .collect();
         outcome
     }
 
@@ -58,7 +61,7 @@ impl<'a> Reader<'a> {
         source: &mut Source,
         id: &'a str,
         element: Node<'a, 'a>,
-        structural: bool,
+        (structural, reacting): (bool, bool),
     ) -> Outcome<()> {
         let (site, is_species) = (self.site(element), tag(element) == "species");
         let ruled = self.symbols.rules.contains_key(id);
@@ -76,7 +79,8 @@ impl<'a> Reader<'a> {
         };
         let role = match *value.kind {
             _ if ruled => Role::Let,
-            _ if is_species => Role::Species,
+            _ if is_species && reacting && !self.is_on_boundary(element)? => Role::Species,
+            _ if is_species => Role::Reservoir,
             ExprKind::Number(x, _)
                 if tag(element) == "parameter" && x.is_finite() && !structural =>
             {
@@ -88,6 +92,12 @@ impl<'a> Reader<'a> {
         let doc = attribute(element, "name").unwrap_or("").to_owned();
         source.declarations.push(Declaration { doc, ..declaration });
         Ok(())
+    }
+
+    /// Whether reactions leave a species as it is.
+    pub(super) fn is_on_boundary(&mut self, species: Node<'a, 'a>) -> Outcome<bool> {
+        Ok(self.flag(species, "boundaryCondition", false)?
+            || self.flag(species, "constant", false)?)
     }
 
     /// Declares the values at time zero that were asked for, which may ask for more.

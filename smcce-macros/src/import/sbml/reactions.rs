@@ -1,14 +1,12 @@
-//! Reactions, and the splitting of a reversible one's law.
+//! Reactions and their laws.
 
 use roxmltree::Node;
 
 use super::math::{Frame, Moment};
 use super::{Reader, attribute, child, items, tag};
-use crate::diagnostics::{Outcome, Site};
+use crate::diagnostics::Outcome;
 use crate::import::build;
-use crate::syntax::{
-    Action, Binary, Builtin, Command, Expr, ExprKind, Law, Role, Side, Source, Statement,
-};
+use crate::syntax::{Action, Builtin, Command, Expr, ExprKind, Law, Role, Side, Source, Statement};
 
 impl<'a> Reader<'a> {
     pub(super) fn reactions(&mut self, source: &mut Source) -> Outcome<()> {
@@ -29,29 +27,16 @@ impl<'a> Reader<'a> {
             law.clone(),
             None,
         ));
-        let (mut forward, mut back) = (law, None);
         // Level 2 takes a reaction to be reversible unless it says otherwise.
-        if self.flag(reaction, "reversible", true)? {
-            let products: Vec<&str> =
-                items(reaction, "listOfProducts").filter_map(|p| attribute(p, "species")).collect();
-            let undoes = |back: &Expr| right.terms.is_empty() || mentions(back, &products);
-            let Some(halves) = split(&forward, &undoes) else {
-                return Err(self.error(reaction, format!(
-                    "`{id}` is reversible, but its law is not a forward rate minus a backward rate that reads \
-                     a product, so it cannot be split; write it as two reactions, or say `reversible=\"false\"`"
-                )));
-            };
-            self.diagnostics.warn(
-                site,
-                format!(
-                    "the reversible reaction `{id}` is split in two at the minus sign of its law"
-                ),
-            );
-            (forward, back) = (halves.0, Some(halves.1));
-        }
-        let whole = |value| Law { value, mass_action: false };
-        let action =
-            Action::Reaction { left, right, forward: whole(forward), back: back.map(whole) };
+        let action = match self.flag(reaction, "reversible", true)? {
+            true => Action::Reversible { left, right, net: law },
+            false => Action::Reaction {
+                left,
+                right,
+                forward: Law { value: law, mass_action: false },
+                back: None,
+            },
+        };
         source.statements.push(Statement::Command(Box::new(Command {
             label: Some(build::name(id, site)),
             action,
@@ -79,9 +64,7 @@ impl<'a> Reader<'a> {
             if tag(species) != "species" {
                 return Err(self.error(reference, format!("`{id}` is not a species")));
             }
-            if self.flag(species, "boundaryCondition", false)?
-                || self.flag(species, "constant", false)?
-            {
+            if self.is_on_boundary(species)? {
                 continue;
             }
             if self.symbols.rules.contains_key(id) {
@@ -112,76 +95,5 @@ impl<'a> Reader<'a> {
             }
             None => self.given(reference, "stoichiometry"),
         }
-    }
-}
-
-/// A law as a forward rate less a backward one, for which `undoes` holds.
-///
-/// The difference may be one factor of a product, or the numerator of a quotient. A bare number
-/// is no rate: the `A - 1` of a dimerisation must not be split.
-fn split(law: &Expr, undoes: &dyn Fn(&Expr) -> bool) -> Option<(Expr, Expr)> {
-    let ExprKind::Chain(first, rest) = &*law.kind else { return None };
-    if matches!(rest.first()?.0, Binary::Multiply | Binary::Divide) {
-        let factors = std::iter::once(Some(first))
-            .chain(rest.iter().map(|(op, e)| (*op == Binary::Multiply).then_some(e)));
-        let mut splits = factors
-            .enumerate()
-            .filter_map(|(place, factor)| Some((place, split(factor?, undoes)?)));
-        let (place, (forward, back)) = splits.next().filter(|_| splits.next().is_none())?;
-        let with = |half: Expr| {
-            let (mut first, mut rest) = (first.clone(), rest.clone());
-            *place.checked_sub(1).map_or(&mut first, |place| &mut rest[place].1) = half;
-            Expr::new(ExprKind::Chain(first, rest), law.site)
-        };
-        return Some((with(forward), with(back)));
-    }
-    let mut terms = [Vec::new(), Vec::new()];
-    signed_terms(law, false, &mut terms);
-    let [forward, back] = terms.map(|terms| total(terms, law.site));
-    let (forward, back) = (forward?, back?);
-    let bare = |half: &Expr| matches!(*half.kind, ExprKind::Number(..));
-    let is_factor = |half: &Expr| matches!(*half.kind, ExprKind::Name(_));
-    (undoes(&back) && !(bare(&back) && is_factor(&forward))).then_some((forward, back))
-}
-
-/// Sorts the terms of a sum into those added and those subtracted.
-fn signed_terms(expr: &Expr, negative: bool, terms: &mut [Vec<Expr>; 2]) {
-    match &*expr.kind {
-        ExprKind::Negate(inner) => signed_terms(inner, !negative, terms),
-        ExprKind::Chain(first, rest)
-            if rest.iter().all(|(op, _)| matches!(op, Binary::Add | Binary::Subtract)) =>
-        {
-            signed_terms(first, negative, terms);
-            rest.iter().for_each(|(op, term)| {
-                signed_terms(term, negative != (*op == Binary::Subtract), terms)
-            });
-        }
-        ExprKind::Chain(first, _)
-            if matches!(*first.kind, ExprKind::Negate(_) | ExprKind::Number(..0.0, _)) =>
-        {
-            terms[usize::from(!negative)]
-                .push(Expr::new(ExprKind::Negate(expr.clone()), expr.site));
-        }
-        _ => terms[usize::from(negative)].push(expr.clone()),
-    }
-}
-
-fn total(terms: Vec<Expr>, site: Site) -> Option<Expr> {
-    let mut terms = terms.into_iter();
-    let (first, rest): (_, Vec<_>) =
-        (terms.next()?, terms.map(|term| (Binary::Add, term)).collect());
-    Some(if rest.is_empty() { first } else { Expr::new(ExprKind::Chain(first, rest), site) })
-}
-
-fn mentions(expr: &Expr, names: &[&str]) -> bool {
-    let any = |exprs: &[Expr]| exprs.iter().any(|expr| mentions(expr, names));
-    match &*expr.kind {
-        ExprKind::Name(name) => names.contains(&name.text.as_str()),
-        ExprKind::Negate(inner) => mentions(inner, names),
-        ExprKind::Chain(first, rest) => {
-            mentions(first, names) || rest.iter().any(|(_, expr)| mentions(expr, names))
-        }
-        ExprKind::Call(_, arguments) | ExprKind::Builtin(_, arguments) => any(arguments),
-        _ => false,
     }
 }

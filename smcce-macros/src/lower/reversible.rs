@@ -1,0 +1,157 @@
+//! A file's reversible reaction, whose one law is a forward rate less a backward one.
+//!
+//! No rule on how a law is spelt can tell `k A (A - 1)` from `k (A - B)`, so the signs of its parts
+//! are read at sample states. If they mislead, a rate is negative at run time, which is a fault.
+
+use std::collections::HashMap;
+
+use super::Lowerer;
+use super::reaction::Stoichiometry;
+use crate::diagnostics::Outcome;
+use crate::ir::{Graph, Id, Model, Op};
+use crate::syntax::{Command, Expr, Side};
+
+/// The sample states. Each kind has as many.
+const POINTS: usize = 128;
+const KINDS: [Kind; 4] = [Kind::Any, Kind::NoReactants, Kind::NoProducts, Kind::NothingMade];
+/// The counts in them, which are small where factors change sign and large where terms take over.
+const COUNTS: [f64; 11] = [0.0, 1.0, 2.0, 3.0, 5.0, 12.0, 100.0, 1e3, 1e5, 1e8, 1e12];
+/// Stands for a parameter that is zero by default, since it may be set to more.
+const TRACE: f64 = 1e-9;
+/// The parts of one law that may change sign, which bounds the work and the depth of splitting it.
+const MOST_PARTS: usize = 300;
+
+/// What is absent in a sample state. All else is present, except in the first kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Any,
+    /// Of the reactants, those that are not products too.
+    NoReactants,
+    NoProducts,
+    /// Of the products, those that are not reactants too.
+    NothingMade,
+}
+
+type Samples = HashMap<Id, [f64; POINTS]>;
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn reversible(
+        &mut self,
+        command: &Command,
+        [left, right]: [&'a Side; 2],
+        net: &'a Expr,
+    ) -> Outcome<()> {
+        let (reactants, products) = (self.side(left), self.side(right));
+        let (law, sides) = (self.number(net)?, [&reactants?, &products?]);
+        let direction = |this: &mut Self, sides, rate: Id, suffix| {
+            this.add_command(command, |this| {
+                this.reaction(command, sides, (|_: &mut Self| Ok(rate), net.site, false), suffix)
+            })
+        };
+        let samples = sample(&self.builder.model, law, sides);
+        if sign(&samples[&law]) == Some(true) {
+            return direction(self, [left, right], law, "");
+        }
+        let halves = halves(self.graph(), &samples, law, &mut { MOST_PARTS });
+        let name = self.command_name(command, "", "");
+        let Some([forward, back]) =
+            halves.filter(|&halves| are_rates(&self.builder.model, halves, sides))
+        else {
+            return self.fail(command.site, format!(
+                "`{name}` is reversible and its law can be negative, but the law is not a forward rate minus a \
+                 backward rate that needs a product, so it cannot be split; write it as two reactions, or say \
+                 `reversible=\"false\"` if it never runs backward"
+            ));
+        };
+        let message = format!(
+            "the reversible reaction `{name}` is split in two by the signs of its law's terms"
+        );
+        self.diagnostics.warn(command.site, message);
+        direction(self, [left, right], forward, ".forward").and(direction(
+            self,
+            [right, left],
+            back,
+            ".back",
+        ))
+    }
+}
+
+fn sample(model: &Model, root: Id, [reactants, products]: [&Stoichiometry; 2]) -> Samples {
+    let count = |variable: usize, point: usize| {
+        let (consumed, made) =
+            (reactants.contains_key(&variable), products.contains_key(&variable));
+        let mixed = ((variable * POINTS + point + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let draw = ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as usize;
+        match KINDS[point % KINDS.len()] {
+            Kind::Any => COUNTS[draw % COUNTS.len()],
+            Kind::NoReactants if consumed && !made => 0.0,
+            Kind::NoProducts if made => 0.0,
+            Kind::NothingMade if made && !consumed => 0.0,
+            _ => COUNTS[1 + draw % (COUNTS.len() - 1)],
+        }
+    };
+    model.graph.evaluate(root, |op| match op {
+        Op::Variable(variable) => std::array::from_fn(|point| count(variable, point)),
+        Op::Parameter(index) if model.parameters[index].default == 0.0 => [TRACE; POINTS],
+        Op::Parameter(index) => [model.parameters[index].default; POINTS],
+        // A function such as `tanh` cannot be run here, and is taken to be positive.
+        _ => [1.0; POINTS],
+    })
+}
+
+/// True if no value is negative, and otherwise false if none is positive.
+fn sign(values: &[f64; POINTS]) -> Option<bool> {
+    let (negative, positive) = (values.iter().any(|&x| x < 0.0), values.iter().any(|&x| x > 0.0));
+    (!(negative && positive)).then_some(!negative)
+}
+
+/// An expression as the difference of two that are never negative.
+fn halves(graph: &mut Graph, samples: &Samples, id: Id, fuel: &mut usize) -> Option<[Id; 2]> {
+    let sign_of = |id: Id| sign(&samples[&id]);
+    match sign_of(id) {
+        Some(true) => return Some([id, Id::ZERO]),
+        Some(false) => return Some([Id::ZERO, graph.negate(id)]),
+        None => *fuel = fuel.checked_sub(1)?,
+    }
+    let (op, operands) = (graph[id].op, graph[id].operands.clone());
+    let mut split = |id| halves(graph, samples, id, fuel);
+    match (op, &operands[..]) {
+        (Op::Negate, &[a]) => split(a).map(|[plus, minus]| [minus, plus]),
+        (Op::Add | Op::Subtract, &[a, b]) => {
+            let (a, b, flip) = (split(a)?, split(b)?, usize::from(op == Op::Subtract));
+            Some([0, 1].map(|half| graph.add(a[half], b[half ^ flip])))
+        }
+        (Op::Multiply | Op::Divide, &[a, b]) => {
+            let (varying, factor) =
+                if op == Op::Multiply && sign_of(b).is_none() { (b, a) } else { (a, b) };
+            let positive = sign_of(factor)?;
+            let (parts, size) =
+                (split(varying)?, if positive { factor } else { graph.negate(factor) });
+            let [plus, minus] = parts.map(|part| {
+                if op == Op::Multiply {
+                    graph.multiply(part, size)
+                } else {
+                    graph.divide(part, size)
+                }
+            });
+            Some(if positive { [plus, minus] } else { [minus, plus] })
+        }
+        (Op::If, &[condition, yes, no]) => {
+            let (yes, no) = (split(yes)?, split(no)?);
+            Some([0, 1].map(|half| graph.select(condition, yes[half], no[half])))
+        }
+        _ => None,
+    }
+}
+
+/// Whether the backward half needs what the reaction makes, and neither half needs what it makes
+/// itself. Otherwise the minus sign stands for something else, such as a lack of room.
+fn are_rates(model: &Model, [forward, back]: [Id; 2], sides: [&Stoichiometry; 2]) -> bool {
+    let runs = |half: Id, kind: Kind| {
+        let values = sample(model, half, sides)[&half];
+        values.iter().zip(KINDS.iter().cycle()).any(|(&value, &of)| of == kind && value > 0.0)
+    };
+    (sides[1].is_empty() || !runs(back, Kind::NoProducts))
+        && runs(back, Kind::NoReactants)
+        && (forward == Id::ZERO || runs(forward, Kind::NothingMade))
+}

@@ -1,0 +1,113 @@
+//! A property as a PRISM query.
+
+use super::language::{LARGEST_INT, Prism};
+use crate::ir::{Graph, Id, Property};
+use crate::monitor::{Edge, Temporal, Window};
+use crate::print::expr::Printer;
+
+pub fn formula_roots(property: &Property) -> impl Iterator<Item = Id> {
+    let roots = property.formula.parts().flat_map(|(part, _)| match part {
+        Temporal::Atom(atom) => [Some(*atom), None],
+        Temporal::Until { window: Some(window), .. } => {
+            [window.from, window.to].map(|edge| Some(edge?.bound))
+        }
+        _ => [None, None],
+    });
+    roots.flatten().map(Id).chain(property.claim.map(|claim| claim.threshold))
+}
+
+/// There is none if PRISM has no way to write it.
+pub fn query(
+    graph: &Graph,
+    printer: &mut Printer<'_, Prism>,
+    property: &Property,
+    discrete: bool,
+) -> Option<String> {
+    // Formulas are a model's, and may not read a property's own constants, so none is defined here.
+    let mut text = |id: Id| printer.spelt_out(id);
+    let (inner, negated) = property.formula.unsigned();
+    let path = match inner {
+        Temporal::Until { left, right, window: Some(window) }
+            if !left.is_temporal() && !right.is_temporal() =>
+        {
+            let bound = bound(graph, window, discrete, &mut text)?;
+            let right = path(right, &mut text)?;
+            let until = match **left {
+                Temporal::Const(true) => format!("F{bound} {right}"),
+                _ => format!("{} U{bound} {right}", path(left, &mut text)?),
+            };
+            // Storm has no `G` or `R` with a bound.
+            if negated { format!("!({until})") } else { until }
+        }
+        _ => {
+            let whole = path(&property.formula, &mut text)?;
+            whole
+                .strip_prefix('(')
+                .and_then(|inner| inner.strip_suffix(')'))
+                .map_or(whole.clone(), str::to_owned)
+        }
+    };
+    let question = match property.claim {
+        Some(claim) => format!(
+            "{}{}{}",
+            if claim.above { ">" } else { "<" },
+            if claim.strict { "" } else { "=" },
+            text(claim.threshold)?
+        ),
+        None => "=?".to_owned(),
+    };
+    Some(format!("P{question} [ {path} ]"))
+}
+
+fn bound(
+    graph: &Graph,
+    window: &Window,
+    discrete: bool,
+    text: &mut dyn FnMut(Id) -> Option<String>,
+) -> Option<String> {
+    // A DTMC's bound must be an integer, which is rounded so that the window keeps its steps.
+    let mut end = |Edge { bound, .. }: Edge, upward: bool| match graph.value(Id(bound)) {
+        _ if !discrete => text(Id(bound)),
+        Some(value) => {
+            let whole = if upward { value.ceil() } else { value.floor() };
+            (whole <= LARGEST_INT).then(|| whole.to_string())
+        }
+        None if graph.is_integer(Id(bound)) && graph[Id(bound)].operands.is_empty() => {
+            text(Id(bound))
+        }
+        None => Some(format!("{}({})", if upward { "ceil" } else { "floor" }, text(Id(bound))?)),
+    };
+    let sign = |strict| if strict { "" } else { "=" };
+    Some(match (window.from, window.to) {
+        _ if window.steps && !discrete => return None,
+        (None, None) => String::new(),
+        (None, Some(to)) => format!("<{}({})", sign(to.strict), end(to, to.strict)?),
+        (Some(from), None) => format!(">{}({})", sign(from.strict), end(from, !from.strict)?),
+        (Some(from), Some(to)) => format!("[{}, {}]", end(from, true)?, end(to, false)?),
+    })
+}
+
+/// A formula without bounds, in brackets unless it is a constant.
+fn path(formula: &Temporal, text: &mut dyn FnMut(Id) -> Option<String>) -> Option<String> {
+    let mut joined = |parts: &[Temporal], between, empty: bool| {
+        let parts: Vec<String> =
+            parts.iter().map(|part| path(part, text)).collect::<Option<_>>()?;
+        Some(if parts.is_empty() { empty.to_string() } else { parts.join(between) })
+    };
+    let inside = match formula {
+        Temporal::Const(value) => return Some(value.to_string()),
+        Temporal::And(parts) => joined(parts, " & ", true)?,
+        Temporal::Or(parts) => joined(parts, " | ", false)?,
+        Temporal::Atom(atom) => text(Id(*atom))?,
+        Temporal::Not(inner) => format!("!{}", path(inner, text)?),
+        Temporal::Next(inner) => format!("X {}", path(inner, text)?),
+        Temporal::Until { window: Some(_), .. } => return None,
+        Temporal::Until { left, right, .. } if **left == Temporal::Const(true) => {
+            format!("F {}", path(right, text)?)
+        }
+        Temporal::Until { left, right, .. } => {
+            format!("{} U {}", path(left, text)?, path(right, text)?)
+        }
+    };
+    Some(format!("({inside})"))
+}
