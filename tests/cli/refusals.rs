@@ -9,6 +9,7 @@ pub const CASES: &[Case] = cases![
     a_wrong_parameter,
     a_wrong_property,
     a_fault_in_the_model_has_status_1,
+    one_bad_property_does_not_stop_the_others,
 ];
 
 #[track_caller]
@@ -85,5 +86,12 @@ fn a_fault_in_the_model_has_status_1() {
     assert_eq!(run.stdout, "");
     for part in ["service", "q = 1", "-0.1"] {
         assert!(run.stderr.contains(part), "no `{part}` in: {}", run.stderr);
+    }
+}
+
+fn one_bad_property_does_not_stop_the_others() {
+    for line in ["check backlog(3,-1) pair --seed 1", "test backlog(3,-1)<0.5 pair<0.5 --seed 1"] {
+        let run = run(line, 1);
+        assert!(run.stderr.contains("a bound is -1") && run.stdout.starts_with("pair"), "{run:?}");
     }
 }
