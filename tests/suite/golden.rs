@@ -26,10 +26,10 @@ fn estimates() {
         figures(Repair::default().check(Repair::outage())),
     ];
     let golden = [
-        (0.1178, 1_889_590),
-        (1.8071299862300415e-8, 2_134_761),
-        (2.990995361543886e-7, 344_858),
-        (7.487693274424687e-7, 1020),
+        (0.1156, 1_890_277),
+        (2.0608063649471537e-8, 2_132_512),
+        (3.0154008203417055e-7, 345_323),
+        (7.487693274424687e-7, 977),
     ];
     assert_eq!(found, golden);
 }
@@ -38,5 +38,5 @@ fn estimates() {
 fn a_path() {
     let last =
         Production::default().simulate(100.0).seed(2012).events().unwrap().last().unwrap().unwrap();
-    assert_eq!((last.time, last.state["S"]), (96.91217309965518, 43.0));
+    assert_eq!((last.time, last.state["S"]), (99.02334633000562, 40.0));
 }

@@ -134,9 +134,13 @@ fn under_a_deadline_the_scale_is_learnt_and_never_normalised() {
 fn the_variance_at_the_optimum_is_the_exact_one() {
     let tilt = fixed_tilt(&[0.94338, 1.0, 0.21371]);
     let check = Chemical::small().check(Chemical::d_peak(66)).cross_entropy(tilt);
-    let estimate = check.paths(1_000_000).seed(1).run().unwrap();
-    assert_within(estimate.probability, 1.803563e-8, 1.803563e-8 * (27.72_f64 / 1e6).sqrt());
-    // The squares of the weights have a heavy tail, so their mean settles slowly.
+    let run = |seed| check.clone().paths(200_000).seed(seed).run().unwrap();
+    let mut estimates: Vec<_> = (1..=5).map(run).collect();
+    let mean = estimates.iter().map(|estimate| estimate.probability).sum::<f64>() / 5.0;
+    assert_within(mean, 1.803563e-8, 1.803563e-8 * (27.72_f64 / 1e6).sqrt());
+    // The squares of the weights have so heavy a tail that one batch in ten is off by half.
+    estimates.sort_by(|a, b| a.relative_variance.total_cmp(&b.relative_variance));
+    let estimate = &estimates[2];
     assert_close(estimate.relative_variance, 27.72, 0.5);
     let p = estimate.probability;
     assert_close(estimate.variance_reduction(), (1.0 - p) / (p * estimate.relative_variance), 1e-6);

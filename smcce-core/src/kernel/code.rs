@@ -108,3 +108,22 @@ pub trait Code<const N: usize, const K: usize> {
         state: &(impl Values<V> + ?Sized),
     ) -> V;
 }
+
+/// Whether a command can fire, but for the bounds on the total.
+#[inline(always)]
+pub(super) fn is_sound<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+    token: V::Token,
+    rates: &impl Values<V>,
+    outlook: Outlook<V>,
+    careful: bool,
+) -> V::Mask {
+    let (zero, mut sound) = (V::splat(token, 0.0), !(outlook.looping | outlook.violated));
+    if !C::SIGNS_PROVED || careful {
+        let mut least = zero;
+        for k in 0..K {
+            least = rates.at(k).lesser(least);
+        }
+        sound = sound & zero.at_most(least);
+    }
+    sound
+}

@@ -1,69 +1,83 @@
 //! The random numbers of one step, drawn for all lanes before any of them moves.
 //!
-//! They depend on nothing in the state. Drawn apart, the logarithm's long chain of operations runs
-//! for many lanes at once, and is not waited for by the rest of the step.
+//! They depend on nothing in the state. The logarithm is only begun here: the processor has other
+//! work while it waits for that division.
+
+use std::f64::consts::LN_2;
 
 use super::row::{LANES, Row};
-use crate::lanes::math::minus_ln;
-use crate::lanes::{Stream, Twin, Vector, VectorLevel, at_level, next_unit};
+use crate::lanes::math::{minus_log2, reduce};
+use crate::lanes::{Stream, Twin, Vector, VectorLevel, Words, at_level, mirrored, next_bits, unit};
 
 /// The lanes' generators, and what they last gave.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Draws {
-    pub random: [Row<u64>; 4],
-    /// In `[1, 2)`: it chooses the command. A dense step turns it into its target.
+    pub(super) random: Words<Row<u64>>,
+    /// In `[1, 2)`: it chooses the command. A step turns it into its target, or into NaN for no jump.
     pub(super) choice: Row,
-    /// Exponential with mean one: over the total rate, it is the holding time.
-    pub(super) wait: Row,
+    /// For [`holding_time`].
+    wait: [Row; 2],
+}
+
+/// Begins the holding time that goes with an output of the generator.
+#[inline(always)]
+pub(super) fn wait<V: Vector>(token: V::Token, bits: V::Bits) -> (V, V) {
+    reduce(token, mirrored(token, bits))
+}
+
+/// Two factors whose product is exponential with this rate. Neither waits for the other.
+#[inline(always)]
+pub(super) fn holding_time<V: Vector>(token: V::Token, wait: (V, V), rate: V) -> (V, V) {
+    (minus_log2(token, wait), V::splat(token, LN_2) / rate)
 }
 
 /// Draws the random numbers of some steps and nothing else, which is the limit of any kernel's speed.
 pub fn draw_alone(level: VectorLevel, timed: bool, steps: u64) {
     let mut draws = Draws::default();
-    for lane in 0..LANES {
-        draws
-            .random
-            .iter_mut()
-            .zip(Stream::new(0, 0).path(lane as u64))
-            .for_each(|(row, word)| row[lane] = word);
-    }
+    (0..LANES).for_each(|lane| draws.seed(lane, Stream::new(0, 0).path(lane as u64)));
     at_level!(level, |token: V, W| for _ in 0..steps / LANES as u64 {
-        std::hint::black_box(&mut draws).draw::<V, W>(token, LANES, timed);
+        let draws = std::hint::black_box(&mut draws);
+        draws.draw::<V>(token, LANES, timed);
+        for vector in 0..if timed { LANES / W::WIDTH } else { 0 } {
+            let wait = minus_log2::<W>(token, draws.wait(token, vector * W::WIDTH));
+            draws.wait[0].set(vector * W::WIDTH, wait);
+        }
     });
 }
 
 impl Draws {
-    /// Draws for the first `width` lanes, with the logarithms in vectors of type `W`.
     #[inline(always)]
-    pub(super) fn draw<V: Vector, W: Vector<Token = V::Token>>(
-        &mut self,
-        token: V::Token,
-        width: usize,
-        timed: bool,
-    ) {
+    pub(crate) fn words(&self, lane: usize) -> Words {
+        [self.random[0][lane], self.random[1][lane]]
+    }
+
+    #[inline(always)]
+    pub(super) fn seed(&mut self, lane: usize, words: Words) {
+        [self.random[0][lane], self.random[1][lane]] = words;
+    }
+
+    #[inline(always)]
+    pub(super) fn wait<V: Vector>(&self, token: V::Token, first: usize) -> (V, V) {
+        (self.wait[0].get(token, first), self.wait[1].get(token, first))
+    }
+
+    /// Draws for the first `width` lanes.
+    #[inline(always)]
+    pub(super) fn draw<V: Vector>(&mut self, token: V::Token, width: usize, timed: bool) {
         let mut first = 0;
         while first < width {
-            let [a, b, c, d] = &mut self.random;
-            let mut words = [
-                a.get::<V>(token, first),
-                b.get::<V>(token, first),
-                c.get::<V>(token, first),
-                d.get::<V>(token, first),
-            ];
-            self.choice.set(first, next_unit::<V>(token, &mut words));
-            if timed {
-                self.wait.set(first, V::splat(token, 2.0) - next_unit::<V>(token, &mut words));
-            }
+            let [a, b] = &mut self.random;
+            let mut words = [a.get::<V>(token, first), b.get::<V>(token, first)];
+            let bits = next_bits::<V>(&mut words);
             a.set::<V>(first, words[0]);
             b.set::<V>(first, words[1]);
-            c.set::<V>(first, words[2]);
-            d.set::<V>(first, words[3]);
+            self.choice.set(first, unit::<V>(token, bits));
+            if timed {
+                let (k, s) = wait::<V>(token, bits);
+                self.wait[0].set(first, k);
+                self.wait[1].set(first, s);
+            }
             first += V::WIDTH;
-        }
-        let mut first = 0;
-        while timed && first < width {
-            self.wait.set(first, minus_ln::<W>(token, self.wait.get(token, first)));
-            first += W::WIDTH;
         }
     }
 }

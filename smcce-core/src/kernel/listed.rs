@@ -1,174 +1,210 @@
-//! The dense step of a model with many commands, whose updates are a list.
+//! The step of a model with many commands, whose updates are a list.
 //!
-//! Only its rates are code. They go to memory, where short loops over all the lanes add them up with
-//! no wait for the last sum, and each lane then writes just the few variables of its own command.
-#![allow(clippy::needless_range_loop)]
+//! Only its rates are vector code. They are summed in small groups, vectors find each lane's group,
+//! and the lane then finds its command and writes just the few variables of that.
 
+use std::marker::PhantomData;
+
+use super::code::is_sound;
 use super::row::{LANES, Row, Strip, lanes_of};
-use super::step::{Step, is_sound};
-use super::{Code, Write};
+use super::step::{Form, Step};
+use super::{Code, Places, Write};
 use crate::lanes::Vector;
 
 /// The commands among which a lane searches alone.
 const GROUP: usize = 4;
 
+pub(super) struct Listed<'a, C, const N: usize, const K: usize> {
+    pub rates: &'a mut [Row; K],
+    /// For each group, the sum of the tilted rates before it. The other rows are not used.
+    pub starts: &'a mut [Row; K],
+    pub code: PhantomData<C>,
+}
+
+/// Keeps rates as they come, in their order, and adds them up.
+struct Summing<'a, V, const K: usize> {
+    rates: &'a mut [Row; K],
+    starts: &'a mut [Row; K],
+    first: usize,
+    /// Of the groups that are complete, and of the one that is not.
+    total: V,
+    group: V,
+}
+
+impl<V: Vector, const K: usize> Places<V> for Summing<'_, V, K> {
+    #[inline(always)]
+    fn put(&mut self, command: usize, rate: V) {
+        self.rates[command].set(self.first, rate);
+        if command.is_multiple_of(GROUP) {
+            self.starts[command / GROUP].set(self.first, self.total);
+            self.group = rate;
+        } else {
+            self.group = self.group + rate;
+        }
+        if command % GROUP == GROUP - 1 || command == K - 1 {
+            self.total = self.total + self.group;
+        }
+    }
+}
+
 /// Makes one command's updates, and tells whether they kept within their ranges.
 pub(super) fn fire(writes: &[Write], constants: &[f64], state: &mut [f64]) -> bool {
     writes.iter().fold(true, |inside, write| {
         let value = &mut state[write.variable as usize];
-        *value = write.value.map_or_else(|constant| constants[constant as usize], |by| *value + by);
+        *value = write.applied(constants, *value);
         inside & write.allows(constants, *value)
     })
 }
 
-impl<const K: usize> Step<'_, K> {
-    /// Both halves, for the first `width` lanes. `W` is the vector of the loops over commands.
+impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K> {
     #[inline(always)]
-    pub fn take_listed<V: Vector, W: Vector<Token = V::Token>, C: Code<N, K>, const N: usize>(
+    fn step<V: Vector, W: Vector<Token = V::Token>>(
         &mut self,
         token: V::Token,
-        width: usize,
-        rates: &mut [Row; K],
-    ) {
-        let (mode, mut sound, mut first) = (self.mode, Row::filled(0.0), 0);
-        while first < width {
-            let state = Strip { rows: &self.state[..N], token, first };
-            let outlook = C::rates::<V>(
-                token,
-                self.constants,
-                &state,
-                &mut Strip { rows: &mut rates[..], token, first },
-            );
-            if mode.sliced {
-                for k in 0..K {
-                    rates[k].set(
-                        first,
-                        rates[k].get::<V>(token, first) * V::splat(token, self.lanes.kept[k]),
-                    );
+        step: &mut Step<'_>,
+    ) -> u32 {
+        let vectors = step.width.div_ceil(V::WIDTH);
+        for vector in 0..vectors {
+            self.aim::<V>(token, step, vector * V::WIDTH);
+        }
+        let fired = self.find_groups::<W>(token, step);
+        // The searches come first and together, so that the processor overlaps their waits.
+        if step.mode.weighted {
+            self.find_commands::<true>(step);
+        } else {
+            self.find_commands::<false>(step);
+        }
+        Self::write(step, fired);
+        let mut quiet = 0;
+        for vector in 0..vectors {
+            let first = vector * V::WIDTH;
+            let next = Strip { rows: &step.state[..N], token, first };
+            let valuation: V = C::valuation(token, step.mode.property, step.constants, &next);
+            quiet |= V::bitmask(step.watch::<V, C, N, K>(token, first, valuation)) << first;
+        }
+        quiet
+    }
+
+    #[inline(always)]
+    fn report<W: Vector>(&mut self, _: W::Token, _: &mut Step<'_>) {}
+}
+
+impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
+    const GROUPS: usize = K.div_ceil(GROUP);
+
+    /// Sums the rates, and spends the holding time.
+    #[inline(always)]
+    fn aim<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
+        let (mode, zero) = (step.mode, V::splat(token, 0.0));
+        let state = Strip { rows: &step.state[..N], token, first };
+        let mut summing =
+            Summing { rates: self.rates, starts: self.starts, first, total: zero, group: zero };
+        let outlook = C::rates::<V>(token, step.constants, &state, &mut summing);
+        let mut total = summing.total;
+        if mode.earning {
+            step.lanes
+                .reward
+                .set::<V>(first, C::reward(token, mode.property, step.constants, &state));
+        }
+        if mode.sliced {
+            summing.total = zero;
+            for k in 0..K {
+                let kept = V::splat(token, step.lanes.kept[k]);
+                summing.put(k, summing.rates[k].get::<V>(token, first) * kept);
+            }
+            total = summing.total;
+        }
+        let tilted =
+            if mode.weighted { self.tilt(token, &step.lambdas[..K], first) } else { total };
+        let rates = Strip { rows: &self.rates[..], token, first };
+        let sound = is_sound::<V, C, N, K>(token, &rates, outlook, mode.careful);
+        let stay = step.hold::<V>(token, first, [total, tilted], sound);
+        step.account::<V, K>(token, stay, &rates);
+    }
+
+    /// Sums the groups again under a tilt, and gives the total.
+    #[inline(always)]
+    fn tilt<V: Vector>(&mut self, token: V::Token, lambdas: &[Row], first: usize) -> V {
+        let mut total = V::splat(token, 0.0);
+        for group in 0..Self::GROUPS {
+            let (start, mut sum) = (group * GROUP, V::splat(token, 0.0));
+            for k in start..start + GROUP {
+                if k < K {
+                    let (lambda, rate) =
+                        (lambdas[k].get::<V>(token, first), self.rates[k].get(token, first));
+                    sum = if k == start { lambda * rate } else { lambda.fused(rate, sum) };
                 }
             }
-            if mode.earning {
-                self.lanes
-                    .reward
-                    .set(first, C::reward::<V>(token, mode.property, self.constants, &state));
-            }
-            let mask = is_sound::<V, C, N, K>(
-                token,
-                &Strip { rows: &rates[..], token, first },
-                outlook,
-                mode.careful,
-            );
-            sound.set(first, V::select(mask, V::splat(token, 1.0), V::splat(token, 0.0)));
-            first += V::WIDTH;
+            self.starts[group].set(first, total);
+            total = total + sum;
         }
-        if width <= V::WIDTH {
-            self.hold_listed::<V>(token, 0, rates, &sound);
-        } else {
-            for vector in 0..width.div_ceil(W::WIDTH) {
-                self.hold_listed::<W>(token, vector * W::WIDTH, rates, &sound);
+        total
+    }
+
+    /// Leaves each lane's group in `Lanes::command`, and gives the lanes that jump.
+    #[inline(always)]
+    fn find_groups<W: Vector>(&self, token: W::Token, step: &mut Step<'_>) -> u32 {
+        let (minus_one, mut fired) = (W::of_bits(W::splat_bits(token, u64::MAX)), 0);
+        for vector in 0..step.width.div_ceil(W::WIDTH) {
+            let first = vector * W::WIDTH;
+            let target: W = step.targets().get(token, first);
+            let mut found = W::splat_bits(token, Self::GROUPS as u64 - 1);
+            for group in 1..Self::GROUPS {
+                let earlier = target.less(self.starts[group].get(token, first));
+                found = W::add_bits(found, minus_one.only_where(earlier).into_bits());
             }
+            step.lanes.command.set::<W>(first, found);
+            fired |= W::bitmask(target.equals(target)) << first;
         }
-        let calm =
-            self.write(self.search::<W>(token), C::WRITES, mode.careful || !C::RANGES_PROVED);
-        first = 0;
-        while first < width {
-            let next = Strip { rows: &self.state[..N], token, first };
-            let valuation: V = C::valuation(token, mode.property, self.constants, &next);
-            let mut quiet = valuation.equals(self.lanes.quiet.get(token, first));
-            if mode.tabled | mode.score | mode.span {
-                quiet = quiet & self.watch::<V, C, N>(token, first);
+        fired & step.lanes.live
+    }
+
+    /// Turns the groups into commands. These sums have the very bits of those that vectors made, so
+    /// they only grow at a positive rate, and rounding never chooses a disabled command.
+    #[inline(always)]
+    fn find_commands<const WEIGHTED: bool>(&self, step: &mut Step<'_>) {
+        let (lanes, lambdas) = (&mut *step.lanes, &step.lambdas[..if WEIGHTED { K } else { 0 }]);
+        for lane in 0..step.width.min(LANES) {
+            let group = (lanes.command[lane] as usize).min(Self::GROUPS - 1);
+            let (target, start) = (lanes.draws.choice[lane], self.starts[group][lane]);
+            let (mut command, mut sum) = (group * GROUP, 0.0);
+            for place in 0..GROUP - 1 {
+                // Past the last command the sum is beyond the target, whatever is added.
+                let k = (group * GROUP + place).min(K - 1);
+                sum = match (WEIGHTED, place) {
+                    (false, 0) => self.rates[k][lane],
+                    (false, _) => sum + self.rates[k][lane],
+                    (true, 0) => lambdas[k][lane] * self.rates[k][lane],
+                    (true, _) => lambdas[k][lane].mul_add(self.rates[k][lane], sum),
+                };
+                command += usize::from(start + sum <= target);
             }
-            self.lanes.valuation.set(first, valuation);
-            self.lanes.signals.attention |= (V::bitmask(!quiet) << first | !calm) & self.lanes.live;
-            first += V::WIDTH;
+            lanes.command[lane] = command as u64;
         }
     }
 
+    /// Fires the commands of some lanes.
     #[inline(always)]
-    fn hold_listed<V: Vector>(
-        &mut self,
-        token: V::Token,
-        first: usize,
-        rates: &[Row; K],
-        sound: &Row,
-    ) {
-        let sound = V::splat(token, 0.0).less(sound.get(token, first));
-        self.hold::<V>(token, first, &Strip { rows: &rates[..], token, first }, sound);
-    }
-
-    /// The command that each lane's target falls on. Vectors find its group, and each lane then
-    /// counts within that, with no step that waits for another.
-    #[inline(always)]
-    fn search<W: Vector>(&self, token: W::Token) -> [usize; LANES] {
-        let (targets, mut starts) = (&self.lanes.draws.choice, Row::filled(0.0));
-        for first in (0..LANES).step_by(W::WIDTH) {
-            let (target, mut start) = (targets.get::<W>(token, first), W::splat(token, 0.0));
-            for group in 1..K.div_ceil(GROUP) {
-                let passed = self.sums[group * GROUP - 1].get::<W>(token, first).at_most(target);
-                start = start.add_where(passed, W::splat(token, GROUP as f64));
-            }
-            // The last group may overlap the one before.
-            starts.set(first, start.lesser(W::splat(token, K.saturating_sub(GROUP) as f64)));
-        }
-        let mut found = [0; LANES];
-        for lane in 0..LANES {
-            let start = (starts[lane] as u32 as usize).min(K.saturating_sub(GROUP));
-            found[lane] = start;
-            for k in 0..GROUP.min(K).saturating_sub(1) {
-                found[lane] += usize::from(self.sums[start + k][lane] <= targets[lane]);
-            }
-        }
-        found
-    }
-
-    /// Fires each lane's command, and gives the lanes in which that went well.
-    #[inline(always)]
-    fn write(&mut self, chosen: [usize; LANES], writes: &[&[Write]], checks: bool) -> u32 {
-        let (lanes, mode, mut calm) = (&mut *self.lanes, self.mode, 0);
-        for lane in lanes_of(lanes.live) {
-            let (target, command) = (lanes.draws.choice[lane], chosen[lane]);
-            lanes.command[lane] = f64::from(command as u32);
-            if !target.is_finite() {
-                lanes.signals.stuck |= u32::from(target.is_nan()) << lane;
-                lanes.signals.late |= u32::from(!target.is_nan()) << lane;
-                continue;
-            }
-            let value = |write: &Write, state: &[Row]| match write.value {
-                Ok(increment) => state[write.variable as usize][lane] + increment,
-                Err(constant) => self.constants[constant as usize],
+    fn write(step: &mut Step<'_>, fired: u32) {
+        let (constants, checks) = (step.constants, step.mode.careful || !C::RANGES_PROVED);
+        for lane in lanes_of(fired) {
+            let (writes, state) = (C::WRITES[step.lanes.command[lane] as usize], &mut *step.state);
+            let value = |write: &Write, state: &[Row]| {
+                write.applied(constants, state[write.variable as usize][lane])
             };
-            if checks
-                && !writes[command]
-                    .iter()
-                    .all(|write| write.allows(self.constants, value(write, self.state)))
-            {
-                lanes.signals.refused |= 1 << lane;
-                lanes
-                    .refused
-                    .iter_mut()
-                    .zip(&*self.state)
-                    .for_each(|(own, row)| own[lane] = row[lane]);
-                writes[command].iter().for_each(|write| {
-                    lanes.refused[write.variable as usize][lane] = value(write, self.state)
-                });
+            if checks && !writes.iter().all(|write| write.allows(constants, value(write, state))) {
+                let values = writes.iter().map(|write| (write, value(write, state)));
+                step.lanes.refuse(lane, state, values);
                 continue;
             }
-            for write in writes[command] {
-                self.state[write.variable as usize][lane] = value(write, self.state);
+            for write in writes {
+                state[write.variable as usize][lane] = value(write, state);
             }
-            for (tilt, ratio) in self.ratios.iter_mut().enumerate() {
-                let lambda = self.lambdas[tilt * K + command][lane];
-                ratio.multiply::<f64>(
-                    (),
-                    lane,
-                    if mode.timed { lambda } else { lambda * ratio.pending[lane] },
-                );
-            }
-            if mode.gather {
-                lanes.sums[command][0][lane] += 1.0;
-            }
-            calm |= 1 << (lane % LANES);
         }
-        calm
+        if step.mode.weighted | step.mode.gather {
+            for lane in lanes_of(fired) {
+                step.weigh_jump(lane, step.lanes.command[lane] as usize, K);
+            }
+        }
     }
 }

@@ -1,15 +1,22 @@
-//! The step loop, in two forms: dense vector code for one model, and a sparse one for large models.
+//! The step loop, and the three forms that a model's step takes in it: masked, listed and sparse.
+//!
+//! Loops are written with indices, because an iterator's closure that is not inlined is compiled
+//! without the vector unit.
+#![allow(clippy::needless_range_loop)]
 
 mod code;
 mod dense;
 mod dispatch;
 mod draws;
+mod holding;
 mod listed;
+mod masked;
 mod row;
 mod rows;
 mod solo;
 mod sparse;
 mod step;
+mod watch;
 
 pub use code::{Code, Outlook, Places, Values};
 pub use dispatch::Kernel;

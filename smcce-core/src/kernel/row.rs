@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Places, Values};
+use super::Values;
 use crate::lanes::Vector;
 
 /// The paths in flight. It is the same at every vector width, so that paths end in the same order.
@@ -84,12 +84,5 @@ impl<V: Vector> Values<V> for Strip<&[Row], V::Token> {
     #[inline(always)]
     fn at(&self, index: usize) -> V {
         self.rows[index].get(self.token, self.first)
-    }
-}
-
-impl<V: Vector> Places<V> for Strip<&mut [Row], V::Token> {
-    #[inline(always)]
-    fn put(&mut self, index: usize, value: V) {
-        self.rows[index].set(self.first, value);
     }
 }

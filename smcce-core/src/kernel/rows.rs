@@ -4,10 +4,11 @@ use std::f64::consts::LN_2;
 
 use super::LARGEST_COUNT;
 use super::draws::Draws;
+use super::holding::SAFE_TARGET;
 use super::row::{Row, lanes_of};
-use super::sparse::Ledger;
+use super::sparse::{Ledger, Write};
 use crate::lanes::math::{MANTISSA, ONE};
-use crate::lanes::{Vector, next_unit};
+use crate::lanes::{Vector, Words, next_unit};
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
 #[inline(always)]
@@ -99,7 +100,7 @@ impl Bounds {
 /// Sets of lanes, a bit each, that say why the step loop returned.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Signals {
-    /// The lanes that need attention. The other sets only mean something within it.
+    /// The lanes that need attention, which those of the other sets are among.
     pub attention: u32,
     /// No command can fire: the state lasts for ever, or has a fault.
     pub stuck: u32,
@@ -107,6 +108,14 @@ pub(crate) struct Signals {
     pub late: u32,
     /// The update would leave a range, and went to `Lanes::refused` instead.
     pub refused: u32,
+}
+
+impl Signals {
+    /// The lanes whose last step was no jump.
+    #[inline(always)]
+    pub(crate) fn irregular(&self) -> u32 {
+        self.stuck | self.late | self.refused
+    }
 }
 
 /// The paths in flight.
@@ -118,15 +127,15 @@ pub(crate) struct Lanes {
     pub signals: Signals,
     pub state: Vec<Row>,
     pub draws: Draws,
-    /// A lane fires only while its total rate is below this: infinity, or zero if it is idle.
-    pub ceiling: Row,
+    /// [`SAFE_TARGET`], or NaN if the lane is idle.
+    pub(super) floor: Row,
     pub time: Row,
     pub alarm: Row,
     /// The valuation of the atoms that leaves the monitor as it is; negative if there is none.
     pub quiet: Row,
     /// Of a lane that needs attention: its valuation, and the command that it just fired.
     pub valuation: Row,
-    pub command: Row,
+    pub command: Row<u64>,
     pub refused: Vec<Row>,
     /// For each tilt, a row a command. The first tilt is the one that the lane samples from.
     pub lambdas: Vec<Row>,
@@ -154,7 +163,7 @@ pub(crate) struct Lanes {
     pub retilted: u32,
     /// And those whose state was changed from outside.
     pub(super) rewritten: u32,
-    /// For the dense form: the running sums of the rates, and the rates.
+    /// For the dense forms: running sums of the rates, and the rates.
     pub(super) room: Vec<Row>,
     pub(super) ledger: Option<Box<Ledger>>,
 }
@@ -169,6 +178,8 @@ impl Lanes {
             ratios: vec![Ratio::default(); tilts],
             sums: vec![Default::default(); commands],
             spans: initial.iter().map(|&value| [Row::filled(value); 2]).collect(),
+            room: vec![Row::default(); 2 * commands],
+            floor: Row::filled(f64::NAN),
             ..Lanes::default()
         }
     }
@@ -184,7 +195,7 @@ impl Lanes {
     pub(crate) fn clear(&mut self, set: u32, initial: &[f64]) {
         (self.live, self.cleared) = (self.live & !set, self.cleared | set);
         for lane in lanes_of(set) {
-            (self.ceiling[lane], self.time[lane]) = (0.0, 0.0);
+            (self.floor[lane], self.time[lane]) = (f64::NAN, 0.0);
             self.state.iter_mut().zip(initial).for_each(|(row, &value)| row[lane] = value);
             self.ratios.iter_mut().for_each(|ratio| ratio.reset(lane));
         }
@@ -192,16 +203,16 @@ impl Lanes {
 
     /// Starts a path in a cleared lane.
     #[inline]
-    pub(crate) fn launch(&mut self, lane: usize, random: [u64; 4]) {
+    pub(crate) fn launch(&mut self, lane: usize, words: Words) {
         self.live |= 1 << lane;
-        self.ceiling[lane] = f64::INFINITY;
-        self.draws.random.iter_mut().zip(random).for_each(|(row, word)| row[lane] = word);
+        self.floor[lane] = SAFE_TARGET;
+        self.draws.seed(lane, words);
     }
 
     /// A number from zero to one, out of a path's own stream.
     pub(crate) fn draw(&mut self, lane: usize) -> f64 {
-        let mut words = std::array::from_fn(|i| self.draws.random[i][lane]);
-        let unit: f64 = next_unit((), &mut words);
+        let mut words = self.draws.words(lane);
+        let unit = next_unit(&mut words);
         self.launch(lane, words);
         unit - 1.0
     }
@@ -209,6 +220,19 @@ impl Lanes {
     /// Multiplies a path's density under one tilt.
     pub(crate) fn reweigh(&mut self, tilt: usize, lane: usize, factor: f64) {
         self.ratios[tilt].multiply::<f64>((), lane, factor);
+    }
+
+    /// Keeps the state that some updates would have led to, out of a range.
+    #[cold]
+    pub(super) fn refuse<'w>(
+        &mut self,
+        lane: usize,
+        state: &[Row],
+        values: impl Iterator<Item = (&'w Write, f64)>,
+    ) {
+        self.signals.refused |= 1 << lane;
+        self.refused.iter_mut().zip(state).for_each(|(own, row)| own[lane] = row[lane]);
+        values.for_each(|(write, value)| self.refused[write.variable as usize][lane] = value);
     }
 
     /// Puts a path in another state, from outside the kernel.

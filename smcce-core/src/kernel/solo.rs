@@ -2,13 +2,12 @@
 //!
 //! Vectors cannot help it, and branches let the processor run ahead. This loop takes only the steps
 //! that need no attention, with the same bits, and leaves any other one to the dense step.
-#![allow(clippy::needless_range_loop)]
 
+use super::code::is_sound;
+use super::draws::{holding_time, wait};
 use super::rows::Lanes;
-use super::step::is_sound;
 use super::{Code, LEAST_TOTAL};
-use crate::lanes::math::minus_ln;
-use crate::lanes::next_unit;
+use crate::lanes::{next_bits, unit};
 
 /// Gives the number of steps that it took.
 #[inline(always)]
@@ -19,18 +18,15 @@ pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(
 ) -> u64 {
     let (mode, lane, constants) =
         (lanes.mode, lanes.live.trailing_zeros() as usize, &constants[..C::CONSTANTS]);
-    let (mut state, mut words) = ([0.0; N], [0; 4]);
+    let (mut state, mut words) = ([0.0; N], lanes.draws.words(lane));
     for i in 0..N {
         state[i] = lanes.state[i][lane];
-    }
-    for i in 0..4 {
-        words[i] = lanes.draws.random[i][lane];
     }
     let (mut time, alarm, quiet, mut done) =
         (lanes.time[lane], lanes.alarm[lane], lanes.quiet[lane], 0);
     while done < budget {
         let (mut later_words, mut later) = (words, time);
-        let choice: f64 = next_unit((), &mut later_words);
+        let bits = next_bits::<f64>(&mut later_words);
         let mut rates = [0.0; K];
         let outlook = C::rates::<f64>((), constants, &state, &mut rates);
         let mut sums = rates;
@@ -44,14 +40,14 @@ pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(
             break;
         }
         if mode.timed {
-            let draw = minus_ln::<f64>((), 2.0 - next_unit::<f64>((), &mut later_words));
-            if draw > (alarm - time) * total {
+            let (wait, scale) = holding_time::<f64>((), wait((), bits), total);
+            later = wait.mul_add(scale, time);
+            if later >= alarm {
                 break;
             }
-            later += draw / total;
         }
         let (next, refused) =
-            fire::<C, N, K>(constants, &state, &sums, choice.mul_add(total, -total));
+            fire::<C, N, K>(constants, &state, &sums, unit::<f64>((), bits).mul_add(total, -total));
         if refused || C::valuation::<f64>((), mode.property, constants, &next) != quiet {
             break;
         }

@@ -20,7 +20,7 @@ fn polynomial<V: Vector, const N: usize>(token: V::Token, x: V, coefficients: [f
 
 /// Writes a positive normal `x` as `2^k (1 + s) / (1 - s)` with `|s| < 0.172`, and gives `(k, s)`.
 #[inline(always)]
-fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
+pub(crate) fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
     let half_root = FRAC_1_SQRT_2.to_bits();
     let shifted = V::add_bits(x.into_bits(), V::splat_bits(token, ONE - half_root));
     let biased = V::of_bits((shifted >> 52) | V::splat_bits(token, TWO_TO_52.to_bits()));
@@ -30,20 +30,17 @@ fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
     (biased - V::splat(token, TWO_TO_52 + 1023.0), (m - one) / (m + one))
 }
 
-/// `-ln x` for a positive normal `x`, within 1e-13 of its value: the step loop's logarithm.
+/// `-log2 x` from what [`reduce`] gives, within 1e-9 of its value: the step loop's logarithm.
 #[inline(always)]
-pub fn minus_ln<V: Vector>(token: V::Token, x: V) -> V {
+pub(crate) fn minus_log2<V: Vector>(token: V::Token, (k, s): (V, V)) -> V {
     // Interpolates -2 atanh(s) / s, as a function of s^2, at Chebyshev nodes.
-    const SERIES: [f64; 6] = [
-        -1.9999999999999472,
-        -0.6666666667957926,
-        -0.3999999489183238,
-        -0.28572166145875727,
-        -0.2217424991007749,
-        -0.19608095639753048,
+    const SERIES: [f64; 4] = [
+        -1.999999998631318 * LOG2_E,
+        -0.666668153381643 * LOG2_E,
+        -0.39974850516889615 * LOG2_E,
+        -0.29924390484522867 * LOG2_E,
     ];
-    let (k, s) = reduce(token, x);
-    polynomial(token, s * s, SERIES).fused(s, k * V::splat(token, -LN_2))
+    polynomial(token, s * s, SERIES).fused(s, -k)
 }
 
 /// The natural logarithm.
@@ -160,7 +157,7 @@ mod tests {
         for i in 1..200_000 {
             let x = f64::from(i) / 200_000.0;
             for x in [x, x * 1e-15, 1.0 - x * 1e-9] {
-                assert_close(minus_ln((), x), -x.ln(), 1e-13);
+                assert_close(minus_log2((), reduce((), x)), -x.log2(), 1e-9);
                 assert_close(ln((), x * 1e3), (x * 1e3).ln(), 1e-15);
             }
         }

@@ -10,6 +10,6 @@ mod wide;
 
 pub use level::VectorLevel;
 pub(crate) use level::at_level;
-pub(crate) use random::{Stream, next_unit, scramble, step_back};
+pub(crate) use random::{Stream, Words, mirrored, next_bits, next_unit, scramble, step_back, unit};
 pub(crate) use twin::Twin;
 pub use vector::Vector;

@@ -17,10 +17,13 @@ pub(crate) fn scramble(seed: u64) -> u64 {
     z ^ z >> 31
 }
 
+/// The state of a path's generator, which is xoroshiro128+.
+pub(crate) type Words<Bits = u64> = [Bits; 2];
+
 /// The key of one batch of paths.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Stream([u64; 4]);
+pub(crate) struct Stream(Words);
 
 impl Stream {
     /// The key of batch number `batch` in the run with this seed.
@@ -30,18 +33,16 @@ impl Stream {
         Stream(std::array::from_fn(|_| keys.next_u64()))
     }
 
-    /// The xoshiro256+ state of a path. Each word is an independently keyed hash of its number.
+    /// The generator of a path. Each word is an independently keyed hash of its number.
     #[inline(always)]
-    pub(crate) fn path(&self, path: u64) -> [u64; 4] {
-        let spread = path.wrapping_mul(GOLDEN);
-        let [a, b, c, d] = self.0;
-        let word = |key: u64| scramble(key.wrapping_add(spread));
-        [word(a), word(b), word(c), word(d)]
+    pub(crate) fn path(&self, path: u64) -> Words {
+        let (spread, [a, b]) = (path.wrapping_mul(GOLDEN), self.0);
+        [scramble(a.wrapping_add(spread)), scramble(b.wrapping_add(spread))]
     }
 
     /// A generator for the choices that are made outside paths.
     pub(crate) fn generator(&self) -> Xoshiro256PlusPlus {
-        Xoshiro256PlusPlus::seed_from_u64(self.0[0] ^ self.0[3])
+        Xoshiro256PlusPlus::seed_from_u64(self.0[0] ^ self.0[1])
     }
 
     /// One of many independent ones.
@@ -50,28 +51,48 @@ impl Stream {
     }
 }
 
-/// Steps xoshiro256+ in every lane, and gives its top 52 bits as a number in `[1, 2)`.
+/// Steps the generator of every lane, and gives its output.
 #[inline(always)]
-pub(crate) fn next_unit<V: Vector>(token: V::Token, words: &mut [V::Bits; 4]) -> V {
-    let [a, b, c, d] = *words;
-    let output = V::add_bits(a, d);
-    let (mixed_c, mixed_d) = (c ^ a, d ^ b);
-    *words = [a ^ mixed_d, b ^ mixed_c, mixed_c ^ (b << 17), (mixed_d << 45) | (mixed_d >> 19)];
-    V::of_bits((output >> 12) | V::splat_bits(token, ONE))
+pub(crate) fn next_bits<V: Vector>(words: &mut Words<V::Bits>) -> V::Bits {
+    let [a, b] = *words;
+    let mixed = a ^ b;
+    *words = [((a << 24) | (a >> 40)) ^ mixed ^ (mixed << 16), (mixed << 37) | (mixed >> 27)];
+    V::add_bits(a, b)
 }
 
-/// Undoes one [`next_unit`].
-pub(crate) fn step_back([a, b, c, d]: [u64; 4]) -> [u64; 4] {
-    let mixed_d = d.rotate_right(45);
-    let old_a = a ^ mixed_d;
-    let folded = b ^ c;
-    let old_b = folded ^ (folded << 17) ^ (folded << 34) ^ (folded << 51);
-    [old_a, old_b, b ^ old_b ^ old_a, mixed_d ^ old_b]
+/// The top 52 bits of an output, as a number in `[1, 2)`.
+#[inline(always)]
+pub(crate) fn unit<V: Vector>(token: V::Token, bits: V::Bits) -> V {
+    V::of_bits((bits >> 12) | V::splat_bits(token, ONE))
+}
+
+/// A second number out of the same output, in `(0, 1]`: six of its bytes, read from the other end.
+///
+/// With [`unit`] it forms a Hammersley set, so each is uniform and the chance of any pair of
+/// intervals is right to about 1e-14. The lowest byte, the generator's weakest, is left out.
+#[inline(always)]
+pub(crate) fn mirrored<V: Vector>(token: V::Token, bits: V::Bits) -> V {
+    // From 16 to 17, the last 48 bits of a float are its fraction.
+    let fraction = (V::swap_bytes(bits) << 8) >> 16;
+    V::splat(token, 17.0) - V::of_bits(fraction | V::splat_bits(token, 16.0_f64.to_bits()))
+}
+
+/// The next number of one path, in `[1, 2)`.
+#[inline(always)]
+pub(crate) fn next_unit(words: &mut Words) -> f64 {
+    unit((), next_bits::<f64>(words))
+}
+
+/// Undoes one [`next_bits`].
+pub(crate) fn step_back([a, b]: Words) -> Words {
+    let mixed = b.rotate_right(37);
+    let old_a = (a ^ mixed ^ (mixed << 16)).rotate_right(24);
+    [old_a, old_a ^ mixed]
 }
 
 #[cfg(test)]
 mod tests {
-    use rand_xoshiro::{SplitMix64, Xoshiro256Plus};
+    use rand_xoshiro::{SplitMix64, Xoroshiro128Plus};
 
     use super::*;
 
@@ -83,15 +104,35 @@ mod tests {
     }
 
     #[test]
-    fn a_lane_is_xoshiro256_plus_and_can_step_back() {
+    fn a_lane_is_xoroshiro128_plus_and_can_step_back() {
         let mut words = Stream::new(1, 2).path(3);
         let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
-        let mut reference = Xoshiro256Plus::from_seed(bytes.try_into().unwrap());
+        let mut reference = Xoroshiro128Plus::from_seed(bytes.try_into().unwrap());
         for _ in 0..1000 {
             let before = words;
-            let unit: f64 = next_unit((), &mut words);
-            assert_eq!(unit.to_bits(), reference.next_u64() >> 12 | ONE);
+            assert_eq!(next_unit(&mut words).to_bits(), reference.next_u64() >> 12 | ONE);
             assert_eq!(step_back(words), before);
+        }
+    }
+
+    #[test]
+    fn the_two_numbers_of_an_output_are_independent_however_narrow_one_of_them_is() {
+        const SIDE: usize = 16;
+        const DRAWS: usize = 100 * SIDE * SIDE;
+        let mut words = Stream::new(1, 2).path(3);
+        // The leading bits of one number are held at zero, as those of a very rare outcome are.
+        for (choice_bits, wait_bits) in [(0, 0), (40, 0), (0, 40), (24, 16)] {
+            let free = (u64::MAX >> choice_bits) & (u64::MAX << 8 << wait_bits);
+            let mut counts = [[0.0_f64; SIDE]; SIDE];
+            for _ in 0..DRAWS {
+                let bits = next_bits::<f64>(&mut words) & free;
+                let pair = [unit::<f64>((), bits) - 1.0, 1.0 - mirrored::<f64>((), bits)];
+                let bin = |x: f64, zeros: i32| (x * 2.0_f64.powi(zeros) * SIDE as f64) as usize;
+                counts[bin(pair[0], choice_bits)][bin(pair[1], wait_bits)] += 1.0;
+            }
+            let squares: f64 = counts.as_flattened().iter().map(|n| (n - 100.0).powi(2)).sum();
+            let freedom = (SIDE * SIDE - 1) as f64;
+            assert!((squares / 100.0 - freedom).abs() < 5.0 * (2.0 * freedom).sqrt(), "{squares}");
         }
     }
 }

@@ -85,6 +85,7 @@ impl<V: Vector> Vector for Twin<V> {
     halves! {
         of_bits(bits: Self::Bits) -> Self;
         add_bits(a: Self::Bits, b: Self::Bits) -> Self::Bits;
+        swap_bytes(bits: Self::Bits) -> Self::Bits;
         select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     }
     halves! { self
@@ -92,7 +93,11 @@ impl<V: Vector> Vector for Twin<V> {
         less(other: Self) -> Self::Mask;
         at_most(other: Self) -> Self::Mask;
         equals(other: Self) -> Self::Mask;
+        only_where(mask: Self::Mask) -> Self;
         add_where(mask: Self::Mask, term: Self) -> Self;
+        subtract_where(mask: Self::Mask, term: Self) -> Self;
+        lesser(other: Self) -> Self;
+        greater(other: Self) -> Self;
         fused(factor: Self, term: Self) -> Self;
         magnitude() -> Self;
         round_down() -> Self;

@@ -52,6 +52,8 @@ pub trait Vector:
     fn of_bits(bits: Self::Bits) -> Self;
     /// Wrapping addition.
     fn add_bits(a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    /// Each word with its bytes in the opposite order.
+    fn swap_bytes(bits: Self::Bits) -> Self::Bits;
     /// The lanes whose word has bit `index` set.
     fn has_bit(token: Self::Token, bits: Self::Bits, index: u32) -> Self::Mask;
     /// Lane `i` of the mask as bit `i`.
@@ -65,8 +67,8 @@ pub trait Vector:
     fn equals(self, other: Self) -> Self::Mask;
     /// `yes` where the mask is set, `no` elsewhere.
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
-    /// `self + term` where the mask is set, `self` elsewhere.
-    fn add_where(self, mask: Self::Mask, term: Self) -> Self;
+    /// `self` where the mask is set, zero elsewhere.
+    fn only_where(self, mask: Self::Mask) -> Self;
     /// `self * factor + term` with one rounding.
     fn fused(self, factor: Self, term: Self) -> Self;
     /// The absolute value.
@@ -77,6 +79,18 @@ pub trait Vector:
     fn round_up(self) -> Self;
     /// The square root.
     fn root(self) -> Self;
+
+    /// `self + term` where the mask is set, `self` elsewhere.
+    #[inline(always)]
+    fn add_where(self, mask: Self::Mask, term: Self) -> Self {
+        self + term.only_where(mask)
+    }
+
+    /// `self - term` where the mask is set, `self` elsewhere.
+    #[inline(always)]
+    fn subtract_where(self, mask: Self::Mask, term: Self) -> Self {
+        self - term.only_where(mask)
+    }
 
     /// The smaller one; `other` if either is NaN.
     #[inline(always)]
@@ -94,6 +108,12 @@ pub trait Vector:
     #[inline(always)]
     fn any(mask: Self::Mask) -> bool {
         Self::bitmask(mask) != 0
+    }
+
+    /// Whether every lane is set.
+    #[inline(always)]
+    fn all(mask: Self::Mask) -> bool {
+        Self::bitmask(mask) == (1 << Self::WIDTH) - 1
     }
 
     /// Calls a scalar function in the `active` lanes, and gives zero in the others.
@@ -167,6 +187,10 @@ impl Vector for f64 {
         a.wrapping_add(b)
     }
     #[inline(always)]
+    fn swap_bytes(bits: u64) -> u64 {
+        bits.swap_bytes()
+    }
+    #[inline(always)]
     fn has_bit((): (), bits: u64, index: u32) -> bool {
         bits >> index & 1 == 1
     }
@@ -191,8 +215,16 @@ impl Vector for f64 {
         if mask { yes } else { no }
     }
     #[inline(always)]
+    fn only_where(self, mask: bool) -> f64 {
+        if mask { self } else { 0.0 }
+    }
+    #[inline(always)]
     fn add_where(self, mask: bool, term: f64) -> f64 {
         if mask { self + term } else { self }
+    }
+    #[inline(always)]
+    fn subtract_where(self, mask: bool, term: f64) -> f64 {
+        if mask { self - term } else { self }
     }
     #[inline(always)]
     fn fused(self, factor: f64, term: f64) -> f64 {

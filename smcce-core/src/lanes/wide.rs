@@ -4,10 +4,9 @@ use fearless_simd::prelude::*;
 
 use super::Vector;
 
-/// Implements [`Vector`] for one register type. `$add_where` is that unit's cheapest masked sum.
+/// Implements [`Vector`] for one register type. `$own` are the methods that each unit does its own way.
 macro_rules! register {
-    ($unit:ty, $floats:ident, $words:ident, $mask:ident, $width:literal,
-     |$sum:ident, $on:ident, $term:ident| $add_where:expr) => {
+    ($unit:ty, $floats:ident, $words:ident, $mask:ident, $width:literal, { $($own:tt)* }) => {
         impl Vector for fearless_simd::$floats<$unit> {
             type Token = $unit;
             type Mask = fearless_simd::$mask<$unit>;
@@ -58,6 +57,10 @@ macro_rules! register {
                 a + b
             }
             #[inline(always)]
+            fn swap_bytes(bits: <Self as Vector>::Bits) -> <Self as Vector>::Bits {
+                bits.swap_bytes()
+            }
+            #[inline(always)]
             fn has_bit(
                 token: $unit,
                 bits: <Self as Vector>::Bits,
@@ -87,11 +90,6 @@ macro_rules! register {
                 mask.select(yes, no)
             }
             #[inline(always)]
-            fn add_where(self, $on: <Self as Vector>::Mask, $term: Self) -> Self {
-                let $sum = self;
-                $add_where
-            }
-            #[inline(always)]
             fn fused(self, factor: Self, term: Self) -> Self {
                 self.mul_add_precise(factor, term)
             }
@@ -111,21 +109,72 @@ macro_rules! register {
             fn root(self) -> Self {
                 self.sqrt()
             }
+            $($own)*
         }
     };
 }
 
 #[cfg(target_arch = "x86_64")]
-register!(fearless_simd::Avx512, f64x8, u64x8, mask64x8, 8, |sum, on, term| on
-    .select(sum + term, sum));
+register!(fearless_simd::Avx512, f64x8, u64x8, mask64x8, 8, {
+    #[inline(always)]
+    fn only_where(self, mask: <Self as Vector>::Mask) -> Self {
+        mask.select(self, SimdBase::splat(self.simd, 0.0))
+    }
+    #[inline(always)]
+    fn add_where(self, mask: <Self as Vector>::Mask, term: Self) -> Self {
+        mask.select(self + term, self)
+    }
+    #[inline(always)]
+    fn subtract_where(self, mask: <Self as Vector>::Mask, term: Self) -> Self {
+        mask.select(self - term, self)
+    }
+});
 
 #[cfg(target_arch = "x86_64")]
-register!(fearless_simd::Avx2, f64x4, u64x4, mask64x4, 4, |sum, on, term| {
-    let on: std::arch::x86_64::__m256i = on.into();
-    sum + Self::of_bits(term.into_bits() & fearless_simd::u64x4::simd_from(term.simd, on))
+register!(fearless_simd::Avx2, f64x4, u64x4, mask64x4, 4, {
+    #[inline(always)]
+    fn only_where(self, mask: <Self as Vector>::Mask) -> Self {
+        let mask: std::arch::x86_64::__m256i = mask.into();
+        Self::of_bits(self.into_bits() & fearless_simd::u64x4::simd_from(self.simd, mask))
+    }
+    // These two instructions give their second operand for NaN and for equal zeros.
+    #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        self.min(other)
+    }
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        self.max(other)
+    }
 });
 
 #[cfg(target_arch = "aarch64")]
-register!(fearless_simd::Neon, f64x2, u64x2, mask64x2, 2, |sum, on, term| {
-    sum + on.select(term, SimdBase::splat(term.simd, 0.0))
+register!(fearless_simd::Neon, f64x2, u64x2, mask64x2, 2, {
+    #[inline(always)]
+    fn only_where(self, mask: <Self as Vector>::Mask) -> Self {
+        mask.select(self, SimdBase::splat(self.simd, 0.0))
+    }
 });
+
+#[cfg(test)]
+mod tests {
+    use crate::lanes::{Twin, Vector, VectorLevel, at_level};
+
+    #[test]
+    fn every_unit_takes_the_same_extremes() {
+        let values = [f64::NAN, -0.0, 0.0, 1.0, f64::INFINITY];
+        for (level, a, b) in VectorLevel::available()
+            .into_iter()
+            .flat_map(|level| values.map(|a| values.map(|b| (level, a, b))).concat())
+        {
+            let found = at_level!(level, |token: V, W| {
+                let (a, b, mut found) = (W::splat(token, a), W::splat(token, b), [[0.0; 16]; 2]);
+                a.lesser(b).store(&mut found[0][..W::WIDTH]);
+                a.greater(b).store(&mut found[1][..W::WIDTH]);
+                found.map(|row| row[V::WIDTH - 1].to_bits())
+            });
+            let wanted = [if a < b { a } else { b }, if b < a { a } else { b }];
+            assert_eq!(found, wanted.map(f64::to_bits), "{a} and {b} on {level}");
+        }
+    }
+}

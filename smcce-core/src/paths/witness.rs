@@ -113,7 +113,7 @@ struct Lottery {
 impl Observer for Lottery {
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
         if verdict == Verdict::Hit {
-            let uniform = 2.0 - next_unit::<f64>((), &mut self.stream.path(!path.number()));
+            let uniform = 2.0 - next_unit(&mut self.stream.path(!path.number()));
             self.tickets.push((path.ln_weight() - libm::log(-libm::log(uniform)), path.number()));
         }
     }

@@ -188,8 +188,7 @@ impl Course {
         Ok(match happening {
             Some(Happening::Forever) => Some(Sight::Absorbed),
             Some(Happening::Waiting) => {
-                let words = std::array::from_fn(|i| self.lanes.draws.random[i][lane]);
-                self.lanes.launch(lane, step_back(step_back(words)));
+                self.lanes.launch(lane, step_back(self.lanes.draws.words(lane)));
                 Some(Sight::Arrived)
             }
             Some(_) if moved && every_jump && self.timekeeper.is_some() => {

@@ -172,8 +172,7 @@ impl<'a, O: Observer> Walker<'a, O> {
     #[inline(always)]
     fn visit(&mut self, lane: usize) -> Result<Option<Verdict>, Fault> {
         let (lanes, flight) = (&mut *self.lanes, &mut self.flights[lane % LANES]);
-        let irregular = lanes.signals.stuck | lanes.signals.late | lanes.signals.refused;
-        if irregular >> lane & 1 == 1 || flight.due <= self.iteration {
+        if lanes.signals.irregular() >> lane & 1 == 1 || flight.due <= self.iteration {
             return self.attend(lane);
         }
         let valuation = lanes.valuation[lane];
@@ -320,7 +319,7 @@ impl<'a, O: Observer> Walker<'a, O> {
                 }
                 let mut words = self.job.stream.path(number);
                 if mixed {
-                    flight.tilt = grid.choose(next_unit::<f64>((), &mut words) - 1.0);
+                    flight.tilt = grid.choose(next_unit(&mut words) - 1.0);
                 }
                 self.lanes.launch(lane, words);
                 if let Some(keeper) = &mut self.timekeeper {

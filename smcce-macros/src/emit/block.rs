@@ -108,7 +108,8 @@ impl<'a> Block<'a> {
         let (operands, depths): (Vec<_>, Vec<_>) =
             self.operands(id).iter().map(|&id| self.take(id)).unzip();
         let depth = 1 + depths.into_iter().max().unwrap_or(0);
-        let code = operation(self.graph[id].op, &operands);
+        let code =
+            self.shortcut(id, &operands).unwrap_or_else(|| operation(self.graph[id].op, &operands));
         if self.uses.get(&id) == Some(&1) && depth < INLINE_DEPTH {
             self.written.insert(id, (code, depth));
             return;
@@ -116,6 +117,24 @@ impl<'a> Block<'a> {
         let name = format_ident!("__v{}", id.0);
         self.statements.extend(quote!(let #name = #code;));
         self.written.insert(id, (name.into_token_stream(), 0));
+    }
+
+    /// Code that masks a value where the plain operation would blend two, or mask a second one.
+    fn shortcut(&self, id: Id, code: &[TokenStream]) -> Option<TokenStream> {
+        let is_zero = |id: Id| self.graph.value(id).is_some_and(|value| value.to_bits() == 0);
+        match (self.graph[id].op, self.operands(id), code) {
+            (Op::If, &[.., no], [mask, yes, _]) if is_zero(no) => {
+                Some(quote!(__V::only_where(#yes, #mask)))
+            }
+            (Op::If, &[_, yes, _], [mask, _, no]) if is_zero(yes) => {
+                Some(quote!(__V::only_where(#no, !#mask)))
+            }
+            (Op::AddWhere, &[.., term], [sum, mask, _]) => {
+                let size = float(-self.graph.value(term).filter(|&value| value < 0.0)?);
+                Some(quote!(__V::subtract_where(#sum, #mask, __V::splat(__token, #size))))
+            }
+            _ => None,
+        }
     }
 
     fn leaf(&mut self, id: Id) -> TokenStream {

@@ -20,7 +20,7 @@ fn count(code: &str, method: &str, text: &str) -> usize {
 fn mass_action_is_products_alone() {
     let code =
         expand(Reactions, "param k = 1.0, v = 2.0; species A = 9, B = 9; A + 2 B -> 0 @ k / v;");
-    assert_eq!(count(&code, "rates", "select"), 0);
+    assert_eq!(count(&code, "rates", "select") + count(&code, "rates", "only_where"), 0);
     assert_eq!(count(&code, "rates", "*"), 3);
     assert_eq!(count(&code, "update", "at_most"), 0);
     assert!(code.contains("bool=true;"), "signs are proved");
@@ -37,7 +37,7 @@ fn a_guard_stays_where_the_rate_does_not_vanish() {
     ] {
         let code =
             expand(Guarded, &format!("param k = 1.0, n = 3; var x = 0 in 0..=n; {command};"));
-        assert_eq!(count(&code, "rates", "select"), masks, "{command}");
+        assert_eq!(count(&code, "rates", "only_where"), masks, "{command}");
     }
 }
 

@@ -6,10 +6,12 @@ use std::collections::BinaryHeap;
 use super::Plan;
 use super::tree::Tree;
 use crate::kernel::row::{LANES, Row, lanes_of};
-use crate::kernel::rows::{Lanes, Mode};
+use crate::kernel::rows::Lanes;
+use crate::kernel::step::Step;
 
 #[derive(Debug)]
 pub(in crate::kernel) struct Ledger {
+    pub(super) plan: &'static Plan,
     pub(super) values: [Vec<f64>; LANES],
     pub(super) rates: Tree,
     /// For each tilt, the rates times its lambdas.
@@ -21,8 +23,8 @@ pub(in crate::kernel) struct Ledger {
     settled: Vec<Row>,
     /// For each variable, whether the property reads it.
     pub(super) watched: Vec<bool>,
-    /// Room for the values that one command writes.
-    pub(super) written: Vec<f64>,
+    /// Room for the values that each lane's command writes.
+    pub(super) written: [Vec<f64>; LANES],
     /// The shared terms that read a changed value, each listed once.
     stale: BinaryHeap<Reverse<u32>>,
     listed: Vec<bool>,
@@ -45,7 +47,7 @@ struct Initial {
 
 impl Ledger {
     /// Every lane must still be in the initial state.
-    pub(super) fn new(plan: &Plan, constants: &[f64], lanes: &Lanes) -> Ledger {
+    pub(super) fn new(plan: &'static Plan, constants: &[f64], lanes: &Lanes) -> Ledger {
         let (commands, variables) = (plan.writes.len(), plan.readers.len() - plan.shared);
         let mut values: Vec<f64> = lanes.state[..variables].iter().map(|row| row[0]).collect();
         plan.complete(constants, &mut values);
@@ -63,7 +65,9 @@ impl Ledger {
             .copied()
             .unwrap_or_default();
         read.iter().for_each(|&variable| watched[variable as usize] = true);
+        let longest = plan.writes.iter().map(|writes| writes.len()).max().unwrap_or(0);
         Ledger {
+            plan,
             values: std::array::from_fn(|_| values.clone()),
             rates: Tree::new(commands),
             tilted: vec![Tree::new(commands); lanes.ratios.len()],
@@ -71,7 +75,7 @@ impl Ledger {
             exposure: Row::default(),
             settled: vec![Row::default(); if lanes.mode.gather { commands } else { 0 }],
             watched,
-            written: vec![0.0; plan.writes.iter().map(|writes| writes.len()).max().unwrap_or(0)],
+            written: std::array::from_fn(|_| vec![0.0; longest]),
             stale: BinaryHeap::with_capacity(plan.shared),
             listed: vec![false; plan.shared],
             moved: Vec::with_capacity(plan.shared),
@@ -87,7 +91,8 @@ impl Ledger {
     }
 
     /// Catches up with the lanes that were cleared, or given another state or other lambdas.
-    pub(super) fn refresh(&mut self, plan: &Plan, constants: &[f64], lanes: &mut Lanes) {
+    pub(super) fn refresh(&mut self, step: &mut Step<'_>) {
+        let (plan, lanes) = (self.plan, &mut *step.lanes);
         let (cleared, initial) = (std::mem::take(&mut lanes.cleared) & lanes.live, &self.initial);
         self.faulty = if initial.faulty { self.faulty | cleared } else { self.faulty & !cleared };
         for lane in lanes_of(cleared) {
@@ -96,10 +101,10 @@ impl Ledger {
             (lanes.valuation[lane], lanes.reward[lane]) = (initial.valuation, initial.reward);
         }
         let rewritten = std::mem::take(&mut lanes.rewritten) & lanes.live & !cleared;
-        lanes_of(rewritten).for_each(|lane| self.reread(plan, constants, lanes, lane));
-        for lane in lanes_of(cleared | std::mem::take(&mut lanes.retilted)) {
+        lanes_of(rewritten).for_each(|lane| self.reread(step, lane));
+        for lane in lanes_of(cleared | std::mem::take(&mut step.lanes.retilted)) {
             for (tree, lambdas) in
-                self.tilted.iter_mut().zip(lanes.lambdas.chunks(plan.writes.len().max(1)))
+                self.tilted.iter_mut().zip(step.lambdas.chunks(plan.writes.len().max(1)))
             {
                 tree.fill(
                     lane,
@@ -113,19 +118,19 @@ impl Ledger {
     }
 
     /// Follows the variables that were changed from outside.
-    fn reread(&mut self, plan: &Plan, constants: &[f64], lanes: &mut Lanes, lane: usize) {
-        let (mode, mut changed) = (lanes.mode, std::mem::take(&mut self.changed));
+    fn reread(&mut self, step: &mut Step<'_>, lane: usize) {
+        let mut changed = std::mem::take(&mut self.changed);
         changed.clear();
         // A fault may have been mended, and which term had it is not kept.
         let all = self.faulty >> lane & 1 == 1;
         self.faulty &= !(1 << lane);
-        for (variable, row) in lanes.state[..self.watched.len()].iter().enumerate() {
+        for (variable, row) in step.state[..self.watched.len()].iter().enumerate() {
             if std::mem::replace(&mut self.values[lane][variable], row[lane]) != row[lane] || all {
                 changed.push(variable);
             }
         }
-        self.propagate((plan, constants, mode), changed.iter().copied(), lanes, lane);
-        self.look((plan, constants, mode), lanes, lane, true);
+        self.propagate(step, changed.iter().copied(), lane);
+        self.look(step, lane, true);
         self.changed = changed;
     }
 
@@ -134,19 +139,18 @@ impl Ledger {
     #[inline(always)]
     pub(super) fn propagate(
         &mut self,
-        (plan, constants, mode): (&Plan, &[f64], Mode),
+        step: &mut Step<'_>,
         changed: impl Iterator<Item = usize> + Clone,
-        lanes: &mut Lanes,
         lane: usize,
     ) {
-        if plan.shared > 0 {
-            self.reshare(plan, constants, changed.clone(), lane);
+        if self.plan.shared > 0 {
+            self.reshare(self.plan, step.constants, changed.clone(), lane);
             for index in 0..self.moved.len() {
-                self.rerate((plan, constants, mode), self.moved[index], lanes, lane);
+                self.rerate(step, self.moved[index], lane);
             }
         }
         for variable in changed {
-            self.rerate((plan, constants, mode), variable, lanes, lane);
+            self.rerate(step, variable, lane);
         }
     }
 
@@ -182,26 +186,21 @@ impl Ledger {
 
     /// Evaluates the rates and requirements that read one value.
     #[inline(always)]
-    fn rerate(
-        &mut self,
-        (plan, constants, mode): (&Plan, &[f64], Mode),
-        value: usize,
-        lanes: &mut Lanes,
-        lane: usize,
-    ) {
+    fn rerate(&mut self, step: &mut Step<'_>, value: usize, lane: usize) {
+        let (mode, constants, plan) = (step.mode, step.constants, self.plan);
         let commands = plan.writes.len();
         for &term in plan.readers[value] {
             let Some(command) = (term as usize).checked_sub(plan.shared) else { continue };
             let found = plan.term(term as usize, constants, &self.values[lane]);
             if !(0.0..).contains(&found) || (command >= commands && found != 0.0) {
                 self.faulty |= 1 << lane;
-            } else if command < commands && !(mode.sliced && lanes.kept[command] == 0.0) {
+            } else if command < commands && !(mode.sliced && step.lanes.kept[command] == 0.0) {
                 if mode.gather {
-                    self.settle(command, lanes, lane);
+                    self.settle(step, command, lane);
                 }
                 self.rates.set(lane, command, found);
                 for (tilt, tree) in self.tilted.iter_mut().enumerate().filter(|_| mode.weighted) {
-                    tree.set(lane, command, lanes.lambdas[tilt * commands + command][lane] * found);
+                    tree.set(lane, command, step.lambdas[tilt * commands + command][lane] * found);
                 }
             }
         }
@@ -209,16 +208,16 @@ impl Ledger {
 
     /// Credits a command with the exposure since its rate last changed.
     #[inline(always)]
-    fn settle(&mut self, command: usize, lanes: &mut Lanes, lane: usize) {
+    fn settle(&mut self, step: &mut Step<'_>, command: usize, lane: usize) {
         let since = std::mem::replace(&mut self.settled[command][lane], self.exposure[lane]);
-        lanes.sums[command][1][lane] +=
+        step.lanes.sums[command][1][lane] +=
             self.rates.get(lane, command) * (self.exposure[lane] - since);
     }
 
     /// Brings a lane's sums up to date, before anyone reads them.
-    pub(super) fn settle_all(&mut self, lanes: &mut Lanes, lane: usize) {
+    pub(super) fn settle_all(&mut self, step: &mut Step<'_>, lane: usize) {
         for command in 0..self.settled.len() {
-            self.settle(command, lanes, lane);
+            self.settle(step, command, lane);
             self.settled[command][lane] = 0.0;
         }
         self.exposure[lane] = 0.0;

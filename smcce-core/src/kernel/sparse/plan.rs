@@ -52,6 +52,15 @@ impl Unpack for Write {
 }
 
 impl Write {
+    /// In the dense form, what becomes of the variable's value.
+    #[inline(always)]
+    pub(in crate::kernel) fn applied(&self, constants: &[f64], value: f64) -> f64 {
+        match self.value {
+            Ok(increment) => value + increment,
+            Err(constant) => constants[constant as usize],
+        }
+    }
+
     #[inline(always)]
     pub(in crate::kernel) fn allows(&self, constants: &[f64], value: f64) -> bool {
         (constants[self.range[0] as usize] <= value) & (value <= constants[self.range[1] as usize])
