@@ -101,7 +101,7 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
     let small =
         Chemical { n: 100, ..Chemical::default() }.check(Chemical::d_peak(66)).max_states(0);
     let guide = run(&small.clone().relative_error(0.001).seed(1)).tilt.expect("the event is rare");
-    row("chemical, guide", &job(small.start_from(guide), 8192, level), "weighted", &weighted);
+    row("chemical, guide", &job(small.start_from(guide), 131_072, level), "weighted", &weighted);
 
     let (cycles, long) =
         (Repair::default().check(Repair::outage()), Repair::default().check(Repair::never(3000)));

@@ -1,6 +1,6 @@
 //! Plain Monte Carlo, with a stopping rule that is fixed before the paths that it stops.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use super::target::{MOST_WORK, PATIENCE};
@@ -55,16 +55,15 @@ impl Count {
             let paths = count.paths..count.paths.saturating_mul(2).max(512).min(most);
             let block = |places: Range<u64>| Verdicts(vec![Verdict::Miss; places.count()]);
             let outcome = sampler.run(job, paths, block, |Verdicts(verdicts)| {
-                flow = verdicts.into_iter().try_for_each(|verdict| -> ControlFlow<()> {
-                    count.paths += 1;
-                    count.hits += u64::from(verdict == Verdict::Hit);
-                    count.undecided += u64::from(verdict == Verdict::Undecided);
-                    if enough(&count) || count.undecided >= most_undecided {
-                        Break(())
-                    } else {
-                        Continue(())
-                    }
+                // A copy, which can stay in registers.
+                let mut own = count;
+                let last = verdicts.into_iter().any(|verdict| {
+                    own.paths += 1;
+                    own.hits += u64::from(verdict == Verdict::Hit);
+                    own.undecided += u64::from(verdict == Verdict::Undecided);
+                    enough(&own) || own.undecided >= most_undecided
                 });
+                (count, flow) = (own, if last { Break(()) } else { Continue(()) });
                 flow
             });
             match outcome {

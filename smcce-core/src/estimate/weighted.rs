@@ -217,7 +217,8 @@ mod tests {
 
     /// Evenly spaced quantiles of a Pareto law, less the largest few.
     fn doubts_of_pareto(index: f64) -> Vec<Warning> {
-        let mut tally = Tally { paths: 100_000, ..Tally::new(0, 100_000) };
+        let mut tally = Tally::new(0, 100_000);
+        tally.paths = 100_000;
         for rank in 10..100_010 {
             let ln_weight = -index * f64::from(rank).ln();
             tally.hits.add(ln_weight);

@@ -45,6 +45,17 @@ impl<V, const N: usize> Places<V> for [V; N] {
     }
 }
 
+/// What [`Code`] tells of a property, for one path. Each takes the property and the constants first.
+#[derive(Clone, Copy, Debug)]
+pub struct Readings {
+    /// As [`Code::valuation`].
+    pub valuation: fn(usize, &[f64], state: &[f64]) -> f64,
+    /// As [`Code::distance`].
+    pub distance: fn(usize, &[f64], state: &[f64], aims: u64) -> f64,
+    /// As [`Code::reward`].
+    pub reward: fn(usize, &[f64], state: &[f64]) -> f64,
+}
+
 /// A model of `N` variables and `K` commands, as straight-line code over lanes.
 ///
 /// Every method is `#[inline(always)]`. `state` holds one vector a variable, with Booleans as 0

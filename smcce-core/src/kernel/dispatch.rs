@@ -1,7 +1,7 @@
 //! Entry points to one model's code, which let the rest of the crate be compiled once.
 
 use super::dense::Dense;
-use super::{Code, Lanes, Plan, sparse};
+use super::{Code, Lanes, Plan, Readings, sparse};
 use crate::lanes::VectorLevel;
 
 /// A model's code, with its type erased.
@@ -41,8 +41,8 @@ impl Kernel {
     }
 
     /// The kernel that evaluates only the rates that a step has changed.
-    pub const fn sparse(plan: &'static Plan) -> Kernel {
-        let Plan { valuation, distance, reward, cost, .. } = *plan;
+    pub const fn sparse(plan: &'static Plan, readings: Readings) -> Kernel {
+        let (Readings { valuation, distance, reward }, cost) = (readings, plan.cost);
         Kernel {
             form: Form::Sparse(plan),
             valuation,

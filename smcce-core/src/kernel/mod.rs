@@ -18,7 +18,7 @@ mod sparse;
 mod step;
 mod watch;
 
-pub use code::{Code, Outlook, Places, Values};
+pub use code::{Code, Outlook, Places, Readings, Values};
 pub use dispatch::Kernel;
 pub use draws::draw_alone;
 pub(crate) use row::{LANES, Row, lanes_of};

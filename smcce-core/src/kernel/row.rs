@@ -23,6 +23,23 @@ pub(crate) fn lanes_of(mut set: u32) -> impl Iterator<Item = usize> {
 #[repr(align(64))]
 pub(crate) struct Row<T = f64>([T; LANES]);
 
+/// Each lane as a set of its own.
+const LANE_BITS: Row<u64> = {
+    let (mut bits, mut lane) = ([0; LANES], 0);
+    while lane < LANES {
+        bits[lane] = 1 << lane;
+        lane += 1;
+    }
+    Row(bits)
+};
+
+/// The members of a set among one vector of lanes.
+#[inline(always)]
+pub(super) fn among<V: Vector>(token: V::Token, set: u32, first: usize) -> V::Mask {
+    let (one, own) = (V::splat(token, 1.0), LANE_BITS.get::<V>(token, first));
+    one.less(V::of_bits((own & V::splat_bits(token, set.into())) | one.into_bits()))
+}
+
 impl<T> Index<usize> for Row<T> {
     type Output = T;
     #[inline(always)]
@@ -59,6 +76,18 @@ impl Row {
     #[inline(always)]
     pub(super) fn set<V: Vector>(&mut self, first: usize, value: V) {
         value.store(&mut self.0[span::<V>(first)]);
+    }
+    /// Gives one value to the lanes whose word of `kept` is zero. The others have all its bits.
+    #[inline(always)]
+    pub(super) fn reset<V: Vector>(
+        &mut self,
+        token: V::Token,
+        first: usize,
+        kept: V::Bits,
+        to: f64,
+    ) {
+        let (old, new) = (self.get::<V>(token, first).into_bits(), V::splat(token, to).into_bits());
+        self.set(first, V::of_bits(((old ^ new) & kept) ^ new));
     }
 }
 

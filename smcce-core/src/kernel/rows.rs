@@ -1,14 +1,18 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
 use std::f64::consts::LN_2;
+use std::hint::black_box;
 
 use super::LARGEST_COUNT;
 use super::draws::Draws;
 use super::holding::SAFE_TARGET;
-use super::row::{Row, lanes_of};
+use super::row::{LANES, Row, among, lanes_of};
 use super::sparse::{Ledger, Write};
 use crate::lanes::math::{MANTISSA, ONE};
-use crate::lanes::{Vector, Words, next_unit};
+use crate::lanes::{Twin, Vector, VectorLevel, Words, at_level, next_unit};
+
+/// One leaf of a sparse tree costs as much to change as this many do when it is filled anew.
+const RETILT_COST: usize = 4;
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
 #[inline(always)]
@@ -58,11 +62,6 @@ pub(crate) struct Ratio {
 }
 
 impl Ratio {
-    #[inline]
-    fn reset(&mut self, lane: usize) {
-        (self.mantissa[lane], self.exponent[lane], self.drift[lane]) = (1.0, 0, 0.0);
-    }
-
     /// Takes no logarithm: it multiplies, and moves the exponent out.
     #[inline(always)]
     pub(super) fn multiply<V: Vector>(&mut self, token: V::Token, first: usize, factor: V) {
@@ -73,10 +72,10 @@ impl Ratio {
         self.mantissa.set(first, V::of_bits(mantissa));
     }
 
-    #[inline]
-    pub(crate) fn ln(&self, lane: usize) -> f64 {
-        let exponent = self.exponent[lane].cast_signed() as f64;
-        libm::log(self.mantissa[lane]) + exponent * LN_2 + self.drift[lane]
+    /// The logarithm of all but the mantissa.
+    #[inline(always)]
+    pub(crate) fn ln_scale(&self, lane: usize) -> f64 {
+        self.exponent[lane].cast_signed() as f64 * LN_2 + self.drift[lane]
     }
 }
 
@@ -190,19 +189,67 @@ impl Lanes {
         (u32::BITS - self.live.leading_zeros()) as usize
     }
 
-    /// Makes a set of lanes idle in the initial state, where their rates are safe to evaluate.
-    #[inline]
-    pub(crate) fn clear(&mut self, set: u32, initial: &[f64]) {
-        (self.live, self.cleared) = (self.live & !set, self.cleared | set);
-        for lane in lanes_of(set) {
-            (self.floor[lane], self.time[lane]) = (f64::NAN, 0.0);
-            self.state.iter_mut().zip(initial).for_each(|(row, &value)| row[lane] = value);
-            self.ratios.iter_mut().for_each(|ratio| ratio.reset(lane));
+    /// Takes the paths out of a set of lanes, which must be cleared before the next step.
+    #[inline(always)]
+    pub(crate) fn vacate(&mut self, set: u32) {
+        self.live &= !set;
+        lanes_of(set).for_each(|lane| self.floor[lane] = f64::NAN);
+    }
+
+    /// Puts a set of lanes in the initial state, where the rates of an idle one are safe to evaluate.
+    pub(crate) fn clear(&mut self, level: VectorLevel, set: u32, initial: &[f64]) {
+        self.cleared |= set;
+        if set.is_power_of_two() {
+            return self.clear_vector::<f64>((), set.trailing_zeros() as usize, 0, initial);
+        }
+        at_level!(level, |token: _V, W| for vector in 0..LANES / W::WIDTH {
+            let first = vector * W::WIDTH;
+            if set >> first & ((1 << W::WIDTH) - 1) != 0 {
+                let all = W::of_bits(W::splat_bits(token, u64::MAX));
+                let kept = all.only_where(among::<W>(token, !set, first)).into_bits();
+                // Hidden from the compiler, whose masked stores are slow on some processors.
+                self.clear_vector::<W>(token, first, black_box(kept), initial);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn clear_vector<V: Vector>(
+        &mut self,
+        token: V::Token,
+        first: usize,
+        kept: V::Bits,
+        initial: &[f64],
+    ) {
+        for variable in 0..initial.len().min(self.state.len()) {
+            self.state[variable].reset::<V>(token, first, kept, initial[variable]);
+        }
+        self.time.reset::<V>(token, first, kept, 0.0);
+        for ratio in &mut self.ratios {
+            ratio.mantissa.reset::<V>(token, first, kept, 1.0);
+            ratio.drift.reset::<V>(token, first, kept, 0.0);
+            ratio.exponent.set::<V>(first, ratio.exponent.get::<V>(token, first) & kept);
         }
     }
 
-    /// Starts a path in a cleared lane.
-    #[inline]
+    /// Whether this many lambdas are changed sooner one by one than all at once.
+    #[inline(always)]
+    pub(crate) fn are_few(&self, lambdas: usize) -> bool {
+        lambdas * if self.ledger.is_some() { RETILT_COST } else { 1 } < self.lambdas.len()
+    }
+
+    /// Changes one of a lane's lambdas. Whoever changes many writes them, and marks it `retilted`.
+    #[inline(always)]
+    pub(crate) fn set_lambda(&mut self, lane: usize, index: usize, lambda: f64) {
+        self.lambdas[index][lane] = lambda;
+        match &mut self.ledger {
+            Some(ledger) => ledger.retilt(lane, index, lambda),
+            None => self.retilted |= 1 << lane,
+        }
+    }
+
+    /// Starts a path in a lane, which must be cleared before its first step.
+    #[inline(always)]
     pub(crate) fn launch(&mut self, lane: usize, words: Words) {
         self.live |= 1 << lane;
         self.floor[lane] = SAFE_TARGET;

@@ -3,6 +3,7 @@
 mod level;
 pub mod math;
 mod random;
+mod slices;
 mod twin;
 mod vector;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
@@ -11,5 +12,6 @@ mod wide;
 pub use level::VectorLevel;
 pub(crate) use level::at_level;
 pub(crate) use random::{Stream, Words, mirrored, next_bits, next_unit, scramble, step_back, unit};
+pub(crate) use slices::{exp_of_each, ln_of_each};
 pub(crate) use twin::Twin;
 pub use vector::Vector;

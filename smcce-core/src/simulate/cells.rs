@@ -9,6 +9,9 @@ use crate::tilt::{Grid, Source};
 /// The lambdas that are remembered: few enough to stay in the processor's cache.
 const REMEMBERED: usize = 12_000;
 
+/// Working out one lambda and setting it costs about as much as copying this many.
+const LAMBDA_COST: usize = 6;
+
 /// The lambdas of the cells that a block met first, which are mostly those that it meets most.
 pub(super) struct LambdaCache {
     /// What a bin of each axis adds to the number of a cell; none if the cells are too many.
@@ -114,14 +117,32 @@ impl<O: Observer> Walker<'_, O> {
             if O::SENSES && !moved {
                 self.leave_cell(lane);
             }
-            self.load_lambdas(lane);
+            self.change_lambdas(lane);
+        }
+    }
+
+    /// Gives a lane the lambdas of its new cell: if few of them differ, only those.
+    #[inline(always)]
+    fn change_lambdas(&mut self, lane: usize) {
+        let (flight, grid, commands) =
+            (&self.flights[lane % LANES], self.job.grid, self.lanes.sums.len());
+        if LAMBDA_COST * self.crossed.len() >= grid.width()
+            || flight.is_released(grid)
+            || self.timekeeper.is_some()
+        {
+            self.crossed.clear();
+            return self.load_lambdas(lane);
+        }
+        for index in self.crossed.drain(..).map(|index| index as usize) {
+            let place = flight.place_of(index / commands) * commands + index % commands;
+            self.lanes.set_lambda(lane, place, grid.lambda(&flight.bins, index));
         }
     }
 
     pub(super) fn start_steering(&mut self, lane: usize) {
         self.flights[lane].bins[0] = self.first.bins[0];
         self.steering.iter_mut().for_each(|steering| steering.restart(lane));
-        self.follow_guide(lane);
+        self.follow_guide(lane, false);
     }
 
     /// Under a guide, each jump and each bin of the clock is a cell of its own.
@@ -131,14 +152,15 @@ impl<O: Observer> Walker<'_, O> {
         let flight = &mut self.flights[lane % LANES];
         flight.bins[0] =
             self.job.grid.axes[0].bin_from(flight.bins[0], flight.clock(self.lanes.mode.timed));
-        self.follow_guide(lane);
+        self.follow_guide(lane, false);
     }
 
     #[inline]
-    pub(super) fn follow_guide(&mut self, lane: usize) {
+    pub(super) fn follow_guide(&mut self, lane: usize, links: bool) {
         let flight = &mut self.flights[lane % LANES];
         if let Some(steering) = &mut self.steering {
-            steering.steer(&mut self.lanes, lane, flight, flight.is_released(self.job.grid));
+            let released = flight.is_released(self.job.grid);
+            steering.steer((&mut self.lanes, lane), flight, released, links);
         }
         self.tilt_hidden(lane);
     }
@@ -148,7 +170,13 @@ impl<O: Observer> Walker<'_, O> {
         if !std::mem::replace(moved, true) {
             self.leave_cell(lane);
         }
-        self.flights[lane % LANES].bins[axis] = bin;
+        let (grid, last) =
+            (self.job.grid, std::mem::replace(&mut self.flights[lane % LANES].bins[axis], bin));
+        for changed in grid.crossings(axis, [last, bin]) {
+            if LAMBDA_COST * self.crossed.len() < grid.width() {
+                self.crossed.extend(changed);
+            }
+        }
     }
 
     #[inline]

@@ -4,10 +4,7 @@ use super::gauge::Aim;
 use super::watch::{Now, Watch};
 use super::{Job, Score};
 use crate::model::Clock;
-use crate::tilt::{Grid, Source};
-
-/// Whether a guide raises a command or lowers it, if it does either by much.
-pub(crate) type Side = Option<bool>;
+use crate::tilt::{Grid, Side, Source};
 
 /// What makes the kernel call for a path, besides its leaving a bin.
 #[derive(Clone, Copy, Debug)]

@@ -19,6 +19,7 @@ pub(super) struct Ratios<'a> {
     problem: &'a Problem,
     guide: &'a Guide,
     lookup: &'a Lookup,
+    /// Those of a product are its position's effects instead.
     pub values: Vec<f64>,
     /// The row that a key leads to from a state of the monitor, by a hash of the two.
     successors: Vec<(u64, u32)>,
@@ -45,13 +46,14 @@ impl<'a> Ratios<'a> {
     }
 
     /// `fired` is the command that has moved the position since its last update, if one has.
+    /// Gives the commands whose ratios may have changed since then, unless that is all of them.
     #[inline]
     pub fn update(
         &mut self,
         position: &mut Position,
         (bin, fired): (usize, Option<usize>),
         monitor: (&Watch<'_>, Now),
-    ) {
+    ) -> Option<&'a [u32]> {
         let fired = fired.filter(|_| position.effects.bin == Some(bin));
         position.effects.bin = Some(bin);
         match self.guide.form {
@@ -60,6 +62,8 @@ impl<'a> Ratios<'a> {
             Form::Sum => self.of_sum(position, bin, fired),
             Form::Passage => self.of_passage(position, bin),
         }
+        let fired = fired.filter(|_| self.guide.form == Form::Product);
+        fired.map(|command| &self.lookup.dependents[command][..])
     }
 
     /// The commands whose effects a jump has changed; without one, all.
@@ -167,7 +171,6 @@ impl<'a> Ratios<'a> {
             }
             position.effects.by_command[command] = self.lookup.ratio(rise);
         }
-        self.values.copy_from_slice(&position.effects.by_command);
     }
 
     #[inline]

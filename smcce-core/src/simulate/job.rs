@@ -1,12 +1,11 @@
 //! What a batch of paths is asked to do, and what its observer gets to see.
 
-use super::flight::{Flight, Side};
+use super::flight::Flight;
 use super::{Gauge, Score};
 use crate::kernel::Lanes;
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Log, Problem};
-use crate::stats::Moments;
-use crate::tilt::Grid;
+use crate::tilt::{Grid, Side};
 
 /// The law of a batch of paths. With a path's number, it fixes that path bit for bit.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +58,9 @@ pub(crate) trait Observer {
     fn leave_cell(&mut self, _path: &PathView<'_>) {}
 
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict);
+
+    /// The last path of the block has finished.
+    fn close(&mut self, _level: VectorLevel) {}
 }
 
 /// One path in flight.
@@ -139,9 +141,27 @@ impl PathView<'_> {
     /// The logarithm of its likelihood ratio: its true density over that of the whole mixture.
     #[inline]
     pub(crate) fn ln_weight(&self) -> f64 {
-        let ln_ratio = |tilt| self.lanes.ratios[self.flight.place_of(tilt)].ln(self.lane);
-        let shares = self.grid.ln_shares().iter().enumerate();
-        let terms = shares.map(|(tilt, ln_share)| ln_share + ln_ratio(tilt));
-        if terms.len() <= 1 { -terms.sum::<f64>() } else { -terms.collect::<Moments>().ln_sum() }
+        let [factor, ln_scale] = self.density();
+        -(libm::log(factor) + ln_scale)
+    }
+
+    /// The inverse of that ratio, as a modest factor and the logarithm of the rest.
+    #[inline(always)]
+    pub(super) fn density(&self) -> [f64; 2] {
+        let part = |tilt: usize, place: usize| {
+            let ratio = &self.lanes.ratios[place];
+            [ratio.mantissa[self.lane], self.grid.ln_shares()[tilt] + ratio.ln_scale(self.lane)]
+        };
+        match self.grid.tilts() {
+            0 => [1.0, 0.0],
+            1 => part(0, 0),
+            tilts => (0..tilts)
+                .map(|tilt| part(tilt, self.flight.place_of(tilt)))
+                .reduce(|a, b| {
+                    let (small, large) = if a[1] < b[1] { (a, b) } else { (b, a) };
+                    [large[0] + small[0] * libm::exp(small[1] - large[1]), large[1]]
+                })
+                .unwrap_or([1.0, 0.0]),
+        }
     }
 }

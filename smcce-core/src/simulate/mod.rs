@@ -5,8 +5,8 @@ mod course;
 mod flight;
 mod forms;
 mod gauge;
+mod glance;
 mod job;
-mod memo;
 mod origin;
 mod payoff;
 mod position;
@@ -16,6 +16,7 @@ mod scout;
 mod steering;
 mod tally;
 mod timekeeper;
+mod turnover;
 mod walker;
 mod watch;
 

@@ -1,16 +1,19 @@
 //! Giving each lane the lambdas of a guide, anew after every jump.
 
-use super::flight::{Flight, Side};
+use std::hint::select_unpredictable;
+
+use super::flight::Flight;
 use super::forms::Ratios;
-use super::memo::Memo;
 use super::position::Position;
-use crate::kernel::{LANES, Lanes};
+use crate::kernel::{LANES, Lanes, lanes_of};
 use crate::lanes::scramble;
 use crate::model::Problem;
-use crate::tilt::{Form, Guide, LAMBDAS, Lookup, bounded_lambda};
+use crate::tilt::{Form, Guide, LAMBDAS, Lookup, Memo, NO_NODE, Node, Side, bounded_lambda};
 
 /// A lambda counts as raised above this, and as lowered below its inverse.
 const TILTED: f64 = 1.5;
+/// From this many lanes on, writing to all is quicker than picking them out.
+const MOST_LANES: u32 = 8;
 
 pub(super) struct Steering<'a> {
     problem: &'a Problem,
@@ -18,12 +21,20 @@ pub(super) struct Steering<'a> {
     lookup: &'a Lookup,
     first: Position,
     positions: [Position; LANES],
-    /// The lanes whose positions have missed some jumps.
-    stale: [bool; LANES],
+    /// The lanes whose positions have missed some jumps, a bit each.
+    stale: u32,
     /// The lanes whose lambdas are all one.
     neutral: [bool; LANES],
     ratios: Ratios<'a>,
     memo: Option<Memo>,
+    /// Where each lane is in the memo.
+    nodes: [Node; LANES],
+}
+
+impl Drop for Steering<'_> {
+    fn drop(&mut self) {
+        self.lookup.memos().extend(self.memo.take());
+    }
 }
 
 impl<'a> Steering<'a> {
@@ -33,67 +44,153 @@ impl<'a> Steering<'a> {
         let positions = std::array::from_fn(|_| first.clone());
         // A passage's terms follow every jump, and time is not among the whole numbers of a state.
         let remembers = guide.form != Form::Passage && problem.definition.schedule.is_none();
-        let memo =
-            remembers.then(|| Memo::new(problem.initial.len(), problem.commands())).flatten();
-        let (stale, neutral) = ([false; LANES], [false; LANES]);
-        Steering { problem, guide, lookup, first, positions, stale, neutral, ratios, memo }
+        let fresh = || Memo::new(problem.initial.len(), problem.commands());
+        let idle = lookup.memos().pop();
+        let memo = idle.or_else(|| remembers.then(fresh).flatten());
+        let (neutral, nodes) = ([false; LANES], [NO_NODE; LANES]);
+        Steering {
+            problem,
+            guide,
+            lookup,
+            first,
+            positions,
+            stale: 0,
+            neutral,
+            ratios,
+            memo,
+            nodes,
+        }
     }
 
     pub fn restart(&mut self, lane: usize) {
-        self.stale[lane] = self.memo.as_ref().is_some_and(Memo::pays);
-        if !self.stale[lane] {
+        if self.memo.as_ref().is_some_and(Memo::pays) {
+            self.stale |= 1 << lane;
+        } else {
+            self.stale &= !(1 << lane);
             self.positions[lane].restart(&self.first);
+        }
+    }
+
+    /// Gives their next lambdas to those of some lanes whose jumps the memo has a link for, and
+    /// leaves their flights behind until [`Steering::recall`]. Gives the other lanes.
+    #[allow(clippy::needless_range_loop)]
+    #[inline(never)]
+    pub fn follow_links(&mut self, lanes: &mut Lanes, flights: &mut [Flight], jumped: u32) -> u32 {
+        let Some(memo) = &mut self.memo else { return jumped };
+        let (entries, mut nodes, mut linked) = (&memo.entries[..], self.nodes, 0);
+        for lane in (0..LANES).rev() {
+            let link = entries[nodes[lane] as usize + lanes.command[lane] as usize].link;
+            let follows = (link != NO_NODE) & (jumped >> lane & 1 == 1);
+            nodes[lane] = select_unpredictable(follows, link, nodes[lane]);
+            linked = 2 * linked + u32::from(follows);
+        }
+        let hits = linked.count_ones();
+        // The other lanes get their own lambdas again, or ones, and all of them are worked out anew.
+        let written = if hits >= MOST_LANES { (1 << LANES) - 1 } else { linked };
+        for (command, row) in lanes.lambdas.iter_mut().enumerate() {
+            let entries = &entries[command..];
+            if hits >= MOST_LANES {
+                for lane in 0..LANES {
+                    row[lane] = entries[nodes[lane] as usize].lambda;
+                }
+            } else {
+                for lane in lanes_of(linked) {
+                    row[lane] = entries[nodes[lane] as usize].lambda;
+                }
+            }
+        }
+        memo.count_hits(hits);
+        self.nodes = nodes;
+        (self.stale, lanes.retilted) = (self.stale | written, lanes.retilted | linked);
+        self.recall(flights, jumped & !linked);
+        jumped & !linked
+    }
+
+    /// Brings the automata of some lanes up to the state before their last step.
+    #[inline(always)]
+    pub fn recall(&self, flights: &mut [Flight], set: u32) {
+        let Some(memo) = &self.memo else { return };
+        for lane in lanes_of(set).filter(|&lane| self.nodes[lane] != NO_NODE) {
+            flights[lane].watch.progress.state = memo.of(self.nodes[lane])[0].stage.into();
         }
     }
 
     /// Writes the lambdas of a path that has started, jumped or entered a bin of the clock.
     /// Where they are all one, or the path is `released`, its jumps need not be followed.
+    /// With `links`, its last command alone has brought it here from where it was.
     #[inline]
     pub fn steer(
         &mut self,
-        lanes: &mut Lanes,
-        lane: usize,
+        (lanes, lane): (&mut Lanes, usize),
         flight: &mut Flight<'_>,
         released: bool,
+        links: bool,
     ) {
-        let (problem, lookup, lane, bin) =
-            (self.problem, self.lookup, lane % LANES, flight.bins[0]);
-        flight.steered = !(released || lookup.neutral[bin]);
+        let (lane, bin) = (lane % LANES, flight.bins[0]);
+        let last = std::mem::replace(&mut self.nodes[lane], NO_NODE);
+        flight.steered = !(released || self.lookup.neutral[bin]);
         let was_neutral = std::mem::replace(&mut self.neutral[lane], !flight.steered);
         if !flight.steered {
-            self.stale[lane] = true;
+            self.stale |= 1 << lane;
             if !was_neutral {
                 write(lanes, lane, flight, std::iter::repeat((1.0, None)));
             }
             return;
         }
-        let mut slot = None;
-        if let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) {
-            let context = flight.watch.context(flight.now).wrapping_add(scramble(!(bin as u64)));
-            let (known, lambdas) = memo.claim(memo.key((&lanes.state, lane), context));
-            if known {
-                self.stale[lane] = true;
-                return write(lanes, lane, flight, lambdas.iter().copied());
-            }
-            slot = Some(lambdas);
+        let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) else {
+            return self.work_out(lanes, lane, flight);
+        };
+        let context = flight.watch.context(flight.now).wrapping_add(scramble(!(bin as u64)));
+        let key = memo.key((&lanes.state, lane), context);
+        let mut node = memo.find(key);
+        if node == NO_NODE {
+            self.work_out(lanes, lane, flight);
+        } else {
+            self.stale |= 1 << lane;
+            write(
+                lanes,
+                lane,
+                flight,
+                memo.of(node).iter().map(|entry| (entry.lambda, entry.side)),
+            );
         }
-        let (position, mut fired) = (&mut self.positions[lane], None);
+        let Some(memo) = &mut self.memo else { return };
+        if node == NO_NODE {
+            let lambdas =
+                lanes.lambdas.iter().map(|row| row[lane]).zip(flight.sides.iter().copied());
+            node = memo.add(key, flight.watch.progress.state, lambdas);
+        }
+        if links && last != NO_NODE {
+            memo.entries[last as usize + flight.last_command].link = node;
+        }
+        self.nodes[lane] = node;
+    }
+
+    fn work_out(&mut self, lanes: &mut Lanes, lane: usize, flight: &mut Flight<'_>) {
+        let (problem, lookup, guide) = (self.problem, self.lookup, self.guide);
+        let (position, mut fired) = (&mut self.positions[lane % LANES], None);
         // An event may have changed the state, too.
-        if std::mem::take(&mut self.stale[lane]) || problem.is_clocked() {
+        if self.stale >> lane & 1 == 1 || problem.is_clocked() {
+            self.stale &= !(1 << lane);
             position.catch_up(problem, lookup, (&lanes.state, lane));
         } else if flight.last_command < problem.commands() {
             position.follow(problem, lookup, (&lanes.state, lane), flight.last_command);
             fired = Some(flight.last_command);
         }
-        self.ratios.update(position, (bin, fired), (&flight.watch, flight.now));
-        let ratios = self.ratios.values.iter().zip(&self.guide.corrections);
-        let lambdas = ratios.map(|(&ratio, &factors)| corrected(ratio, factors, self.guide.floor));
-        match slot {
-            Some(slot) => {
-                slot.iter_mut().zip(lambdas).for_each(|(place, lambda)| *place = lambda);
-                write(lanes, lane, flight, slot.iter().copied());
+        let changed =
+            self.ratios.update(position, (flight.bins[0], fired), (&flight.watch, flight.now));
+        let lambda = |(&ratio, &factors)| corrected(ratio, factors, guide.floor);
+        let product = guide.form == Form::Product;
+        let ratios = if product { &position.effects.by_command } else { &self.ratios.values };
+        match changed.filter(|changed| lanes.are_few(changed.len())) {
+            None => write(lanes, lane, flight, ratios.iter().zip(&guide.corrections).map(lambda)),
+            Some(changed) => {
+                for command in changed.iter().map(|&command| command as usize) {
+                    let (lambda, side) = lambda((&ratios[command], &guide.corrections[command]));
+                    flight.sides[command] = side;
+                    lanes.set_lambda(lane, command, lambda);
+                }
             }
-            None => write(lanes, lane, flight, lambdas),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The summary of weighted paths from which an estimate is made.
 
 use super::{Observer, PathView, Verdict};
+use crate::lanes::{VectorLevel, exp_of_each, ln_of_each};
 use crate::stats::{Moments, Tail};
 
 #[derive(Clone, Debug)]
@@ -17,14 +18,16 @@ pub(crate) struct Tally {
     /// Of payoffs: the hits that are below zero, and the paths that ended in a state that lasts.
     pub negative: Moments,
     pub stuck: u64,
+    /// The hits of a block that is under way, which vector code will weigh together.
+    unweighed: Vec<([f64; 2], usize)>,
 }
 
 impl Tally {
     /// An empty tally with room for this many paths.
     pub(crate) fn new(commands: usize, paths: u64) -> Tally {
-        let (hits, undecided, negative) = Default::default();
+        let (hits, undecided, negative, unweighed) = Default::default();
         let (tail, routes) = (Tail::new(paths), vec![0.0; commands + 1]);
-        Tally { paths: 0, steps: 0, hits, undecided, tail, routes, negative, stuck: 0 }
+        Tally { paths: 0, steps: 0, hits, undecided, tail, routes, negative, stuck: 0, unweighed }
     }
 
     /// Counts a path. For a hit, gives what [`Moments::add`] does.
@@ -95,8 +98,33 @@ impl Tally {
 }
 
 impl Observer for Tally {
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
-        self.add(path, verdict);
+        self.paths += 1;
+        self.steps += path.steps();
+        match verdict {
+            Verdict::Hit => self.unweighed.push((path.density(), path.last_command())),
+            Verdict::Undecided => _ = self.undecided.add(path.ln_weight()),
+            Verdict::Miss => {}
+        }
+    }
+
+    fn close(&mut self, level: VectorLevel) {
+        let hits = std::mem::take(&mut self.unweighed);
+        let mut weights: Vec<f64> = hits.iter().map(|([factor, _], _)| *factor).collect();
+        ln_of_each(level, &mut weights);
+        for (ln_weight, ([_, ln_scale], _)) in weights.iter_mut().zip(&hits) {
+            *ln_weight = -(*ln_weight + ln_scale);
+            self.tail.add(*ln_weight);
+        }
+        // Some number, even if every weight is zero.
+        let ln_largest = self.tail.largest().max(f64::MIN);
+        weights.iter_mut().for_each(|ln_weight| *ln_weight -= ln_largest);
+        exp_of_each(level, &mut weights);
+        let [earlier, new] = self.hits.merge(&Moments::in_unit(self.tail.largest(), &weights));
+        self.routes.iter_mut().for_each(|route| *route *= earlier);
+        for (weight, &(_, command)) in weights.iter().zip(&hits) {
+            self.routes[command] += weight * new;
+        }
     }
 }

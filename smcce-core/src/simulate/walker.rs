@@ -2,12 +2,11 @@
 
 use super::cells::LambdaCache;
 use super::flight::{Alerts, Flight};
+use super::glance::Moves;
 use super::steering::Steering;
 use super::timekeeper::{Happening, Timekeeper};
-use super::watch::{Moves, Now};
 use super::{Job, Observer, PathView, Score, Verdict};
 use crate::kernel::{Bounds, LANES, Lanes, Mode, Row, lanes_of};
-use crate::lanes::next_unit;
 use crate::model::{Fault, Problem};
 
 /// The iterations of the kernel between two looks at whether to stop.
@@ -24,14 +23,18 @@ pub(crate) struct Walker<'a, O> {
     pub(super) flights: [Flight<'a>; LANES],
     /// What every path starts as.
     pub(super) first: Flight<'a>,
-    first_alerts: Alerts,
-    started: usize,
-    iteration: u64,
+    pub(super) first_alerts: Alerts,
+    /// The lanes whose flights differ from `first` in more than their automaton and their cell.
+    pub(super) attended: u32,
+    pub(super) started: usize,
+    pub(super) iteration: u64,
     /// No live lane is due before this iteration.
-    next_due: u64,
+    pub(super) next_due: u64,
     /// Present if a jump that is not due can only move the automaton.
-    moves: Option<Moves>,
+    pub(super) moves: Option<Moves>,
     pub(super) cache: LambdaCache,
+    /// Room for the lambdas that a change of cell touches.
+    pub(super) crossed: Vec<u32>,
     pub(super) steering: Option<Steering<'a>>,
     pub(super) timekeeper: Option<Timekeeper>,
     /// Whether every jump needs a visit.
@@ -96,11 +99,13 @@ impl<'a, O: Observer> Walker<'a, O> {
             timekeeper,
             every_jump,
             first,
+            attended: u32::MAX,
             started: 0,
             iteration: 0,
             next_due: u64::MAX,
             moves: simple.then(|| Moves::new(problem)).flatten(),
             cache: LambdaCache::new(grid),
+            crossed: Vec::new(),
             steering,
             state: problem.initial.clone(),
             rates: vec![0.0; problem.commands()],
@@ -115,7 +120,7 @@ impl<'a, O: Observer> Walker<'a, O> {
         mut paths: impl Iterator<Item = u64>,
         stop: &dyn Fn() -> bool,
     ) -> Result<bool, Fault> {
-        self.refill((1 << LANES) - 1, &mut paths);
+        self.start(&mut paths);
         let mut next_look = self.iteration + PATIENCE;
         while self.lanes.live != 0 {
             if self.iteration >= next_look {
@@ -124,10 +129,14 @@ impl<'a, O: Observer> Walker<'a, O> {
                 }
                 next_look = self.iteration + PATIENCE;
             }
-            let mut ended = 0;
-            for lane in lanes_of(self.advance()) {
-                self.visits += 1;
-                if let Some(verdict) = self.visit(lane)? {
+            let [jumped, others] = self.advance();
+            self.visits += u64::from((jumped | others).count_ones());
+            if let Some(steering) = &self.steering {
+                steering.recall(&mut self.flights, others);
+            }
+            let [mut ended, left] = self.glance(jumped);
+            for lane in lanes_of(others | left) {
+                if let Some(verdict) = self.attend(lane)? {
                     self.finish(lane, verdict);
                     ended |= 1 << lane;
                 }
@@ -143,67 +152,44 @@ impl<'a, O: Observer> Walker<'a, O> {
                 self.observer.span(variable, [least, most]);
             }
         }
+        self.observer.close(self.job.level);
         Ok(true)
     }
 
-    /// Runs the kernel, and gives the lanes that need attention.
-    #[inline]
-    fn advance(&mut self) -> u32 {
+    /// Runs the kernel. Gives the lanes that need attention for a plain jump, and for anything else.
+    #[inline(always)]
+    fn advance(&mut self) -> [u32; 2] {
+        let mut due = self.due_next();
         if self.next_due <= self.iteration + 1 {
-            self.next_due = u64::MAX;
-            for (lane, flight) in self.flights.iter().enumerate() {
-                if flight.due <= self.iteration + 1 {
-                    self.lanes.quiet[lane] = -1.0;
-                } else {
-                    self.next_due = self.next_due.min(flight.due);
-                }
-            }
+            lanes_of(due).for_each(|lane| self.lanes.quiet[lane] = -1.0);
+            let later = lanes_of(self.lanes.live & !due).map(|lane| self.flights[lane].due);
+            self.next_due = later.min().unwrap_or(u64::MAX);
         }
         let budget = (self.next_due - self.iteration - 1).min(PATIENCE);
         let Problem { definition, constants, .. } = self.job.problem;
         self.iteration +=
             definition.kernel.advance(self.job.level, constants, &mut self.lanes, budget);
-        self.lanes.signals.attention
+        if self.steering.is_some() {
+            // A guide looks one jump ahead.
+            due |= self.due_next();
+        }
+        let signals = self.lanes.signals;
+        let others = signals.irregular() | due;
+        [signals.attention & !others, signals.attention & others]
+    }
+
+    /// The lanes that must be seen after the next step.
+    #[inline(always)]
+    fn due_next(&self) -> u32 {
+        let next = self.iteration + 1;
+        let lanes = lanes_of(if self.next_due <= next { self.lanes.live } else { 0 });
+        lanes.fold(0, |due, lane| due | u32::from(self.flights[lane].due <= next) << lane)
     }
 
     /// Brings one lane's path up to date, and gives its verdict if it has ended.
-    ///
-    /// Most visits are for a plain jump that moved only a cell or the automaton. They skip the rest.
-    #[inline(always)]
-    fn visit(&mut self, lane: usize) -> Result<Option<Verdict>, Fault> {
-        let (lanes, flight) = (&mut *self.lanes, &mut self.flights[lane % LANES]);
-        if lanes.signals.irregular() >> lane & 1 == 1 || flight.due <= self.iteration {
-            return self.attend(lane);
-        }
-        let valuation = lanes.valuation[lane];
-        if valuation == lanes.quiet[lane]
-            && !(lanes.mode.score && lanes.nearest[lane] <= lanes.cut[lane])
-        {
-            self.follow_rows(lane, false);
-            return Ok(None);
-        }
-        let Some(moves) = &self.moves else { return self.attend(lane) };
-        let rests = flight.watch.take(moves, valuation as u32);
-        if let Some(verdict) = flight.watch.verdict() {
-            (flight.now.steps, flight.last_command) =
-                (self.iteration - flight.born, lanes.command[lane] as usize);
-            return Ok(Some(verdict));
-        }
-        lanes.quiet[lane] = if rests && !flight.steered { valuation } else { -1.0 };
-        if flight.steered {
-            let (time, steps) = (lanes.time[lane], self.iteration - flight.born);
-            flight.now = Now { valuation: valuation as u32, time, steps };
-            flight.last_command = lanes.command[lane] as usize;
-            self.leave_cell(lane);
-            self.follow_guide(lane);
-        } else if self.steering.is_none() && !self.job.grid.axes.is_empty() {
-            self.follow_cell(lane);
-        }
-        Ok(None)
-    }
-
     #[inline(never)]
     fn attend(&mut self, lane: usize) -> Result<Option<Verdict>, Fault> {
+        self.attended |= 1 << lane;
         let (signals, among) = (self.lanes.signals, |set: u32| set >> lane & 1 == 1);
         if among(signals.refused) {
             let time = self.flights[lane].watch.origin.absolute(self.lanes.time[lane]);
@@ -274,7 +260,7 @@ impl<'a, O: Observer> Walker<'a, O> {
 
     /// Tells the kernel when a path next needs attention.
     #[inline(always)]
-    fn arm(&mut self, lane: usize, alerts: Alerts) {
+    pub(super) fn arm(&mut self, lane: usize, alerts: Alerts) {
         let (lanes, flight) = (&mut *self.lanes, &mut self.flights[lane % LANES]);
         (lanes.quiet[lane], lanes.alarm[lane]) = (alerts.quiet, alerts.time);
         if self.timekeeper.is_some() {
@@ -288,57 +274,6 @@ impl<'a, O: Observer> Walker<'a, O> {
         }
         flight.due = flight.born.saturating_add(alerts.steps);
         self.next_due = self.next_due.min(flight.due);
-    }
-
-    #[inline(always)]
-    fn finish(&mut self, lane: usize, verdict: Verdict) {
-        let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
-        self.steps += flight.now.steps;
-        self.observer.finish(&PathView { flight, lanes: &self.lanes, grid, lane }, verdict);
-        self.leave_cell(lane);
-    }
-
-    /// Starts the next paths in some lanes, or leaves them idle in the initial state.
-    #[inline]
-    fn refill(&mut self, ended: u32, paths: &mut impl Iterator<Item = u64>) {
-        let grid = self.job.grid;
-        let (mixed, decided) =
-            (grid.tilts() > 1, self.first.watch.verdict().filter(|_| !self.first.earning));
-        self.lanes.clear(ended, &self.job.problem.origin);
-        for lane in lanes_of(ended) {
-            for number in &mut *paths {
-                let flight = &mut self.flights[lane % LANES];
-                let was_released = flight.is_released(grid);
-                flight.restart(&self.first);
-                (flight.slot, flight.number, flight.born) = (self.started, number, self.iteration);
-                self.started += 1;
-                if let Some(verdict) = decided {
-                    flight.best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
-                    self.finish(lane, verdict);
-                    continue;
-                }
-                let mut words = self.job.stream.path(number);
-                if mixed {
-                    flight.tilt = grid.choose(next_unit(&mut words) - 1.0);
-                }
-                self.lanes.launch(lane, words);
-                if let Some(keeper) = &mut self.timekeeper {
-                    keeper.remember(&self.lanes, lane);
-                }
-                if O::EARNS {
-                    self.lanes.gain[lane] = 0.0;
-                }
-                if self.steering.is_some() {
-                    self.start_steering(lane);
-                    self.arm(lane, self.flights[lane].alerts(&self.job, self.every_jump));
-                    break;
-                } else if was_released || mixed || !grid.axes.is_empty() {
-                    self.enter_first_cell(lane);
-                }
-                self.arm(lane, self.first_alerts);
-                break;
-            }
-        }
     }
 }
 

@@ -50,45 +50,7 @@ pub(crate) struct Watch<'a> {
     pub origin: Origin,
 }
 
-/// What entering a state does to a small automaton, as a table.
-pub(super) struct Moves {
-    atoms: usize,
-    /// For each state and valuation: the next state, and whether that rests on the valuation.
-    table: Vec<(u16, bool)>,
-}
-
-impl Moves {
-    const MOST: usize = 1024;
-
-    pub(super) fn new(problem: &Problem) -> Option<Moves> {
-        let formula = problem.formula()?;
-        let (automaton, timers, atoms) =
-            (&formula.automaton, formula.timers.len(), formula.atoms.len());
-        let size = automaton
-            .states(timers)
-            .checked_shl(atoms.min(16) as u32)
-            .filter(|&size| size <= Self::MOST)?;
-        let enter = |state, valuation| {
-            automaton.follow(automaton.diagram(timers, state, Event::Enter), valuation)
-        };
-        let entry = |index: u32| {
-            let valuation = index % (1 << atoms);
-            let next = enter(index >> atoms, valuation);
-            (next as u16, enter(next, valuation) == next)
-        };
-        Some(Moves { atoms, table: (0..size as u32).map(entry).collect() })
-    }
-}
-
 impl<'a> Watch<'a> {
-    /// [`Watch::enter`] where no timer has anything to do. Gives [`Watch::rests_on`].
-    #[inline(always)]
-    pub(super) fn take(&mut self, moves: &Moves, valuation: u32) -> bool {
-        let (next, rests) = moves.table[(self.progress.state << moves.atoms | valuation) as usize];
-        self.progress.state = next.into();
-        rests
-    }
-
     /// The monitor once it has read the initial state.
     pub(crate) fn new(problem: &'a Problem, now: Now) -> Watch<'a> {
         let mut watch = Watch::resume(problem, Progress::default(), Vec::new());

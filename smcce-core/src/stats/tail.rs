@@ -31,6 +31,11 @@ impl Tail {
         }
     }
 
+    /// The logarithm of the largest weight of all.
+    pub(crate) fn largest(&self) -> f64 {
+        self.largest.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+    }
+
     pub(crate) fn merge(&mut self, other: &Tail) {
         other.largest.iter().for_each(|&ln_weight| self.add(ln_weight));
     }

@@ -18,6 +18,10 @@ pub(crate) struct Grid {
     base: Vec<f64>,
     /// For each axis, its tables: the lambdas that one multiplies, and a row for each bin.
     factors: Vec<Vec<(Range<usize>, Vec<f64>)>>,
+    /// For each lambda, the tables in which its factors are not all one: their axes, and places there.
+    tables_of: Vec<Vec<(usize, usize)>>,
+    /// For each cut of each axis, the lambdas that differ on its two sides.
+    crossings: Vec<Vec<Vec<u32>>>,
     /// With one of these, the only axis is its clock.
     pub guide: Option<Arc<Guide>>,
     lookup: OnceLock<Lookup>,
@@ -64,7 +68,46 @@ impl Grid {
             }
             grid.factors.push(spans);
         }
+        grid.index_tables();
         grid
+    }
+
+    fn index_tables(&mut self) {
+        self.tables_of = vec![Vec::new(); self.base.len()];
+        for (axis, tables) in self.factors.iter().enumerate() {
+            let mut crossings = vec![Vec::new(); self.axes[axis].cuts.len()];
+            for (place, (span, factors)) in tables.iter().enumerate() {
+                for (command, index) in span.clone().enumerate() {
+                    let column = || factors[command..].iter().step_by(span.len());
+                    if column().any(|&factor| factor != 1.0) {
+                        self.tables_of[index].push((axis, place));
+                    }
+                    let sides = column().zip(column().skip(1)).zip(&mut crossings);
+                    sides
+                        .filter(|((a, b), _)| a != b)
+                        .for_each(|(_, list)| list.push(index as u32));
+                }
+            }
+            self.crossings.push(crossings);
+        }
+    }
+
+    /// For each cut between two bins of an axis, the lambdas that it changes.
+    #[inline(always)]
+    pub(crate) fn crossings(&self, axis: usize, [from, to]: [usize; 2]) -> &[Vec<u32>] {
+        &self.crossings[axis][from.min(to)..from.max(to)]
+    }
+
+    /// One of [`Grid::lambdas`], with the same bits.
+    #[inline(always)]
+    pub(crate) fn lambda(&self, bins: &[usize], index: usize) -> f64 {
+        let factor = |&(axis, place): &(usize, usize)| {
+            let (span, factors) = &self.factors[axis][place];
+            factors[bins[axis] * span.len() + index - span.start]
+        };
+        bounded_lambda(
+            self.tables_of[index].iter().map(factor).fold(self.base[index], |a, b| a * b),
+        )
     }
 
     /// The guide and its layout, which the first block to ask for it works out.

@@ -1,9 +1,11 @@
 //! A guide laid out for the simulator.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use rustc_hash::FxHashMap;
 
 use super::guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL};
-use super::{Form, Guide, Keys};
+use super::{Form, Guide, Keys, Memo};
 use crate::model::Problem;
 
 /// A bin whose levels all lie this close, about 2%, tilts too little to be worth following.
@@ -25,6 +27,8 @@ pub(crate) struct Lookup {
     /// For a passage: each factor's values and their inverses, with a row's bins side by side.
     by_row: Vec<[Vec<f64>; 2]>,
     bins: usize,
+    /// Those that no block is using now.
+    memos: Mutex<Vec<Memo>>,
 }
 
 impl Lookup {
@@ -59,12 +63,18 @@ impl Lookup {
         Lookup {
             by_row: by_row.collect(),
             bins,
+            memos: Mutex::default(),
             dependents: dependents(problem, &keys, guide.form),
             keys,
             rows: rows.collect(),
             neutral: neutral.collect(),
             fractions: (0..LEVELS_PER_BIT).map(fraction).collect(),
         }
+    }
+
+    /// What earlier blocks have remembered. A block takes one, and puts it back.
+    pub(crate) fn memos(&self) -> MutexGuard<'_, Vec<Memo>> {
+        self.memos.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// For a passage, a row's values and their inverses in the last `count` bins.

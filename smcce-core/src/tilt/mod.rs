@@ -5,6 +5,7 @@ mod guide;
 mod keys;
 mod learnt;
 mod lookup;
+mod memo;
 mod table;
 
 pub(crate) use grid::Grid;
@@ -13,5 +14,6 @@ pub(crate) use guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL, ZERO_LEVEL, level};
 pub(crate) use keys::Keys;
 pub use learnt::{LearntTilt, TiltRecord};
 pub(crate) use lookup::Lookup;
+pub(crate) use memo::{Memo, NO_NODE, Node, Side};
 pub use table::{Axis, Mixture, Source, Table, Tilt};
 pub(crate) use table::{LAMBDAS, bounded_lambda};

@@ -1,6 +1,6 @@
 //! The functions of a model: its vector code, and the scalar code around it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -9,7 +9,7 @@ use super::block::{Block, Constants, index};
 use super::rates::Rates;
 use super::sparse::Write;
 use super::{balance, distance, update};
-use crate::ir::{Graph, Id, Model, Requirement};
+use crate::ir::{Graph, Id, Level, Model, Op, Requirement, Walker};
 use crate::monitor::Monitor;
 
 /// What a state that needs the schedule adds to a valuation: more than all the atoms do.
@@ -49,6 +49,39 @@ impl Goals {
         let [valuations, distances, rewards] = [valuations, distances, rewards]
             .map(|roots| balance::balanced(&mut model.graph, &roots));
         Goals { valuations, distances, rewards }
+    }
+
+    pub fn roots(&self) -> Vec<Id> {
+        [&self.valuations[..], &self.distances, &self.rewards].concat()
+    }
+
+    /// The same, with some of their expressions read from these places past the state.
+    pub fn reading(&self, graph: &mut Graph, places: &HashMap<Id, usize>) -> Goals {
+        let mut new = HashMap::new();
+        for id in Walker::default().reach(graph, &self.roots(), |node| node.level == Level::State) {
+            let (op, ty, old) = (graph[id].op, graph[id].ty, graph[id].operands.clone());
+            if let Some(&place) = places.get(&id) {
+                new.insert(id, graph.input(Op::Variable(place), ty));
+            } else if old.iter().any(|operand| new.contains_key(operand)) {
+                let operands: Vec<Id> = old.iter().map(|id| *new.get(id).unwrap_or(id)).collect();
+                new.insert(id, graph.node(op, &operands, ty));
+            }
+        }
+        let [valuations, distances, rewards] = [&self.valuations, &self.distances, &self.rewards]
+            .map(|roots| roots.iter().map(|id| *new.get(id).unwrap_or(id)).collect());
+        Goals { valuations, distances, rewards }
+    }
+
+    /// A `Readings` of `smcce_core`.
+    pub fn scalar_code(&self, graph: &Graph, constants: &mut Constants) -> TokenStream {
+        let (scalar, [valuation, distance, reward]) = (scalar(), self.code(graph, constants));
+        quote! {
+            __smcce::Readings {
+                valuation: |__property, __constants, __state| { #scalar #valuation },
+                distance: |__property, __constants, __state, __aims| { #scalar #distance },
+                reward: |__property, __constants, __state| { #scalar #reward },
+            }
+        }
     }
 
     pub fn code(&self, graph: &Graph, constants: &mut Constants) -> [TokenStream; 3] {

@@ -16,6 +16,7 @@ mod parameters;
 mod rates;
 mod schedule;
 mod shapes;
+mod sharing;
 mod sparse;
 mod update;
 
@@ -72,9 +73,11 @@ fn backing(
     let specialised = form.is_some() || !cfg!(debug_assertions);
     let code = match form.unwrap_or_else(|| Form::of(model, &rates)) {
         Form::Dense => code::dense(model, &rates, (&goals, specialised), &mut constants),
-        Form::Sparse => {
-            Sparse::new(model, &rates, &mut constants).code(model, &goals, &mut constants)
-        }
+        Form::Sparse => Sparse::new(model, &rates, &goals.roots(), &mut constants).code(
+            model,
+            &goals,
+            &mut constants,
+        ),
     };
     let outputs = code::outputs(model, &mut constants);
     let definition = definition::definition(

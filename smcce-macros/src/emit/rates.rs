@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::balance::balanced;
 use crate::ir::{Command, Facts, Graph, Id, Model, Op, Requirement, Variable};
 use crate::limits;
 
@@ -42,6 +43,7 @@ pub fn plan(model: &mut Model) -> Rates {
         let mask = mask(graph, variables, command);
         values.push(graph.select(mask, rate, Id::ZERO));
     }
+    let values = balanced(graph, &values);
     let mut seen = HashSet::new();
     let possible = requirements
         .iter()

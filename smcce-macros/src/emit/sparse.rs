@@ -10,8 +10,9 @@ use super::code::{Goals, scalar};
 use super::packed::{Packer, is_large};
 use super::rates::Rates;
 use super::shapes::Shapes;
+use super::sharing::Sharing;
 use super::update::{are_listed, ends};
-use crate::ir::{Id, Level, Model, Walker};
+use crate::ir::{Id, Model, Walker};
 
 /// Below this many commands the dense form is the faster one, however sparse the model is.
 const FEWEST_COMMANDS: usize = 64;
@@ -19,8 +20,6 @@ const FEWEST_COMMANDS: usize = 64;
 const LARGEST_DENSE: usize = 600;
 /// What a command or a variable adds to a dense step, in small steps: as code, and with listed updates.
 const DENSE_COST: [f64; 2] = [1.0 / 16.0, 1.0 / 64.0];
-/// An expression that several others use is kept among the values once it has this many operations.
-const SHARED_SIZE: usize = 12;
 
 /// How a model's steps are computed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +31,9 @@ pub enum Form {
 /// A model as the terms of `Plan`, which explains them.
 pub struct Sparse {
     shapes: Shapes,
-    shared: usize,
+    sharing: Sharing,
+    /// Where each shared expression is among the values.
+    places: HashMap<Id, usize>,
     writes: Vec<Vec<Write>>,
     readers: Vec<Vec<usize>>,
     /// In steps of a small dense model.
@@ -68,7 +69,7 @@ impl Form {
         let cheaper = |sparse: Sparse| sparse.cost < 1.0 + each * size as f64;
         let large = model.commands.len() >= FEWEST_COMMANDS;
         match size > LARGEST_DENSE
-            || (large && cheaper(Sparse::new(model, rates, &mut Constants::default())))
+            || (large && cheaper(Sparse::new(model, rates, &[], &mut Constants::default())))
         {
             true => Form::Sparse,
             false => Form::Dense,
@@ -76,26 +77,14 @@ impl Form {
     }
 }
 
-/// The large expressions that several others use, operands first.
-fn shared(model: &Model, roots: &[Id]) -> Vec<Id> {
-    let graph = &model.graph;
-    let mut reached = Walker::default().reach(graph, roots, |node| node.level == Level::State);
-    reached.retain(|&id| !graph.is_fixed(id));
-    let (mut uses, mut sizes) = (HashMap::<Id, usize>::new(), HashMap::new());
-    let operands = reached.iter().flat_map(|&id| &graph[id].operands);
-    operands.chain(roots).for_each(|&id| *uses.entry(id).or_default() += 1);
-    reached.retain(|&id| {
-        let size: usize =
-            1 + graph[id].operands.iter().filter_map(|operand| sizes.get(operand)).sum::<usize>();
-        let kept = uses[&id] > 1 && size >= SHARED_SIZE;
-        sizes.insert(id, if kept { 1 } else { size });
-        kept
-    });
-    reached
-}
-
 impl Sparse {
-    pub fn new(model: &mut Model, rates: &Rates, constants: &mut Constants) -> Sparse {
+    /// `goals` are the expressions of the properties.
+    pub fn new(
+        model: &mut Model,
+        rates: &Rates,
+        goals: &[Id],
+        constants: &mut Constants,
+    ) -> Sparse {
         let ranges: Vec<[Id; 2]> =
             model.variables.iter().map(|v| ends(&mut model.graph, v.range)).collect();
         let (graph, variables) = (&model.graph, model.variables.len());
@@ -108,14 +97,14 @@ impl Sparse {
         let updates = || model.commands.iter().flat_map(|command| &command.updates);
         let assigned =
             updates().filter(|&&(variable, value)| graph.increment(variable, value).is_none());
-        let shared = shared(
-            model,
-            &assigned.map(|update| update.1).chain(watched.iter().copied()).collect::<Vec<_>>(),
-        );
+        let roots: Vec<Id> =
+            assigned.map(|update| update.1).chain(watched.iter().copied()).collect();
+        let sharing = Sharing::new(graph, &roots, goals);
+        let shared = &sharing.kept;
         let places: HashMap<Id, usize> = shared.iter().copied().zip(variables..).collect();
 
         let mut shapes = Shapes::default();
-        for &root in &shared {
+        for &root in shared {
             shapes.add(
                 graph,
                 root,
@@ -150,18 +139,19 @@ impl Sparse {
         // What a change to each value costs, counting on through the shared expressions.
         let mut costs = vec![0.0; readers.len()];
         for value in (0..readers.len()).rev() {
-            let onward =
-                |term: usize| if term < shared.len() { costs[variables + term] } else { 2.0 };
-            let cost: f64 = readers[value]
-                .iter()
-                .map(|&term| shapes.sizes[term] as f64 / 8.0 + onward(term))
-                .sum();
+            let of_term = |&term: &usize| match sharing.sums.get(term) {
+                None => shapes.sizes[term] as f64 / 8.0 + 2.0,
+                Some(_) if term >= sharing.by_commands => 0.0,
+                Some(true) => 1.0 + costs[variables + term],
+                Some(false) => shapes.sizes[term] as f64 / 8.0 + costs[variables + term],
+            };
+            let cost: f64 = readers[value].iter().map(of_term).sum();
             costs[value] = cost.min(4.0 * watched.len() as f64);
         }
         let cost = 4.0
             + updates().map(|update| costs[update.0]).sum::<f64>()
                 / model.commands.len().max(1) as f64;
-        Sparse { shapes, shared: shared.len(), writes, readers, cost }
+        Sparse { shapes, sharing, places, writes, readers, cost }
     }
 
     fn writes(&self, model: &Model) -> TokenStream {
@@ -186,59 +176,53 @@ impl Sparse {
     }
 
     /// The static `__PLAN`, with its functions.
-    pub fn code(&self, model: &Model, goals: &Goals, constants: &mut Constants) -> TokenStream {
+    pub fn code(&self, model: &mut Model, goals: &Goals, constants: &mut Constants) -> TokenStream {
         let list = |values: &mut dyn Iterator<Item = usize>| {
             let values = values.map(index);
             quote!([#(#values),*])
         };
-        let (Sparse { shapes, shared, cost, .. }, writes) = (self, self.writes(model));
+        let (Sparse { shapes, cost, .. }, writes) = (self, self.writes(model));
+        let Sharing { sums, by_commands, .. } = &self.sharing;
         let (terms, slots) = (
             shapes.terms.iter().map(|term| list(&mut term.iter().copied())),
             list(&mut shapes.slots.iter().copied()),
         );
         let readers = self.readers.iter().map(|terms| list(&mut terms.iter().copied()));
-        let watched = (0..goals.valuations.len()).map(|property| {
-            let roots =
-                [&goals.valuations, &goals.distances, &goals.rewards].map(|ids| ids[property]);
-            list(&mut Walker::default().reads(&model.graph, &roots).into_iter())
+        let quick = goals.reading(&mut model.graph, &self.places);
+        let watched = (0..quick.valuations.len()).map(|property| {
+            let read =
+                |roots: &[Id]| list(&mut Walker::default().reads(&model.graph, roots).into_iter());
+            let always = read(&[quick.valuations[property], quick.rewards[property]]);
+            let for_distances = read(&[quick.distances[property]]);
+            quote!([&#always, &#for_distances])
         });
-        let (scalar, evaluator, [valuation, distance, reward]) =
-            (scalar(), shapes.evaluator(), goals.code(&model.graph, constants));
+        let (scalar, evaluator) = (scalar(), shapes.evaluator());
+        let of_state = goals.scalar_code(&model.graph, constants);
+        let of_values = match quick.roots() == goals.roots() {
+            true => quote!(__READINGS),
+            false => quick.scalar_code(&model.graph, constants),
+        };
         quote! {
             fn __evaluate(__shape: ::core::primitive::u32, __slots: &[::core::primitive::u32], __constants: &[__F], __values: &[__F]) -> __F {
                 #scalar
                 #evaluator
             }
 
-            fn __valuation(__property: __Index, __constants: &[__F], __state: &[__F]) -> __F {
-                #scalar
-                #valuation
-            }
-
-            fn __distance(__property: __Index, __constants: &[__F], __state: &[__F], __aims: ::core::primitive::u64) -> __F {
-                #scalar
-                #distance
-            }
-
-            fn __reward(__property: __Index, __constants: &[__F], __state: &[__F]) -> __F {
-                #scalar
-                #reward
-            }
+            const __READINGS: __smcce::Readings = #of_state;
 
             static __PLAN: __smcce::Plan = __smcce::Plan {
-                shared: #shared,
+                sums: &[#(#sums),*],
+                shared_by_commands: #by_commands,
                 terms: &[#(#terms),*],
                 slots: &#slots,
                 evaluate: __evaluate,
                 writes: #writes,
                 readers: &[#(&#readers),*],
-                watched: &[#(&#watched),*],
-                valuation: __valuation,
-                distance: __distance,
-                reward: __reward,
+                watched: &[#(#watched),*],
+                readings: #of_values,
                 cost: #cost,
             };
-            const __KERNEL: __smcce::Kernel = __smcce::Kernel::sparse(&__PLAN);
+            const __KERNEL: __smcce::Kernel = __smcce::Kernel::sparse(&__PLAN, __READINGS);
         }
     }
 }

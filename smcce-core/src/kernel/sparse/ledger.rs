@@ -1,10 +1,9 @@
-//! What the sparse form remembers of the lanes, and how a change spreads through it.
+//! What the sparse form remembers of the lanes.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use super::Plan;
+use super::change::{Change, Readers};
+use super::shared::Shared;
 use super::tree::Tree;
+use super::{Plan, Write};
 use crate::kernel::row::{LANES, Row, lanes_of};
 use crate::kernel::rows::Lanes;
 use crate::kernel::step::Step;
@@ -21,25 +20,23 @@ pub(in crate::kernel) struct Ledger {
     /// In training: the exposure of a rate of one, and what that was when each rate last changed.
     pub(super) exposure: Row,
     settled: Vec<Row>,
-    /// For each variable, whether the property reads it.
+    /// For each value, whether the property reads it.
     pub(super) watched: Vec<bool>,
-    /// Room for the values that each lane's command writes.
-    pub(super) written: [Vec<f64>; LANES],
-    /// The shared terms that read a changed value, each listed once.
-    stale: BinaryHeap<Reverse<u32>>,
-    listed: Vec<bool>,
-    /// The shared values that the last step changed.
-    moved: Vec<usize>,
-    /// Room for the variables that were changed from outside.
-    changed: Vec<usize>,
-    initial: Initial,
+    pub(super) shared: Shared,
+    pub(super) readers: Readers,
+    /// Room for the values that a step changes, with those of each lane together, and for the rates.
+    pub(super) changes: Vec<Change>,
+    pub(super) rerated: Vec<Change>,
+    /// And for the updates that are about to be made, each after its lane.
+    pub(super) pending: Vec<(usize, &'static Write)>,
+    pub(super) initial: Initial,
 }
 
 /// What a cleared lane holds.
 #[derive(Debug)]
-struct Initial {
+pub(super) struct Initial {
     values: Vec<f64>,
-    rates: Vec<f64>,
+    pub rates: Vec<f64>,
     valuation: f64,
     reward: f64,
     faulty: bool,
@@ -48,24 +45,18 @@ struct Initial {
 impl Ledger {
     /// Every lane must still be in the initial state.
     pub(super) fn new(plan: &'static Plan, constants: &[f64], lanes: &Lanes) -> Ledger {
-        let (commands, variables) = (plan.writes.len(), plan.readers.len() - plan.shared);
+        let (commands, variables) = (plan.writes.len(), plan.readers.len() - plan.shared());
         let mut values: Vec<f64> = lanes.state[..variables].iter().map(|row| row[0]).collect();
-        plan.complete(constants, &mut values);
+        plan.complete(constants, &mut values, plan.shared());
         let rates: Vec<f64> = (0..commands)
-            .map(|command| plan.term(plan.shared + command, constants, &values))
+            .map(|command| plan.term(plan.shared() + command, constants, &values))
             .zip(lanes.kept.iter().chain(std::iter::repeat(&1.0)))
             .map(|(rate, kept)| rate * kept)
             .collect();
-        let (valuation, mut watched) =
-            ((plan.valuation)(lanes.mode.property, constants, &values), vec![false; variables]);
-        let read = plan
-            .watched
-            .get(lanes.mode.property)
-            .or(plan.watched.last())
-            .copied()
-            .unwrap_or_default();
-        read.iter().for_each(|&variable| watched[variable as usize] = true);
-        let longest = plan.writes.iter().map(|writes| writes.len()).max().unwrap_or(0);
+        let (mode, mut watched) = (lanes.mode, vec![false; values.len()]);
+        let read = plan.watched.get(mode.property).or(plan.watched.last()).into_iter().flatten();
+        let read = read.take(if mode.score || !lanes.distances.is_empty() { 2 } else { 1 });
+        read.copied().flatten().for_each(|&value| watched[value as usize] = true);
         Ledger {
             plan,
             values: std::array::from_fn(|_| values.clone()),
@@ -74,18 +65,18 @@ impl Ledger {
             faulty: 0,
             exposure: Row::default(),
             settled: vec![Row::default(); if lanes.mode.gather { commands } else { 0 }],
+            shared: Shared::new(plan, &watched),
             watched,
-            written: std::array::from_fn(|_| vec![0.0; longest]),
-            stale: BinaryHeap::with_capacity(plan.shared),
-            listed: vec![false; plan.shared],
-            moved: Vec::with_capacity(plan.shared),
-            changed: Vec::with_capacity(variables),
+            readers: Readers::new(plan),
+            changes: Vec::new(),
+            rerated: Vec::new(),
+            pending: Vec::new(),
             initial: Initial {
                 faulty: rates.iter().any(|rate| !(0.0..).contains(rate)),
-                reward: (plan.reward)(lanes.mode.property, constants, &values),
+                reward: (plan.readings.reward)(mode.property, constants, &values),
+                valuation: (plan.readings.valuation)(mode.property, constants, &values),
                 values,
                 rates,
-                valuation,
             },
         }
     }
@@ -117,98 +108,32 @@ impl Ledger {
         }
     }
 
+    /// Follows a change of one lambda. The trees of a lane that [`Ledger::refresh`] has yet to
+    /// catch up with come out right all the same.
+    pub(in crate::kernel) fn retilt(&mut self, lane: usize, index: usize, lambda: f64) {
+        let commands = self.initial.rates.len();
+        let (tilt, command) = (index / commands, index % commands);
+        let rate = Change::new(lane, command, self.rates.get(lane, command));
+        self.tilted[tilt].set_all(&[rate], |_, _| lambda);
+    }
+
     /// Follows the variables that were changed from outside.
     fn reread(&mut self, step: &mut Step<'_>, lane: usize) {
-        let mut changed = std::mem::take(&mut self.changed);
-        changed.clear();
         // A fault may have been mended, and which term had it is not kept.
         let all = self.faulty >> lane & 1 == 1;
         self.faulty &= !(1 << lane);
-        for (variable, row) in step.state[..self.watched.len()].iter().enumerate() {
-            if std::mem::replace(&mut self.values[lane][variable], row[lane]) != row[lane] || all {
-                changed.push(variable);
-            }
-        }
-        self.propagate(step, changed.iter().copied(), lane);
+        let rows = &step.state[..self.watched.len() - self.plan.shared()];
+        let changed = rows.iter().zip(&self.values[lane]).enumerate();
+        let changed = changed.filter(|(_, (row, old))| all || row[lane] != **old);
+        self.changes.clear();
+        self.changes.extend(changed.map(|(index, (row, _))| Change::new(lane, index, row[lane])));
+        self.apply(step);
         self.look(step, lane, true);
-        self.changed = changed;
-    }
-
-    /// Evaluates again what reads the changed variables. The shared terms go first and in their
-    /// order, so that nothing is ever evaluated on a mixture of old and new values.
-    #[inline(always)]
-    pub(super) fn propagate(
-        &mut self,
-        step: &mut Step<'_>,
-        changed: impl Iterator<Item = usize> + Clone,
-        lane: usize,
-    ) {
-        if self.plan.shared > 0 {
-            self.reshare(self.plan, step.constants, changed.clone(), lane);
-            for index in 0..self.moved.len() {
-                self.rerate(step, self.moved[index], lane);
-            }
-        }
-        for variable in changed {
-            self.rerate(step, variable, lane);
-        }
-    }
-
-    fn reshare(
-        &mut self,
-        plan: &Plan,
-        constants: &[f64],
-        changed: impl Iterator<Item = usize>,
-        lane: usize,
-    ) {
-        let (values, variables) = (&mut self.values[lane], self.watched.len());
-        let mark = |value: usize, stale: &mut BinaryHeap<_>, listed: &mut [bool]| {
-            let shared =
-                plan.readers[value].iter().take_while(|&&term| (term as usize) < plan.shared);
-            stale.extend(
-                shared
-                    .filter(|&&term| !std::mem::replace(&mut listed[term as usize], true))
-                    .map(|&term| Reverse(term)),
-            );
-        };
-        changed.for_each(|variable| mark(variable, &mut self.stale, &mut self.listed));
-        self.moved.clear();
-        while let Some(Reverse(term)) = self.stale.pop() {
-            let (place, value) =
-                (variables + term as usize, plan.term(term as usize, constants, values));
-            self.listed[term as usize] = false;
-            if std::mem::replace(&mut values[place], value).to_bits() != value.to_bits() {
-                mark(place, &mut self.stale, &mut self.listed);
-                self.moved.push(place);
-            }
-        }
-    }
-
-    /// Evaluates the rates and requirements that read one value.
-    #[inline(always)]
-    fn rerate(&mut self, step: &mut Step<'_>, value: usize, lane: usize) {
-        let (mode, constants, plan) = (step.mode, step.constants, self.plan);
-        let commands = plan.writes.len();
-        for &term in plan.readers[value] {
-            let Some(command) = (term as usize).checked_sub(plan.shared) else { continue };
-            let found = plan.term(term as usize, constants, &self.values[lane]);
-            if !(0.0..).contains(&found) || (command >= commands && found != 0.0) {
-                self.faulty |= 1 << lane;
-            } else if command < commands && !(mode.sliced && step.lanes.kept[command] == 0.0) {
-                if mode.gather {
-                    self.settle(step, command, lane);
-                }
-                self.rates.set(lane, command, found);
-                for (tilt, tree) in self.tilted.iter_mut().enumerate().filter(|_| mode.weighted) {
-                    tree.set(lane, command, step.lambdas[tilt * commands + command][lane] * found);
-                }
-            }
-        }
     }
 
     /// Credits a command with the exposure since its rate last changed.
     #[inline(always)]
-    fn settle(&mut self, step: &mut Step<'_>, command: usize, lane: usize) {
+    pub(super) fn settle(&mut self, step: &mut Step<'_>, command: usize, lane: usize) {
         let since = std::mem::replace(&mut self.settled[command][lane], self.exposure[lane]);
         step.lanes.sums[command][1][lane] +=
             self.rates.get(lane, command) * (self.exposure[lane] - since);

@@ -2,8 +2,10 @@
 //!
 //! It works on the same lanes and draws as the dense form, one lane at a time.
 
+mod change;
 mod ledger;
 mod plan;
+mod shared;
 mod step;
 mod tree;
 

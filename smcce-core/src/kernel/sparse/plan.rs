@@ -2,14 +2,18 @@
 
 use std::cell::RefCell;
 
+use crate::kernel::Readings;
 use crate::packed::{Rows, Unpack};
 
 /// A model as *terms*: first the shared expressions, then the rates, then the conditions that break
 /// requirements, then the assigned values. Terms read *values*: the state, followed by the shared expressions.
 #[derive(Debug)]
 pub struct Plan {
-    /// The number of shared expressions, each of which reads only earlier ones.
-    pub shared: usize,
+    /// For each shared expression, which reads only earlier ones, whether it is a sum of the values
+    /// that it reads, all whole numbers, and of constants.
+    pub sums: &'static [bool],
+    /// How many of them the commands read. Only properties read the later ones.
+    pub shared_by_commands: usize,
     /// Each term's shape, and where its slots start.
     pub terms: &'static [[u32; 2]],
     /// The indices of the values and constants that fill the shapes.
@@ -20,14 +24,11 @@ pub struct Plan {
     pub writes: Rows<&'static [Write]>,
     /// For each value, the terms that read it, other than assigned values.
     pub readers: &'static [&'static [u32]],
-    /// For each property and then for none, the variables that its atoms, its distance or its reward read.
-    pub watched: &'static [&'static [u32]],
-    /// As in [`Code`](crate::kernel::Code).
-    pub valuation: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
-    /// As in [`Code`](crate::kernel::Code).
-    pub distance: fn(property: usize, constants: &[f64], state: &[f64], aims: u64) -> f64,
-    /// As in [`Code`](crate::kernel::Code).
-    pub reward: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
+    /// For each property and then for none, the values that its atoms or its reward read, and those
+    /// that its distance reads.
+    pub watched: &'static [[&'static [u32]; 2]],
+    /// They read the values, and not the state alone.
+    pub readings: Readings,
     /// What a step costs, in steps of a small dense model.
     pub cost: f64,
 }
@@ -87,9 +88,14 @@ impl Plan {
         }
     }
 
-    /// Appends the shared expressions to a state.
-    pub(super) fn complete(&self, constants: &[f64], values: &mut Vec<f64>) {
-        (0..self.shared).for_each(|term| values.push(self.term(term, constants, values)));
+    #[inline(always)]
+    pub(super) fn shared(&self) -> usize {
+        self.sums.len()
+    }
+
+    /// Appends some of the shared expressions to a state.
+    pub(super) fn complete(&self, constants: &[f64], values: &mut Vec<f64>, shared: usize) {
+        (0..shared).for_each(|term| values.push(self.term(term, constants, values)));
     }
 
     /// Whether every enabled command leaves the state as it is.
@@ -111,7 +117,7 @@ impl Plan {
     fn load(&self, constants: &[f64], state: &[f64], values: &mut Vec<f64>) {
         values.clear();
         values.extend(state);
-        self.complete(constants, values);
+        self.complete(constants, values, self.shared_by_commands);
     }
 
     pub(in crate::kernel) fn rates(
@@ -124,7 +130,7 @@ impl Plan {
             self.load(constants, state, values);
             rates
                 .iter_mut()
-                .zip(self.shared..)
+                .zip(self.shared()..)
                 .for_each(|(rate, term)| *rate = self.term(term, constants, values));
             self.loops(constants, values, |command| rates[command])
         })

@@ -1,10 +1,7 @@
 //! One sparse step, which has the same meaning and gives the same signals as a dense one.
-//!
-//! Each of its stages goes through all the lanes before the next begins, so that the processor
-//! overlaps one lane's waits for memory with those of the others.
 
 use super::{Ledger, Plan};
-use crate::kernel::row::{LANES, Row, lanes_of};
+use crate::kernel::row::{among, lanes_of};
 use crate::kernel::rows::{Lanes, Mode, bounded};
 use crate::kernel::step::{Form, Setting, Step};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
@@ -62,31 +59,31 @@ impl Form for Ledger {
             self.rates.survey::<W>(token, vector * W::WIDTH, draws);
         }
         let sampled = if step.mode.weighted { &self.tilted[0] } else { &self.rates };
-        for lane in lanes_of(live) {
-            step.lanes.command[lane] = sampled.choose(lane) as u64;
+        sampled.choose(live, &mut step.lanes.command);
+        let (zero, mut positive, mut fired) = (W::splat(token, 0.0), 0, 0);
+        for first in (0..vectors).map(|vector| vector * W::WIDTH) {
+            positive |= W::bitmask(zero.less(self.rates.total.get(token, first))) << first;
         }
-        let (mut sound, mut inside) = (Row::filled(0.0), 0);
-        for lane in lanes_of(live & !self.faulty) {
-            if self.rates.total[lane] > 0.0 {
-                let (moves, allowed) = self.prepare(step, lane);
-                sound[lane] = f64::from(moves);
-                inside |= u32::from(allowed) << lane;
-            }
-        }
-        let mut fired = 0;
+        let sound = live & positive & !self.faulty;
+        let [sound, inside] = self.prepare(step.constants, &step.lanes.command, sound);
         for vector in 0..vectors {
             let first = vector * W::WIDTH;
-            let sound = W::splat(token, 0.0).less(sound.get(token, first));
+            let sound = among::<W>(token, sound, first);
             fired |= W::bitmask(self.hold::<W>(token, step, first, sound)) << first;
         }
-        for lane in lanes_of(fired & !inside) {
-            let writes = self.plan.writes[step.lanes.command[lane] as usize].iter();
-            let values = self.written[lane].iter().copied();
-            step.lanes.refuse(lane, step.state, writes.zip(values));
+        if fired & inside != live {
+            self.hold_back(step, fired, inside);
         }
-        let mut calm = 0;
-        for lane in lanes_of(fired & inside) {
-            calm |= u32::from(self.fire(step, lane)) << lane;
+        let (fired, mut calm) = (fired & inside, 0);
+        for lane in lanes_of(if step.mode.weighted | step.mode.gather { fired } else { 0 }) {
+            step.weigh_jump(lane, step.lanes.command[lane] as usize, step.lanes.sums.len());
+        }
+        if step.mode.span {
+            self.changes.iter().for_each(|change| widen(step, change.place(), change.value));
+        }
+        let seen = self.apply(step);
+        for lane in lanes_of(fired) {
+            calm |= u32::from(self.look(step, lane, seen >> lane & 1 == 1)) << lane;
         }
         calm
     }
@@ -100,19 +97,15 @@ impl Form for Ledger {
 }
 
 impl Ledger {
-    /// Works out what a lane's command would write. Tells whether any command leaves its state,
-    /// and whether this one keeps within the ranges.
-    #[inline(always)]
-    fn prepare(&mut self, step: &Step<'_>, lane: usize) -> (bool, bool) {
-        let (plan, constants, values) = (self.plan, step.constants, &self.values[lane % LANES]);
-        let writes = plan.writes[step.lanes.command[lane] as usize];
-        let (mut moves, mut inside) = (false, true);
-        for (value, write) in self.written[lane % LANES].iter_mut().zip(writes) {
-            *value = plan.written(write, constants, values);
-            moves |= write.value.is_ok() || *value != values[write.variable as usize];
-            inside &= write.allows(constants, *value);
+    /// Drops the changes of the lanes that do not jump, and signals those that would leave a range.
+    #[inline(never)]
+    fn hold_back(&mut self, step: &mut Step<'_>, fired: u32, inside: u32) {
+        for lane in lanes_of(fired & !inside) {
+            let writes = self.plan.writes[step.lanes.command[lane] as usize].iter();
+            let own = self.changes.iter().filter(|change| change.place().0 == lane);
+            step.lanes.refuse(lane, step.state, writes.zip(own.map(|change| change.value)));
         }
-        (moves || !plan.loops(constants, values, |command| self.rates.get(lane, command)), inside)
+        self.changes.retain(|change| (fired & inside) >> change.place().0 & 1 == 1);
     }
 
     /// Spends the holding time, and tells where a jump ends it.
@@ -139,37 +132,25 @@ impl Ledger {
         target.equals(target)
     }
 
-    /// Makes the updates that were prepared, and tells whether the lane needs no attention.
-    #[inline(always)]
-    fn fire(&mut self, step: &mut Step<'_>, lane: usize) -> bool {
-        let (command, lane) = (step.lanes.command[lane] as usize, lane % LANES);
-        step.weigh_jump(lane, command, step.lanes.sums.len());
-        let changed = self.plan.writes[command].iter().map(|write| write.variable as usize);
-        let mut seen = false;
-        for (&value, variable) in self.written[lane].iter().zip(changed.clone()) {
-            self.values[lane][variable] = value;
-            put(step, variable, lane, value);
-            seen |= self.watched[variable];
-        }
-        self.propagate(step, changed, lane);
-        self.look(step, lane, seen)
-    }
-
     /// Whether the property, the tables and the score can all ignore the new state. `seen` says
-    /// that a variable which the property reads has changed.
+    /// that a value which the property reads has changed.
     #[inline(always)]
     pub(super) fn look(&self, step: &mut Step<'_>, lane: usize, seen: bool) -> bool {
         let (mode, constants, plan, values) =
             (step.mode, step.constants, self.plan, &self.values[lane]);
-        let distance = |aims| (plan.distance)(mode.property, constants, values, aims);
+        let distance = |aims| (plan.readings.distance)(mode.property, constants, values, aims);
         if seen {
-            step.lanes.valuation[lane] = (plan.valuation)(mode.property, constants, values);
+            step.lanes.valuation[lane] =
+                (plan.readings.valuation)(mode.property, constants, values);
             if mode.earning {
-                step.lanes.reward[lane] = (plan.reward)(mode.property, constants, values);
+                step.lanes.reward[lane] = (plan.readings.reward)(mode.property, constants, values);
             }
             for index in 0..step.lanes.distances.len() {
                 let (row, aims) = step.lanes.distances[index];
-                put(step, row, lane, bounded::<f64>((), distance(aims)));
+                step.state[row][lane] = bounded::<f64>((), distance(aims));
+                if mode.span {
+                    widen(step, (lane, row), step.state[row][lane]);
+                }
             }
         }
         let (lanes, state) = (&mut *step.lanes, &*step.state);
@@ -183,11 +164,9 @@ impl Ledger {
     }
 }
 
+/// Takes a value into the span of its row.
 #[inline(always)]
-fn put(step: &mut Step<'_>, row: usize, lane: usize, value: f64) {
-    step.state[row][lane] = value;
-    if step.mode.span {
-        let [least, most] = &mut step.lanes.spans[row];
-        (least[lane], most[lane]) = (least[lane].min(value), most[lane].max(value));
-    }
+fn widen(step: &mut Step<'_>, (lane, row): (usize, usize), value: f64) {
+    let [least, most] = &mut step.lanes.spans[row];
+    (least[lane], most[lane]) = (least[lane].min(value), most[lane].max(value));
 }

@@ -2,7 +2,8 @@
 //!
 //! A sum is always added up afresh from its parts, so no total can drift.
 
-use crate::kernel::row::{LANES, Row};
+use super::change::Change;
+use crate::kernel::row::{LANES, Row, lanes_of};
 use crate::lanes::Vector;
 
 /// A scan of more buckets costs more than another level of four children does.
@@ -11,68 +12,74 @@ const MOST_BUCKETS: usize = 32;
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
     buckets: Vec<Row>,
-    /// For each lane, its leaves and then each level above them, in groups of four.
+    /// For each lane, `stride` groups of four sums. The first groups are the parts of the buckets,
+    /// and the parts of the lane's sum number `n` are the group that comes `n` after those.
     groups: Vec<[f64; 4]>,
-    /// Where each level starts among a lane's groups, and how many those are.
-    levels: Vec<usize>,
     stride: usize,
+    /// The levels of groups, and the number of the sum that is the first leaf.
+    depth: usize,
+    first_leaf: usize,
     /// As of the last [`Tree::survey`]: the total, the target's bucket, and its place within that.
     pub total: Row,
-    bucket: Row,
+    bucket: Row<u64>,
     rest: Row,
 }
 
 impl Tree {
     pub fn new(leaves: usize) -> Tree {
         let depth = (1..).find(|depth| leaves <= MOST_BUCKETS << (2 * depth)).unwrap_or(1);
-        let (buckets, mut stride) = (leaves.div_ceil(1 << (2 * depth)).max(1), 0);
-        let sizes = (0..depth).rev().map(|above| buckets << (2 * above));
-        let levels = sizes.map(|size| (stride, stride += size).0).collect();
-        let (buckets, groups, [total, bucket, rest]) =
-            (vec![Row::default(); buckets], vec![[0.0; 4]; LANES * stride], Default::default());
-        Tree { buckets, groups, levels, stride, total, bucket, rest }
+        let buckets = leaves.div_ceil(1 << (2 * depth)).max(1);
+        let above = |depth: usize| (0..depth).map(|level| buckets << (2 * level)).sum::<usize>();
+        let (stride, first_leaf) = (above(depth), 4 * above(depth - 1));
+        let (buckets, groups) = (vec![Row::default(); buckets], vec![[0.0; 4]; LANES * stride]);
+        let (total, bucket, rest) = Default::default();
+        Tree { buckets, groups, stride, depth, first_leaf, total, bucket, rest }
     }
 
     #[inline(always)]
     pub fn get(&self, lane: usize, leaf: usize) -> f64 {
-        self.groups[lane * self.stride + leaf / 4][leaf % 4]
+        self.groups.as_flattened()[4 * lane * self.stride + self.first_leaf + leaf]
     }
 
-    /// Sets a leaf and the sums above it.
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, leaf: usize, value: f64) {
-        let (mut entry, mut sum) = (leaf, value);
-        for &start in &self.levels {
-            // The same bits as in `fill`, without waiting to read back what was just written.
-            let group = &mut self.groups[lane * self.stride + start + entry / 4];
-            let others = [1, 2, 3].map(|other| group[(entry ^ other) % 4]);
-            group[entry % 4] = sum;
-            (entry, sum) = (entry / 4, (sum + others[0]) + (others[1] + others[2]));
+    /// Sets some leaves, each times the factor of its lane and place, and the sums above them.
+    #[inline(never)]
+    pub fn set_all(&mut self, leaves: &[Change], factor: impl Fn(usize, usize) -> f64) {
+        let (buckets, groups) = (&mut self.buckets[..], &mut self.groups[..]);
+        let (stride, first_leaf) = (self.stride, self.first_leaf);
+        for change in leaves {
+            let (lane, leaf) = change.place();
+            let (mut entry, mut sum) = (first_leaf + leaf, factor(lane, leaf) * change.value);
+            loop {
+                // The same bits as in `fill`, without waiting to read back what was just written.
+                let group = &mut groups[lane * stride + entry / 4];
+                let others = [1, 2, 3].map(|other| group[(entry ^ other) % 4]);
+                group[entry % 4] = sum;
+                sum = (sum + others[0]) + (others[1] + others[2]);
+                if let Some(bucket) = buckets.get_mut(entry / 4) {
+                    bucket[lane] = sum;
+                    break;
+                }
+                entry = entry / 4 - buckets.len();
+            }
         }
-        self.buckets[entry][lane] = sum;
     }
 
     /// Sets every leaf of a lane.
     pub fn fill(&mut self, lane: usize, values: impl Iterator<Item = f64>) {
         let groups = &mut self.groups[lane * self.stride..][..self.stride];
-        groups.as_flattened_mut().iter_mut().zip(values).for_each(|(leaf, value)| *leaf = value);
-        let sum = |[a, b, c, d]: [f64; 4]| (a + b) + (c + d);
-        for pair in self.levels.windows(2) {
-            (0..pair[1] - pair[0]).for_each(|group| {
-                groups[pair[1] + group / 4][group % 4] = sum(groups[pair[0] + group])
-            });
+        let leaves = &mut groups.as_flattened_mut()[self.first_leaf..];
+        leaves.iter_mut().zip(values).for_each(|(leaf, value)| *leaf = value);
+        let (sum, buckets) = (|[a, b, c, d]: [f64; 4]| (a + b) + (c + d), self.buckets.len());
+        for entry in (0..self.first_leaf).rev() {
+            groups[entry / 4][entry % 4] = sum(groups[buckets + entry]);
         }
-        let top = self.stride - self.buckets.len();
-        self.buckets
-            .iter_mut()
-            .zip(&groups[top..])
-            .for_each(|(bucket, &group)| bucket[lane] = sum(group));
+        self.buckets.iter_mut().zip(groups).for_each(|(bucket, group)| bucket[lane] = sum(*group));
     }
 
     /// Finds the totals of one vector of lanes, and with draws from `[1, 2)` their buckets too.
     #[inline(always)]
     pub fn survey<V: Vector>(&mut self, token: V::Token, first: usize, draws: Option<&Row>) {
-        let (zero, one) = (V::splat(token, 0.0), V::splat(token, 1.0));
+        let zero = V::splat(token, 0.0);
         let mut total = zero;
         for bucket in &self.buckets {
             total = total + bucket.get(token, first);
@@ -80,29 +87,40 @@ impl Tree {
         self.total.set(first, total);
         let Some(draws) = draws else { return };
         let target = draws.get::<V>(token, first).fused(total, -total);
-        let (mut sum, mut before, mut passed) = (zero, zero, zero);
+        let (mut sum, mut before, mut passed) = (zero, zero, V::splat_bits(token, 0));
+        let one = V::of_bits(V::splat_bits(token, 1));
         for bucket in &self.buckets[..self.buckets.len() - 1] {
             sum = sum + bucket.get(token, first);
             let past = sum.at_most(target);
-            (before, passed) = (V::select(past, sum, before), passed.add_where(past, one));
+            before = sum.only_where(past).greater(before);
+            passed = V::add_bits(passed, one.only_where(past).into_bits());
         }
-        self.bucket.set(first, passed);
+        self.bucket.set::<V>(first, passed);
         self.rest.set(first, target - before);
     }
 
-    /// The leaf on which the surveyed target falls. It is positive if the total is.
-    #[inline(always)]
-    pub fn choose(&self, lane: usize) -> usize {
-        let (mut entry, mut target, mut value) =
-            (self.bucket[lane] as u8 as usize, self.rest[lane], 0.0);
-        for &start in self.levels.iter().rev() {
-            let group = &self.groups[lane * self.stride + start + entry];
-            let before = [0.0, group[0], group[0] + group[1], group[0] + group[1] + group[2]];
-            let child =
-                before[1..].iter().map(|&sum| usize::from(sum <= target)).sum::<usize>() % 4;
-            (target, value, entry) = (target - before[child], group[child], 4 * entry + child);
+    /// The leaves on which the surveyed targets of some lanes fall. Each is positive if its total is.
+    #[inline(never)]
+    pub fn choose(&self, lanes: u32, leaves: &mut Row<u64>) {
+        let (mut places, mut targets) = (self.bucket, self.rest);
+        let (width, buckets) = ((u32::BITS - lanes.leading_zeros()) as usize, self.buckets.len());
+        for _ in 0..self.depth {
+            for lane in 0..width {
+                let place = places[lane] as usize;
+                let group = &self.groups[lane * self.stride + place];
+                // An index, since the compiler would make a branch of a choice between numbers.
+                let before = [0.0, group[0], group[0] + group[1], group[0] + group[1] + group[2]];
+                let passed = |child: usize| usize::from(before[child] <= targets[lane]);
+                let child = (passed(1) + passed(2) + passed(3)) % 4;
+                targets[lane] -= before[child];
+                places[lane] = (buckets + 4 * place + child) as u64;
+            }
         }
-        if value > 0.0 { entry } else { self.last_positive(lane, entry) }
+        for lane in lanes_of(lanes) {
+            let leaf = places[lane] as usize - buckets - self.first_leaf;
+            let positive = self.get(lane, leaf) > 0.0;
+            leaves[lane] = if positive { leaf } else { self.last_positive(lane, leaf) } as u64;
+        }
     }
 
     /// Rounding can carry the search just past the last positive leaf of a subtree.
@@ -120,8 +138,9 @@ mod tests {
     fn every_target_finds_its_positive_leaf() {
         for leaves in [1, 4, 5, 128, 129, 1000] {
             let (rate, mut tree) = (|leaf: usize| (leaf + 1) as f64 % 3.0, Tree::new(leaves));
-            (0..leaves).for_each(|leaf| tree.set(0, leaf, 1e300));
-            (0..leaves).for_each(|leaf| tree.set(0, leaf, rate(leaf)));
+            let all: Vec<Change> = (0..leaves).map(|leaf| Change::new(0, leaf, 1.0)).collect();
+            tree.set_all(&all, |_, _| 1e300);
+            tree.set_all(&all, |_, leaf| rate(leaf));
             tree.fill(1, (0..leaves).map(rate));
             let owners: Vec<usize> =
                 (0..leaves).flat_map(|leaf| vec![leaf; rate(leaf) as usize]).collect();
@@ -133,7 +152,9 @@ mod tests {
                 draws.chain([(2.0, owners[owners.len() - 1])]).flat_map(|d| [(d, 0), (d, 1)])
             {
                 tree.survey::<f64>((), lane, Some(&Row::filled(draw)));
-                assert_eq!((tree.total[lane], tree.choose(lane)), (total, owner));
+                let mut leaves = Row::default();
+                tree.choose(1 << lane, &mut leaves);
+                assert_eq!((tree.total[lane], leaves[lane]), (total, owner as u64));
             }
         }
     }

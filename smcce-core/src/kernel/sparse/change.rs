@@ -1,0 +1,164 @@
+//! How a jump spreads through the ledger: to the values, to the rates, and to their sums.
+//!
+//! Each stage is a short loop over what all the lanes have left for it, so that the processor
+//! overlaps one lane's waits for memory with those of the others.
+
+use super::{Ledger, Plan};
+use crate::kernel::row::{LANES, Row, lanes_of};
+use crate::kernel::step::Step;
+
+/// A new number for one lane: of one of its values, or of one of its rates.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    lane: u32,
+    index: u32,
+    pub value: f64,
+}
+
+impl Change {
+    #[inline(always)]
+    pub fn new(lane: usize, index: usize, value: f64) -> Change {
+        Change { lane: lane as u32, index: index as u32, value }
+    }
+
+    /// The lane, and the value or the command.
+    #[inline(always)]
+    pub fn place(&self) -> (usize, usize) {
+        (self.lane as usize % LANES, self.index as usize)
+    }
+}
+
+/// For each value in turn, the rates and requirements that read it, packed for the cache.
+#[derive(Debug)]
+pub(super) struct Readers {
+    starts: Vec<u32>,
+    /// Each one's place among the rates and requirements, its shape, and where its slots start.
+    terms: Vec<[u32; 3]>,
+}
+
+impl Readers {
+    pub fn new(plan: &Plan) -> Readers {
+        let (mut starts, mut terms) = (vec![0], Vec::new());
+        for readers in plan.readers {
+            terms.extend(readers.iter().filter_map(|&term| {
+                let [shape, start] = plan.terms[term as usize];
+                Some([term.checked_sub(plan.shared() as u32)?, shape, start])
+            }));
+            starts.push(terms.len() as u32);
+        }
+        Readers { starts, terms }
+    }
+}
+
+impl Ledger {
+    /// Lists what the commands of some lanes would write. Gives the lanes in which some command
+    /// leaves the state, and those whose own keeps within the ranges.
+    #[inline(never)]
+    pub(super) fn prepare(&mut self, constants: &[f64], commands: &Row<u64>, set: u32) -> [u32; 2] {
+        let (plan, mut pending) = (self.plan, std::mem::take(&mut self.pending));
+        let (writes, [mut moving, mut outside]) = (plan.writes.into_iter().as_slice(), [0; 2]);
+        pending.clear();
+        for lane in lanes_of(set) {
+            pending.extend(writes[commands[lane] as usize].iter().map(|write| (lane, write)));
+        }
+        self.changes.resize(pending.len(), Change::new(0, 0, 0.0));
+        for (change, &(lane, write)) in self.changes.iter_mut().zip(&pending) {
+            let old = self.values[lane % LANES][write.variable as usize];
+            *change = Change::new(lane, write.variable as usize, old);
+        }
+        for (change, &(lane, write)) in self.changes.iter_mut().zip(&pending) {
+            let value = match write.value {
+                Ok(increment) => change.value + increment,
+                Err(term) => plan.term(term as usize, constants, &self.values[lane % LANES]),
+            };
+            moving |= u32::from(write.value.is_ok() || value != change.value) << lane;
+            outside |= u32::from(!write.allows(constants, value)) << lane;
+            change.value = value;
+        }
+        for lane in lanes_of(set & !moving) {
+            let loops = plan.loops(constants, &self.values[lane], |k| self.rates.get(lane, k));
+            moving |= u32::from(!loops) << lane;
+        }
+        self.pending = pending;
+        [moving, set & !outside]
+    }
+
+    /// Makes the listed changes, and all that follows from them. Gives the lanes in which the
+    /// property reads a value that has changed.
+    #[inline(always)]
+    pub(super) fn apply(&mut self, step: &mut Step<'_>) -> u32 {
+        if self.plan.shared() > 0 {
+            self.reshare(step.constants);
+        }
+        let seen = self.store(step.state);
+        self.evaluate(step.constants);
+        if step.mode.sliced {
+            self.rerated.retain(|change| step.lanes.kept[change.place().1] != 0.0);
+        }
+        for index in 0..if step.mode.gather { self.rerated.len() } else { 0 } {
+            let (lane, command) = self.rerated[index].place();
+            self.settle(step, command, lane);
+        }
+        self.rates.set_all(&self.rerated, |_, _| 1.0);
+        for (tilt, tree) in self.tilted.iter_mut().enumerate().filter(|_| step.mode.weighted) {
+            let lambdas = &step.lambdas[tilt * self.initial.rates.len()..];
+            tree.set_all(&self.rerated, |lane, command| lambdas[command][lane]);
+        }
+        seen
+    }
+
+    /// Adds to the changes of the variables those of the shared expressions.
+    #[inline(never)]
+    fn reshare(&mut self, constants: &[f64]) {
+        let count = self.changes.len();
+        for index in 0..count {
+            let (change, (lane, variable)) = (self.changes[index], self.changes[index].place());
+            let values = &mut self.values[lane];
+            let old = std::mem::replace(&mut values[variable], change.value);
+            self.shared.note(variable, change.value - old);
+            if index + 1 == count || self.changes[index + 1].lane != change.lane {
+                let changes = &mut self.changes;
+                self.shared.settle(constants, values, |place, value| {
+                    changes.push(Change::new(lane, place, value));
+                });
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn store(&mut self, state: &mut [Row]) -> u32 {
+        let (watched, mut seen) = (&self.watched[..], 0);
+        let state = &mut state[..watched.len() - self.plan.shared()];
+        for change in &self.changes {
+            let (lane, place) = change.place();
+            self.values[lane][place] = change.value;
+            if let Some(row) = state.get_mut(place) {
+                row[lane] = change.value;
+            }
+            seen |= u32::from(watched[place]) << lane;
+        }
+        seen
+    }
+
+    /// Evaluates the rates and requirements that read the changed values.
+    #[inline(never)]
+    fn evaluate(&mut self, constants: &[f64]) {
+        let (&Plan { slots, evaluate, .. }, commands) = (self.plan, self.initial.rates.len());
+        let (Readers { starts, terms }, mut rerated) =
+            (&self.readers, std::mem::take(&mut self.rerated));
+        rerated.clear();
+        for (lane, place) in self.changes.iter().map(Change::place) {
+            let values = &self.values[lane][..];
+            for &[term, shape, start] in &terms[starts[place] as usize..starts[place + 1] as usize]
+            {
+                let found = evaluate(shape, &slots[start as usize..], constants, values);
+                if (term as usize) < commands && found >= 0.0 {
+                    rerated.push(Change::new(lane, term as usize, found));
+                } else if found != 0.0 {
+                    self.faulty |= 1 << lane;
+                }
+            }
+        }
+        self.rerated = rerated;
+    }
+}
