@@ -120,6 +120,62 @@ fn listed_updates_mean_the_same() {
     assert_close(total(dense.check(Dense::load())), total(sparse.check(Sparse::load())), 1e-9);
 }
 
+/// Sums and conditions so long that the sparse form keeps them, whole or in pieces.
+macro_rules! market {
+    ($form:tt $name:ident) => {
+        smcce::__private::guarded! {
+            $form smcce;
+            pub model $name;
+            param coupled = 1;
+            var x[20] = 0 in 0..=3;
+            let stock = sum(i in 0..20, x[i]);
+            for i in 0..20 {
+                x[i] < 3 -> x[i] += 1 @ (0.2 + 0.01 * i) / (1 + 0.05 * coupled * stock);
+                x[i] > 0 -> x[i] -= 1 @ x[i] * if coupled > 0 && any(j in 0..20, x[j] == 3) { 1.5 } else { 1 };
+            }
+            property crowded(n: i64) = F[<= 2](sum(i in 0..20, x[i] > 0) >= n);
+            property stocked(n: i64) = F[= 2](sum(i in 0..20, (1 + i % 7) * x[i]) >= n);
+            property surges = X(!init U (stock >= 19 && all(i in 0..20, x[i] < 3)));
+        }
+    };
+}
+market!([dense] DenseMarket);
+market!([sparse] SparseMarket);
+
+#[test]
+fn sums_that_move_by_their_change_mean_the_same() {
+    let (dense, sparse) = (DenseMarket::default(), SparseMarket::default());
+    assert_same_paths(&dense, &sparse);
+    let crowded = (dense.check(DenseMarket::crowded(7)), sparse.check(SparseMarket::crowded(7)));
+    assert_same_training(crowded.0, crowded.1, 40);
+    // From a start by levels, the distance decides which paths teach.
+    let levels = CrossEntropy::default().rounds(1).round_paths(2000);
+    let run = |check: Check| check.cross_entropy(levels.clone()).paths(50).seed(1).run().unwrap();
+    let a = run(dense.check(DenseMarket::crowded(14)));
+    let b = run(sparse.check(SparseMarket::crowded(14)));
+    assert!(a.rounds[0].level.is_some(), "the first round had hits enough");
+    a.lambdas.iter().zip(&b.lambdas).for_each(|(&a, &b)| assert_close(a, b, 1e-6));
+}
+
+/// Tables and a guide's product change a few lambdas at a time, and so a few leaves of the tree.
+#[test]
+fn a_tilt_that_changes_along_a_path_weighs_both_forms_alike() {
+    let (dense, sparse) = (DenseMarket { coupled: 0 }, SparseMarket { coupled: 0 });
+    for (dense, sparse) in [
+        (dense.check(DenseMarket::stocked(70)), sparse.check(SparseMarket::stocked(70))),
+        (dense.check(DenseMarket::surges()), sparse.check(SparseMarket::surges())),
+    ] {
+        let trained = dense.clone().max_states(0).relative_error(0.1).seed(1).run().unwrap();
+        let tilt = trained.tilt.expect("the event is rare");
+        let run = |check: Check| {
+            check.max_states(0).start_from(tilt.clone()).paths(3000).seed(2).run().unwrap()
+        };
+        let (a, b) = (run(dense), run(sparse));
+        assert_eq!((a.hits, a.training_paths), (b.hits, 0));
+        assert_close(a.probability, b.probability, 1e-9);
+    }
+}
+
 guarded! {
     /// A thousand independent machines, of which the goal reads one.
     pub model Hall;

@@ -8,9 +8,10 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
+use super::bins::Bins;
 use super::moves::Move;
 use crate::chain::{Number, Wide};
-use crate::lanes::Stream;
+use crate::lanes::{Stream, scramble};
 use crate::model::{Clock, Problem};
 use crate::simulate::{Gauge, Now, Verdict, Watch};
 use crate::tilt::Keys;
@@ -18,30 +19,36 @@ use crate::tilt::Keys;
 /// The work of a branch, and of a state besides its rates.
 pub(super) const BRANCH_WORK: f64 = 35.0;
 pub(super) const PARTICLE_WORK: f64 = 30.0;
-/// A weight below this share of the probability is dropped or raised to it, at fair odds.
-const NEGLIGIBLE: f64 = 1e-3;
 /// The bins that the initial distance is cut into.
 const DISTANCE_BINS: f64 = 32.0;
 /// The times that bins of weight and of time are doubled, before those of the place are.
 const LEVELS: u32 = 4;
+/// Past this many expected jumps, the chance of at least one rounds to one.
+const SURE_EXPOSURE: f64 = 38.0;
 
+/// What is known of a state besides its variables.
 #[derive(Clone)]
 struct Particle<'a> {
-    state: Vec<f64>,
     key: u64,
     watch: Watch<'a>,
     now: Now,
     weight: Wide,
 }
 
+/// The states after some jumps. The next but one takes its memory over.
+#[derive(Default)]
+struct Generation<'a> {
+    particles: Vec<Particle<'a>>,
+    /// The variables of each in turn.
+    states: Vec<f64>,
+}
+
 struct Branch {
-    bin: (u32, u64, i32, i32),
     parent: usize,
     what: Move,
     chance: f64,
     key: u64,
     now: Now,
-    weight: Wide,
 }
 
 pub(super) struct Ensemble<'a> {
@@ -50,14 +57,26 @@ pub(super) struct Ensemble<'a> {
     gauge: &'a Gauge,
     first_key: u64,
     random: Xoshiro256PlusPlus,
-    particles: Vec<Particle<'a>>,
+    current: Generation<'a>,
+    spare: Generation<'a>,
     branches: Vec<Branch>,
+    bins: Bins,
+    kept: Vec<(u32, Wide)>,
     /// By key and aims: the valuation and the distance.
     looks: FxHashMap<(u64, u64), (u32, f64)>,
+    /// The latest aims, and the bins of their distance that a unit of it spans.
+    fineness: Option<(u64, f64)>,
     /// Weights are in units of the expected probability.
     pub hits: Vec<f64>,
     coarseness: u32,
     pub work: f64,
+}
+
+/// Room for the rates of a state, and for one that it leads to.
+struct Room<'a> {
+    rates: Vec<f64>,
+    next: Vec<f64>,
+    watch: Watch<'a>,
 }
 
 impl<'a> Ensemble<'a> {
@@ -71,7 +90,7 @@ impl<'a> Ensemble<'a> {
             (problem.origin[..problem.initial.len()].to_vec(), stream.generator_of(run));
         let now = Now { valuation: problem.valuation(&state), ..Now::default() };
         let (key, watch) = (keys.key(problem, 0, &state), Watch::new(problem, now));
-        let particles = vec![Particle { state, key, watch, now, weight: Wide::exp(-ln_unit) }];
+        let particles = vec![Particle { key, watch, now, weight: Wide::exp(-ln_unit) }];
         let hits = vec![0.0; problem.commands() + 1];
         Ensemble {
             problem,
@@ -79,8 +98,12 @@ impl<'a> Ensemble<'a> {
             gauge,
             first_key: key,
             random,
-            particles,
+            current: Generation { particles, states: state },
+            spare: Generation::default(),
             branches: Vec::new(),
+            bins: Bins::default(),
+            kept: Vec::new(),
+            fineness: None,
             looks: FxHashMap::default(),
             hits,
             coarseness: 0,
@@ -89,61 +112,55 @@ impl<'a> Ensemble<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        self.particles.is_empty()
+        self.current.particles.is_empty()
     }
 
     /// Takes one jump, and keeps about `size` states.
     pub fn generation(&mut self, size: f64) {
-        let (particles, mut rates) =
-            (std::mem::take(&mut self.particles), vec![0.0; self.problem.commands()]);
-        particles
-            .iter()
-            .enumerate()
-            .for_each(|(index, particle)| self.branch(index, particle, &mut rates));
-        let mut branches = std::mem::take(&mut self.branches);
-        self.work += BRANCH_WORK * branches.len() as f64
-            + (PARTICLE_WORK + self.problem.scalar_cost()) * particles.len() as f64;
-        branches.sort_by_key(|branch| branch.bin);
-        let bins = branches.chunk_by(|a, b| a.bin == b.bin).count() as f64;
-        let kept = (size / bins).max(1.0);
+        let (problem, parents) = (self.problem, std::mem::take(&mut self.current));
+        let Some(first) = parents.particles.first() else { return };
+        let (variables, watch) = (problem.initial.len(), first.watch.clone());
+        let mut room =
+            Room { rates: vec![0.0; problem.commands()], next: vec![0.0; variables], watch };
+        let state = |parent: usize| &parents.states[parent * variables..][..variables];
+        for (parent, particle) in parents.particles.iter().enumerate() {
+            self.branch((parent, particle), state(parent), &mut room);
+        }
+        self.work += BRANCH_WORK * self.branches.len() as f64
+            + (PARTICLE_WORK + problem.scalar_cost()) * parents.particles.len() as f64;
+        let bins = self.bins.len() as f64;
         // The next generation's bins are coarser if these were too many, and finer if few.
         self.coarseness = (self.coarseness + u32::from(bins > size / 2.0))
             .saturating_sub((bins < size / 8.0).into())
             .min(5 * LEVELS);
-        for bin in branches.chunk_by(|a, b| a.bin == b.bin) {
-            // Systematic resampling: a branch is kept with a chance in proportion to its weight.
-            let total = bin.iter().fold(Wide::from(0.0), |sum, branch| sum + branch.weight);
-            let even = total / kept.into();
-            let step = if even.float() < NEGLIGIBLE { NEGLIGIBLE.into() } else { even };
-            let mut ahead = self.random.random::<f64>();
-            for branch in bin {
-                let share = (branch.weight / step).float();
-                let whole = share >= 1.0
-                    || (bin.len() as f64 <= kept && branch.weight.float() >= NEGLIGIBLE);
-                ahead -= if whole { 0.0 } else { share };
-                if whole || ahead < 0.0 {
-                    ahead += f64::from(!whole);
-                    let mut child = particles[branch.parent].clone();
-                    (child.key, child.now) = (branch.key, branch.now);
-                    child.weight = if whole { branch.weight } else { step };
-                    let moved = branch.what.apply(
-                        self.problem,
-                        &mut child.state,
-                        (&child.watch, &mut { branch.now }),
-                        branch.chance,
-                    );
-                    branch.what.tell(&mut child.watch, branch.now, moved == Some(true));
-                    child.watch.move_origin(&mut child.now);
-                    self.particles.push(child);
-                }
-            }
+        self.bins.thin((size / bins).max(1.0), &mut self.random, &mut self.kept);
+
+        let mut children = std::mem::take(&mut self.spare);
+        children.particles.resize_with(self.kept.len(), || first.clone());
+        children.states.resize(self.kept.len() * variables, 0.0);
+        for (place, (child, &(branch, weight))) in
+            children.particles.iter_mut().zip(&self.kept).enumerate()
+        {
+            let Branch { parent, what, chance, key, now } = self.branches[branch as usize];
+            let own = &mut children.states[place * variables..][..variables];
+            own.copy_from_slice(state(parent));
+            child.watch.restart(&parents.particles[parent].watch);
+            (child.key, child.now, child.weight) = (key, now, weight);
+            let moved = what.apply(problem, own, (&child.watch, &mut { now }), chance);
+            what.tell(&mut child.watch, now, moved == Some(true));
+            child.watch.move_origin(&mut child.now);
         }
-        branches.clear();
-        self.branches = branches;
+        self.branches.clear();
+        (self.current, self.spare) = (children, parents);
     }
 
-    fn branch(&mut self, parent: usize, particle: &Particle<'a>, rates: &mut [f64]) {
-        let (problem, Particle { state, key, watch, now, weight }) = (self.problem, particle);
+    fn branch(
+        &mut self,
+        (parent, Particle { key, watch, now, weight }): (usize, &Particle<'a>),
+        state: &[f64],
+        Room { rates, next, watch: next_watch }: &mut Room<'a>,
+    ) {
+        let problem = self.problem;
         let looping = problem.rates(state, rates);
         let total: f64 = problem.relevance.commands.iter().map(|&command| rates[command]).sum();
         let moment = problem.next_moment(|variable| state[variable]);
@@ -160,7 +177,7 @@ impl<'a> Ensemble<'a> {
         let moment = watch.origin.until(moment).max(now.time);
         let alarm = deadline.min(moment);
         let exposure = total * (alarm - now.time);
-        let jumps = -libm::expm1(-exposure);
+        let jumps = if exposure > SURE_EXPOSURE { 1.0 } else { -libm::expm1(-exposure) };
         let held = if problem.timed() && !still {
             -libm::log1p(-jumps * self.random.random::<f64>()) / total
         } else {
@@ -171,12 +188,11 @@ impl<'a> Ensemble<'a> {
         let nearness = |time: f64| {
             if deadline.is_finite() { libm::ilogb((1.0 - time / deadline).max(1e-4)) } else { 0 }
         };
-        let unit =
-            self.look(self.first_key, aims, &problem.initial).1.abs().max(1.0) / DISTANCE_BINS;
-        let (mut next, mut in_vain) = (state.clone(), 0.0);
+        let (fineness, mut in_vain) = (self.fineness(aims), 0.0);
+        next.copy_from_slice(state);
         if let Some(schedule) = problem.definition.schedule.filter(|own| !own.thinned.is_empty()) {
-            problem.stamp(schedule, &mut next, watch.origin.absolute(later));
-            problem.rates(&next, rates);
+            problem.stamp(schedule, next, watch.origin.absolute(later));
+            problem.rates(next, rates);
             in_vain = 1.0 - rates.iter().sum::<f64>() / total;
             next.copy_from_slice(state);
         }
@@ -191,24 +207,24 @@ impl<'a> Ensemble<'a> {
             jumped.chain(alarm.is_finite().then(|| (last, alarm, Wide::exp(-exposure))))
         {
             let mut now = Now { time, ..*now };
-            let moved = what.apply(problem, &mut next, (watch, &mut now), chance);
+            let moved = what.apply(problem, next, (watch, &mut now), chance);
             let key = match what {
                 Move::Command(command) => {
-                    key.wrapping_add(self.keys.shift(problem, command, state, &next))
+                    key.wrapping_add(self.keys.shift(problem, command, state, next))
                 }
-                Move::Moment => self.keys.key(problem, 0, &next),
+                Move::Moment => self.keys.key(problem, 0, next),
                 Move::Rest => *key,
             };
-            let (weight, (valuation, distance)) = (*weight * share, self.look(key, aims, &next));
+            let (weight, (valuation, distance)) = (*weight * share, self.look(key, aims, next));
             now.valuation = valuation;
             let route = if let Move::Command(command) = what { command } else { rates.len() };
             match problem.definition.schedule {
-                None if route < rates.len() => problem.undo(&mut next, route, state),
+                None if route < rates.len() => problem.undo(next, route, state),
                 _ => next.copy_from_slice(state),
             }
-            let mut watch = watch.clone();
-            what.tell(&mut watch, now, moved == Some(true));
-            match watch.verdict() {
+            next_watch.restart(watch);
+            what.tell(next_watch, now, moved == Some(true));
+            match next_watch.verdict() {
                 _ if moved.is_none() || weight.is_zero() => {}
                 Some(Verdict::Hit) => self.hits[route] += weight.float(),
                 Some(_) => {}
@@ -216,23 +232,33 @@ impl<'a> Ensemble<'a> {
                     // States of very unlike weights are on unlike routes, however near they seem.
                     // The property's own cells tell routes apart best, so they go last.
                     let (level, near) =
-                        (self.coarseness % LEVELS, (distance / unit).min(4.0 * DISTANCE_BINS));
+                        (self.coarseness % LEVELS, (distance * fineness).min(4.0 * DISTANCE_BINS));
                     let place = match self.coarseness / LEVELS {
                         0 => key,
                         turn => (near as i64 >> (2 * (turn - 1))) as u64,
                     };
-                    let bin = (
-                        watch.progress.state,
-                        place,
-                        nearness(now.time) >> level,
-                        weight.exponent() >> (2 + level),
-                    );
-                    self.branches.push(Branch { bin, parent, what, chance, key, now, weight });
+                    let traits = u64::from(next_watch.progress.state) << 48
+                        | u64::from((nearness(now.time) >> level) as u16) << 32
+                        | u64::from((weight.exponent() >> (2 + level)) as u32);
+                    self.bins.add(place.wrapping_add(scramble(traits)), weight);
+                    self.branches.push(Branch { parent, what, chance, key, now });
                 }
             }
         }
     }
 
+    #[inline]
+    fn fineness(&mut self, aims: u64) -> f64 {
+        match self.fineness {
+            Some((latest, fineness)) if latest == aims => fineness,
+            _ => {
+                let initial = self.look(self.first_key, aims, &self.problem.initial).1;
+                self.fineness.insert((aims, DISTANCE_BINS / initial.abs().max(1.0))).1
+            }
+        }
+    }
+
+    #[inline]
     fn look(&mut self, key: u64, aims: u64, state: &[f64]) -> (u32, f64) {
         *self.looks.entry((key, aims)).or_insert_with(|| {
             self.work += 2.0 * self.problem.scalar_cost();

@@ -1,5 +1,6 @@
 //! A second opinion that uses no tilt: independent runs of a weighted ensemble, and a test on them.
 
+mod bins;
 mod ensemble;
 mod moves;
 

@@ -16,6 +16,7 @@ pub(super) enum Move {
 
 impl Move {
     /// Makes it, and tells whether the state has changed, unless that has a fault.
+    #[inline]
     pub fn apply(
         self,
         problem: &Problem,
@@ -41,6 +42,7 @@ impl Move {
         Some(moved)
     }
 
+    #[inline]
     pub fn tell(self, watch: &mut Watch<'_>, now: Now, moved: bool) {
         match (self, moved) {
             (Move::Command(_), _) => watch.enter(now),

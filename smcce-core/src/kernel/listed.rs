@@ -63,6 +63,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
         token: V::Token,
         step: &mut Step<'_>,
     ) -> u32 {
+        step.price::<V, C, N, K>(token);
         let vectors = step.width.div_ceil(V::WIDTH);
         for vector in 0..vectors {
             self.aim::<V>(token, step, vector * V::WIDTH);
@@ -80,9 +81,9 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
             let first = vector * V::WIDTH;
             let next = Strip { rows: &step.state[..N], token, first };
             let valuation: V = C::valuation(token, step.mode.property, step.constants, &next);
-            quiet |= V::bitmask(step.watch::<V, C, N, K>(token, first, valuation)) << first;
+            quiet |= step.rests_on(token, first, valuation);
         }
-        quiet
+        quiet & step.watch::<V, W, C, N, K>(token)
     }
 
     #[inline(always)]
@@ -101,11 +102,6 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
             Summing { rates: self.rates, starts: self.starts, first, total: zero, group: zero };
         let outlook = C::rates::<V>(token, step.constants, &state, &mut summing);
         let mut total = summing.total;
-        if mode.earning {
-            step.lanes
-                .reward
-                .set::<V>(first, C::reward(token, mode.property, step.constants, &state));
-        }
         if mode.sliced {
             summing.total = zero;
             for k in 0..K {

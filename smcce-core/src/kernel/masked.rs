@@ -27,11 +27,13 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K>
         token: V::Token,
         step: &mut Step<'_>,
     ) -> u32 {
-        if const { K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
+        step.price::<V, C, N, K>(token);
+        let quiet = if const { K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
             self.halves::<Twin<V>>(token, step)
         } else {
             self.halves::<V>(token, step)
-        }
+        };
+        quiet & step.watch::<V, W, C, N, K>(token)
     }
 
     /// Only now are the commands numbered, so that the usual way through keeps nothing for it.
@@ -68,8 +70,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
             self.aim::<V>(token, step, vector * V::WIDTH);
         }
         for vector in 0..vectors {
-            let first = vector * V::WIDTH;
-            calm |= V::bitmask(self.fire::<V>(token, step, first)) << first;
+            calm |= self.fire::<V>(token, step, vector * V::WIDTH);
         }
         calm
     }
@@ -84,9 +85,6 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
             for k in 0..K {
                 rates[k] = rates[k] * V::splat(token, step.lanes.kept[k]);
             }
-        }
-        if mode.earning {
-            step.lanes.reward.set(first, C::reward(token, mode.property, step.constants, &state));
         }
         let sound = is_sound::<V, C, N, K>(token, &rates, outlook, mode.careful);
         // Running sums only grow at a positive rate, so rounding never chooses a disabled command.
@@ -114,9 +112,9 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
         step.account::<V, K>(token, stay, &rates);
     }
 
-    /// Fires the command that the target falls on, and tells where that needs no attention.
+    /// Fires the command that the target falls on, and gives the lanes whose monitors rest.
     #[inline(always)]
-    fn fire<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) -> V::Mask {
+    fn fire<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) -> u32 {
         let (mode, never) = (step.mode, V::splat_mask(token, false));
         let target: V = step.targets().get(token, first);
         let (fired, mut chosen, mut earlier) = (target.equals(target), [never; K], never);
@@ -160,7 +158,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
             }
         }
         let valuation = C::valuation(token, mode.property, step.constants, &next);
-        step.watch::<V, C, N, K>(token, first, valuation)
+        step.rests_on::<V>(token, first, valuation)
     }
 }
 

@@ -71,7 +71,12 @@ impl Lanes {
     }
 }
 
-impl Step<'_> {
+impl<'a> Step<'a> {
+    #[inline(always)]
+    pub fn setting(&self) -> Setting<'a> {
+        Setting { constants: self.constants, mode: self.mode, width: self.width }
+    }
+
     /// Steps the lanes until one needs attention or the budget is spent, and gives the count.
     #[inline(always)]
     pub fn run<V: Vector, W: Vector<Token = V::Token>>(

@@ -1,53 +1,120 @@
-//! What the dense forms look at after a jump: the property, the bins of the tables, and the score.
+//! What the dense forms look at besides the rates: the property, the bins of the tables, the score
+//! and the reward.
+//!
+//! A model's distances and rewards can be long. Their code is kept apart, so that it is compiled
+//! once and not into every copy of the step loop.
 
 use super::Code;
-use super::row::Strip;
-use super::rows::bounded;
-use super::step::Step;
+use super::row::{LANES, Row, Strip};
+use super::rows::{Lanes, bounded};
+use super::step::{Setting, Step};
 use crate::lanes::Vector;
 
 impl Step<'_> {
-    /// Where the new state needs no attention. It must be in the lanes already.
+    /// Keeps a vector of new valuations, and gives the lanes whose monitors they leave as they are.
     #[inline(always)]
-    pub fn watch<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+    pub fn rests_on<V: Vector>(&mut self, token: V::Token, first: usize, valuation: V) -> u32 {
+        self.lanes.valuation.set(first, valuation);
+        V::bitmask(valuation.equals(self.lanes.quiet.get(token, first))) << first
+    }
+
+    /// The lanes that their new states leave within their bins, and short of their cut.
+    #[inline(always)]
+    pub fn watch<V: Vector, W: Vector<Token = V::Token>, C, const N: usize, const K: usize>(
         &mut self,
         token: V::Token,
-        first: usize,
-        valuation: V,
-    ) -> V::Mask {
-        let (mode, constants, lanes) = (self.mode, self.constants, &mut *self.lanes);
-        lanes.valuation.set(first, valuation);
-        let mut calm = valuation.equals(lanes.quiet.get(token, first));
-        if !(mode.tabled | mode.score | mode.span) {
-            return calm;
+    ) -> u32
+    where
+        C: Code<N, K>,
+    {
+        let (mode, mut calm) = (self.mode, u32::MAX);
+        if mode.score | mode.span || (mode.tabled && !self.lanes.distances.is_empty()) {
+            calm = measure::<V, C, N, K>(token, self.setting(), self.lanes, self.state);
         }
-        for &(row, aims) in &lanes.distances {
-            let (state, aims) =
-                (Strip { rows: &self.state[..N], token, first }, V::splat_bits(token, aims));
-            let distance: V = C::distance(token, mode.property, constants, &state, aims);
-            self.state[row].set(first, bounded(token, distance));
-        }
-        for bounds in &lanes.bounds {
-            let value: V = self.state[bounds.row].get(token, first);
-            calm = calm
-                & bounds.low.get::<V>(token, first).at_most(value)
-                & value.less(bounds.high.get(token, first));
-        }
-        if mode.score {
-            let (state, aims) =
-                (Strip { rows: &self.state[..N], token, first }, lanes.aims.get::<V>(token, first));
-            let distance: V = C::distance(token, mode.property, constants, &state, aims);
-            lanes.nearest.set(first, distance.lesser(lanes.nearest.get(token, first)));
-            calm = calm & !distance.at_most(lanes.cut.get(token, first));
-        }
-        if mode.span {
-            for i in 0..self.state.len() {
-                let (value, [least, most]) =
-                    (self.state[i].get::<V>(token, first), &mut lanes.spans[i]);
-                least.set(first, value.lesser(least.get(token, first)));
-                most.set(first, value.greater(most.get(token, first)));
+        for vector in 0..if mode.tabled { self.width.div_ceil(W::WIDTH) } else { 0 } {
+            let (first, mut inside) = (vector * W::WIDTH, W::splat_mask(token, true));
+            for bounds in &self.lanes.bounds {
+                let value: W = self.state[bounds.row].get(token, first);
+                inside = inside
+                    & bounds.low.get::<W>(token, first).at_most(value)
+                    & value.less(bounds.high.get(token, first));
             }
+            calm &= !(W::bitmask(!inside) << first);
         }
         calm
     }
+
+    /// Works out the reward of the states that the lanes are about to leave.
+    #[inline(always)]
+    pub fn price<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+        &mut self,
+        token: V::Token,
+    ) {
+        if self.mode.earning {
+            price::<V, C, N, K>(token, self.setting(), &mut self.lanes.reward, self.state);
+        }
+    }
+}
+
+/// Brings the distances, the score and the spans up to date. Gives the lanes short of their cut.
+#[inline(never)]
+fn measure<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+    token: V::Token,
+    Setting { constants, mode, width }: Setting<'_>,
+    lanes: &mut Lanes,
+    state: &mut [Row],
+) -> u32 {
+    V::with_unit(
+        token,
+        #[inline(always)]
+        || {
+            let mut reached = 0;
+            for vector in 0..width.min(LANES).div_ceil(V::WIDTH) {
+                let first = vector * V::WIDTH;
+                for index in 0..lanes.distances.len() + usize::from(mode.score) {
+                    let kept = lanes.distances.get(index);
+                    let aims = match kept {
+                        Some(&(_, aims)) => V::splat_bits(token, aims),
+                        None => lanes.aims.get::<V>(token, first),
+                    };
+                    let values = Strip { rows: &state[..N], token, first };
+                    let distance: V = C::distance(token, mode.property, constants, &values, aims);
+                    if let Some(&(row, _)) = kept {
+                        state[row].set(first, bounded(token, distance));
+                    } else {
+                        lanes.nearest.set(first, distance.lesser(lanes.nearest.get(token, first)));
+                        reached |=
+                            V::bitmask(distance.at_most(lanes.cut.get(token, first))) << first;
+                    }
+                }
+                for i in 0..if mode.span { state.len() } else { 0 } {
+                    let (value, [least, most]) =
+                        (state[i].get::<V>(token, first), &mut lanes.spans[i]);
+                    least.set(first, value.lesser(least.get(token, first)));
+                    most.set(first, value.greater(most.get(token, first)));
+                }
+            }
+            !reached
+        },
+    )
+}
+
+#[inline(never)]
+fn price<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+    token: V::Token,
+    Setting { constants, mode, width }: Setting<'_>,
+    reward: &mut Row,
+    state: &[Row],
+) {
+    V::with_unit(
+        token,
+        #[inline(always)]
+        || {
+            for vector in 0..width.min(LANES).div_ceil(V::WIDTH) {
+                let first = vector * V::WIDTH;
+                let values = Strip { rows: &state[..N], token, first };
+                reward.set::<V>(first, C::reward(token, mode.property, constants, &values));
+            }
+        },
+    );
 }

@@ -106,6 +106,10 @@ impl<V: Vector> Vector for Twin<V> {
     }
 
     #[inline(always)]
+    fn with_unit<T>(token: V::Token, work: impl FnOnce() -> T) -> T {
+        V::with_unit(token, work)
+    }
+    #[inline(always)]
     fn load(token: V::Token, from: &[f64]) -> Self {
         Twin(V::load(token, &from[..V::WIDTH]), V::load(token, &from[V::WIDTH..]))
     }

@@ -32,6 +32,8 @@ pub trait Vector:
     /// The number of lanes.
     const WIDTH: usize;
 
+    /// Runs some work, which must be `#[inline(always)]`, with the vector unit switched on.
+    fn with_unit<T>(token: Self::Token, work: impl FnOnce() -> T) -> T;
     /// `value` in every lane.
     fn splat(token: Self::Token, value: f64) -> Self;
     /// `value` in every lane of a mask.
@@ -146,6 +148,10 @@ impl Vector for f64 {
     type Bits = u64;
     const WIDTH: usize = 1;
 
+    #[inline(always)]
+    fn with_unit<T>((): (), work: impl FnOnce() -> T) -> T {
+        work()
+    }
     #[inline(always)]
     fn splat((): (), value: f64) -> f64 {
         value

@@ -14,6 +14,10 @@ macro_rules! register {
             const WIDTH: usize = $width;
 
             #[inline(always)]
+            fn with_unit<T>(token: $unit, work: impl FnOnce() -> T) -> T {
+                token.vectorize(work)
+            }
+            #[inline(always)]
             fn splat(token: $unit, value: f64) -> Self {
                 SimdBase::splat(token, value)
             }

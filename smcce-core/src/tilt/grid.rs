@@ -153,3 +153,33 @@ impl Grid {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tilt::{Table, Tilt};
+
+    fn table(variable: usize, cuts: &[f64], factors: &[f64]) -> Table {
+        let axis = Axis { source: Source::Variable(variable), cuts: cuts.to_vec() };
+        Table { axis, factors: factors.to_vec() }
+    }
+
+    #[test]
+    fn a_cut_lists_just_the_lambdas_that_differ_across_it() {
+        let first = vec![
+            table(0, &[2.0, 5.0], &[1.0, 0.3, 1.0, 0.7, 1.0, 0.7]),
+            table(1, &[1.0], &[2.0, 1.0, 3.0, 1.0]),
+        ];
+        let second = vec![table(0, &[3.0], &[0.1, 1.1, 0.9, 1.3])];
+        let parts = [first, second].map(|tables| (0.5, Tilt { base: vec![1.5, 0.5], tables }));
+        let grid = Grid::new(&Mixture { parts: parts.to_vec(), ..Mixture::default() });
+        assert_eq!(grid.crossings(0, [3, 0]), [vec![1], vec![2, 3], vec![]]);
+        assert_eq!(grid.crossings(1, [0, 1]), [vec![0]]);
+        for bins in [[0, 0], [1, 1], [2, 0], [3, 1]] {
+            let mut all = [0.0; 4];
+            grid.lambdas(&bins, &mut all);
+            assert_eq!(all, [0, 1, 2, 3].map(|index| grid.lambda(&bins, index)));
+        }
+        assert_eq!(grid.lambda(&[1, 1], 0), 1.5 * 3.0);
+    }
+}
