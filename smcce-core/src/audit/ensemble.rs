@@ -49,6 +49,8 @@ struct Branch {
     chance: f64,
     key: u64,
     now: Now,
+    /// It leaves the monitor as it is, and may yet turn out to have a fault.
+    quiet: bool,
 }
 
 pub(super) struct Ensemble<'a> {
@@ -70,6 +72,13 @@ pub(super) struct Ensemble<'a> {
     pub hits: Vec<f64>,
     coarseness: u32,
     pub work: f64,
+}
+
+/// What the bins of one state's branches are measured by.
+#[derive(Clone, Copy)]
+struct Scale {
+    fineness: f64,
+    deadline: f64,
 }
 
 /// Room for the rates of a state, and for one that it leads to.
@@ -138,18 +147,22 @@ impl<'a> Ensemble<'a> {
         let mut children = std::mem::take(&mut self.spare);
         children.particles.resize_with(self.kept.len(), || first.clone());
         children.states.resize(self.kept.len() * variables, 0.0);
-        for (place, (child, &(branch, weight))) in
-            children.particles.iter_mut().zip(&self.kept).enumerate()
-        {
-            let Branch { parent, what, chance, key, now } = self.branches[branch as usize];
-            let own = &mut children.states[place * variables..][..variables];
+        let mut born = 0;
+        for &(branch, weight) in &self.kept {
+            let Branch { parent, what, chance, key, now, quiet } = self.branches[branch as usize];
+            let child = &mut children.particles[born];
+            let own = &mut children.states[born * variables..][..variables];
             own.copy_from_slice(state(parent));
             child.watch.restart(&parents.particles[parent].watch);
             (child.key, child.now, child.weight) = (key, now, weight);
             let moved = what.apply(problem, own, (&child.watch, &mut { now }), chance);
-            what.tell(&mut child.watch, now, moved == Some(true));
-            child.watch.move_origin(&mut child.now);
+            if !quiet {
+                what.tell(&mut child.watch, now, moved == Some(true));
+                child.watch.move_origin(&mut child.now);
+            }
+            born += usize::from(moved.is_some());
         }
+        children.particles.truncate(born);
         self.branches.clear();
         (self.current, self.spare) = (children, parents);
     }
@@ -184,11 +197,7 @@ impl<'a> Ensemble<'a> {
             0.0
         };
         let (later, aims) = ((now.time + held).min(alarm), self.gauge.aims(problem, watch));
-        // Bins are finer toward a deadline.
-        let nearness = |time: f64| {
-            if deadline.is_finite() { libm::ilogb((1.0 - time / deadline).max(1e-4)) } else { 0 }
-        };
-        let (fineness, mut in_vain) = (self.fineness(aims), 0.0);
+        let (scale, mut in_vain) = (Scale { fineness: self.fineness(aims), deadline }, 0.0);
         next.copy_from_slice(state);
         if let Some(schedule) = problem.definition.schedule.filter(|own| !own.thinned.is_empty()) {
             problem.stamp(schedule, next, watch.origin.absolute(later));
@@ -196,55 +205,90 @@ impl<'a> Ensemble<'a> {
             in_vain = 1.0 - rates.iter().sum::<f64>() / total;
             next.copy_from_slice(state);
         }
-        let enabled =
-            problem.relevance.commands.iter().filter(|&&command| rates[command] > 0.0 && !still);
-        let jumped = enabled.map(|&command| (Move::Command(command), rates[command] / total));
-        let jumped = jumped.chain((in_vain > 0.0).then_some((Move::Rest, in_vain)));
-        let jumped = jumped.map(|(what, share)| (what, later, Wide::from(share * jumps)));
-        let last = if moment <= deadline { Move::Moment } else { Move::Rest };
         let chance = if problem.is_explorable() { 0.0 } else { self.random.random() };
-        for (what, time, share) in
-            jumped.chain(alarm.is_finite().then(|| (last, alarm, Wide::exp(-exposure))))
-        {
+        let rests = problem.definition.schedule.is_none() && watch.ignores(now.valuation);
+        let mut take = |this: &mut Self, what: Move, time: f64, share: Wide| {
             let mut now = Now { time, ..*now };
             let moved = what.apply(problem, next, (watch, &mut now), chance);
             let key = match what {
                 Move::Command(command) => {
-                    key.wrapping_add(self.keys.shift(problem, command, state, next))
+                    key.wrapping_add(this.keys.shift(problem, command, state, next))
                 }
-                Move::Moment => self.keys.key(problem, 0, next),
+                Move::Moment => this.keys.key(problem, 0, next),
                 Move::Rest => *key,
             };
-            let (weight, (valuation, distance)) = (*weight * share, self.look(key, aims, next));
-            now.valuation = valuation;
+            let (weight, (valuation, distance)) = (*weight * share, this.look(key, aims, next));
             let route = if let Move::Command(command) = what { command } else { rates.len() };
+            let quiet = rests && route < rates.len() && valuation == now.valuation;
+            now.valuation = valuation;
             match problem.definition.schedule {
                 None if route < rates.len() => problem.undo(next, route, state),
                 _ => next.copy_from_slice(state),
             }
-            next_watch.restart(watch);
-            what.tell(next_watch, now, moved == Some(true));
-            match next_watch.verdict() {
-                _ if moved.is_none() || weight.is_zero() => {}
-                Some(Verdict::Hit) => self.hits[route] += weight.float(),
+            if !quiet {
+                next_watch.restart(watch);
+                what.tell(next_watch, now, moved == Some(true));
+            }
+            let watch = if quiet { watch } else { &*next_watch };
+            match watch.verdict() {
+                _ if moved.is_none() => {}
+                Some(Verdict::Hit) => this.hits[route] += weight.float(),
                 Some(_) => {}
                 None => {
-                    // States of very unlike weights are on unlike routes, however near they seem.
-                    // The property's own cells tell routes apart best, so they go last.
-                    let (level, near) =
-                        (self.coarseness % LEVELS, (distance * fineness).min(4.0 * DISTANCE_BINS));
-                    let place = match self.coarseness / LEVELS {
-                        0 => key,
-                        turn => (near as i64 >> (2 * (turn - 1))) as u64,
-                    };
-                    let traits = u64::from(next_watch.progress.state) << 48
-                        | u64::from((nearness(now.time) >> level) as u16) << 32
-                        | u64::from((weight.exponent() >> (2 + level)) as u32);
-                    self.bins.add(place.wrapping_add(scramble(traits)), weight);
-                    self.branches.push(Branch { parent, what, chance, key, now });
+                    let branch = Branch { parent, what, chance, key, now, quiet };
+                    this.file(branch, weight, (watch.progress.state, distance), scale);
                 }
             }
+        };
+        for &command in problem.relevance.commands.iter().filter(|&&k| rates[k] > 0.0 && !still) {
+            let (what, share) =
+                (Move::Command(command), Wide::from(rates[command] / total * jumps));
+            // Most branches are thinned away, so one whose cell is known is not made until it is kept.
+            if let Some(shift) = self.keys.steady_shift(command).filter(|_| rests)
+                && let key = key.wrapping_add(shift)
+                && let Some(&(valuation, distance)) = self.looks.get(&(key, aims))
+                && valuation == now.valuation
+            {
+                let now = Now { time: later, steps: now.steps + 1, valuation };
+                let branch = Branch { parent, what, chance, key, now, quiet: true };
+                self.file(branch, *weight * share, (watch.progress.state, distance), scale);
+            } else {
+                take(self, what, later, share);
+            }
         }
+        if in_vain > 0.0 {
+            take(self, Move::Rest, later, Wide::from(in_vain * jumps));
+        }
+        if alarm.is_finite() {
+            let last = if moment <= deadline { Move::Moment } else { Move::Rest };
+            take(self, last, alarm, Wide::exp(-exposure));
+        }
+    }
+
+    /// Puts an undecided branch in its bin, by the state of its automaton and its distance.
+    #[inline(always)]
+    fn file(&mut self, branch: Branch, weight: Wide, (stage, distance): (u32, f64), scale: Scale) {
+        if weight.is_zero() {
+            return;
+        }
+        // States of very unlike weights are on unlike routes, however near they seem.
+        // The property's own cells tell routes apart best, so they go last.
+        let (level, near) =
+            (self.coarseness % LEVELS, (distance * scale.fineness).min(4.0 * DISTANCE_BINS));
+        let place = match self.coarseness / LEVELS {
+            0 => branch.key,
+            turn => (near as i64 >> (2 * (turn - 1))) as u64,
+        };
+        // Bins are finer toward a deadline.
+        let nearness = match scale.deadline.is_finite() {
+            true => libm::ilogb((1.0 - branch.now.time / scale.deadline).max(1e-4)),
+            false => 0,
+        };
+        let traits = u64::from(stage) << 48
+            | u64::from((nearness >> level) as u16) << 32
+            | u64::from((weight.exponent() >> (2 + level)) as u32);
+        self.bins.add(place.wrapping_add(scramble(traits)), weight);
+        self.branches.push(branch);
     }
 
     #[inline]

@@ -172,7 +172,9 @@ impl<'a> Sampler<'a> {
                     // Many blocks, for many cores, but none so small that setting it up is felt.
                     let worthwhile =
                         ((LEAST_BLOCK_WORK / work) as u64).max(8 * lanes).min(left.div_ceil(8));
-                    let size = (left / 4096).max(worthwhile).max(4 * lanes).min(affordable);
+                    // Lanes idle at a block's end, but less than a second core would without one.
+                    let full = (4 * lanes).min(left.div_ceil(2));
+                    let size = (left / 4096).max(worthwhile).max(full).min(affordable);
                     (left, size.clamp(lanes, BLOCK_PATHS).next_multiple_of(lanes))
                 }
             };

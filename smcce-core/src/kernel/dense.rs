@@ -52,13 +52,14 @@ fn advance<C: Code<N, K>, const N: usize, const K: usize>(
     budget: u64,
 ) -> u64 {
     let (mode, mut done) = (lanes.mode, 0);
+    let trains = mode.gather | mode.score | mode.span;
     if const { C::SPECIALISED && K <= SPECIALISED_COMMANDS }
         && level != VectorLevel::Scalar
-        && (mode.weighted || !mode.gather)
-        && !(mode.score | mode.span | mode.careful | mode.mixed | mode.sliced | mode.earning)
+        && (mode.weighted || !trains)
+        && !(mode.careful | mode.mixed | mode.sliced | mode.earning)
     {
         if !lanes.live.is_power_of_two() && lanes.width() > LANES / 2 {
-            let copy = match (mode.timed, mode.weighted, mode.gather | mode.tabled) {
+            let copy = match (mode.timed, mode.weighted, trains | mode.tabled) {
                 (false, false, _) => specialised::<C, N, K, false, false, true>,
                 (true, false, _) => specialised::<C, N, K, true, false, true>,
                 (false, true, false) if const { K <= SMALL_COMMANDS } => {
@@ -114,9 +115,9 @@ fn specialised<
     budget: u64,
 ) -> u64 {
     at_level!(level, |token: V, W| {
-        let Mode { property, gather, tabled, sensing, .. } = lanes.mode;
+        let Mode { property, gather, score, span, tabled, sensing, .. } = lanes.mode;
         let bare = Mode { property, timed: TIMED, weighted: WEIGHTED, ..Mode::default() };
-        let mode = if BARE { bare } else { Mode { gather, tabled, sensing, ..bare } };
+        let mode = if BARE { bare } else { Mode { gather, score, span, tabled, sensing, ..bare } };
         let setting = Setting { constants, mode, width: LANES };
         if const { V::WIDTH == 1 } {
             0
@@ -157,15 +158,15 @@ fn run<
                 state.len() >= N && (!mode.weighted || (lambdas.len() >= K && !ratios.is_empty()))
             );
             if const { !C::WRITES.is_empty() } {
-                step.run::<V, W>(token, &mut Listed { rates, starts: sums, code }, budget)
+                step.run::<V, W, _>(token, &mut Listed { rates, starts: sums, code }, budget)
             } else if const { BARE && K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
                 let form = &mut Masked { sums: &mut [Row::default(); K], code };
                 step.on_copies::<N, _>(
                     #[inline(always)]
-                    |step| step.run::<V, W>(token, form, budget),
+                    |step| step.run::<V, W, _>(token, form, budget),
                 )
             } else {
-                step.run::<V, W>(token, &mut Masked { sums, code }, budget)
+                step.run::<V, W, _>(token, &mut Masked { sums, code }, budget)
             }
         },
     );

@@ -88,6 +88,11 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
 
     #[inline(always)]
     fn report<W: Vector>(&mut self, _: W::Token, _: &mut Step<'_>) {}
+
+    #[inline(always)]
+    fn follow_links(step: &mut Step<'_>, jumped: u32) -> u32 {
+        step.lanes.links.follow::<K>(jumped, &step.lanes.command, step.lambdas)
+    }
 }
 
 impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {

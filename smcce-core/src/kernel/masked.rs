@@ -51,6 +51,11 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K>
             step.lanes.command.set::<W>(first, command);
         }
     }
+
+    #[inline(always)]
+    fn follow_links(step: &mut Step<'_>, jumped: u32) -> u32 {
+        step.lanes.links.follow::<K>(jumped, &step.lanes.command, step.lambdas)
+    }
 }
 
 #[inline(always)]

@@ -6,6 +6,7 @@ use std::hint::black_box;
 use super::LARGEST_COUNT;
 use super::draws::Draws;
 use super::holding::SAFE_TARGET;
+use super::links::Links;
 use super::row::{LANES, Row, among, lanes_of};
 use super::sparse::{Ledger, Write};
 use crate::lanes::math::{MANTISSA, ONE};
@@ -138,6 +139,7 @@ pub(crate) struct Lanes {
     pub refused: Vec<Row>,
     /// For each tilt, a row a command. The first tilt is the one that the lane samples from.
     pub lambdas: Vec<Row>,
+    pub links: Links,
     /// For each command, one; or zero if it is left out.
     pub kept: Vec<f64>,
     /// One for each tilt; none in plain simulation.

@@ -21,6 +21,12 @@ pub(super) trait Form {
 
     /// After the last step: fills in what the lanes that need attention are asked for.
     fn report<W: Vector>(&mut self, token: W::Token, step: &mut Step<'_>);
+
+    /// Follows what links it can for some lanes that have jumped, and gives those that had one.
+    #[inline(always)]
+    fn follow_links(_: &mut Step<'_>, _: u32) -> u32 {
+        0
+    }
 }
 
 /// What does not change from step to step. Where it is constant, the tests of it fold away.
@@ -40,7 +46,7 @@ pub(super) struct Step<'a> {
     pub lanes: &'a mut Lanes,
     /// Moved out of the lanes, so that the compiler knows that no store changes where they are.
     pub state: &'a mut [Row],
-    pub lambdas: &'a [Row],
+    pub lambdas: &'a mut [Row],
     pub ratios: &'a mut [Ratio],
     /// Local stand-ins for the lanes' draws and times.
     copies: Option<(&'a mut Draws, &'a mut Row)>,
@@ -60,7 +66,7 @@ impl Lanes {
             width,
             lanes: self,
             state: &mut state,
-            lambdas: &lambdas,
+            lambdas: &mut lambdas,
             ratios: &mut ratios,
             copies: None,
         });
@@ -79,23 +85,30 @@ impl<'a> Step<'a> {
 
     /// Steps the lanes until one needs attention or the budget is spent, and gives the count.
     #[inline(always)]
-    pub fn run<V: Vector, W: Vector<Token = V::Token>>(
+    pub fn run<V: Vector, W: Vector<Token = V::Token>, F: Form>(
         &mut self,
         token: V::Token,
-        form: &mut impl Form,
+        form: &mut F,
         budget: u64,
     ) -> u64 {
         let (mode, width, live) = (self.mode, self.width, self.lanes.live);
         let (mut done, mut attention) = (0, 0);
         while done < budget && attention == 0 {
-            self.draws_and_time().0.draw::<V>(token, width, mode.timed);
-            attention = !form.step::<V, W>(token, self) & live;
-            attention |= self.lanes.signals.irregular();
-            done += 1;
-        }
-        if attention != 0 {
+            while done < budget && attention == 0 {
+                self.draws_and_time().0.draw::<V>(token, width, mode.timed);
+                attention = !form.step::<V, W>(token, self) & live;
+                attention |= self.lanes.signals.irregular();
+                done += 1;
+            }
             self.lanes.signals.attention = attention;
-            form.report::<W>(token, self);
+            if attention != 0 {
+                form.report::<W>(token, self);
+            }
+            // After the last step of the budget some lane may be due, which no link knows of.
+            if mode.weighted && done < budget && !self.lanes.links.entries.is_empty() {
+                attention &= !F::follow_links(self, attention & !self.lanes.signals.irregular());
+                self.lanes.signals.attention = attention;
+            }
         }
         done
     }
@@ -110,6 +123,7 @@ impl<'a> Step<'a> {
         let outcome = work(&mut Step {
             lanes: self.lanes,
             state: &mut state,
+            lambdas: self.lambdas,
             ratios: &mut ratios,
             copies: Some((&mut draws, &mut time)),
             ..*self

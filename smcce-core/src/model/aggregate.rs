@@ -16,6 +16,8 @@ pub struct Aggregate {
 pub struct Terms {
     /// Each one's shape, where its slots start, and the variables that it reads.
     pub terms: &'static [(u32, u32, &'static [u32])],
+    /// Whether each is just the one variable that it reads.
+    pub plain: &'static [bool],
     /// The indices of the variables and constants that fill the shapes.
     pub slots: &'static [u32],
     /// Evaluates a shape.
@@ -27,6 +29,11 @@ impl Terms {
     pub(crate) fn value(&self, term: usize, constants: &[f64], state: &[f64]) -> f64 {
         let (shape, start, _) = self.terms[term];
         (self.evaluate)(shape, &self.slots[start as usize..], constants, state)
+    }
+
+    /// The variable that a term is, if it is no more than that.
+    pub(crate) fn variable(&self, term: usize) -> Option<usize> {
+        self.reads(term).next().filter(|_| self.plain[term])
     }
 
     pub(crate) fn reads(&self, term: usize) -> impl Iterator<Item = usize> + use<> {

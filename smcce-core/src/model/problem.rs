@@ -196,14 +196,14 @@ impl Problem {
     #[inline]
     pub(crate) fn fire_alone(&self, state: &mut [f64], command: usize) -> bool {
         let writes = self.definition.commands[command].writes;
-        if writes.iter().all(|write| write.1.is_some()) {
-            writes.iter().for_each(|&(variable, by)| state[variable] += by.unwrap_or(0.0));
-        } else {
+        let adds = writes.iter().all(|write| write.1.is_some());
+        if !adds {
             self.definition.kernel.fire(&self.constants, state, command);
         }
-        writes.iter().all(|&(variable, _)| {
-            let [low, high] = self.range(variable);
-            (low..=high).contains(&state[variable])
+        writes.iter().fold(true, |inside, &(variable, by)| {
+            let ([low, high], value) = (self.range(variable), &mut state[variable]);
+            *value += by.filter(|_| adds).unwrap_or(0.0);
+            inside & (low <= *value) & (*value <= high)
         })
     }
 

@@ -3,8 +3,9 @@
 use super::gauge::Aim;
 use super::watch::{Now, Watch};
 use super::{Job, Score};
+use crate::kernel::Side;
 use crate::model::Clock;
-use crate::tilt::{Grid, Side, Source};
+use crate::tilt::{Grid, Source};
 
 /// What makes the kernel call for a path, besides its leaving a bin.
 #[derive(Clone, Copy, Debug)]

@@ -47,12 +47,8 @@ impl<O: Observer> Walker<'_, O> {
     pub(super) fn glance(&mut self, jumped: u32) -> [u32; 2] {
         let Some(moves) = &self.moves else { return [0, self.follow_quiet(jumped)] };
         let lanes = &mut *self.lanes;
-        let mut rest = jumped;
-        if let Some(steering) = self.steering.as_mut().filter(|_| !O::GATHERS) {
-            rest = steering.follow_links(lanes, &mut self.flights, jumped);
-        }
         let (table, valuations, mut ended) = (&moves.table[..], moves.valuations, 0);
-        for lane in lanes_of(rest) {
+        for lane in lanes_of(jumped) {
             let state = &mut self.flights[lane].watch.progress.state;
             let valuation = (lanes.valuation[lane] + TWO_TO_52).to_bits() as u32;
             let (next, quiet) = table[(*state * valuations + valuation) as usize];
@@ -67,9 +63,9 @@ impl<O: Observer> Walker<'_, O> {
             self.finish(lane, if hit { Verdict::Hit } else { Verdict::Miss });
         }
         if self.steering.is_some() {
-            lanes_of(rest & !ended).for_each(|lane| self.steer_on(lane));
+            lanes_of(jumped & !ended).for_each(|lane| self.steer_on(lane));
         } else if !self.job.grid.axes.is_empty() {
-            lanes_of(rest & !ended).for_each(|lane| self.follow_cell(lane));
+            lanes_of(jumped & !ended).for_each(|lane| self.follow_cell(lane));
         }
         [ended, 0]
     }

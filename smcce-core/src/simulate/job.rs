@@ -3,9 +3,10 @@
 use super::flight::Flight;
 use super::{Gauge, Score};
 use crate::kernel::Lanes;
+use crate::kernel::Side;
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Log, Problem};
-use crate::tilt::{Grid, Side};
+use crate::tilt::Grid;
 
 /// The law of a batch of paths. With a path's number, it fixes that path bit for bit.
 #[derive(Clone, Copy, Debug)]

@@ -1,19 +1,15 @@
 //! Giving each lane the lambdas of a guide, anew after every jump.
 
-use std::hint::select_unpredictable;
-
 use super::flight::Flight;
 use super::forms::Ratios;
 use super::position::Position;
-use crate::kernel::{LANES, Lanes, lanes_of};
+use crate::kernel::{LANES, Lanes, NO_NODE, Side, lanes_of};
 use crate::lanes::scramble;
 use crate::model::Problem;
-use crate::tilt::{Form, Guide, LAMBDAS, Lookup, Memo, NO_NODE, Node, Side, bounded_lambda};
+use crate::tilt::{Form, Guide, Lookup, Memo, bounded_lambda};
 
 /// A lambda counts as raised above this, and as lowered below its inverse.
 const TILTED: f64 = 1.5;
-/// From this many lanes on, writing to all is quicker than picking them out.
-const MOST_LANES: u32 = 8;
 
 pub(super) struct Steering<'a> {
     problem: &'a Problem,
@@ -27,8 +23,6 @@ pub(super) struct Steering<'a> {
     neutral: [bool; LANES],
     ratios: Ratios<'a>,
     memo: Option<Memo>,
-    /// Where each lane is in the memo.
-    nodes: [Node; LANES],
 }
 
 impl Drop for Steering<'_> {
@@ -47,19 +41,8 @@ impl<'a> Steering<'a> {
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
         let idle = lookup.memos().pop();
         let memo = idle.or_else(|| remembers.then(fresh).flatten());
-        let (neutral, nodes) = ([false; LANES], [NO_NODE; LANES]);
-        Steering {
-            problem,
-            guide,
-            lookup,
-            first,
-            positions,
-            stale: 0,
-            neutral,
-            ratios,
-            memo,
-            nodes,
-        }
+        let neutral = [false; LANES];
+        Steering { problem, guide, lookup, first, positions, stale: 0, neutral, ratios, memo }
     }
 
     pub fn restart(&mut self, lane: usize) {
@@ -71,48 +54,26 @@ impl<'a> Steering<'a> {
         }
     }
 
-    /// Gives their next lambdas to those of some lanes whose jumps the memo has a link for, and
-    /// leaves their flights behind until [`Steering::recall`]. Gives the other lanes.
-    #[allow(clippy::needless_range_loop)]
-    #[inline(never)]
-    pub fn follow_links(&mut self, lanes: &mut Lanes, flights: &mut [Flight], jumped: u32) -> u32 {
-        let Some(memo) = &mut self.memo else { return jumped };
-        let (entries, mut nodes, mut linked) = (&memo.entries[..], self.nodes, 0);
-        for lane in (0..LANES).rev() {
-            let link = entries[nodes[lane] as usize + lanes.command[lane] as usize].link;
-            let follows = (link != NO_NODE) & (jumped >> lane & 1 == 1);
-            nodes[lane] = select_unpredictable(follows, link, nodes[lane]);
-            linked = 2 * linked + u32::from(follows);
+    /// Lets the kernel follow the memo's links, which leaves the flights behind.
+    #[inline(always)]
+    pub fn lend_links(&mut self, lanes: &mut Lanes) {
+        if let Some(memo) = &mut self.memo {
+            std::mem::swap(&mut memo.entries, &mut lanes.links.entries);
         }
-        let hits = linked.count_ones();
-        // The other lanes get their own lambdas again, or ones, and all of them are worked out anew.
-        let written = if hits >= MOST_LANES { (1 << LANES) - 1 } else { linked };
-        for (command, row) in lanes.lambdas.iter_mut().enumerate() {
-            let entries = &entries[command..];
-            if hits >= MOST_LANES {
-                for lane in 0..LANES {
-                    row[lane] = entries[nodes[lane] as usize].lambda;
-                }
-            } else {
-                for lane in lanes_of(linked) {
-                    row[lane] = entries[nodes[lane] as usize].lambda;
-                }
-            }
-        }
-        memo.count_hits(hits);
-        self.nodes = nodes;
-        (self.stale, lanes.retilted) = (self.stale | written, lanes.retilted | linked);
-        self.recall(flights, jumped & !linked);
-        jumped & !linked
     }
 
-    /// Brings the automata of some lanes up to the state before their last step.
+    /// Ends that, and brings the automata of the lanes that need attention up to the state before
+    /// their last step. Gives the number of links that were followed.
     #[inline(always)]
-    pub fn recall(&self, flights: &mut [Flight], set: u32) {
-        let Some(memo) = &self.memo else { return };
-        for lane in lanes_of(set).filter(|&lane| self.nodes[lane] != NO_NODE) {
-            flights[lane].watch.progress.state = memo.of(self.nodes[lane])[0].stage.into();
+    pub fn recall(&mut self, lanes: &mut Lanes, flights: &mut [Flight]) -> u64 {
+        let (Some(memo), links) = (&mut self.memo, &mut lanes.links) else { return 0 };
+        std::mem::swap(&mut memo.entries, &mut links.entries);
+        for lane in lanes_of(lanes.signals.attention).filter(|&lane| links.nodes[lane] != NO_NODE) {
+            flights[lane].watch.progress.state = memo.of(links.nodes[lane])[0].stage.into();
         }
+        self.stale |= std::mem::take(&mut links.written);
+        memo.count_hits(links.followed);
+        std::mem::take(&mut links.followed)
     }
 
     /// Writes the lambdas of a path that has started, jumped or entered a bin of the clock.
@@ -127,7 +88,7 @@ impl<'a> Steering<'a> {
         links: bool,
     ) {
         let (lane, bin) = (lane % LANES, flight.bins[0]);
-        let last = std::mem::replace(&mut self.nodes[lane], NO_NODE);
+        let last = std::mem::replace(&mut lanes.links.nodes[lane], NO_NODE);
         flight.steered = !(released || self.lookup.neutral[bin]);
         let was_neutral = std::mem::replace(&mut self.neutral[lane], !flight.steered);
         if !flight.steered {
@@ -163,7 +124,7 @@ impl<'a> Steering<'a> {
         if links && last != NO_NODE {
             memo.entries[last as usize + flight.last_command].link = node;
         }
-        self.nodes[lane] = node;
+        lanes.links.nodes[lane] = node;
     }
 
     fn work_out(&mut self, lanes: &mut Lanes, lane: usize, flight: &mut Flight<'_>) {
@@ -198,13 +159,13 @@ impl<'a> Steering<'a> {
 /// The lambda for a ratio of chances, and which of the two corrections it has.
 #[inline(always)]
 fn corrected(ratio: f64, corrections: [f64; 2], floor: f64) -> (f64, Side) {
-    let side = (ratio > 0.0 && !(1.0 / TILTED..=TILTED).contains(&ratio)).then_some(ratio > 1.0);
-    let lambda = match side {
-        Some(raised) => bounded_lambda(ratio.max(floor) * corrections[usize::from(raised)]),
-        None if ratio > 0.0 => ratio,
-        None => *LAMBDAS.start(),
-    };
-    (lambda, side)
+    // No branch, as a path's commands change sides all the time.
+    let (raised, lowered) = (ratio > TILTED, (ratio > 0.0) & (ratio < 1.0 / TILTED));
+    let side = 2 - usize::from(raised) - 2 * usize::from(lowered);
+    let least = [floor, floor, 0.0][side];
+    let lambda = if ratio > least { ratio } else { least };
+    let factor = [corrections[0], corrections[1], 1.0][side];
+    (bounded_lambda(lambda * factor), [Some(false), Some(true), None][side])
 }
 
 #[inline(always)]

@@ -131,9 +131,6 @@ impl<'a, O: Observer> Walker<'a, O> {
             }
             let [jumped, others] = self.advance();
             self.visits += u64::from((jumped | others).count_ones());
-            if let Some(steering) = &self.steering {
-                steering.recall(&mut self.flights, others);
-            }
             let [mut ended, left] = self.glance(jumped);
             for lane in lanes_of(others | left) {
                 if let Some(verdict) = self.attend(lane)? {
@@ -165,10 +162,14 @@ impl<'a, O: Observer> Walker<'a, O> {
             let later = lanes_of(self.lanes.live & !due).map(|lane| self.flights[lane].due);
             self.next_due = later.min().unwrap_or(u64::MAX);
         }
-        let budget = (self.next_due - self.iteration - 1).min(PATIENCE);
+        let budget = if due == 0 { (self.next_due - self.iteration - 1).min(PATIENCE) } else { 1 };
         let Problem { definition, constants, .. } = self.job.problem;
+        let mut linked = self.steering.as_mut().filter(|_| self.moves.is_some() && !O::GATHERS);
+        linked.iter_mut().for_each(|steering| steering.lend_links(&mut self.lanes));
         self.iteration +=
             definition.kernel.advance(self.job.level, constants, &mut self.lanes, budget);
+        // Counted as visits, so that no budget depends on what a memo holds.
+        self.visits += linked.map_or(0, |own| own.recall(&mut self.lanes, &mut self.flights));
         if self.steering.is_some() {
             // A guide looks one jump ahead.
             due |= self.due_next();

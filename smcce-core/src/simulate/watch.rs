@@ -111,6 +111,12 @@ impl<'a> Watch<'a> {
         self.after(Event::Enter, valuation) == self.progress.state
     }
 
+    /// Whether a jump into a state with this valuation would change nothing at all.
+    #[inline]
+    pub(crate) fn ignores(&self, valuation: u32) -> bool {
+        self.since.is_empty() && !self.awaits_a_step() && self.rests_on(valuation)
+    }
+
     /// The path has jumped into a state.
     #[inline]
     pub(crate) fn enter(&mut self, now: Now) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Feature;
 use crate::lanes::scramble;
-use crate::model::Problem;
+use crate::model::{Command, Problem};
 
 /// A term of a sum is rounded to a whole number of these parts. Most decimals and thirds are exact.
 const PARTS: f64 = 6_930_000.0;
@@ -22,6 +22,8 @@ struct Term {
 pub(crate) struct Link {
     pub factor: usize,
     terms: Vec<Term>,
+    /// What it adds to the key, if that is the same in every state.
+    steady: Option<u64>,
 }
 
 /// The keys of some factors, each given by its features.
@@ -49,6 +51,15 @@ impl Term {
         self.salt.wrapping_mul(whole.wrapping_mul(PARTS as i64).wrapping_add(parts) as u64)
     }
 
+    /// What a command adds to the hash, if it only adds a whole number to a count in a sum.
+    fn steady_shift(&self, problem: &Problem, command: &Command) -> Option<u64> {
+        let (variable, definition) = (self.value.ok()?, problem.definition);
+        let by = command.writes.iter().find(|write| write.0 == variable)?.1?;
+        // An event may write it too.
+        (!self.histogram && !definition.variables[variable].real && definition.schedule.is_none())
+            .then(|| self.salt.wrapping_mul((by as i64).wrapping_mul(PARTS as i64) as u64))
+    }
+
     fn reads(&self, problem: &Problem) -> Vec<usize> {
         self.value.map_or_else(|term| problem.definition.terms.reads(term).collect(), |v| vec![v])
     }
@@ -58,8 +69,10 @@ impl Link {
     /// What a jump adds to the factor's key.
     #[inline]
     pub(crate) fn shift(&self, problem: &Problem, before: &[f64], after: &[f64]) -> u64 {
-        self.terms.iter().fold(0_u64, |sum, term| {
-            sum.wrapping_add(term.hash(problem, after)).wrapping_sub(term.hash(problem, before))
+        self.steady.unwrap_or_else(|| {
+            self.terms.iter().fold(0_u64, |sum, term| {
+                sum.wrapping_add(term.hash(problem, after)).wrapping_sub(term.hash(problem, before))
+            })
         })
     }
 
@@ -87,9 +100,13 @@ impl Keys {
                 (written.copied().collect(), links.len());
             touched.sort_unstable();
             touched.dedup();
-            links.extend(touched.chunk_by(|a, b| a.0 == b.0).map(|chunk| Link {
-                factor: chunk[0].0,
-                terms: chunk.iter().map(|&(factor, place)| factors[factor][place]).collect(),
+            links.extend(touched.chunk_by(|a, b| a.0 == b.0).map(|chunk| {
+                let terms: Vec<Term> =
+                    chunk.iter().map(|&(factor, place)| factors[factor][place]).collect();
+                let steady = terms.iter().try_fold(0_u64, |sum, term| {
+                    Some(sum.wrapping_add(term.steady_shift(problem, command)?))
+                });
+                Link { factor: chunk[0].0, terms, steady }
             }));
             spans.push(start..links.len());
         }
@@ -113,6 +130,12 @@ impl Keys {
         link.map_or(0, |link| link.shift(problem, before, after))
     }
 
+    /// The same, if it does not depend on the state.
+    #[inline]
+    pub(crate) fn steady_shift(&self, command: usize) -> Option<u64> {
+        self.links[self.spans[command].clone()].first().map_or(Some(0), |link| link.steady)
+    }
+
     /// The key of a cell together with the label of the monitor's progress.
     #[inline]
     pub(crate) fn monitored(key: u64, automaton: u32) -> u64 {
@@ -132,7 +155,7 @@ fn terms(problem: &Problem, features: &[Feature]) -> Vec<Term> {
             Feature::Aggregate(index) => {
                 terms.extend(aggregates.get(*index).into_iter().flat_map(|found| {
                     found.terms.clone().map(|term| Term {
-                        value: Err(term),
+                        value: problem.definition.terms.variable(term).ok_or(term),
                         salt,
                         histogram: found.histogram,
                     })

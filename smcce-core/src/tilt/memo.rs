@@ -3,16 +3,13 @@
 //!
 //! The lambdas are the same whether they are remembered or not, so no result depends on it.
 
-use crate::kernel::Row;
-use crate::lanes::scramble;
+use rustc_hash::FxHashMap;
 
-/// Whether a guide raises a command or lowers it, if it does either by much.
-pub(crate) type Side = Option<bool>;
+use crate::kernel::{Entry, NO_NODE, Node, Row, Side};
+use crate::lanes::scramble;
 
 /// The lambdas that one thread remembers. Memory is only touched as they come.
 const LAMBDAS: usize = 1 << 19;
-/// The chains into which the states are hashed. A short run touches most of their heads.
-const CHAINS: usize = 1 << 14;
 /// With more variables than this, a state seldom comes twice and its hash is dear.
 const MOST_VARIABLES: usize = 16;
 /// It is given up once this many misses have not been made up for.
@@ -20,28 +17,11 @@ const PATIENCE: i64 = 16_384;
 /// A hit saves about as much time as this many misses lose.
 const HIT_WORTH: i64 = 3;
 
-/// A state's place among the entries, of which it has one for each command.
-pub(crate) type Node = u32;
-/// The first entries belong to no state.
-pub(crate) const NO_NODE: Node = 0;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
-    pub lambda: f64,
-    /// Where the command has been seen to lead, if the path went on and no timer stirred.
-    pub link: Node,
-    /// The state of the automaton, which is the same for all entries of a node.
-    pub stage: u16,
-    pub side: Side,
-}
-
 #[derive(Debug)]
 pub(crate) struct Memo {
     /// Odd numbers that the hash of a state multiplies its variables by.
     factors: Vec<u64>,
-    /// The last state of each chain, and for each state its key and the one before it.
-    heads: Vec<u32>,
-    keys: Vec<(u64, u32)>,
+    nodes: FxHashMap<u64, Node>,
     pub entries: Vec<Entry>,
     commands: usize,
     /// The misses that it may still make.
@@ -53,8 +33,7 @@ impl Memo {
         let states = LAMBDAS.checked_div(commands).filter(|_| variables <= MOST_VARIABLES)?;
         let mut memo = Memo {
             factors: (1..=variables as u64).map(|variable| scramble(variable) | 1).collect(),
-            heads: vec![0; CHAINS],
-            keys: Vec::with_capacity(states),
+            nodes: FxHashMap::default(),
             entries: Vec::with_capacity(states * commands),
             commands,
             credit: PATIENCE,
@@ -69,8 +48,8 @@ impl Memo {
     }
 
     #[inline(always)]
-    pub fn count_hits(&mut self, hits: u32) {
-        self.credit += HIT_WORTH * i64::from(hits);
+    pub fn count_hits(&mut self, hits: u64) {
+        self.credit += HIT_WORTH * hits.cast_signed();
     }
 
     /// A hash of a lane's state, and of all else that its lambdas depend on.
@@ -82,12 +61,9 @@ impl Memo {
 
     #[inline(always)]
     pub fn find(&mut self, key: u64) -> Node {
-        let mut state = self.heads[key as usize % CHAINS] as usize;
-        while state != 0 && self.keys[state].0 != key {
-            state = self.keys[state].1 as usize;
-        }
-        self.credit += if state == 0 { -1 } else { HIT_WORTH };
-        (state * self.commands) as Node
+        let node = self.nodes.get(&key).copied().unwrap_or(NO_NODE);
+        self.credit += if node == NO_NODE { -1 } else { HIT_WORTH };
+        node
     }
 
     /// Gives [`NO_NODE`] if there is no more room.
@@ -101,8 +77,7 @@ impl Memo {
         if node + self.commands > LAMBDAS {
             return NO_NODE;
         }
-        let head = &mut self.heads[key as usize % CHAINS];
-        self.keys.push((key, std::mem::replace(head, self.keys.len() as u32)));
+        self.nodes.insert(key, node as Node);
         self.entries.extend(lambdas.map(|(lambda, side)| Entry {
             lambda,
             link: NO_NODE,

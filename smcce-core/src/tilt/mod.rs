@@ -14,6 +14,6 @@ pub(crate) use guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL, ZERO_LEVEL, level};
 pub(crate) use keys::Keys;
 pub use learnt::{LearntTilt, TiltRecord};
 pub(crate) use lookup::Lookup;
-pub(crate) use memo::{Memo, NO_NODE, Node, Side};
+pub(crate) use memo::Memo;
 pub use table::{Axis, Mixture, Source, Table, Tilt};
 pub(crate) use table::{LAMBDAS, bounded_lambda};

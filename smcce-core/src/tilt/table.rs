@@ -11,7 +11,8 @@ pub(crate) const LAMBDAS: RangeInclusive<f64> = 1e-100..=1e100;
 /// The nearest lambda within [`LAMBDAS`], and the least for NaN.
 #[inline]
 pub(crate) fn bounded_lambda(lambda: f64) -> f64 {
-    lambda.max(*LAMBDAS.start()).min(*LAMBDAS.end())
+    let lambda = if lambda > *LAMBDAS.start() { lambda } else { *LAMBDAS.start() };
+    if lambda < *LAMBDAS.end() { lambda } else { *LAMBDAS.end() }
 }
 
 /// What a table looks at.

@@ -193,13 +193,16 @@ pub fn code(
     monitors: &[Monitor],
     constants: &mut Constants,
 ) -> (Vec<TokenStream>, TokenStream) {
-    let (mut shapes, mut lists) = (Shapes::default(), Vec::new());
+    let (mut shapes, mut lists, mut plain) = (Shapes::default(), Vec::new(), Vec::new());
+    let variables: BTreeSet<Id> =
+        model.states.iter().map(|&id| model.graph.as_number(id)).collect();
     for (property, monitor) in monitors.iter().enumerate() {
         let atoms: Vec<Id> = monitor.atoms.iter().map(|&atom| Id(atom)).collect();
         let found = split(model, &atoms, model.properties[property].distance);
         let list = found.into_iter().map(|Aggregate { histogram, terms }| {
             let start = shapes.terms.len();
             terms.iter().for_each(|&term| _ = shapes.add(&model.graph, term, |_| None, constants));
+            plain.extend(terms.iter().map(|term| variables.contains(term)));
             let end = shapes.terms.len();
             quote!(__smcce::Aggregate { histogram: #histogram, terms: #start..#end })
         });
@@ -217,8 +220,12 @@ pub fn code(
             #evaluator
         }
 
-        const __TERMS: __smcce::Terms =
-            __smcce::Terms { terms: &[#(#terms),*], slots: &[#(#slots),*], evaluate: __term };
+        const __TERMS: __smcce::Terms = __smcce::Terms {
+            terms: &[#(#terms),*],
+            plain: &[#(#plain),*],
+            slots: &[#(#slots),*],
+            evaluate: __term,
+        };
     };
     (lists, code)
 }

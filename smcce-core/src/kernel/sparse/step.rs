@@ -38,7 +38,7 @@ fn run<const PLAIN: bool>(
         lanes.lend(
             Setting { constants, mode, width: lanes.width() },
             #[inline(always)]
-            |step| step.run::<V, W>(token, ledger, budget),
+            |step| step.run::<V, W, _>(token, ledger, budget),
         )
     })
 }
