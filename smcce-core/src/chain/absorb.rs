@@ -1,6 +1,7 @@
 //! The phase without a deadline: where paths end up, and the chance of a hit from each node.
 //!
-//! Elimination is tried first. Where it would add too many jumps, Gauss-Seidel sweeps take over.
+//! A chain without cycles takes one pass. For others elimination is tried first, and where it would
+//! add too many jumps, Gauss-Seidel sweeps take over.
 
 use super::eliminate::{Eliminated, eliminate};
 use super::graph::{Chain, Phase, UNKNOWN};
@@ -11,6 +12,8 @@ use crate::execute::{Budget, Halt, Sampler};
 const SWEEP_WORK: f64 = 0.5;
 /// The sweeps that a first try at elimination may cost, and those between two looks at progress.
 const TRIAL_SWEEPS: f64 = 60.0;
+/// Putting a chain without cycles in order, and passing through it.
+const ACYCLIC_SWEEPS: f64 = 4.0;
 /// The change in a sweep below which chances are good enough to steer by.
 const SETTLED: f64 = 1e-5;
 
@@ -28,7 +31,18 @@ pub(super) fn absorb<T: Number>(
     let mut local: Vec<T> = phase.nodes.iter().map(take).collect();
     let sweep_work = SWEEP_WORK * T::COST * phase.size();
     let (mut trial, mut tries, mut ln_left) = (TRIAL_SWEEPS * sweep_work, 2, 0.0);
+    let acyclic = phase.acyclic_order();
+    sampler.spend(sweep_work * if acyclic.is_some() { ACYCLIC_SWEEPS } else { 1.0 })?;
     let done = loop {
+        if let Some(order) = acyclic {
+            for from in order {
+                push(phase, &mut local, from);
+                // It has no way out.
+                let end = chain.nodes[phase.nodes[from] as usize].lasting as usize;
+                masses[end] = masses[end] + std::mem::replace(&mut local[from], zero);
+            }
+            break true;
+        }
         if tries > 0 {
             tries -= 1;
             let share = budget.part(sampler, trial.min(budget.left(sampler) / 2.0));

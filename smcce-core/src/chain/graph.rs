@@ -118,6 +118,22 @@ impl Phase {
         jumps.filter(move |&(to, _)| to != from)
     }
 
+    /// The live nodes, each before all that it moves to; none if some lie on a cycle.
+    pub fn acyclic_order(&self) -> Option<Vec<usize>> {
+        let mut sources = vec![0_u32; self.nodes.len()];
+        (0..self.live).flat_map(|from| self.moves(from)).for_each(|(to, _)| sources[to] += 1);
+        let mut order: Vec<usize> = (0..self.live).filter(|&node| sources[node] == 0).collect();
+        for place in 0..self.live {
+            for (to, _) in self.moves(*order.get(place)?) {
+                sources[to] -= 1;
+                if sources[to] == 0 && to < self.live {
+                    order.push(to);
+                }
+            }
+        }
+        Some(order)
+    }
+
     /// Its nodes and jumps, which is what one sweep costs.
     pub fn size(&self) -> f64 {
         (self.nodes.len() + self.jumps.len()) as f64

@@ -22,6 +22,8 @@ const PILOT_WORK: f64 = 1e8;
 const PLAIN_WORK: f64 = 1e9;
 /// What simulating a rare event costs at the least, in plain paths.
 const LEAST_GUIDED_PATHS: f64 = 20_000.0;
+/// The time of a unit of plain steps, which are vector code, over that of a unit of exploring.
+const PLAIN_PRICE: f64 = 0.25;
 const MOST_ESTIMATES: usize = 3;
 /// A lower bound that has reached this share of an estimate may soon show it to be low.
 const NEAR: f64 = 0.5;
@@ -141,6 +143,7 @@ impl Auto<'_> {
         }
         // Now that the price of simulating is known, exploring may have its share of it.
         let any = EXPLORE_SHARE
+            * PLAIN_PRICE
             * if common { plain_work } else { LEAST_GUIDED_PATHS * path_work }
                 .min(100.0 * PLAIN_WORK);
         let promising = if common { any } else { any.max(EXPLORE_FIRST.promising) };

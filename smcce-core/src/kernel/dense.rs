@@ -75,7 +75,7 @@ fn advance<C: Code<N, K>, const N: usize, const K: usize>(
         } else if lanes.live.is_power_of_two() && !mode.weighted {
             done = at_level!(level, |_token: V, W| {
                 let _ = PhantomData::<W>;
-                if const { V::WIDTH == 1 } {
+                if const { V::WIDTH == 1 || K > solo::MOST_COMMANDS } {
                     0
                 } else {
                     solo::run::<C, N, K>(constants, lanes, budget)

@@ -9,6 +9,9 @@ use super::rows::Lanes;
 use super::{Code, LEAST_TOTAL};
 use crate::lanes::{next_bits, unit};
 
+/// The commands that it has a branch for.
+pub(super) const MOST_COMMANDS: usize = 24;
+
 /// Gives the number of steps that it took.
 #[inline(always)]
 pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(

@@ -16,8 +16,8 @@ pub struct Aggregate {
 pub struct Terms {
     /// Each one's shape, where its slots start, and the variables that it reads.
     pub terms: &'static [(u32, u32, &'static [u32])],
-    /// Whether each is just the one variable that it reads.
-    pub plain: &'static [bool],
+    /// For each, the literal that it multiplies a variable by, if that is all it does; else zero.
+    pub multiples: &'static [f64],
     /// The indices of the variables and constants that fill the shapes.
     pub slots: &'static [u32],
     /// Evaluates a shape.
@@ -31,9 +31,9 @@ impl Terms {
         (self.evaluate)(shape, &self.slots[start as usize..], constants, state)
     }
 
-    /// The variable that a term is, if it is no more than that.
-    pub(crate) fn variable(&self, term: usize) -> Option<usize> {
-        self.reads(term).next().filter(|_| self.plain[term])
+    /// The variable that a term is a multiple of, and the factor.
+    pub(crate) fn multiple(&self, term: usize) -> Option<(usize, f64)> {
+        self.reads(term).next().zip(Some(self.multiples[term]).filter(|&factor| factor != 0.0))
     }
 
     pub(crate) fn reads(&self, term: usize) -> impl Iterator<Item = usize> + use<> {

@@ -8,11 +8,13 @@ use crate::model::{Command, Problem};
 
 /// A term of a sum is rounded to a whole number of these parts. Most decimals and thirds are exact.
 const PARTS: f64 = 6_930_000.0;
+/// Up to this factor, a multiple of any count below a billion is exact.
+const MOST_FACTOR: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug)]
 struct Term {
-    /// A variable, or else one of the model's terms.
-    value: Result<usize, usize>,
+    /// A variable with its factor, or else one of the model's terms.
+    value: Result<(usize, f64), usize>,
     salt: u64,
     histogram: bool,
 }
@@ -39,7 +41,7 @@ impl Term {
     #[inline]
     fn hash(&self, problem: &Problem, state: &[f64]) -> u64 {
         let value = match self.value {
-            Ok(variable) => state[variable],
+            Ok((variable, factor)) => state[variable] * factor,
             Err(term) => problem.definition.terms.value(term, &problem.constants, state),
         };
         if self.histogram {
@@ -53,15 +55,20 @@ impl Term {
 
     /// What a command adds to the hash, if it only adds a whole number to a count in a sum.
     fn steady_shift(&self, problem: &Problem, command: &Command) -> Option<u64> {
-        let (variable, definition) = (self.value.ok()?, problem.definition);
+        let ((variable, factor), definition) = (self.value.ok()?, problem.definition);
         let by = command.writes.iter().find(|write| write.0 == variable)?.1?;
+        let whole = !definition.variables[variable].real
+            && factor.fract() == 0.0
+            && factor.abs() <= MOST_FACTOR;
+        let parts = (by as i64).wrapping_mul(factor as i64).wrapping_mul(PARTS as i64);
         // An event may write it too.
-        (!self.histogram && !definition.variables[variable].real && definition.schedule.is_none())
-            .then(|| self.salt.wrapping_mul((by as i64).wrapping_mul(PARTS as i64) as u64))
+        (whole && !self.histogram && definition.schedule.is_none())
+            .then(|| self.salt.wrapping_mul(parts as u64))
     }
 
     fn reads(&self, problem: &Problem) -> Vec<usize> {
-        self.value.map_or_else(|term| problem.definition.terms.reads(term).collect(), |v| vec![v])
+        self.value
+            .map_or_else(|term| problem.definition.terms.reads(term).collect(), |(v, _)| vec![v])
     }
 }
 
@@ -150,12 +157,16 @@ fn terms(problem: &Problem, features: &[Feature]) -> Vec<Term> {
         let (salt, histogram) = (scramble(place) | 1, matches!(feature, Feature::Histogram(_)));
         match feature {
             Feature::Sum(variables) | Feature::Histogram(variables) => {
-                terms.extend(variables.iter().map(|&v| Term { value: Ok(v), salt, histogram }));
+                terms.extend(variables.iter().map(|&v| Term {
+                    value: Ok((v, 1.0)),
+                    salt,
+                    histogram,
+                }));
             }
             Feature::Aggregate(index) => {
                 terms.extend(aggregates.get(*index).into_iter().flat_map(|found| {
                     found.terms.clone().map(|term| Term {
-                        value: problem.definition.terms.variable(term).ok_or(term),
+                        value: problem.definition.terms.multiple(term).ok_or(term),
                         salt,
                         histogram: found.histogram,
                     })

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashMap};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::block::{Constants, index};
+use super::block::{Constants, float, index};
 use super::code::scalar;
 use super::distance::distances;
 use super::shapes::Shapes;
@@ -187,13 +187,21 @@ pub fn pools(model: &Model) -> Vec<usize> {
     pools
 }
 
+/// The literal that a term multiplies one of the variables by, or zero if it is anything else.
+fn multiple(graph: &Graph, variables: &BTreeSet<Id>, term: Id) -> f64 {
+    match (graph[term].op, &graph[term].operands[..]) {
+        (Op::Multiply, &[a, b]) if variables.contains(&a) => graph.value(b).unwrap_or(0.0),
+        _ => variables.contains(&term).into(),
+    }
+}
+
 /// For each property its list of aggregates, and the code of all their terms as `__TERMS`.
 pub fn code(
     model: &mut Model,
     monitors: &[Monitor],
     constants: &mut Constants,
 ) -> (Vec<TokenStream>, TokenStream) {
-    let (mut shapes, mut lists, mut plain) = (Shapes::default(), Vec::new(), Vec::new());
+    let (mut shapes, mut lists, mut multiples) = (Shapes::default(), Vec::new(), Vec::new());
     let variables: BTreeSet<Id> =
         model.states.iter().map(|&id| model.graph.as_number(id)).collect();
     for (property, monitor) in monitors.iter().enumerate() {
@@ -202,7 +210,8 @@ pub fn code(
         let list = found.into_iter().map(|Aggregate { histogram, terms }| {
             let start = shapes.terms.len();
             terms.iter().for_each(|&term| _ = shapes.add(&model.graph, term, |_| None, constants));
-            plain.extend(terms.iter().map(|term| variables.contains(term)));
+            multiples
+                .extend(terms.iter().map(|&term| float(multiple(&model.graph, &variables, term))));
             let end = shapes.terms.len();
             quote!(__smcce::Aggregate { histogram: #histogram, terms: #start..#end })
         });
@@ -222,7 +231,7 @@ pub fn code(
 
         const __TERMS: __smcce::Terms = __smcce::Terms {
             terms: &[#(#terms),*],
-            plain: &[#(#plain),*],
+            multiples: &[#(#multiples),*],
             slots: &[#(#slots),*],
             evaluate: __term,
         };

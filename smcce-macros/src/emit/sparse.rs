@@ -19,7 +19,9 @@ const FEWEST_COMMANDS: usize = 64;
 /// Past this many commands and variables, the dense form takes too long to compile.
 const LARGEST_DENSE: usize = 600;
 /// What a command or a variable adds to a dense step, in small steps: as code, and with listed updates.
-const DENSE_COST: [f64; 2] = [1.0 / 16.0, 1.0 / 64.0];
+/// The second was measured at about 1/40 on rings and chains. It leans toward the dense form,
+/// which follows a tilt that changes every lambda at once more cheaply.
+const DENSE_COST: [f64; 2] = [1.0 / 16.0, 1.0 / 52.0];
 
 /// How a model's steps are computed.
 #[derive(Clone, Copy, PartialEq, Eq)]
