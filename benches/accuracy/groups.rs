@@ -12,7 +12,7 @@ type Outcome = Result<Vec<Target>, smcce::Error>;
 type Group = fn(&Choice) -> Outcome;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 10] = [
+pub const GROUPS: [(&str, Group); 11] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -23,6 +23,7 @@ pub const GROUPS: [(&str, Group); 10] = [
     ("scheduled", scheduled),
     ("random", |choice| random(choice, |case| case)),
     ("random-unexplored", |choice| random(choice, without_exploring)),
+    ("bias", bias),
 ];
 
 /// What the command line asks for.
@@ -219,4 +220,10 @@ fn scheduled(choice: &Choice) -> Outcome {
     println!("{HEADER}");
     let records = choice.measure(models::scheduled(), choice.seeds_or(20))?;
     targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 10.0)])
+}
+
+fn bias(choice: &Choice) -> Outcome {
+    println!("{HEADER}");
+    let records = choice.measure(crate::bias::cases(), choice.seeds_or(1))?;
+    targets(&records, || vec![right_and_trusted(&records, 100.0)])
 }

@@ -3,6 +3,7 @@
 //! `cargo bench --bench accuracy -- [GROUP] [PART-OF-A-NAME] [SEEDS]` runs one group, or all of
 //! them. In the random groups `SEEDS` is the number of instances. It fails if a target is missed.
 
+mod bias;
 mod groups;
 #[path = "../../tests/suite/models/mod.rs"]
 mod models;

@@ -148,6 +148,11 @@ fn the_report_is_self_contained_and_keeps_text_as_text() {
     for part in ["<b>one", "http", "<script", "src="] {
         assert!(!page.contains(part), "`{part}` is in the page");
     }
+    run_in(&folder, "check overflow(25) --method ce --report r.html --seed 5", 0);
+    let page = fs::read_to_string(folder.join("r.html")).unwrap();
+    for chart in ["Lambdas", "Probability against threshold"] {
+        assert!(page.contains(chart), "no `{chart}`");
+    }
     run_in(&folder, "check crowd --max-states 0 --max-steps 2 --seed 1 --report r.html", 3);
     let page = fs::read_to_string(folder.join("r.html")).unwrap();
     assert!(page.find("NOT TRUSTED").unwrap() < page.find("<svg").unwrap());

@@ -122,10 +122,10 @@ fn listed_updates_mean_the_same() {
 
 /// Sums and conditions so long that the sparse form keeps them, whole or in pieces.
 macro_rules! market {
-    ($form:tt $name:ident) => {
+    ($form:tt) => {
         smcce::__private::guarded! {
             $form smcce;
-            pub model $name;
+            pub model Market;
             param coupled = 1;
             var x[20] = 0 in 0..=3;
             let stock = sum(i in 0..20, x[i]);
@@ -133,14 +133,20 @@ macro_rules! market {
                 x[i] < 3 -> x[i] += 1 @ (0.2 + 0.01 * i) / (1 + 0.05 * coupled * stock);
                 x[i] > 0 -> x[i] -= 1 @ x[i] * if coupled > 0 && any(j in 0..20, x[j] == 3) { 1.5 } else { 1 };
             }
-            property crowded(n: i64) = F[<= 2](sum(i in 0..20, x[i] > 0) >= n);
-            property stocked(n: i64) = F[= 2](sum(i in 0..20, (1 + i % 7) * x[i]) >= n);
+            property crowded(n: i64) = F[<= 2](count(i in 0..20, x[i] > 0) >= n);
+            property stocked(n: i64) = F[2, 2](sum(i in 0..20, (1 + i % 7) * x[i]) >= n);
             property surges = X(!init U (stock >= 19 && all(i in 0..20, x[i] < 3)));
         }
     };
 }
-market!([dense] DenseMarket);
-market!([sparse] SparseMarket);
+// They have one name, so that a tilt of one is taken by the other.
+mod in_full {
+    market!([dense]);
+}
+mod in_parts {
+    market!([sparse]);
+}
+use {in_full::Market as DenseMarket, in_parts::Market as SparseMarket};
 
 #[test]
 fn sums_that_move_by_their_change_mean_the_same() {

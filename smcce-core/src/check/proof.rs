@@ -83,8 +83,13 @@ impl<'a> Proof<'a> {
 
     /// Whether they are the answer. A caller who asks for a number of paths gets those instead.
     pub fn is_complete(&self) -> bool {
-        let impossible = self.search.bounds.ln_range[1] == f64::NEG_INFINITY;
-        self.is_tight() && (impossible || !matches!(self.target.precision, Precision::Paths(_)))
+        self.states() > 0 && Self::answers(self.target, &self.bounds())
+    }
+
+    fn answers(target: Target, bounds: &Bounds) -> bool {
+        let impossible = bounds.ln_range[1] == f64::NEG_INFINITY;
+        Self::meets(target, bounds)
+            && (impossible || !matches!(target.precision, Precision::Paths(_)))
     }
 
     /// Explores on, until the bounds are tight. `ln_estimate` helps to tell whether they will be.
@@ -140,25 +145,24 @@ impl<'a> Proof<'a> {
 
     /// The answer that some bounds give without any path, if they are tight enough for one.
     pub fn finding(target: Target, bounds: &Bounds, commands: usize) -> Option<Finding> {
-        let complete =
-            Self::meets(target, bounds) && !matches!(target.precision, Precision::Paths(_));
-        complete.then(|| Self::proved(bounds, &Tally::new(commands, 0), target))
+        Self::answers(target, bounds)
+            .then(|| Self::proved(bounds, &Tally::new(commands, 0), target))
     }
 
     fn proved(bounds: &Bounds, paths: &Tally, target: Target) -> Finding {
-        let common = bounds.ln_range[0] >= libm::log(COMMON);
-        let method = if common { Method::MonteCarlo } else { Method::Auto };
+        let method = if Self::is_common(bounds) { Method::MonteCarlo } else { Method::Auto };
         Finding { method, ..Finding::proved(bounds, paths, target.confidence) }
     }
 
-    fn is_common(&self) -> bool {
-        self.search.bounds.ln_range[0] >= libm::log(COMMON)
+    fn is_common(bounds: &Bounds) -> bool {
+        bounds.ln_range[0] >= libm::log(COMMON)
     }
 
     /// The guide of the explored states, where the event is rare and the property allows one.
     pub fn guide(&self, sampler: &mut Sampler<'_>) -> Result<Option<Mixture>, Halt> {
         let possible = self.search.bounds.ln_range[0] > f64::NEG_INFINITY;
-        let useful = possible && !self.is_common() && can_be_guided(sampler.problem);
+        let useful =
+            possible && !Self::is_common(&self.search.bounds) && can_be_guided(sampler.problem);
         useful.then(|| from_states(sampler, &self.search).map(Mixture::from)).transpose()
     }
 

@@ -12,6 +12,7 @@ mod holding;
 mod links;
 mod listed;
 mod masked;
+mod ratio;
 mod row;
 mod rows;
 mod solo;

@@ -1,15 +1,14 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
-use std::f64::consts::LN_2;
 use std::hint::black_box;
 
 use super::LARGEST_COUNT;
 use super::draws::Draws;
 use super::holding::SAFE_TARGET;
 use super::links::Links;
+use super::ratio::Ratio;
 use super::row::{LANES, Row, among, lanes_of};
 use super::sparse::{Ledger, Write};
-use crate::lanes::math::{MANTISSA, ONE};
 use crate::lanes::{Twin, Vector, VectorLevel, Words, at_level, next_unit};
 
 /// One leaf of a sparse tree costs as much to change as this many do when it is filled anew.
@@ -50,34 +49,6 @@ pub(crate) struct Mode {
     pub earning: bool,
     /// Each step takes one unit of time.
     pub discrete: bool,
-}
-
-/// A path's density under one tilt over its true density: `mantissa 2^exponent e^drift`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Ratio {
-    pub mantissa: Row,
-    pub exponent: Row<u64>,
-    pub drift: Row,
-    /// A factor that the first half of a step leaves for the second.
-    pub(super) pending: Row,
-}
-
-impl Ratio {
-    /// Takes no logarithm: it multiplies, and moves the exponent out.
-    #[inline(always)]
-    pub(super) fn multiply<V: Vector>(&mut self, token: V::Token, first: usize, factor: V) {
-        let bits = (self.mantissa.get::<V>(token, first) * factor).into_bits();
-        let exponent = V::add_bits(bits >> 52, V::splat_bits(token, 1023_u64.wrapping_neg()));
-        self.exponent.set::<V>(first, V::add_bits(self.exponent.get::<V>(token, first), exponent));
-        let mantissa = (bits & V::splat_bits(token, MANTISSA)) | V::splat_bits(token, ONE);
-        self.mantissa.set(first, V::of_bits(mantissa));
-    }
-
-    /// The logarithm of all but the mantissa.
-    #[inline(always)]
-    pub(crate) fn ln_scale(&self, lane: usize) -> f64 {
-        self.exponent[lane].cast_signed() as f64 * LN_2 + self.drift[lane]
-    }
 }
 
 /// The values `low..high` of one row of the state over which a lane's lambdas stay as they are.

@@ -3,8 +3,9 @@
 use std::mem::{swap, take};
 
 use super::draws::Draws;
+use super::ratio::Ratio;
 use super::row::Row;
-use super::rows::{Lanes, Mode, Ratio, Signals};
+use super::rows::{Lanes, Mode, Signals};
 use crate::lanes::Vector;
 
 /// How a model's rates are summed, and its commands chosen and fired.
