@@ -3,7 +3,7 @@
 use smcce::prelude::*;
 use smcce::{Check, CrossEntropy, Error, Property, Start};
 
-use crate::models::solver::Chain;
+use crate::models::solver::{Chain, Space, when};
 use crate::statistics::{assert_agrees, assert_close};
 
 /// A model whose wiring is drawn from a seed. Guards, rates, assignments, an index and a shared sum
@@ -122,10 +122,10 @@ fn listed_updates_mean_the_same() {
 
 /// Sums and conditions so long that the sparse form keeps them, whole or in pieces.
 macro_rules! market {
-    ($form:tt) => {
+    ($form:tt $name:ident) => {
         smcce::__private::guarded! {
             $form smcce;
-            pub model Market;
+            pub model $name;
             param coupled = 1;
             var x[20] = 0 in 0..=3;
             let stock = sum(i in 0..20, x[i]);
@@ -134,19 +134,15 @@ macro_rules! market {
                 x[i] > 0 -> x[i] -= 1 @ x[i] * if coupled > 0 && any(j in 0..20, x[j] == 3) { 1.5 } else { 1 };
             }
             property crowded(n: i64) = F[<= 2](count(i in 0..20, x[i] > 0) >= n);
-            property stocked(n: i64) = F[2, 2](sum(i in 0..20, (1 + i % 7) * x[i]) >= n);
-            property surges = X(!init U (stock >= 19 && all(i in 0..20, x[i] < 3)));
+            let worth = sum(i in 0..20, (1 + i % 7) * x[i]);
+            property stocked = F[2, 2](worth >= 70);
+            // The same event, but no guide follows both a time and a number of steps.
+            property stocked_in_steps = F[2, 2](worth >= 70) && F[steps <= 5](stock > 0);
         }
     };
 }
-// They have one name, so that a tilt of one is taken by the other.
-mod in_full {
-    market!([dense]);
-}
-mod in_parts {
-    market!([sparse]);
-}
-use {in_full::Market as DenseMarket, in_parts::Market as SparseMarket};
+market!([dense] DenseMarket);
+market!([sparse] SparseMarket);
 
 #[test]
 fn sums_that_move_by_their_change_mean_the_same() {
@@ -165,20 +161,27 @@ fn sums_that_move_by_their_change_mean_the_same() {
 
 /// Tables and a guide's product change a few lambdas at a time, and so a few leaves of the tree.
 #[test]
-fn a_tilt_that_changes_along_a_path_weighs_both_forms_alike() {
-    let (dense, sparse) = (DenseMarket { coupled: 0 }, SparseMarket { coupled: 0 });
-    for (dense, sparse) in [
-        (dense.check(DenseMarket::stocked(70)), sparse.check(SparseMarket::stocked(70))),
-        (dense.check(DenseMarket::surges()), sparse.check(SparseMarket::surges())),
-    ] {
-        let trained = dense.clone().max_states(0).relative_error(0.1).seed(1).run().unwrap();
-        let tilt = trained.tilt.expect("the event is rare");
-        let run = |check: Check| {
-            check.max_states(0).start_from(tilt.clone()).paths(3000).seed(2).run().unwrap()
-        };
-        let (a, b) = (run(dense), run(sparse));
-        assert_eq!((a.hits, a.training_paths), (b.hits, 0));
-        assert_close(a.probability, b.probability, 1e-9);
+fn a_tilt_that_changes_along_a_path_leaves_the_sparse_form_unbiased() {
+    // Uncoupled, the parts are independent, and the law of their worth is a convolution.
+    let mut law = vec![1.0];
+    for part in 0..20 {
+        let (rise, price) = (0.2 + 0.01 * part as f64, 1 + part % 7);
+        let jumps = |x: usize| vec![(when(x < 3, rise), x + 1), (x as f64, x.saturating_sub(1))];
+        let (space, mut next) =
+            (Space::explore(0, 4, jumps).unwrap(), vec![0.0; law.len() + 3 * price]);
+        for held in 0..=3 {
+            let chance = space.after_time(space.indicator(|x| x == held), &[false; 4], 2.0)[0];
+            next[held * price..].iter_mut().zip(&law).for_each(|(to, from)| *to += chance * from);
+        }
+        law = next;
+    }
+    for (property, form) in
+        [(SparseMarket::stocked(), "Product"), (SparseMarket::stocked_in_steps(), "Table {")]
+    {
+        let check = SparseMarket { coupled: 0 }.check(property).max_states(0);
+        let estimate = check.relative_error(0.02).seed(1).run().unwrap();
+        assert!(estimate.trusted && format!("{:?}", estimate.tilt).contains(form), "{estimate}");
+        assert_agrees(&estimate, law[70..].iter().sum());
     }
 }
 

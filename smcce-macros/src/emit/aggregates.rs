@@ -16,6 +16,8 @@ use crate::monitor::Monitor;
 
 /// From this many alternatives on, a cell counts how many are at each distance, not which.
 const MANY: usize = 4;
+/// Among fewer variables than this, no term is dear.
+const WIDE: usize = 8;
 /// The expressions that are taken apart for one property. Shared ones count at each use.
 const FUEL: usize = 50_000;
 
@@ -53,7 +55,8 @@ impl Splitter<'_> {
                 _ if self.graph.is_fixed(id) => {}
                 (Op::Not, &[a]) => pending.push(a),
                 (op @ (Op::And | Op::Or), _) => {
-                    let parts = self.parts(op, id)?;
+                    let mut parts = self.parts(op, id)?;
+                    pending.extend(self.take_wide(&mut parts));
                     let equality = |&part: &Id| self.graph[part].op == Op::Equal;
                     if parts.len() < MANY {
                         pending.extend(parts);
@@ -90,6 +93,24 @@ impl Splitter<'_> {
             }
         }
         Some(parts.into_iter().collect())
+    }
+
+    /// Takes the few parts out of many that read most of their variables, such as a long sum. As
+    /// terms of a histogram, every command would have to work them out afresh after every jump.
+    fn take_wide(&self, parts: &mut Vec<Id>) -> Vec<Id> {
+        let mut walker = Walker::default();
+        let all = if parts.len() > MANY { walker.reads(self.graph, parts).len() } else { 0 };
+        let is_wide = |part: &Id| {
+            all >= WIDE
+                && walker.visited < FUEL
+                && 2 * walker.reads(self.graph, &[*part]).len() > all
+        };
+        let mut wide: Vec<Id> = parts.iter().copied().filter(is_wide).collect();
+        if wide.len() >= MANY {
+            wide.clear();
+        }
+        parts.retain(|part| !wide.contains(part));
+        wide
     }
 
     /// Each condition by its distance to being true, or less its distance to being false.
