@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 
 use super::code::is_sound;
 use super::row::{LANES, Row, Strip, lanes_of};
+use super::shifts::Shifts;
 use super::step::{Form, Step};
 use super::{Code, Places, Write};
 use crate::lanes::Vector;
@@ -97,6 +98,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
 
 impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
     const GROUPS: usize = K.div_ceil(GROUP);
+    const SHIFTS: &'static Option<Shifts<K>> = &Shifts::of(C::WRITES);
 
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
@@ -188,7 +190,11 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
     #[inline(always)]
     fn write(step: &mut Step<'_>, fired: u32) {
         let (constants, checks) = (step.constants, step.mode.careful || !C::RANGES_PROVED);
-        for lane in lanes_of(fired) {
+        let mut left = fired;
+        if let Some(shifts) = Self::SHIFTS.as_ref().filter(|_| !checks) {
+            shifts.apply(std::mem::take(&mut left), &step.lanes.command, &mut step.state[..N]);
+        }
+        for lane in lanes_of(left) {
             let (writes, state) = (C::WRITES[step.lanes.command[lane] as usize], &mut *step.state);
             let value = |write: &Write, state: &[Row]| {
                 write.applied(constants, state[write.variable as usize][lane])

@@ -15,6 +15,7 @@ mod masked;
 mod ratio;
 mod row;
 mod rows;
+mod shifts;
 mod solo;
 mod sparse;
 mod step;
