@@ -202,8 +202,9 @@ fn doubts(tally: &Tally) -> Vec<Warning> {
     if share > LARGEST_SHARE {
         doubts.push(Warning::DominantWeight { share, situation: Default::default() });
     }
-    // The shape of the tail only matters if its largest weight is felt in the standard error.
-    if share > 0.3 * tally.relative_error()
+    // The shape of the tail only matters if its largest weight is felt in the standard error,
+    // which it is by what it has beyond the mean: under a near-exact guide that is next to nothing.
+    if share - 1.0 / tally.hits.count as f64 > 0.3 * tally.relative_error()
         && let Some(index) = tally.tail.index(tally.hits.count).filter(|&k| k > LARGEST_INDEX)
     {
         doubts.push(Warning::HeavyTail { index, situation: Default::default() });
@@ -215,12 +216,12 @@ fn doubts(tally: &Tally) -> Vec<Warning> {
 mod tests {
     use super::*;
 
-    /// Evenly spaced quantiles of a Pareto law, less the largest few.
-    fn doubts_of_pareto(index: f64) -> Vec<Warning> {
+    /// Evenly spaced quantiles of a Pareto law, less the largest few, each on top of `base`.
+    fn doubts_of_pareto(index: f64, base: f64) -> Vec<Warning> {
         let mut tally = Tally::new(0, 100_000);
         tally.paths = 100_000;
         for rank in 10..100_010 {
-            let ln_weight = -index * f64::from(rank).ln();
+            let ln_weight = (base + f64::from(rank).powf(-index)).ln();
             tally.hits.add(ln_weight);
             tally.tail.add(ln_weight);
         }
@@ -229,8 +230,13 @@ mod tests {
 
     #[test]
     fn a_heavy_tail_is_doubted_though_no_weight_dominates() {
-        assert_eq!(doubts_of_pareto(0.3), []);
-        let doubts = doubts_of_pareto(1.2);
+        assert_eq!(doubts_of_pareto(0.3, 0.0), []);
+        let doubts = doubts_of_pareto(1.2, 0.0);
         assert!(matches!(doubts[..], [Warning::HeavyTail { .. }]), "{doubts:?}");
+    }
+
+    #[test]
+    fn the_tail_of_weights_that_are_all_but_equal_is_not() {
+        assert_eq!(doubts_of_pareto(1.2, 1.0), []);
     }
 }
