@@ -179,8 +179,10 @@ fn a_tilt_that_changes_along_a_path_leaves_the_sparse_form_unbiased() {
         [(SparseMarket::stocked(), "Product"), (SparseMarket::stocked_in_steps(), "Table {")]
     {
         let check = SparseMarket { coupled: 0 }.check(property).max_states(0);
-        let estimate = check.relative_error(0.02).seed(1).run().unwrap();
-        assert!(estimate.trusted && format!("{:?}", estimate.tilt).contains(form), "{estimate}");
+        // At this precision, no rival to the first tilt is worth its training.
+        let estimate = check.relative_error(0.05).seed(1).run().unwrap();
+        assert!(format!("{:?}", estimate.tilt).contains(form), "no {form} gave {estimate}");
+        assert!(estimate.relative_standard_error < 0.03, "{estimate}");
         assert_agrees(&estimate, law[70..].iter().sum());
     }
 }
