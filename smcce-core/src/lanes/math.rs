@@ -6,7 +6,8 @@ use super::Vector;
 
 pub(crate) const MANTISSA: u64 = (1 << 52) - 1;
 pub(crate) const ONE: u64 = 1023 << 52;
-const TWO_TO_52: f64 = 4_503_599_627_370_496.0;
+/// Added to a small whole number, it leaves that in the last bits of the float.
+pub(crate) const TWO_TO_52: f64 = 4_503_599_627_370_496.0;
 
 /// `coefficients[0] + coefficients[1] x + ...`
 #[inline(always)]

@@ -5,12 +5,11 @@
 use super::watch::Now;
 use super::{Observer, Verdict, Walker};
 use crate::kernel::{LANES, lanes_of};
+use crate::lanes::math::TWO_TO_52;
 use crate::model::{ACCEPT, Event, Problem, REJECT};
 
 /// A larger table would cost a block more to fill than it saves.
 const MOST_MOVES: usize = 1024;
-/// Added to a small whole number, it leaves that in the last bits of the float.
-const TWO_TO_52: f64 = 4_503_599_627_370_496.0;
 
 /// What entering a state does to a small automaton, as a table.
 pub(super) struct Moves {

@@ -2,8 +2,7 @@
 
 use super::flight::Flight;
 use super::{Gauge, Score};
-use crate::kernel::Lanes;
-use crate::kernel::Side;
+use crate::kernel::{Lanes, Side};
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Log, Problem};
 use crate::tilt::Grid;

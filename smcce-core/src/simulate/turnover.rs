@@ -3,7 +3,6 @@
 use super::flight::Alerts;
 use super::{Observer, PathView, Score, Verdict, Walker};
 use crate::kernel::{LANES, lanes_of};
-use crate::lanes::next_unit;
 
 impl<O: Observer> Walker<'_, O> {
     /// Fills the lanes, or finishes every path if the initial state decides them.
@@ -65,9 +64,7 @@ impl<O: Observer> Walker<'_, O> {
         let was_released = attended && flight.is_released(grid);
         flight.restart(&self.first);
         if grid.tilts() > 1 {
-            let mut words = self.lanes.draws.words(lane);
-            flight.tilt = grid.choose(next_unit(&mut words) - 1.0);
-            self.lanes.launch(lane, words);
+            flight.tilt = grid.choose(self.lanes.draw(lane));
         }
         if let Some(keeper) = &mut self.timekeeper {
             keeper.remember(&self.lanes, lane);
