@@ -14,12 +14,17 @@ use crate::tilt::Grid;
 
 /// Starting and ending a path costs about as much as this many steps.
 const PATH_COST: f64 = 8.0;
+/// The verdicts that are looked through at once for anything but misses: a line of the cache.
+const CHUNK: usize = 64;
 
-/// The verdicts of a block, in the order of its paths and not of their ends.
+/// The verdicts of a block, in the order of its paths and not of their ends. They start as misses.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 struct Verdicts(Vec<Verdict>);
 
 impl Observer for Verdicts {
+    const SEES_MISSES: bool = false;
+    const OVERLAPS: bool = true;
+
     #[inline]
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
         self.0[path.slot()] = verdict;
@@ -37,6 +42,14 @@ pub(crate) struct Count {
 }
 
 impl Count {
+    #[inline(always)]
+    fn add(&mut self, verdict: Verdict) -> &Count {
+        self.paths += 1;
+        self.hits += u64::from(verdict == Verdict::Hit);
+        self.undecided += u64::from(verdict == Verdict::Undecided);
+        self
+    }
+
     /// Counts fresh paths one by one, up to `most`, until `enough` says so or too much work has
     /// gone into undecided paths.
     pub(crate) fn until(
@@ -57,11 +70,14 @@ impl Count {
             let outcome = sampler.run(job, paths, block, |Verdicts(verdicts)| {
                 // A copy, which can stay in registers.
                 let mut own = count;
-                let last = verdicts.into_iter().any(|verdict| {
-                    own.paths += 1;
-                    own.hits += u64::from(verdict == Verdict::Hit);
-                    own.undecided += u64::from(verdict == Verdict::Undecided);
-                    enough(&own) || own.undecided >= most_undecided
+                let last = verdicts.chunks(CHUNK).any(|chunk| {
+                    // In a run of misses only `enough` is left to do, which often folds away.
+                    if chunk.iter().fold(true, |all, &verdict| all & (verdict == Verdict::Miss)) {
+                        return chunk.iter().any(|_| enough(own.add(Verdict::Miss)));
+                    }
+                    chunk
+                        .iter()
+                        .any(|&verdict| enough(own.add(verdict)) || own.undecided >= most_undecided)
                 });
                 (count, flow) = (own, if last { Break(()) } else { Continue(()) });
                 flow

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use super::threads::Threads;
+use super::threads::{Desk, Threads};
 use super::{Ranks, Resources, Summary};
 use crate::model::{Error, Fault};
 
@@ -83,6 +83,20 @@ impl<'r> Executor<'r> {
         match &self.team {
             Some((ranks, owners)) => ranks.fold((&self.threads, owners), blocks, work, merge),
             None => self.threads.fold(blocks, work, merge),
+        }
+    }
+
+    /// The same. Without ranks each thread runs `worker`, which must hand in just what `work` gives.
+    pub(crate) fn fold_by<S: Summary>(
+        &self,
+        blocks: u64,
+        work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt> + Sync,
+        worker: impl Fn(&Desk<'_, S>) + Sync,
+        merge: impl FnMut(S) -> ControlFlow<()> + Send,
+    ) -> Result<(), Halt> {
+        match &self.team {
+            Some(_) => self.fold(blocks, work, merge),
+            None => self.threads.staff(blocks, worker, merge),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Cutting work into numbered blocks, and deciding who runs them.
 
+mod blocks;
 mod budget;
 mod executor;
 mod progress;

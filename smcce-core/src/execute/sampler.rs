@@ -2,11 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::blocks::Blocks;
 use super::{Executor, Halt, Listener, Meter, Resources, Summary};
 use crate::kernel::LANES;
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::Problem;
-use crate::simulate::{Job, Observer, Score, Walker};
+use crate::simulate::{Block, Job, Observer, Score};
 use crate::tilt::{Form, Grid};
 
 /// A block holds about this much work at most, so that an interrupt loses little.
@@ -178,23 +179,23 @@ impl<'a> Sampler<'a> {
                     (left, size.clamp(lanes, BLOCK_PATHS).next_multiple_of(lanes))
                 }
             };
-            let (start, end) = (places.start, places.start + count);
+            let end = places.start + count;
+            let blocks = Blocks {
+                job,
+                places: places.start..end,
+                size,
+                number: &number,
+                observer: &observer,
+            };
             let (mut paths, mut steps, mut visits) = (0, 0, 0);
-            let outcome = self.executor.fold(
-                count.div_ceil(size),
-                |block, give_up| {
-                    let places =
-                        start + block * size..(start + block * size).saturating_add(size).min(end);
-                    let mut walker = Walker::new(job, observer(places.clone()));
-                    let finished = walker.run(places.clone().map(&number), give_up)?;
-                    let summary =
-                        ([places.end - places.start, walker.steps, walker.visits], walker.observer);
-                    if finished { Ok(summary) } else { Err(Halt::Stopped) }
-                },
-                |(counts, observer)| {
+            let outcome = self.executor.fold_by(
+                blocks.count(),
+                |block, give_up| blocks.run_alone(block, give_up),
+                |desk| blocks.run_share(desk),
+                |Block { observer, counts }| {
                     (paths, steps, visits) =
-                        (paths + counts[0], steps + counts[1], visits + counts[2]);
-                    self.meter.add(counts[0], counts[1]);
+                        (paths + counts.paths, steps + counts.steps, visits + counts.visits);
+                    self.meter.add(counts.paths, counts.steps);
                     flow = merge(observer);
                     if self.work + work(steps, visits) > last_work {
                         flow = ControlFlow::Break(());

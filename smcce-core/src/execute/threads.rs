@@ -26,6 +26,49 @@ struct Queue<S, M> {
     outcome: Result<(), Halt>,
 }
 
+/// Where a thread gets blocks, and hands in what they yield.
+pub(crate) struct Desk<'a, S> {
+    blocks: u64,
+    threads: u64,
+    unclaimed: AtomicU64,
+    /// Merges a summary in its turn.
+    merge: &'a (dyn Fn(u64, Result<S, Halt>) + Sync),
+    pub give_up: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl<S> Desk<'_, S> {
+    /// The next block, which must be handed in.
+    pub(super) fn claim(&self) -> Option<u64> {
+        self.claim_below(self.blocks)
+    }
+
+    /// The same for a thread that is still busy, if that leaves a block for each of the others.
+    pub(super) fn claim_ahead(&self) -> Option<u64> {
+        self.claim_below(self.blocks.saturating_sub(self.threads - 1))
+    }
+
+    fn claim_below(&self, end: u64) -> Option<u64> {
+        self.unclaimed.fetch_update(Relaxed, Relaxed, |next| (next < end).then(|| next + 1)).ok()
+    }
+
+    pub(super) fn hand_in(&self, block: u64, summary: Result<S, Halt>) {
+        if summary.is_err() {
+            self.unclaimed.store(self.blocks, Relaxed);
+        }
+        (self.merge)(block, summary);
+    }
+
+    /// Hands in what some work yields, which is not begun if it is time to give up.
+    pub(super) fn see_to(
+        &self,
+        block: u64,
+        work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt>,
+    ) {
+        let give_up = self.give_up;
+        self.hand_in(block, if give_up() { Err(Halt::Stopped) } else { work(block, give_up) });
+    }
+}
+
 impl Threads {
     /// Without a number of threads, there is one for each core.
     pub(super) fn new(threads: Option<usize>, stop: Stop) -> Result<Threads, Error> {
@@ -47,31 +90,43 @@ impl Threads {
         work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt> + Sync,
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        let (unclaimed, over) = (AtomicU64::new(0), AtomicBool::new(false));
-        let queue = Mutex::new(Queue { next: 0, waiting: BTreeMap::new(), merge, outcome: Ok(()) });
-        let give_up = || over.load(Relaxed) || self.stop.requested();
-        self.pool.broadcast(|_| {
-            while let block = unclaimed.fetch_add(1, Relaxed)
-                && block < blocks
-                && !over.load(Relaxed)
-            {
-                let summary = if give_up() { Err(Halt::Stopped) } else { work(block, &give_up) };
-                let halted = summary.is_err();
-                let queue = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
-                queue.waiting.insert(block, summary);
-                while !over.load(Relaxed)
-                    && let Some(summary) = queue.waiting.remove(&queue.next)
-                {
-                    queue.next += 1;
-                    let flow = summary.map(&mut queue.merge);
-                    over.store(!matches!(flow, Ok(ControlFlow::Continue(()))), Relaxed);
-                    queue.outcome = flow.map(drop);
-                }
-                if halted {
-                    break;
-                }
+        let worker = |desk: &Desk<'_, S>| {
+            while let Some(block) = desk.claim() {
+                desk.see_to(block, &work);
             }
-        });
+        };
+        self.staff(blocks, worker, merge)
+    }
+
+    /// The same, where each thread runs `worker` and that goes through the blocks as it likes.
+    pub(super) fn staff<S: Send>(
+        &self,
+        blocks: u64,
+        worker: impl Fn(&Desk<'_, S>) + Sync,
+        merge: impl FnMut(S) -> ControlFlow<()> + Send,
+    ) -> Result<(), Halt> {
+        let over = AtomicBool::new(false);
+        let queue = Mutex::new(Queue { next: 0, waiting: BTreeMap::new(), merge, outcome: Ok(()) });
+        let merge = |block, summary| {
+            let queue = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+            queue.waiting.insert(block, summary);
+            while !over.load(Relaxed)
+                && let Some(summary) = queue.waiting.remove(&queue.next)
+            {
+                queue.next += 1;
+                let flow = summary.map(&mut queue.merge);
+                over.store(!matches!(flow, Ok(ControlFlow::Continue(()))), Relaxed);
+                queue.outcome = flow.map(drop);
+            }
+        };
+        let desk = Desk {
+            blocks,
+            threads: self.pool.current_num_threads() as u64,
+            unclaimed: AtomicU64::new(0),
+            merge: &merge,
+            give_up: &|| over.load(Relaxed) || self.stop.requested(),
+        };
+        self.pool.broadcast(|_| worker(&desk));
         queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
     }
 }

@@ -1,5 +1,6 @@
 //! One value for each path in flight.
 
+use std::hint::black_box;
 use std::ops::{Index, IndexMut};
 
 use super::Values;
@@ -7,6 +8,9 @@ use crate::lanes::Vector;
 
 /// The paths in flight. It is the same at every vector width, so that paths end in the same order.
 pub(crate) const LANES: usize = 16;
+
+/// The set of them all, which has a bit for each.
+pub(crate) const ALL_LANES: u32 = (1 << LANES) - 1;
 
 /// The members of a set that has a bit for each lane.
 #[inline(always)]
@@ -77,17 +81,18 @@ impl Row {
     pub(super) fn set<V: Vector>(&mut self, first: usize, value: V) {
         value.store(&mut self.0[span::<V>(first)]);
     }
-    /// Gives one value to the lanes whose word of `kept` is zero. The others have all its bits.
+    /// Gives new values to the lanes of a mask.
     #[inline(always)]
-    pub(super) fn reset<V: Vector>(
+    pub(super) fn replace<V: Vector>(
         &mut self,
         token: V::Token,
         first: usize,
-        kept: V::Bits,
-        to: f64,
+        mask: V::Mask,
+        new: V,
     ) {
-        let (old, new) = (self.get::<V>(token, first).into_bits(), V::splat(token, to).into_bits());
-        self.set(first, V::of_bits(((old ^ new) & kept) ^ new));
+        let values = V::select(mask, new, self.get(token, first));
+        // Hidden from the compiler, whose masked stores are slow on some processors.
+        black_box(self).set(first, values);
     }
 }
 
@@ -99,6 +104,17 @@ impl Row<u64> {
     #[inline(always)]
     pub(super) fn set<V: Vector>(&mut self, first: usize, value: V::Bits) {
         V::store_bits(value, &mut self.0[span::<V>(first)]);
+    }
+    #[inline(always)]
+    pub(super) fn replace<V: Vector>(
+        &mut self,
+        token: V::Token,
+        first: usize,
+        mask: V::Mask,
+        new: V::Bits,
+    ) {
+        let values = V::select(mask, V::of_bits(new), V::of_bits(self.get::<V>(token, first)));
+        black_box(self).set::<V>(first, values.into_bits());
     }
 }
 

@@ -1,15 +1,14 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
-use std::hint::black_box;
-
 use super::LARGEST_COUNT;
 use super::draws::Draws;
 use super::holding::SAFE_TARGET;
 use super::links::Links;
 use super::ratio::Ratio;
-use super::row::{LANES, Row, among, lanes_of};
+use super::refill::Roster;
+use super::row::Row;
 use super::sparse::{Ledger, Write};
-use crate::lanes::{Twin, Vector, VectorLevel, Words, at_level, next_unit};
+use crate::lanes::{Vector, Words, next_unit};
 
 /// One leaf of a sparse tree costs as much to change as this many do when it is filled anew.
 const RETILT_COST: usize = 4;
@@ -96,6 +95,7 @@ pub(crate) struct Lanes {
     /// The lanes that hold a path, a bit each.
     pub live: u32,
     pub signals: Signals,
+    pub roster: Roster,
     pub state: Vec<Row>,
     pub draws: Draws,
     /// [`SAFE_TARGET`], or NaN if the lane is idle.
@@ -104,6 +104,8 @@ pub(crate) struct Lanes {
     pub alarm: Row,
     /// The valuation of the atoms that leaves the monitor as it is; negative if there is none.
     pub quiet: Row,
+    /// The state of the automaton, where a table moves it.
+    pub stage: Row<u64>,
     /// Of a lane that needs attention: its valuation, and the command that it just fired.
     pub valuation: Row,
     pub command: Row<u64>,
@@ -162,47 +164,10 @@ impl Lanes {
         (u32::BITS - self.live.leading_zeros()) as usize
     }
 
-    /// Takes the paths out of a set of lanes, which must be cleared before the next step.
-    #[inline(always)]
-    pub(crate) fn vacate(&mut self, set: u32) {
-        self.live &= !set;
-        lanes_of(set).for_each(|lane| self.floor[lane] = f64::NAN);
-    }
-
-    /// Puts a set of lanes in the initial state, where the rates of an idle one are safe to evaluate.
-    pub(crate) fn clear(&mut self, level: VectorLevel, set: u32, initial: &[f64]) {
-        self.cleared |= set;
-        if set.is_power_of_two() {
-            return self.clear_vector::<f64>((), set.trailing_zeros() as usize, 0, initial);
-        }
-        at_level!(level, |token: _V, W| for vector in 0..LANES / W::WIDTH {
-            let first = vector * W::WIDTH;
-            if set >> first & ((1 << W::WIDTH) - 1) != 0 {
-                let all = W::of_bits(W::splat_bits(token, u64::MAX));
-                let kept = all.only_where(among::<W>(token, !set, first)).into_bits();
-                // Hidden from the compiler, whose masked stores are slow on some processors.
-                self.clear_vector::<W>(token, first, black_box(kept), initial);
-            }
-        });
-    }
-
-    #[inline(always)]
-    fn clear_vector<V: Vector>(
-        &mut self,
-        token: V::Token,
-        first: usize,
-        kept: V::Bits,
-        initial: &[f64],
-    ) {
-        for variable in 0..initial.len().min(self.state.len()) {
-            self.state[variable].reset::<V>(token, first, kept, initial[variable]);
-        }
-        self.time.reset::<V>(token, first, kept, 0.0);
-        for ratio in &mut self.ratios {
-            ratio.mantissa.reset::<V>(token, first, kept, 1.0);
-            ratio.drift.reset::<V>(token, first, kept, 0.0);
-            ratio.exponent.set::<V>(first, ratio.exponent.get::<V>(token, first) & kept);
-        }
+    /// Takes the path out of a lane, which must be cleared before the next step.
+    pub(crate) fn vacate(&mut self, lane: usize) {
+        self.live &= !(1 << lane);
+        self.floor[lane] = f64::NAN;
     }
 
     /// Whether this many lambdas are changed sooner one by one than all at once.

@@ -8,12 +8,17 @@ use super::math::ONE;
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// The first output of SplitMix64. The crate's cannot be inlined, which short paths would feel.
+/// The first output of SplitMix64. The crate's cannot be inlined, and takes no vectors.
 #[inline(always)]
 pub(crate) fn scramble(seed: u64) -> u64 {
-    let z = seed.wrapping_add(GOLDEN);
-    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    scramble_each::<f64>((), seed)
+}
+
+#[inline(always)]
+fn scramble_each<V: Vector>(token: V::Token, seeds: V::Bits) -> V::Bits {
+    let z = V::add_bits(seeds, V::splat_bits(token, GOLDEN));
+    let z = V::multiply_bits(z ^ z >> 30, V::splat_bits(token, 0xbf58_476d_1ce4_e5b9));
+    let z = V::multiply_bits(z ^ z >> 27, V::splat_bits(token, 0x94d0_49bb_1331_11eb));
     z ^ z >> 31
 }
 
@@ -36,8 +41,17 @@ impl Stream {
     /// The generator of a path. Each word is an independently keyed hash of its number.
     #[inline(always)]
     pub(crate) fn path(&self, path: u64) -> Words {
-        let (spread, [a, b]) = (path.wrapping_mul(GOLDEN), self.0);
-        [scramble(a.wrapping_add(spread)), scramble(b.wrapping_add(spread))]
+        self.paths::<f64>((), path)
+    }
+
+    /// The same for a vector of paths.
+    #[inline(always)]
+    pub(crate) fn paths<V: Vector>(&self, token: V::Token, paths: V::Bits) -> Words<V::Bits> {
+        let (spread, [a, b]) = (V::multiply_bits(paths, V::splat_bits(token, GOLDEN)), self.0);
+        [
+            scramble_each::<V>(token, V::add_bits(V::splat_bits(token, a), spread)),
+            scramble_each::<V>(token, V::add_bits(V::splat_bits(token, b), spread)),
+        ]
     }
 
     /// A generator for the choices that are made outside paths.

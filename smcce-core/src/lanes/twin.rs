@@ -85,6 +85,7 @@ impl<V: Vector> Vector for Twin<V> {
     halves! {
         of_bits(bits: Self::Bits) -> Self;
         add_bits(a: Self::Bits, b: Self::Bits) -> Self::Bits;
+        multiply_bits(a: Self::Bits, b: Self::Bits) -> Self::Bits;
         swap_bytes(bits: Self::Bits) -> Self::Bits;
         select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     }
@@ -126,6 +127,19 @@ impl<V: Vector> Vector for Twin<V> {
     fn store_bits(bits: Self::Bits, to: &mut [u64]) {
         V::store_bits(bits.0, &mut to[..V::WIDTH]);
         V::store_bits(bits.1, &mut to[V::WIDTH..]);
+    }
+    #[inline(always)]
+    fn deal_bits(
+        token: V::Token,
+        mask: Self::Mask,
+        from: &[u64],
+        others: Self::Bits,
+    ) -> Self::Bits {
+        let rest = &from[V::bitmask(mask.0).count_ones() as usize..];
+        Twin(
+            V::deal_bits(token, mask.0, from, others.0),
+            V::deal_bits(token, mask.1, rest, others.1),
+        )
     }
     #[inline(always)]
     fn has_bit(token: V::Token, bits: Self::Bits, index: u32) -> Self::Mask {

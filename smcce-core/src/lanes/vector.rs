@@ -54,6 +54,16 @@ pub trait Vector:
     fn of_bits(bits: Self::Bits) -> Self;
     /// Wrapping addition.
     fn add_bits(a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    /// Wrapping multiplication.
+    fn multiply_bits(a: Self::Bits, b: Self::Bits) -> Self::Bits;
+    /// The lanes of the mask take the first words of `from` in order, and the rest keep `others`.
+    /// There must be `WIDTH` words to read.
+    fn deal_bits(
+        token: Self::Token,
+        mask: Self::Mask,
+        from: &[u64],
+        others: Self::Bits,
+    ) -> Self::Bits;
     /// Each word with its bytes in the opposite order.
     fn swap_bytes(bits: Self::Bits) -> Self::Bits;
     /// The lanes whose word has bit `index` set.
@@ -191,6 +201,14 @@ impl Vector for f64 {
     #[inline(always)]
     fn add_bits(a: u64, b: u64) -> u64 {
         a.wrapping_add(b)
+    }
+    #[inline(always)]
+    fn multiply_bits(a: u64, b: u64) -> u64 {
+        a.wrapping_mul(b)
+    }
+    #[inline(always)]
+    fn deal_bits((): (), mask: bool, from: &[u64], others: u64) -> u64 {
+        if mask { from[0] } else { others }
     }
     #[inline(always)]
     fn swap_bytes(bits: u64) -> u64 {

@@ -61,6 +61,22 @@ macro_rules! register {
                 a + b
             }
             #[inline(always)]
+            fn multiply_bits(
+                a: <Self as Vector>::Bits,
+                b: <Self as Vector>::Bits,
+            ) -> <Self as Vector>::Bits {
+                a * b
+            }
+            #[inline(always)]
+            fn deal_bits(
+                token: $unit,
+                mask: <Self as Vector>::Mask,
+                from: &[u64],
+                others: <Self as Vector>::Bits,
+            ) -> <Self as Vector>::Bits {
+                Self::load_bits(token, &from[..$width]).expand_merge(mask, others)
+            }
+            #[inline(always)]
             fn swap_bytes(bits: <Self as Vector>::Bits) -> <Self as Vector>::Bits {
                 bits.swap_bytes()
             }

@@ -205,7 +205,7 @@ impl<O: Observer> Walker<'_, O> {
                 self.credit_hidden(lane);
             }
             let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
-            self.observer.leave_cell(&PathView { flight, lanes: &self.lanes, grid, lane });
+            self.block.observer.leave_cell(&PathView { flight, lanes: &self.lanes, grid, lane });
             self.lanes.sums.iter_mut().flatten().for_each(|row| row[lane] = 0.0);
         }
     }

@@ -92,8 +92,8 @@ impl Course {
 
     /// Starts a path in a lane, or with no number leaves the lane idle.
     pub(crate) fn start(&mut self, problem: &Problem, lane: usize, number: Option<u64>) {
-        self.lanes.vacate(1 << lane);
-        self.lanes.clear(self.level, 1 << lane, &problem.origin);
+        self.lanes.vacate(lane);
+        self.lanes.clear(lane, &problem.origin);
         self.born[lane] = self.iteration;
         if let Some(number) = number {
             self.lanes.launch(lane, self.stream.path(number));

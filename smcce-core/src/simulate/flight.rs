@@ -21,14 +21,11 @@ pub(super) struct Alerts {
 
 #[derive(Clone, Debug)]
 pub(super) struct Flight<'a> {
-    pub slot: usize,
-    pub number: u64,
     /// The tilt of the mixture that it follows.
     pub tilt: usize,
     pub now: Now,
     pub last_command: usize,
-    /// The walker's iteration at which it had made no step, and that at which it must be seen.
-    pub born: u64,
+    /// The number of steps at which it must be seen.
     pub due: u64,
     pub watch: Watch<'a>,
     /// Its bin on each axis of the grid.
@@ -61,12 +58,9 @@ impl<'a> Flight<'a> {
             })
         });
         let mut flight = Flight {
-            slot: 0,
-            number: 0,
             tilt: 0,
             now,
             last_command: problem.commands(),
-            born: 0,
             due: 0,
             bins: bins.collect(),
             watch,

@@ -45,6 +45,11 @@ pub(crate) trait Observer {
     const SENSES: bool = false;
     /// Whether a hit goes on, under the model's own rates, until [`PathView::gain`] is complete.
     const EARNS: bool = false;
+    /// Whether [`Observer::finish`] must be called for a miss.
+    const SEES_MISSES: bool = true;
+    /// Whether it looks at nothing but the ends of paths, and does not mind their order. Then the
+    /// next block may start in the lanes that this one has no paths for.
+    const OVERLAPS: bool = false;
 
     fn jump(&mut self, _path: &PathView<'_>) {}
 
@@ -60,7 +65,25 @@ pub(crate) trait Observer {
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict);
 
     /// The last path of the block has finished.
-    fn close(&mut self, _level: VectorLevel) {}
+    fn close(&mut self, _level: VectorLevel, _counts: Counts) {}
+}
+
+/// The work of a block of paths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Counts {
+    pub paths: u64,
+    /// Their jumps.
+    pub steps: u64,
+    /// The times that one of them needed attention.
+    pub visits: u64,
+}
+
+/// What a block of paths has yielded.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Block<O> {
+    pub observer: O,
+    pub counts: Counts,
 }
 
 /// One path in flight.
@@ -74,12 +97,12 @@ pub(crate) struct PathView<'a> {
 impl PathView<'_> {
     /// Its place among the paths of its block.
     pub(crate) fn slot(&self) -> usize {
-        self.flight.slot
+        self.lanes.roster.slot[self.lane] as usize
     }
 
     /// Its number in the stream.
     pub(crate) fn number(&self) -> u64 {
-        self.flight.number
+        self.lanes.roster.number[self.lane]
     }
 
     pub(crate) fn steps(&self) -> u64 {

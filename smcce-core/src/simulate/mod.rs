@@ -22,10 +22,10 @@ mod watch;
 
 pub(crate) use course::{Course, Sight, Times};
 pub(crate) use gauge::{Gauge, Score, Timing, deadline_aims};
-pub(crate) use job::{Job, Observer, PathView, Verdict};
+pub(crate) use job::{Block, Counts, Job, Observer, PathView, Verdict};
 pub(crate) use payoff::{LN_PAYOFF_UNIT, Payoffs};
 pub(crate) use ramble::{decisive_commands, typical_rates, without_bystanders};
 pub(crate) use scout::{Home, Scouted, scout};
 pub(crate) use tally::Tally;
-pub(crate) use walker::Walker;
+pub(crate) use walker::{Until, Walker};
 pub(crate) use watch::{Now, Progress, Watch, initial_verdict};

@@ -54,7 +54,7 @@ impl<'a> Steering<'a> {
         }
     }
 
-    /// Lets the kernel follow the memo's links, which leaves the flights behind.
+    /// Lets the kernel follow the memo's links, which leaves the automata behind.
     #[inline(always)]
     pub fn lend_links(&mut self, lanes: &mut Lanes) {
         if let Some(memo) = &mut self.memo {
@@ -65,11 +65,11 @@ impl<'a> Steering<'a> {
     /// Ends that, and brings the automata of the lanes that need attention up to the state before
     /// their last step. Gives the number of links that were followed.
     #[inline(always)]
-    pub fn recall(&mut self, lanes: &mut Lanes, flights: &mut [Flight]) -> u64 {
+    pub fn recall(&mut self, lanes: &mut Lanes) -> u64 {
         let (Some(memo), links) = (&mut self.memo, &mut lanes.links) else { return 0 };
         std::mem::swap(&mut memo.entries, &mut links.entries);
         for lane in lanes_of(lanes.signals.attention).filter(|&lane| links.nodes[lane] != NO_NODE) {
-            flights[lane].watch.progress.state = memo.of(links.nodes[lane])[0].stage.into();
+            lanes.stage[lane] = memo.of(links.nodes[lane])[0].stage.into();
         }
         self.stale |= std::mem::take(&mut links.written);
         memo.count_hits(links.followed);

@@ -1,8 +1,11 @@
 //! The summary of weighted paths from which an estimate is made.
 
-use super::{Observer, PathView, Verdict};
+use super::{Counts, Observer, PathView, Verdict};
 use crate::lanes::{VectorLevel, exp_of_each, ln_of_each};
 use crate::stats::{Moments, Tail};
+
+/// The sums that are kept for a route while hits are weighed, so that none waits for the last.
+const SUMS: usize = 4;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -19,7 +22,16 @@ pub(crate) struct Tally {
     pub negative: Moments,
     pub stuck: u64,
     /// The hits of a block that is under way, which vector code will weigh together.
-    unweighed: Vec<([f64; 2], usize)>,
+    unweighed: Hits,
+}
+
+/// For each hit, the two parts of [`PathView::density`] and its last command.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+struct Hits {
+    factors: Vec<f64>,
+    ln_scales: Vec<f64>,
+    routes: Vec<usize>,
 }
 
 impl Tally {
@@ -98,33 +110,40 @@ impl Tally {
 }
 
 impl Observer for Tally {
+    const SEES_MISSES: bool = false;
+
     #[inline(always)]
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
-        self.paths += 1;
-        self.steps += path.steps();
         match verdict {
-            Verdict::Hit => self.unweighed.push((path.density(), path.last_command())),
+            Verdict::Hit => {
+                let ([factor, ln_scale], hits) = (path.density(), &mut self.unweighed);
+                hits.factors.push(factor);
+                hits.ln_scales.push(ln_scale);
+                hits.routes.push(path.last_command());
+            }
             Verdict::Undecided => _ = self.undecided.add(path.ln_weight()),
             Verdict::Miss => {}
         }
     }
 
-    fn close(&mut self, level: VectorLevel) {
-        let hits = std::mem::take(&mut self.unweighed);
-        let mut weights: Vec<f64> = hits.iter().map(|([factor, _], _)| *factor).collect();
+    fn close(&mut self, level: VectorLevel, counts: Counts) {
+        (self.paths, self.steps) = (self.paths + counts.paths, self.steps + counts.steps);
+        let Hits { factors: mut weights, ln_scales, routes } = std::mem::take(&mut self.unweighed);
         ln_of_each(level, &mut weights);
-        for (ln_weight, ([_, ln_scale], _)) in weights.iter_mut().zip(&hits) {
-            *ln_weight = -(*ln_weight + ln_scale);
-            self.tail.add(*ln_weight);
-        }
+        weights.iter_mut().zip(ln_scales).for_each(|(own, ln_scale)| *own = -(*own + ln_scale));
+        weights.iter().for_each(|&ln_weight| self.tail.add(ln_weight));
         // Some number, even if every weight is zero.
         let ln_largest = self.tail.largest().max(f64::MIN);
         weights.iter_mut().for_each(|ln_weight| *ln_weight -= ln_largest);
         exp_of_each(level, &mut weights);
         let [earlier, new] = self.hits.merge(&Moments::in_unit(self.tail.largest(), &weights));
         self.routes.iter_mut().for_each(|route| *route *= earlier);
-        for (weight, &(_, command)) in weights.iter().zip(&hits) {
-            self.routes[command] += weight * new;
+        let mut sums = vec![[0.0; SUMS]; self.routes.len()];
+        for (index, (weight, route)) in weights.iter().zip(routes).enumerate() {
+            sums[route][index % SUMS] += weight;
+        }
+        for (route, sums) in self.routes.iter_mut().zip(sums) {
+            *route += sums.iter().sum::<f64>() * new;
         }
     }
 }

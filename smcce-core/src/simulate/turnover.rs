@@ -1,21 +1,52 @@
 //! Ending paths, and starting the next ones in their lanes.
 
+use std::ops::Range;
+
 use super::flight::Alerts;
-use super::{Observer, PathView, Score, Verdict, Walker};
-use crate::kernel::{LANES, lanes_of};
+use super::{Block, Counts, Observer, PathView, Score, Verdict, Walker};
+use crate::kernel::{ALL_LANES, LANES, Queue, lanes_of};
+
+impl<O> Block<O> {
+    pub(super) fn new(observer: O, places: &Range<u64>) -> Block<O> {
+        Block { observer, counts: Counts { paths: places.end - places.start, ..Counts::default() } }
+    }
+}
 
 impl<O: Observer> Walker<'_, O> {
-    /// Fills the lanes, or finishes every path if the initial state decides them.
-    pub(super) fn start(&mut self, paths: &mut impl Iterator<Item = u64>) {
-        let all = (1 << LANES) - 1;
+    /// Takes on another block, once all the paths of this one have started. Those in flight are
+    /// the earlier block's from now on.
+    pub(crate) fn overlap(&mut self, observer: O, places: Range<u64>) {
+        self.earlier = Some(std::mem::replace(&mut self.block, Block::new(observer, &places)));
+        (self.queue, self.elders) = (Queue::new(places), self.lanes.live);
+    }
+
+    /// The earlier block, whose paths have all finished.
+    pub(crate) fn close_earlier(&mut self) -> Option<Block<O>> {
+        let mut block = self.earlier.take()?;
+        block.observer.close(self.job.level, block.counts);
+        Some(block)
+    }
+
+    /// The same for the last one.
+    pub(crate) fn close(mut self) -> Block<O> {
+        for (variable, [least, most]) in self.lanes.spans.iter().enumerate().filter(|_| O::SPANS) {
+            let least = least.values().iter().copied().fold(f64::INFINITY, f64::min);
+            let most = most.values().iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            self.block.observer.span(variable, [least, most]);
+        }
+        self.block.observer.close(self.job.level, self.block.counts);
+        self.block
+    }
+
+    /// Fills the idle lanes, or finishes every path if the initial state decides them.
+    pub(super) fn start(&mut self, number: &impl Fn(u64) -> u64) {
         let Some(verdict) = self.first.watch.verdict().filter(|_| !self.first.earning) else {
-            return self.refill(all, paths);
+            return self.refill(ALL_LANES & !self.lanes.live, number);
         };
-        self.lanes.clear(self.job.level, all, &self.job.problem.origin);
-        for (slot, number) in paths.enumerate() {
-            let flight = &mut self.flights[0];
-            (flight.slot, flight.number) = (slot, number);
-            flight.best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
+        self.lanes.clear(0, &self.job.problem.origin);
+        self.flights[0].best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
+        for (slot, place) in (0..).zip(self.queue.drain()) {
+            (self.lanes.roster.slot[0], self.lanes.roster.number[0]) = (slot, number(place));
             self.finish(0, verdict);
         }
     }
@@ -23,37 +54,29 @@ impl<O: Observer> Walker<'_, O> {
     #[inline(always)]
     pub(super) fn finish(&mut self, lane: usize, verdict: Verdict) {
         let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
-        self.steps += flight.now.steps;
-        self.observer.finish(&PathView { flight, lanes: &self.lanes, grid, lane }, verdict);
+        let block = match &mut self.earlier {
+            Some(earlier) if O::OVERLAPS && self.elders >> lane & 1 == 1 => earlier,
+            _ => &mut self.block,
+        };
+        block.observer.finish(&PathView { flight, lanes: &self.lanes, grid, lane }, verdict);
         self.leave_cell(lane);
     }
 
     /// Starts the next paths in some lanes, or leaves them idle in the initial state.
     #[inline(always)]
-    pub(super) fn refill(&mut self, ended: u32, paths: &mut impl Iterator<Item = u64>) {
-        let (grid, lanes, stream) = (self.job.grid, &mut *self.lanes, self.job.stream);
-        lanes.clear(self.job.level, ended, &self.job.problem.origin);
-        let (born, Alerts { quiet, steps, .. }) = (self.iteration, self.first_alerts);
-        let (due, state) = (born.saturating_add(steps), self.first.watch.progress.state);
-        let (mut slot, mut vacant) = (self.started, ended);
-        while vacant != 0
-            && let Some(number) = paths.next()
-        {
-            let lane = vacant.trailing_zeros() as usize % LANES;
-            let flight = &mut self.flights[lane];
-            (flight.slot, flight.number, flight.born, flight.due) = (slot, number, born, due);
-            (flight.watch.progress.state, lanes.quiet[lane]) = (state, quiet);
-            lanes.launch(lane, stream.path(number));
-            (slot, vacant) = (slot + 1, vacant & (vacant - 1));
-        }
-        lanes.vacate(vacant);
-        (self.started, self.next_due) = (slot, self.next_due.min(due));
+    pub(super) fn refill(&mut self, ended: u32, number: &impl Fn(u64) -> u64) {
+        let (job, born) = (&self.job, self.iteration);
+        self.queue.top_up(job.level, &job.stream, number);
+        self.lanes.refill(job.level, ended, (&mut self.queue, born), &job.problem.origin);
+        self.next_due = self.next_due.min(born.saturating_add(self.first_alerts.steps));
+        self.elders &= !ended;
         // That is all for a lane whose last path was only glanced at, and which keeps its lambdas.
-        let fixed = grid.tilts() <= 1 && grid.axes.is_empty();
-        for lane in lanes_of(ended & !vacant & if fixed { self.attended } else { u32::MAX }) {
+        let fixed = job.grid.tilts() <= 1 && job.grid.axes.is_empty();
+        let started = ended & self.lanes.live;
+        for lane in lanes_of(started & if fixed { self.attended } else { ALL_LANES }) {
             self.prepare(lane);
         }
-        self.attended &= !ended;
+        self.attended &= !started;
     }
 
     /// Whatever else a new path needs.

@@ -1,24 +1,38 @@
 //! Runs a block of paths: a lane whose path ends gets the next at once, and every path is finished.
 
+use std::ops::Range;
+
 use super::cells::LambdaCache;
 use super::flight::{Alerts, Flight};
-use super::glance::Moves;
+use super::glance::moves;
 use super::steering::Steering;
 use super::timekeeper::{Happening, Timekeeper};
-use super::{Job, Observer, PathView, Score, Verdict};
-use crate::kernel::{Bounds, LANES, Lanes, Mode, Row, lanes_of};
+use super::{Block, Job, Observer, PathView, Score, Verdict};
+use crate::kernel::{ALL_LANES, Bounds, LANES, Lanes, Mode, Move, Moves, Queue, Row, lanes_of};
 use crate::model::{Fault, Problem};
 
 /// The iterations of the kernel between two looks at whether to stop.
 const PATIENCE: u64 = 2048;
 
+/// How long a walker goes on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Until {
+    /// A lane is idle, as every path has started.
+    Vacancy,
+    /// The paths of the earlier block have finished.
+    EarlierEnd,
+    /// Every path has.
+    End,
+}
+
 pub(crate) struct Walker<'a, O> {
     pub(super) job: Job<'a>,
-    pub observer: O,
-    /// The jumps of all finished paths.
-    pub steps: u64,
-    /// The times that a path needed attention.
-    pub visits: u64,
+    pub(super) block: Block<O>,
+    /// Its paths that have yet to start.
+    pub(super) queue: Queue,
+    /// The block that it overlaps, and the lanes that hold the paths of that.
+    pub(super) earlier: Option<Block<O>>,
+    pub(super) elders: u32,
     pub(super) lanes: Box<Lanes>,
     pub(super) flights: [Flight<'a>; LANES],
     /// What every path starts as.
@@ -26,7 +40,6 @@ pub(crate) struct Walker<'a, O> {
     pub(super) first_alerts: Alerts,
     /// The lanes whose flights differ from `first` in more than their automaton and their cell.
     pub(super) attended: u32,
-    pub(super) started: usize,
     pub(super) iteration: u64,
     /// No live lane is due before this iteration.
     pub(super) next_due: u64,
@@ -45,7 +58,8 @@ pub(crate) struct Walker<'a, O> {
 }
 
 impl<'a, O: Observer> Walker<'a, O> {
-    pub(crate) fn new(job: Job<'a>, observer: O) -> Self {
+    /// For the paths at these places.
+    pub(crate) fn new(job: Job<'a>, observer: O, places: Range<u64>) -> Self {
         let (problem, grid) = (job.problem, job.grid);
         let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), grid.tilts()));
         lanes.mode = Mode {
@@ -88,22 +102,25 @@ impl<'a, O: Observer> Walker<'a, O> {
             && timekeeper.is_none()
             && job.gauge.is_none()
             && problem.windows.stretches.is_empty();
+        let first_alerts = first.alerts(&job, every_jump);
+        let start =
+            Move { stage: first.watch.progress.state, quiet: first_alerts.quiet, hit: None };
         let mut walker = Walker {
             job,
-            observer,
-            steps: 0,
-            visits: 0,
+            block: Block::new(observer, &places),
+            queue: Queue::new(places),
+            earlier: None,
+            elders: 0,
             lanes,
             flights: std::array::from_fn(|_| first.clone()),
-            first_alerts: first.alerts(&job, every_jump),
+            first_alerts,
             timekeeper,
             every_jump,
             first,
             attended: u32::MAX,
-            started: 0,
             iteration: 0,
             next_due: u64::MAX,
-            moves: simple.then(|| Moves::new(problem)).flatten(),
+            moves: simple.then(|| moves(problem, start)).flatten(),
             cache: LambdaCache::new(grid),
             crossed: Vec::new(),
             steering,
@@ -114,15 +131,20 @@ impl<'a, O: Observer> Walker<'a, O> {
         walker
     }
 
-    /// Runs the paths with these numbers. False if `stop` cut them short.
+    /// Runs paths, where `number` gives that of each place. False if `stop` cut them short.
     pub(crate) fn run(
         &mut self,
-        mut paths: impl Iterator<Item = u64>,
+        until: Until,
+        number: &impl Fn(u64) -> u64,
         stop: &dyn Fn() -> bool,
     ) -> Result<bool, Fault> {
-        self.start(&mut paths);
+        self.start(number);
         let mut next_look = self.iteration + PATIENCE;
-        while self.lanes.live != 0 {
+        while match until {
+            Until::Vacancy if O::OVERLAPS => self.lanes.live == ALL_LANES,
+            Until::EarlierEnd if O::OVERLAPS => self.elders != 0,
+            _ => self.lanes.live != 0,
+        } {
             if self.iteration >= next_look {
                 if stop() {
                     return Ok(false);
@@ -130,7 +152,6 @@ impl<'a, O: Observer> Walker<'a, O> {
                 next_look = self.iteration + PATIENCE;
             }
             let [jumped, others] = self.advance();
-            self.visits += u64::from((jumped | others).count_ones());
             let [mut ended, left] = self.glance(jumped);
             for lane in lanes_of(others | left) {
                 if let Some(verdict) = self.attend(lane)? {
@@ -139,17 +160,9 @@ impl<'a, O: Observer> Walker<'a, O> {
                 }
             }
             if ended != 0 {
-                self.refill(ended, &mut paths);
+                self.refill(ended, number);
             }
         }
-        if O::SPANS {
-            for (variable, [least, most]) in self.lanes.spans.iter().enumerate() {
-                let least = least.values().iter().copied().fold(f64::INFINITY, f64::min);
-                let most = most.values().iter().copied().fold(f64::NEG_INFINITY, f64::max);
-                self.observer.span(variable, [least, most]);
-            }
-        }
-        self.observer.close(self.job.level);
         Ok(true)
     }
 
@@ -159,17 +172,18 @@ impl<'a, O: Observer> Walker<'a, O> {
         let mut due = self.due_next();
         if self.next_due <= self.iteration + 1 {
             lanes_of(due).for_each(|lane| self.lanes.quiet[lane] = -1.0);
-            let later = lanes_of(self.lanes.live & !due).map(|lane| self.flights[lane].due);
+            let later = lanes_of(self.lanes.live & !due).map(|lane| self.due(lane));
             self.next_due = later.min().unwrap_or(u64::MAX);
         }
         let budget = if due == 0 { (self.next_due - self.iteration - 1).min(PATIENCE) } else { 1 };
         let Problem { definition, constants, .. } = self.job.problem;
         let mut linked = self.steering.as_mut().filter(|_| self.moves.is_some() && !O::GATHERS);
         linked.iter_mut().for_each(|steering| steering.lend_links(&mut self.lanes));
-        self.iteration +=
-            definition.kernel.advance(self.job.level, constants, &mut self.lanes, budget);
+        let done = definition.kernel.advance(self.job.level, constants, &mut self.lanes, budget);
+        self.iteration += done;
         // Counted as visits, so that no budget depends on what a memo holds.
-        self.visits += linked.map_or(0, |own| own.recall(&mut self.lanes, &mut self.flights));
+        self.block.counts.visits += linked.map_or(0, |own| own.recall(&mut self.lanes));
+        self.count(done);
         if self.steering.is_some() {
             // A guide looks one jump ahead.
             due |= self.due_next();
@@ -179,12 +193,39 @@ impl<'a, O: Observer> Walker<'a, O> {
         [signals.attention & !others, signals.attention & others]
     }
 
+    /// Charges each block with its lanes' share of some iterations, and of the visits after them.
+    #[inline(always)]
+    fn count(&mut self, iterations: u64) {
+        let (live, visited) = (self.lanes.live, self.lanes.signals.attention);
+        let charge = |block: &mut Block<O>, own: u32| {
+            block.counts.steps += iterations * u64::from((live & own).count_ones());
+            block.counts.visits += u64::from((visited & own).count_ones());
+        };
+        charge(&mut self.block, !self.elders);
+        if let Some(earlier) = self.earlier.as_mut().filter(|_| O::OVERLAPS) {
+            charge(earlier, self.elders);
+        }
+    }
+
+    /// The block of the path in a lane.
+    #[inline(always)]
+    fn block_of(&mut self, lane: usize) -> &mut Block<O> {
+        let elder = O::OVERLAPS && self.elders >> lane & 1 == 1;
+        self.earlier.as_mut().filter(|_| elder).unwrap_or(&mut self.block)
+    }
+
+    /// The iteration at which a lane must be seen.
+    #[inline(always)]
+    fn due(&self, lane: usize) -> u64 {
+        self.lanes.roster.born[lane].saturating_add(self.flights[lane % LANES].due)
+    }
+
     /// The lanes that must be seen after the next step.
     #[inline(always)]
     fn due_next(&self) -> u32 {
         let next = self.iteration + 1;
         let lanes = lanes_of(if self.next_due <= next { self.lanes.live } else { 0 });
-        lanes.fold(0, |due, lane| due | u32::from(self.flights[lane].due <= next) << lane)
+        lanes.fold(0, |due, lane| due | u32::from(self.due(lane) <= next) << lane)
     }
 
     /// Brings one lane's path up to date, and gives its verdict if it has ended.
@@ -201,10 +242,14 @@ impl<'a, O: Observer> Walker<'a, O> {
             self.lanes.time[lane] = self.lanes.alarm[lane];
         }
         let happening = self.keep_time(lane, [signals.stuck, signals.late].map(among))?;
-        let (job, lanes, flight) = (&self.job, &mut *self.lanes, &mut self.flights[lane]);
         let moved = matches!(happening, Happening::Command(_) | Happening::Events);
-        flight.born += u64::from(!moved);
-        flight.now.steps = self.iteration - flight.born;
+        self.block_of(lane).counts.steps -= u64::from(!moved);
+        let (job, lanes, flight) = (&self.job, &mut *self.lanes, &mut self.flights[lane]);
+        lanes.roster.born[lane] += u64::from(!moved);
+        flight.now.steps = self.iteration - lanes.roster.born[lane];
+        if self.moves.is_some() {
+            flight.watch.progress.state = lanes.stage[lane] as u32;
+        }
         flight.now.time = lanes.time[lane];
         flight.now.valuation = lanes.valuation[lane] as u32;
         if job.gauge.is_some() {
@@ -223,10 +268,10 @@ impl<'a, O: Observer> Walker<'a, O> {
         }
         if O::TRACES && moved {
             if O::SENSES {
-                self.observer.leave_cell(&PathView { flight, lanes, grid: job.grid, lane });
+                self.block.observer.leave_cell(&PathView { flight, lanes, grid: job.grid, lane });
                 lanes.sums.iter_mut().flatten().for_each(|row| row[lane] = 0.0);
             }
-            self.observer.jump(&PathView { flight, lanes, grid: job.grid, lane });
+            self.block.observer.jump(&PathView { flight, lanes, grid: job.grid, lane });
         }
         let mut verdict = match flight.stuck {
             true => Some(flight.watch.stay_for_ever(flight.now)),
@@ -273,8 +318,8 @@ impl<'a, O: Observer> Walker<'a, O> {
             (lanes.nearest[lane], lanes.aims[lane], lanes.cut[lane]) =
                 (f64::INFINITY, alerts.aims, alerts.cut);
         }
-        flight.due = flight.born.saturating_add(alerts.steps);
-        self.next_due = self.next_due.min(flight.due);
+        (flight.due, lanes.stage[lane]) = (alerts.steps, flight.watch.progress.state.into());
+        self.next_due = self.next_due.min(self.due(lane));
     }
 }
 

@@ -34,6 +34,11 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
+    /// That of a monitor in this state, whose timers have yet to stir.
+    pub(crate) fn at(state: u32) -> Progress {
+        Progress { state, ..Progress::default() }
+    }
+
     /// The automaton's state, of which there are 4,096 at most, and the stretches that are under way.
     #[inline]
     pub(crate) fn label(&self) -> u32 {
@@ -67,7 +72,7 @@ impl<'a> Watch<'a> {
     pub(crate) fn begin(&mut self, now: Now) {
         let problem = self.problem;
         let state = problem.formula().map_or(ACCEPT + 1, |formula| formula.automaton.start);
-        self.progress = Progress { state, ..Progress::default() };
+        self.progress = Progress::at(state);
         self.since.clear();
         self.since.resize(problem.windows.stretches.len(), 0.0);
         for moment in problem.windows.times.iter().take_while(|moment| moment.at < 0.0) {
@@ -103,6 +108,12 @@ impl<'a> Watch<'a> {
     #[inline]
     fn read(&mut self, event: Event, now: Now) {
         self.progress.state = self.after(event, now.valuation);
+    }
+
+    /// The monitor after a jump into a state with this valuation, at which no timer stirs.
+    pub(super) fn entered(mut self, valuation: u32) -> Self {
+        self.progress.state = self.after(Event::Enter, valuation);
+        self
     }
 
     /// Whether entering more states with this valuation would leave the automaton as it is.
