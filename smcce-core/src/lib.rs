@@ -41,7 +41,8 @@ pub mod __private {
     pub use crate::check::{check, key, sample_under};
     pub use crate::estimate::{show_confidence, show_estimate, show_value, unoptimised};
     pub use crate::kernel::{
-        Code, Kernel, LARGEST_COUNT, Outlook, Places, Plan, Readings, Values, Write, draw_alone,
+        Choices, Code, Kernel, LARGEST_COUNT, Outlook, Places, Plan, Readings, Values, Write,
+        draw_alone,
     };
     pub use crate::lanes::{Vector, math};
     pub use crate::model::{

@@ -24,6 +24,20 @@ pub trait Places<V> {
     fn put(&mut self, index: usize, value: V);
 }
 
+/// Where code learns which command fires.
+pub trait Choices<V: Vector> {
+    /// The lanes in which this one does.
+    fn has(&mut self, command: usize) -> V::Mask;
+}
+
+/// The command of a single path.
+impl Choices<f64> for usize {
+    #[inline(always)]
+    fn has(&mut self, command: usize) -> bool {
+        *self == command
+    }
+}
+
 impl<V: Copy> Values<V> for [V] {
     #[inline(always)]
     fn at(&self, index: usize) -> V {
@@ -67,6 +81,8 @@ pub trait Code<const N: usize, const K: usize> {
     const SIGNS_PROVED: bool;
     /// Whether `update` checks no range.
     const RANGES_PROVED: bool;
+    /// Whether it reads no variable after giving it a value, so that it can work in place.
+    const IN_PLACE: bool;
     /// Whether copies of the loop are worth their build time. They give the same bits.
     const SPECIALISED: bool;
     /// Each command's updates, if they are many and simple enough to be read from a list. Else none.
@@ -80,16 +96,17 @@ pub trait Code<const N: usize, const K: usize> {
         rates: &mut impl Places<V>,
     ) -> Outlook<V>;
 
-    /// The state after the chosen command. In each lane at most one is chosen, and it is enabled.
+    /// Gives each variable in turn its value after the chosen command. Whatever it reads must still
+    /// be the value before. In each lane at most one command is chosen, and it is enabled.
     ///
     /// The mask is set where a variable left its range or became NaN. It may leave out what the
     /// guards prove, and the bound of 2^53 on a variable that only moves by fixed increments.
     fn update<V: Vector>(
         token: V::Token,
         constants: &[f64],
-        state: &(impl Values<V> + ?Sized),
-        chosen: &[V::Mask; K],
-    ) -> ([V; N], V::Mask);
+        state: &mut (impl Values<V> + Places<V>),
+        chosen: &mut impl Choices<V>,
+    ) -> V::Mask;
 
     /// The sum of `2^i` over the atoms `i` of a property that hold. Zero for an unknown property.
     fn valuation<V: Vector>(
@@ -137,4 +154,35 @@ pub(super) fn is_sound<V: Vector, C: Code<N, K>, const N: usize, const K: usize>
         sound = sound & zero.at_most(least);
     }
     sound
+}
+
+/// The state of a single path after a command, and whether that is outside a range.
+#[inline(always)]
+pub(super) fn updated<C: Code<N, K>, const N: usize, const K: usize>(
+    constants: &[f64],
+    state: &[f64],
+    mut command: usize,
+) -> ([f64; N], bool) {
+    let mut jump = Jump { before: &state[..N], after: [0.0; N] };
+    let refused = C::update::<f64>((), constants, &mut jump, &mut command);
+    (jump.after, refused)
+}
+
+struct Jump<'a, const N: usize> {
+    before: &'a [f64],
+    after: [f64; N],
+}
+
+impl<const N: usize> Values<f64> for Jump<'_, N> {
+    #[inline(always)]
+    fn at(&self, variable: usize) -> f64 {
+        self.before[variable]
+    }
+}
+
+impl<const N: usize> Places<f64> for Jump<'_, N> {
+    #[inline(always)]
+    fn put(&mut self, variable: usize, value: f64) {
+        self.after[variable] = value;
+    }
 }

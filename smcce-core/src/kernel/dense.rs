@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::code::updated;
 use super::listed::{self, Listed};
 use super::masked::{Masked, SMALL_COMMANDS};
 use super::row::{LANES, Row};
@@ -35,8 +36,7 @@ impl Dense {
                 if const { !C::WRITES.is_empty() } {
                     return listed::fire(C::WRITES[command], constants, state);
                 }
-                let chosen = std::array::from_fn(|k| k == command);
-                let (next, refused) = C::update::<f64>((), constants, &state[..N], &chosen);
+                let (next, refused) = updated::<C, N, K>(constants, state, command);
                 state.copy_from_slice(&next);
                 !refused
             },

@@ -6,9 +6,9 @@
 use std::marker::PhantomData;
 
 use super::code::is_sound;
-use super::row::{LANES, Row};
+use super::row::{LANES, Row, Strip};
 use super::step::{Form, Step};
-use super::{Code, LARGEST_COUNT};
+use super::{Code, Values};
 use crate::lanes::{Twin, Vector};
 
 /// Up to this size, the registers hold most of what a step of two vectors needs.
@@ -58,13 +58,28 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K>
     }
 }
 
+/// The running sums at a pair of commands, from the one before them. The pair is added up first,
+/// which halves the chain of additions that a step waits for.
+///
+/// The sums only grow at a positive rate, so rounding never chooses a disabled command.
 #[inline(always)]
-fn load<V: Vector, const N: usize>(token: V::Token, rows: &[Row], first: usize) -> [V; N] {
-    let mut state = [V::splat(token, 0.0); N];
-    for i in 0..N {
-        state[i] = rows[i].get(token, first);
-    }
-    state
+pub(super) fn add_pair<V: Vector, const K: usize>(
+    pair: usize,
+    before: V,
+    rates: &[V; K],
+    lambdas: Option<&Strip<&[Row], V::Token>>,
+) -> [V; 2] {
+    let (a, b) = (2 * pair, 2 * pair + 1);
+    let one = match lambdas {
+        Some(lambdas) => rates[a] * lambdas.at(a),
+        None => rates[a],
+    };
+    let both = match lambdas {
+        _ if b == K => one,
+        Some(lambdas) => rates[b].fused(lambdas.at(b), one),
+        None => one + rates[b],
+    };
+    if pair == 0 { [one, both] } else { [before + one, before + both] }
 }
 
 impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
@@ -75,7 +90,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
             self.aim::<V>(token, step, vector * V::WIDTH);
         }
         for vector in 0..vectors {
-            calm |= self.fire::<V>(token, step, vector * V::WIDTH);
+            calm |= step.fire::<V, C, N, K>(token, self.sums, vector * V::WIDTH);
         }
         calm
     }
@@ -84,7 +99,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
     #[inline(always)]
     fn aim<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
         let (mode, zero) = (step.mode, V::splat(token, 0.0));
-        let (state, mut rates) = (load::<V, N>(token, step.state, first), [zero; K]);
+        let (state, mut rates) = (Strip { rows: &step.state[..N], token, first }, [zero; K]);
         let outlook = C::rates(token, step.constants, &state, &mut rates);
         if mode.sliced {
             for k in 0..K {
@@ -92,100 +107,34 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
             }
         }
         let sound = is_sound::<V, C, N, K>(token, &rates, outlook, mode.careful);
-        // Running sums only grow at a positive rate, so rounding never chooses a disabled command.
-        let (mut total, mut tilted) = (zero, zero);
+        let mut total = zero;
+        for pair in 0..K.div_ceil(2) {
+            let sums = add_pair::<V, K>(pair, total, &rates, None);
+            total = sums[1];
+            if !mode.weighted {
+                self.keep(first, pair, sums);
+            }
+        }
+        let mut tilted = total;
         if mode.weighted {
-            let lambdas = &step.lambdas[..K];
-            for k in 0..K {
-                let lambda: V = lambdas[k].get(token, first);
-                total = if k == 0 { rates[0] } else { total + rates[k] };
-                tilted = if k == 0 { lambda * rates[0] } else { lambda.fused(rates[k], tilted) };
-                if k + 1 < K {
-                    self.sums[k].set(first, tilted);
-                }
+            let lambdas = Strip { rows: &step.lambdas[..K], token, first };
+            for pair in 0..K.div_ceil(2) {
+                let sums = add_pair::<V, K>(pair, tilted, &rates, Some(&lambdas));
+                tilted = sums[1];
+                self.keep(first, pair, sums);
             }
-        } else {
-            for k in 0..K {
-                total = if k == 0 { rates[0] } else { total + rates[k] };
-                if k + 1 < K {
-                    self.sums[k].set(first, total);
-                }
-            }
-            tilted = total;
         }
         let stay = step.hold::<V>(token, first, [total, tilted], sound);
         step.account::<V, K>(token, stay, &rates);
     }
 
-    /// Fires the command that the target falls on, and gives the lanes whose monitors rest.
+    /// Keeps the running sums of a pair of commands.
     #[inline(always)]
-    fn fire<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) -> u32 {
-        let (mode, never) = (step.mode, V::splat_mask(token, false));
-        let target: V = step.targets().get(token, first);
-        let (fired, mut chosen, mut earlier) = (target.equals(target), [never; K], never);
-        for k in 0..K {
-            chosen[k] = if k + 1 < K {
-                let below = target.less(self.sums[k].get(token, first));
-                below ^ std::mem::replace(&mut earlier, below)
-            } else if k > 0 {
-                self.sums[k - 1].get::<V>(token, first).at_most(target)
-            } else {
-                fired
-            };
-        }
-        let state = load::<V, N>(token, step.state, first);
-        let (mut next, mut refused) = C::update(token, step.constants, &state, &chosen);
-        if mode.careful {
-            for i in 0..N {
-                let large = V::splat(token, LARGEST_COUNT).less(next[i].magnitude());
-                refused = refused | (large & !next[i].equals(state[i]));
+    fn keep<V: Vector>(&mut self, first: usize, pair: usize, sums: [V; 2]) {
+        for k in 0..2 {
+            if 2 * pair + k + 1 < K {
+                self.sums[2 * pair + k].set(first, sums[k]);
             }
         }
-        refused = refused & fired;
-        if V::any(refused) {
-            step.lanes.signals.refused |= V::bitmask(refused) << first;
-            for i in 0..N {
-                step.lanes.refused[i].set(first, next[i]);
-                next[i] = V::select(refused, state[i], next[i]);
-            }
-        }
-        for i in 0..N {
-            step.state[i].set(first, next[i]);
-        }
-        if mode.weighted {
-            weigh::<V, K>(token, step, first, (&chosen, fired));
-        }
-        if mode.gather {
-            let (sums, one) = (&mut step.lanes.sums[..K], V::splat(token, 1.0));
-            for k in 0..K {
-                let firings = &mut sums[k][0];
-                firings.set(first, firings.get::<V>(token, first).add_where(chosen[k], one));
-            }
-        }
-        let valuation = C::valuation(token, mode.property, step.constants, &next);
-        step.rests_on::<V>(token, first, valuation)
-    }
-}
-
-/// Multiplies each ratio by the chosen command's lambda.
-#[inline(always)]
-fn weigh<V: Vector, const K: usize>(
-    token: V::Token,
-    step: &mut Step<'_>,
-    first: usize,
-    (chosen, fired): (&[V::Mask; K], V::Mask),
-) {
-    let one = V::splat(token, 1.0);
-    for tilt in 0..if step.mode.mixed { step.ratios.len() } else { 1 } {
-        let (ratio, lambdas) = (&mut step.ratios[tilt], &step.lambdas[tilt * K..][..K]);
-        let mut factor = one;
-        for k in 0..K {
-            let lambda = lambdas[k].get(token, first);
-            factor = if k == 0 { lambda } else { V::select(chosen[k], lambda, factor) };
-        }
-        if !step.mode.timed {
-            factor = factor * ratio.pending.get(token, first);
-        }
-        ratio.multiply(token, first, V::select(fired, factor, one));
     }
 }

@@ -8,6 +8,7 @@ mod code;
 mod dense;
 mod dispatch;
 mod draws;
+mod firing;
 mod holding;
 mod links;
 mod listed;
@@ -24,7 +25,7 @@ mod sparse;
 mod step;
 mod watch;
 
-pub use code::{Code, Outlook, Places, Readings, Values};
+pub use code::{Choices, Code, Outlook, Places, Readings, Values};
 pub use dispatch::Kernel;
 pub use draws::draw_alone;
 pub(crate) use links::{Entry, NO_NODE, Node, Side};

@@ -3,8 +3,9 @@
 //! Vectors cannot help it, and branches let the processor run ahead. This loop takes only the steps
 //! that need no attention, with the same bits, and leaves any other one to the dense step.
 
-use super::code::is_sound;
+use super::code::{is_sound, updated};
 use super::draws::{holding_time, wait};
+use super::masked::add_pair;
 use super::rows::Lanes;
 use super::{Code, LEAST_TOTAL};
 use crate::lanes::{next_bits, unit};
@@ -32,11 +33,11 @@ pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(
         let bits = next_bits::<f64>(&mut later_words);
         let mut rates = [0.0; K];
         let outlook = C::rates::<f64>((), constants, &state, &mut rates);
-        let mut sums = rates;
-        for k in 1..K {
-            sums[k] = sums[k - 1] + rates[k];
+        let (mut sums, mut total) = (rates, 0.0);
+        for pair in 0..K.div_ceil(2) {
+            [sums[2 * pair], total] = add_pair::<f64, K>(pair, total, &rates, None);
+            sums[(2 * pair + 1).min(K - 1)] = total;
         }
-        let total = if K == 0 { 0.0 } else { sums[K - 1] };
         if !(is_sound::<f64, C, N, K>((), &rates, outlook, false)
             && (LEAST_TOTAL..f64::INFINITY).contains(&total))
         {
@@ -75,9 +76,7 @@ fn fire<C: Code<N, K>, const N: usize, const K: usize>(
     macro_rules! try_each {
         ($($command:literal)*) => {$(
             if const { $command < K } && ($command + 1 == K || target < sums[$command % K]) {
-                let mut chosen = [false; K];
-                chosen[$command % K] = true;
-                return C::update::<f64>((), constants, state, &chosen);
+                return updated::<C, N, K>(constants, state, $command);
             }
         )*};
     }

@@ -1,6 +1,7 @@
 //! Which vector unit runs the paths.
 
 use std::fmt;
+use std::mem::MaybeUninit;
 
 /// A vector unit. Every level gives the same bits; a wider one gives them sooner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,6 +54,17 @@ impl fmt::Display for VectorLevel {
     }
 }
 
+/// Makes the compiler align the stack of the caller for vectors. Without an aligned local it spills
+/// them across lines and pages of memory, which can double the time of a step.
+#[inline(always)]
+pub(crate) fn align_stack() {
+    #[repr(align(64))]
+    struct Line {
+        _byte: MaybeUninit<u8>,
+    }
+    std::hint::black_box(&mut Line { _byte: MaybeUninit::uninit() });
+}
+
 /// Evaluates `$body` for a vector unit, with `$V` its vector type and `$W` a wider one.
 ///
 /// A build for one machine may leave a unit out, with `--cfg smcce_without="avx512"`.
@@ -80,7 +92,10 @@ macro_rules! at_level {
         {
             type $V = fearless_simd::$vector<fearless_simd::$unit>;
             type $W = $wide;
-            break $done fearless_simd::Simd::vectorize($token, #[inline(always)] || $body);
+            break $done fearless_simd::Simd::vectorize($token, #[inline(always)] || {
+                $crate::lanes::align_stack();
+                $body
+            });
         }
     };
 }

@@ -10,7 +10,7 @@ mod vector;
 mod wide;
 
 pub use level::VectorLevel;
-pub(crate) use level::at_level;
+pub(crate) use level::{align_stack, at_level};
 pub(crate) use random::{Stream, Words, mirrored, next_bits, next_unit, scramble, step_back, unit};
 pub(crate) use slices::{exp_of_each, ln_of_each};
 pub(crate) use twin::Twin;

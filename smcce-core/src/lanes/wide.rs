@@ -15,7 +15,13 @@ macro_rules! register {
 
             #[inline(always)]
             fn with_unit<T>(token: $unit, work: impl FnOnce() -> T) -> T {
-                token.vectorize(work)
+                token.vectorize(
+                    #[inline(always)]
+                    || {
+                        super::align_stack();
+                        work()
+                    },
+                )
             }
             #[inline(always)]
             fn splat(token: $unit, value: f64) -> Self {

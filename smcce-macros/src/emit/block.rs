@@ -160,7 +160,7 @@ impl<'a> Block<'a> {
                 return quote!(__V::less(__V::splat(__token, 0.0), __state.at(#variable)));
             }
             (Op::Variable(variable), _) => return quote!(__state.at(#variable)),
-            (Op::Chosen(command), _) => return quote!(__chosen[#command]),
+            (Op::Chosen(command), _) => return quote!(__chosen.has(#command)),
             (Op::Aim(bit), _) => return quote!(__V::has_bit(__token, __aims, #bit)),
             (op, _) => return operation(op, &[]),
         };

@@ -8,7 +8,8 @@ use quote::quote;
 use super::block::{Block, Constants, index};
 use super::rates::Rates;
 use super::sparse::Write;
-use super::{balance, distance, update};
+use super::update::{self, Update};
+use super::{balance, distance};
 use crate::ir::{Graph, Id, Level, Model, Op, Requirement, Walker};
 use crate::monitor::Monitor;
 
@@ -100,7 +101,9 @@ pub fn dense(
     let (n, k) = (model.variables.len(), model.commands.len());
     let signs_proved = plan.signs.is_some();
     let rates = rates(&mut model.graph, plan, constants);
-    let (update, ranges_proved) = next_state(model, constants);
+    let update = update::plan(model);
+    let (ranges_proved, in_place) = (update.escaped == Id::FALSE, update.in_place(&model.graph));
+    let update = next_state(&model.graph, &update, constants);
     let [valuation, distance, reward] = goals.code(&model.graph, constants);
     let writes = listed_writes(model, constants);
 
@@ -114,6 +117,7 @@ pub fn dense(
             const CONSTANTS: __Index = __CONSTANTS;
             const SIGNS_PROVED: ::core::primitive::bool = #signs_proved;
             const RANGES_PROVED: ::core::primitive::bool = #ranges_proved;
+            const IN_PLACE: ::core::primitive::bool = #in_place;
             const SPECIALISED: ::core::primitive::bool = #specialised;
             const WRITES: &'static [&'static [__smcce::Write]] = &[#(#writes),*];
 
@@ -132,9 +136,9 @@ pub fn dense(
             fn update<__V: __smcce::Vector>(
                 __token: __V::Token,
                 __constants: &[__F],
-                __state: &(impl __smcce::Values<__V> + ?::core::marker::Sized),
-                __chosen: &[__V::Mask; #k],
-            ) -> ([__V; #n], __V::Mask) {
+                __state: &mut (impl __smcce::Values<__V> + __smcce::Places<__V>),
+                __chosen: &mut impl __smcce::Choices<__V>,
+            ) -> __V::Mask {
                 #prologue
                 #update
             }
@@ -203,14 +207,14 @@ fn rates(graph: &mut Graph, plan: &Rates, constants: &mut Constants) -> TokenStr
     block.finish(&quote!(__smcce::Outlook { looping: #looping, violated: #violated }))
 }
 
-/// The code, and whether it needs no check.
-fn next_state(model: &mut Model, constants: &mut Constants) -> (TokenStream, bool) {
-    let plan = update::plan(model);
-    let mut block =
-        Block::new(&model.graph, Some(constants), &[&plan.next[..], &[plan.escaped]].concat());
-    let next: Vec<_> = plan.next.iter().map(|&id| block.value(id)).collect();
+fn next_state(graph: &Graph, plan: &Update, constants: &mut Constants) -> TokenStream {
+    let mut block = Block::new(graph, Some(constants), &[&plan.next[..], &[plan.escaped]].concat());
+    for (variable, &next) in plan.next.iter().enumerate() {
+        let next = block.value(next);
+        block.push(quote!(__state.put(#variable, #next);));
+    }
     let escaped = block.value(plan.escaped);
-    (block.finish(&quote!(([#(#next),*], #escaped))), plan.escaped == Id::FALSE)
+    block.finish(&escaped)
 }
 
 fn by_property(graph: &Graph, values: &[Id], constants: &mut Constants) -> TokenStream {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::ir::{Command, Facts, Graph, Id, Model, Op, Type};
+use crate::ir::{Command, Facts, Graph, Id, Model, Op, Type, Walker};
 use crate::limits::LARGEST_COUNT;
 
 /// Steps this small take over 10^12 of them to carry a variable to 2^53.
@@ -26,6 +26,16 @@ pub struct Update {
     pub next: Vec<Id>,
     /// Where one of them is outside its range.
     pub escaped: Id,
+}
+
+impl Update {
+    /// Whether no variable is read once it has its next value, if they get them in turn.
+    pub fn in_place(&self, graph: &Graph) -> bool {
+        let (mut walker, roots) = (Walker::default(), self.next.iter().chain([&self.escaped]));
+        roots
+            .enumerate()
+            .all(|(own, &root)| walker.reads(graph, &[root]).iter().all(|&read| read >= own))
+    }
 }
 
 pub fn plan(model: &mut Model) -> Update {

@@ -1,0 +1,176 @@
+//! The second half of a masked step: the command that each lane's target falls on is fired.
+//!
+//! Masks are made when they are first needed, and a variable is stored as soon as it is known.
+//! Made all at once, they would not fit in the registers.
+
+use super::code::Choices;
+use super::row::{Row, Strip};
+use super::step::Step;
+use super::{Code, LARGEST_COUNT, Places, Values};
+use crate::lanes::Vector;
+
+/// Where the targets of one vector of lanes fall among the running sums.
+#[derive(Clone, Copy)]
+struct Aim<'a, V: Vector, const K: usize> {
+    sums: &'a [Row; K],
+    token: V::Token,
+    first: usize,
+    /// NaN where no command fires.
+    target: V,
+}
+
+impl<V: Vector, const K: usize> Aim<'_, V, K> {
+    /// The lanes that fire this command or an earlier one.
+    #[inline(always)]
+    fn up_to(&self, command: usize) -> V::Mask {
+        if command + 1 == K {
+            return self.fired();
+        }
+        self.target.less(self.sums[command].get(self.token, self.first))
+    }
+
+    #[inline(always)]
+    fn fired(&self) -> V::Mask {
+        self.target.equals(self.target)
+    }
+}
+
+/// Remembers what [`Aim::up_to`] has given. The commands that it is asked for must be constants, or
+/// the compiler keeps it in memory.
+struct Chosen<'a, V: Vector, const K: usize> {
+    aim: Aim<'a, V, K>,
+    masks: [Option<V::Mask>; K],
+}
+
+impl<V: Vector, const K: usize> Chosen<'_, V, K> {
+    #[inline(always)]
+    fn up_to(&mut self, command: usize) -> V::Mask {
+        let mask = match self.masks[command] {
+            Some(mask) => mask,
+            None => self.aim.up_to(command),
+        };
+        self.masks[command] = Some(mask);
+        mask
+    }
+}
+
+impl<V: Vector, const K: usize> Choices<V> for Chosen<'_, V, K> {
+    #[inline(always)]
+    fn has(&mut self, command: usize) -> V::Mask {
+        let Aim { sums, token, first, target } = self.aim;
+        match command {
+            0 => self.up_to(0),
+            _ if command + 1 == K => sums[command - 1].get::<V>(token, first).at_most(target),
+            _ => self.up_to(command) ^ self.up_to(command - 1),
+        }
+    }
+}
+
+/// The state of one vector of lanes, and its next one.
+struct Jump<'a, V: Vector, const N: usize> {
+    rows: &'a mut [Row],
+    token: V::Token,
+    first: usize,
+    /// Whether new values go straight to the rows too.
+    in_place: bool,
+    next: [V; N],
+}
+
+impl<V: Vector, const N: usize> Values<V> for Jump<'_, V, N> {
+    #[inline(always)]
+    fn at(&self, variable: usize) -> V {
+        self.rows[variable].get(self.token, self.first)
+    }
+}
+
+impl<V: Vector, const N: usize> Places<V> for Jump<'_, V, N> {
+    #[inline(always)]
+    fn put(&mut self, variable: usize, value: V) {
+        self.next[variable] = value;
+        if self.in_place {
+            self.rows[variable].set(self.first, value);
+        }
+    }
+}
+
+impl Step<'_> {
+    /// Fires one vector of lanes, and gives those whose monitors rest.
+    #[inline(always)]
+    pub fn fire<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+        &mut self,
+        token: V::Token,
+        sums: &[Row; K],
+        first: usize,
+    ) -> u32 {
+        let (mode, target) = (self.mode, self.targets().get::<V>(token, first));
+        let aim = Aim { sums, token, first, target };
+        if mode.weighted {
+            self.weigh::<V, K>(aim);
+        }
+        let in_place = C::IN_PLACE && C::RANGES_PROVED && !mode.careful;
+        let mut jump =
+            Jump { rows: &mut self.state[..N], token, first, in_place, next: [target; N] };
+        let refused =
+            C::update(token, self.constants, &mut jump, &mut Chosen { aim, masks: [None; K] });
+        if !in_place {
+            let next = jump.next;
+            self.store_within_ranges::<V, N>(token, first, next, [refused, aim.fired()]);
+        }
+        let next = Strip { rows: &self.state[..N], token, first };
+        let valuation = C::valuation(token, mode.property, self.constants, &next);
+        if mode.gather {
+            let (sums, one) = (&mut self.lanes.sums[..K], V::splat(token, 1.0));
+            let mut earlier = V::splat_mask(token, false);
+            for k in 0..K {
+                let (firings, mask) = (&mut sums[k][0], aim.up_to(k));
+                let chosen = mask ^ std::mem::replace(&mut earlier, mask);
+                firings.set(first, firings.get::<V>(token, first).add_where(chosen, one));
+            }
+        }
+        self.rests_on::<V>(token, first, valuation)
+    }
+
+    /// Stores a next state, except in the lanes whose commands are refused, which are signalled.
+    #[inline(always)]
+    fn store_within_ranges<V: Vector, const N: usize>(
+        &mut self,
+        token: V::Token,
+        first: usize,
+        mut next: [V; N],
+        [mut refused, fired]: [V::Mask; 2],
+    ) {
+        for i in 0..if self.mode.careful { N } else { 0 } {
+            let large = V::splat(token, LARGEST_COUNT).less(next[i].magnitude());
+            refused = refused | (large & !next[i].equals(self.state[i].get(token, first)));
+        }
+        refused = refused & fired;
+        if V::any(refused) {
+            self.lanes.signals.refused |= V::bitmask(refused) << first;
+            for i in 0..N {
+                self.lanes.refused[i].set(first, next[i]);
+                next[i] = V::select(refused, self.state[i].get(token, first), next[i]);
+            }
+        }
+        for i in 0..N {
+            self.state[i].set(first, next[i]);
+        }
+    }
+
+    /// Multiplies each ratio by the chosen command's lambda.
+    #[inline(always)]
+    fn weigh<V: Vector, const K: usize>(&mut self, aim: Aim<'_, V, K>) {
+        let (Aim { token, first, .. }, one) = (aim, V::splat(aim.token, 1.0));
+        for tilt in 0..if self.mode.mixed { self.ratios.len() } else { 1 } {
+            let (ratio, lambdas) = (&mut self.ratios[tilt], &self.lambdas[tilt * K..][..K]);
+            let mut factor = one;
+            for later in 0..K {
+                let (k, lambda) = (K - 1 - later, lambdas[K - 1 - later].get(token, first));
+                factor = if later == 0 { lambda } else { V::select(aim.up_to(k), lambda, factor) };
+            }
+            if !self.mode.timed {
+                factor = factor * ratio.pending.get(token, first);
+            }
+            ratio.multiply(token, first, V::select(aim.fired(), factor, one));
+        }
+    }
+}
