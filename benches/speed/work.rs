@@ -97,7 +97,12 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
     let training = peak.clone().cross_entropy(fixed(&optimum).rounds(1).round_paths(16_384));
     row("chemical, training", &job(training, 1, level), "weighted", &weighted);
     let tilt = run(&peak.clone().relative_error(0.01).seed(1)).tilt.expect("the event is rare");
-    row("chemical, tables", &job(peak.start_from(tilt), 8192, level), "weighted", &weighted);
+    row(
+        "chemical, tables",
+        &job(peak.start_from(tilt).max_states(0), 8192, level),
+        "weighted",
+        &weighted,
+    );
     let small =
         Chemical { n: 100, ..Chemical::default() }.check(Chemical::d_peak(66)).max_states(0);
     let guide = run(&small.clone().relative_error(0.001).seed(1)).tilt.expect("the event is rare");

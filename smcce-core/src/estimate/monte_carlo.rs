@@ -23,6 +23,7 @@ struct Verdicts(Vec<Verdict>);
 
 impl Observer for Verdicts {
     const SEES_MISSES: bool = false;
+    const SEES_STATES: bool = false;
     const OVERLAPS: bool = true;
 
     #[inline]

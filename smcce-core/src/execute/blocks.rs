@@ -20,7 +20,7 @@ pub(super) struct Blocks<'a, N, M> {
     pub observer: M,
 }
 
-impl<O: Observer, N: Fn(u64) -> u64, M: Fn(Range<u64>) -> O> Blocks<'_, N, M> {
+impl<'a, O: Observer, N: Fn(u64) -> u64, M: Fn(Range<u64>) -> O> Blocks<'a, N, M> {
     pub fn count(&self) -> u64 {
         (self.places.end - self.places.start).div_ceil(self.size)
     }
@@ -29,6 +29,11 @@ impl<O: Observer, N: Fn(u64) -> u64, M: Fn(Range<u64>) -> O> Blocks<'_, N, M> {
         let start = self.places.start + block * self.size;
         let places = start..start.saturating_add(self.size).min(self.places.end);
         ((self.observer)(places.clone()), places)
+    }
+
+    fn walker(&self, block: u64) -> Walker<'a, O> {
+        let (observer, places) = self.open(block);
+        Walker::new(self.job, observer, places)
     }
 
     fn run(
@@ -41,30 +46,38 @@ impl<O: Observer, N: Fn(u64) -> u64, M: Fn(Range<u64>) -> O> Blocks<'_, N, M> {
     }
 
     pub fn run_alone(&self, block: u64, give_up: &dyn Fn() -> bool) -> Result<Block<O>, Halt> {
-        let (observer, places) = self.open(block);
-        let mut walker = Walker::new(self.job, observer, places);
-        self.run(&mut walker, Until::End, give_up)?;
-        Ok(walker.close())
+        let mut walker = self.walker(block);
+        match self.run(&mut walker, Until::End, give_up) {
+            Err(Halt::Fault(_)) if !O::SEES_STATES => self.run_exactly(block, give_up),
+            outcome => outcome.map(|()| walker.close()),
+        }
+    }
+
+    /// Runs a block so that its fault, if it has one, is its own first and shows the whole state.
+    fn run_exactly(&self, block: u64, give_up: &dyn Fn() -> bool) -> Result<Block<O>, Halt> {
+        let mut walker = self.walker(block);
+        walker.keep_whole_states();
+        self.run(&mut walker, Until::End, give_up).map(|()| walker.close())
     }
 
     /// One thread's share of them all.
     pub fn run_share(&self, desk: &Desk<'_, Block<O>>) {
         while let Some(first) = desk.claim() {
-            let mut open = vec![first];
-            if O::OVERLAPS && self.run_overlapping(desk, &mut open).is_ok() {
-                continue;
-            }
-            // Which fault comes first depends on the lanes, so it is looked for in a block alone.
-            for block in open {
-                desk.see_to(block, |block, give_up| self.run_alone(block, give_up));
+            if !O::OVERLAPS {
+                desk.see_to(first, |block, give_up| self.run_alone(block, give_up));
+            } else if let mut open = vec![first]
+                && self.run_overlapping(desk, &mut open).is_err()
+            {
+                for block in open {
+                    desk.see_to(block, |block, give_up| self.run_exactly(block, give_up));
+                }
             }
         }
     }
 
     /// Goes on from a block for as long as there are more. `open` are those not yet handed in.
     fn run_overlapping(&self, desk: &Desk<'_, Block<O>>, open: &mut Vec<u64>) -> Result<(), Halt> {
-        let (observer, places) = self.open(open[0]);
-        let mut walker = Walker::new(self.job, observer, places);
+        let mut walker = self.walker(open[0]);
         loop {
             if (desk.give_up)() {
                 return Err(Halt::Stopped);

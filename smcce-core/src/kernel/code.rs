@@ -83,6 +83,8 @@ pub trait Code<const N: usize, const K: usize> {
     const RANGES_PROVED: bool;
     /// Whether it reads no variable after giving it a value, so that it can work in place.
     const IN_PLACE: bool;
+    /// For each variable, whether nothing but its own update reads it.
+    const UNREAD: [bool; N];
     /// Whether copies of the loop are worth their build time. They give the same bits.
     const SPECIALISED: bool;
     /// Each command's updates, if they are many and simple enough to be read from a list. Else none.

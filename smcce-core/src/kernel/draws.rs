@@ -6,7 +6,7 @@
 use std::f64::consts::LN_2;
 
 use super::row::{LANES, Row};
-use crate::lanes::math::{minus_log2, reduce};
+use crate::lanes::math::{minus_log2, reduce_fraction};
 use crate::lanes::{Stream, Twin, Vector, VectorLevel, Words, at_level, mirrored, next_bits, unit};
 
 /// The lanes' generators, and what they last gave.
@@ -22,7 +22,7 @@ pub(crate) struct Draws {
 /// Begins the holding time that goes with an output of the generator.
 #[inline(always)]
 pub(super) fn wait<V: Vector>(token: V::Token, bits: V::Bits) -> (V, V) {
-    reduce(token, mirrored(token, bits))
+    reduce_fraction(token, mirrored(token, bits))
 }
 
 /// Two factors whose product is exponential with this rate. Neither waits for the other.

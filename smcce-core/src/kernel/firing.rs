@@ -73,6 +73,9 @@ struct Jump<'a, V: Vector, const N: usize> {
     first: usize,
     /// Whether new values go straight to the rows too.
     in_place: bool,
+    /// Whether they do not for the variables that are `unread`.
+    lean: bool,
+    unread: [bool; N],
     next: [V; N],
 }
 
@@ -87,7 +90,7 @@ impl<V: Vector, const N: usize> Places<V> for Jump<'_, V, N> {
     #[inline(always)]
     fn put(&mut self, variable: usize, value: V) {
         self.next[variable] = value;
-        if self.in_place {
+        if self.in_place && !(self.unread[variable] && self.lean) {
             self.rows[variable].set(self.first, value);
         }
     }
@@ -103,13 +106,20 @@ impl Step<'_> {
         first: usize,
     ) -> u32 {
         let (mode, target) = (self.mode, self.targets().get::<V>(token, first));
-        let aim = Aim { sums, token, first, target };
+        let (aim, lean) = (Aim { sums, token, first, target }, self.lanes.lean);
         if mode.weighted {
             self.weigh::<V, K>(aim);
         }
         let in_place = C::IN_PLACE && C::RANGES_PROVED && !mode.careful;
-        let mut jump =
-            Jump { rows: &mut self.state[..N], token, first, in_place, next: [target; N] };
+        let mut jump = Jump {
+            rows: &mut self.state[..N],
+            token,
+            first,
+            in_place,
+            lean,
+            unread: C::UNREAD,
+            next: [target; N],
+        };
         let refused =
             C::update(token, self.constants, &mut jump, &mut Chosen { aim, masks: [None; K] });
         if !in_place {

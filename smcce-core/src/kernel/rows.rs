@@ -97,6 +97,8 @@ pub(crate) struct Lanes {
     pub signals: Signals,
     pub roster: Roster,
     pub state: Vec<Row>,
+    /// Whether a step may leave out the variables that nothing in the model reads.
+    pub lean: bool,
     pub draws: Draws,
     /// [`SAFE_TARGET`], or NaN if the lane is idle.
     pub(super) floor: Row,
@@ -134,7 +136,7 @@ pub(crate) struct Lanes {
     pub spans: Vec<[Row; 2]>,
     /// For the sparse form: the lanes whose state was reset, and those whose lambdas changed.
     pub(super) cleared: u32,
-    pub retilted: u32,
+    pub(super) retilted: u32,
     /// And those whose state was changed from outside.
     pub(super) rewritten: u32,
     /// For the dense forms: running sums of the rates, and the rates.
@@ -176,7 +178,7 @@ impl Lanes {
         lambdas * if self.ledger.is_some() { RETILT_COST } else { 1 } < self.lambdas.len()
     }
 
-    /// Changes one of a lane's lambdas. Whoever changes many writes them, and marks it `retilted`.
+    /// Changes one of a lane's lambdas.
     #[inline(always)]
     pub(crate) fn set_lambda(&mut self, lane: usize, index: usize, lambda: f64) {
         self.lambdas[index][lane] = lambda;
@@ -184,6 +186,36 @@ impl Lanes {
             Some(ledger) => ledger.retilt(lane, index, lambda),
             None => self.retilted |= 1 << lane,
         }
+    }
+
+    /// Changes them from one on. A sparse tree follows those that differ, unless it is sooner filled.
+    #[inline(always)]
+    pub(crate) fn set_lambdas(
+        &mut self,
+        lane: usize,
+        first: usize,
+        lambdas: impl Iterator<Item = f64>,
+    ) {
+        let rows = self.lambdas[first..].iter_mut().zip(lambdas);
+        let Some(ledger) =
+            self.ledger.as_mut().filter(|_| (self.retilted | self.cleared) >> lane & 1 == 0)
+        else {
+            self.retilted |= 1 << lane;
+            return rows.for_each(|(row, lambda)| row[lane] = lambda);
+        };
+        let (mut changed, mut count) = (std::mem::take(&mut ledger.relisted), 0);
+        for (index, (row, lambda)) in (first..).zip(rows) {
+            changed[count] = index;
+            count += usize::from(std::mem::replace(&mut row[lane], lambda) != lambda);
+        }
+        if count * RETILT_COST < self.sums.len() {
+            changed[..count]
+                .iter()
+                .for_each(|&index| ledger.retilt(lane, index, self.lambdas[index][lane]));
+        } else {
+            self.retilted |= 1 << lane;
+        }
+        ledger.relisted = changed;
     }
 
     /// Starts a path in a lane, which must be cleared before its first step.

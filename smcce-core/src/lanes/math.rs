@@ -21,7 +21,7 @@ fn polynomial<V: Vector, const N: usize>(token: V::Token, x: V, coefficients: [f
 
 /// Writes a positive normal `x` as `2^k (1 + s) / (1 - s)` with `|s| < 0.172`, and gives `(k, s)`.
 #[inline(always)]
-pub(crate) fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
+fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
     let half_root = FRAC_1_SQRT_2.to_bits();
     let shifted = V::add_bits(x.into_bits(), V::splat_bits(token, ONE - half_root));
     let biased = V::of_bits((shifted >> 52) | V::splat_bits(token, TWO_TO_52.to_bits()));
@@ -29,6 +29,18 @@ pub(crate) fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
     let m = V::of_bits(V::add_bits(fraction, V::splat_bits(token, half_root)));
     let one = V::splat(token, 1.0);
     (biased - V::splat(token, TWO_TO_52 + 1023.0), (m - one) / (m + one))
+}
+
+/// The same in fewer operations, for an `x` from `2^-60` to one.
+#[inline(always)]
+pub(crate) fn reduce_fraction<V: Vector>(token: V::Token, x: V) -> (V, V) {
+    let shifted = V::add_bits(x.into_bits(), V::splat_bits(token, ONE - FRAC_1_SQRT_2.to_bits()));
+    let power = shifted & V::splat_bits(token, !MANTISSA);
+    // Only the last six bits of its exponent vary. Moved into the mantissa, they give the float
+    // `(k + 127) 2^-1014`.
+    let unit = V::splat(token, f64::from_bits(ONE + (1014 << 52)));
+    let k = V::of_bits(power >> 6).fused(unit, V::splat(token, -127.0));
+    (k, (x - V::of_bits(power)) / (x + V::of_bits(power)))
 }
 
 /// `-log2 x` from what [`reduce`] gives, within 1e-9 of its value: the step loop's logarithm.
@@ -159,6 +171,7 @@ mod tests {
             let x = f64::from(i) / 200_000.0;
             for x in [x, x * 1e-15, 1.0 - x * 1e-9] {
                 assert_close(minus_log2((), reduce((), x)), -x.log2(), 1e-9);
+                assert_eq!(reduce_fraction((), x.max(1e-18)), reduce((), x.max(1e-18)));
                 assert_close(ln((), x * 1e3), (x * 1e3).ln(), 1e-15);
             }
         }

@@ -126,10 +126,7 @@ impl<O: Observer> Walker<'_, O> {
     fn change_lambdas(&mut self, lane: usize) {
         let (flight, grid, commands) =
             (&self.flights[lane % LANES], self.job.grid, self.lanes.sums.len());
-        if LAMBDA_COST * self.crossed.len() >= grid.width()
-            || flight.is_released(grid)
-            || self.timekeeper.is_some()
-        {
+        if LAMBDA_COST * self.crossed.len().max(1) >= grid.width() || flight.is_released(grid) {
             self.crossed.clear();
             return self.load_lambdas(lane);
         }
@@ -137,6 +134,7 @@ impl<O: Observer> Walker<'_, O> {
             let place = flight.place_of(index / commands) * commands + index % commands;
             self.lanes.set_lambda(lane, place, grid.lambda(&flight.bins, index));
         }
+        self.tilt_hidden(lane);
     }
 
     pub(super) fn start_steering(&mut self, lane: usize) {
@@ -173,7 +171,7 @@ impl<O: Observer> Walker<'_, O> {
         let (grid, last) =
             (self.job.grid, std::mem::replace(&mut self.flights[lane % LANES].bins[axis], bin));
         for changed in grid.crossings(axis, [last, bin]) {
-            if LAMBDA_COST * self.crossed.len() < grid.width() {
+            if LAMBDA_COST * self.crossed.len().max(1) < grid.width() {
                 self.crossed.extend(changed);
             }
         }
@@ -189,12 +187,9 @@ impl<O: Observer> Walker<'_, O> {
             self.cache.lambdas(grid, &flight.bins)
         };
         for tilt in 0..grid.tilts() {
-            let rows = &mut self.lanes.lambdas[flight.place_of(tilt) * commands..][..commands];
-            rows.iter_mut()
-                .zip(&lambdas[tilt * commands..])
-                .for_each(|(row, &lambda)| row[lane] = lambda);
+            let own = lambdas[tilt * commands..][..commands].iter().copied();
+            self.lanes.set_lambdas(lane, flight.place_of(tilt) * commands, own);
         }
-        self.lanes.retilted |= 1 << lane;
         self.tilt_hidden(lane);
     }
 

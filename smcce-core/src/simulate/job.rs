@@ -47,6 +47,8 @@ pub(crate) trait Observer {
     const EARNS: bool = false;
     /// Whether [`Observer::finish`] must be called for a miss.
     const SEES_MISSES: bool = true;
+    /// Whether [`PathView::state`] is needed.
+    const SEES_STATES: bool = true;
     /// Whether it looks at nothing but the ends of paths, and does not mind their order. Then the
     /// next block may start in the lanes that this one has no paths for.
     const OVERLAPS: bool = false;

@@ -74,11 +74,10 @@ impl<O: Observer> Walker<'_, O> {
     #[inline]
     pub(super) fn tilt_hidden(&mut self, lane: usize) {
         let (thinned, commands) = (self.job.problem.definition.thinned(), self.lanes.sums.len());
-        for rows in
-            self.lanes.lambdas.chunks_mut(commands.max(1)).take_while(|_| !thinned.is_empty())
-        {
+        for tilt in 0..if thinned.is_empty() { 0 } else { self.lanes.ratios.len() } {
             for (hidden, &own) in (commands - thinned.len()..).zip(thinned) {
-                rows[hidden][lane] = rows[own][lane].max(1.0);
+                let lambda = self.lanes.lambdas[tilt * commands + own][lane].max(1.0);
+                self.lanes.set_lambda(lane, tilt * commands + hidden, lambda);
             }
         }
     }

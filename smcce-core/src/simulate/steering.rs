@@ -175,8 +175,9 @@ fn write(
     flight: &mut Flight<'_>,
     lambdas: impl Iterator<Item = (f64, Side)>,
 ) {
-    for ((row, side), lambda) in lanes.lambdas.iter_mut().zip(&mut flight.sides).zip(lambdas) {
-        (row[lane], *side) = lambda;
-    }
-    lanes.retilted |= 1 << lane;
+    let lambdas = flight.sides.iter_mut().zip(lambdas).map(|(own, (lambda, side))| {
+        *own = side;
+        lambda
+    });
+    lanes.set_lambdas(lane, 0, lambdas);
 }

@@ -111,6 +111,7 @@ impl Tally {
 
 impl Observer for Tally {
     const SEES_MISSES: bool = false;
+    const SEES_STATES: bool = false;
 
     #[inline(always)]
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {

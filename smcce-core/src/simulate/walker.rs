@@ -96,6 +96,8 @@ impl<'a, O: Observer> Walker<'a, O> {
             keeper.logged = if O::TRACES { u32::MAX } else { 0 };
             keeper
         });
+        lanes.lean =
+            !(O::SEES_STATES || lanes.mode.tabled) && steering.is_none() && timekeeper.is_none();
         let weighs_jumps = lanes.mode.weighted && !problem.definition.thinned().is_empty();
         let every_jump = O::TRACES || weighs_jumps || (O::EARNS && problem.reward_reads_time);
         let simple = !(O::TRACES || O::EARNS)
@@ -129,6 +131,11 @@ impl<'a, O: Observer> Walker<'a, O> {
         };
         (0..LANES).for_each(|lane| walker.load_lambdas(lane));
         walker
+    }
+
+    /// Keeps even the variables that nothing reads, so that a fault shows its whole state.
+    pub(crate) fn keep_whole_states(&mut self) {
+        self.lanes.lean = false;
     }
 
     /// Runs paths, where `number` gives that of each place. False if `stop` cut them short.

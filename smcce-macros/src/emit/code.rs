@@ -103,6 +103,9 @@ pub fn dense(
     let rates = rates(&mut model.graph, plan, constants);
     let update = update::plan(model);
     let (ranges_proved, in_place) = (update.escaped == Id::FALSE, update.in_place(&model.graph));
+    let broken = model.requirements.iter().map(|requirement| requirement.broken);
+    let roots = goals.roots().into_iter().chain(plan.values.iter().copied()).chain(broken);
+    let unread = update.unread(&model.graph, roots.chain([plan.looping]).collect());
     let update = next_state(&model.graph, &update, constants);
     let [valuation, distance, reward] = goals.code(&model.graph, constants);
     let writes = listed_writes(model, constants);
@@ -118,6 +121,7 @@ pub fn dense(
             const SIGNS_PROVED: ::core::primitive::bool = #signs_proved;
             const RANGES_PROVED: ::core::primitive::bool = #ranges_proved;
             const IN_PLACE: ::core::primitive::bool = #in_place;
+            const UNREAD: [::core::primitive::bool; #n] = [#(#unread),*];
             const SPECIALISED: ::core::primitive::bool = #specialised;
             const WRITES: &'static [&'static [__smcce::Write]] = &[#(#writes),*];
 

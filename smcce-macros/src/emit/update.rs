@@ -36,6 +36,17 @@ impl Update {
             .enumerate()
             .all(|(own, &root)| walker.reads(graph, &[root]).iter().all(|&read| read >= own))
     }
+
+    /// For each variable, whether neither `roots` nor the update of another one read it.
+    pub fn unread(&self, graph: &Graph, mut roots: Vec<Id>) -> Vec<bool> {
+        let (mut walker, mut unread) = (Walker::default(), vec![true; self.next.len()]);
+        roots.push(self.escaped);
+        walker.reads(graph, &roots).into_iter().for_each(|read| unread[read] = false);
+        for (own, &next) in self.next.iter().enumerate() {
+            walker.reads(graph, &[next]).into_iter().for_each(|read| unread[read] &= read == own);
+        }
+        unread
+    }
 }
 
 pub fn plan(model: &mut Model) -> Update {

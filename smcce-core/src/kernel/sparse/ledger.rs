@@ -29,6 +29,8 @@ pub(in crate::kernel) struct Ledger {
     pub(super) rerated: Vec<Change>,
     /// And for the updates that are about to be made, each after its lane.
     pub(super) pending: Vec<(usize, &'static Write)>,
+    /// And for the places of the lambdas that a new cell changes.
+    pub(in crate::kernel) relisted: Vec<usize>,
     pub(super) initial: Initial,
 }
 
@@ -71,6 +73,7 @@ impl Ledger {
             changes: Vec::new(),
             rerated: Vec::new(),
             pending: Vec::new(),
+            relisted: vec![0; commands],
             initial: Initial {
                 faulty: rates.iter().any(|rate| !(0.0..).contains(rate)),
                 reward: (plan.readings.reward)(mode.property, constants, &values),
