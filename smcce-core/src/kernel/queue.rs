@@ -55,8 +55,7 @@ impl Queue {
 
     fn seed(&mut self, level: VectorLevel, stream: &Stream, start: usize) {
         let ([_, numbers, a, b], count) = (&mut self.fields, self.ready.end - start);
-        at_level!(level, |token: V, W| for vector in 0..count.div_ceil(V::WIDTH) {
-            let _ = std::marker::PhantomData::<W>;
+        at_level!(level, |token: V, _W| for vector in 0..count.div_ceil(V::WIDTH) {
             let first = start + vector * V::WIDTH;
             let numbers = V::load_bits(token, &numbers[first..first + V::WIDTH]);
             let words = stream.paths::<V>(token, numbers);

@@ -7,11 +7,8 @@ use super::links::Links;
 use super::ratio::Ratio;
 use super::refill::Roster;
 use super::row::Row;
-use super::sparse::{Ledger, Write};
+use super::sparse::{Ledger, RETILT_COST, Write};
 use crate::lanes::{Vector, Words, next_unit};
-
-/// One leaf of a sparse tree costs as much to change as this many do when it is filled anew.
-const RETILT_COST: usize = 4;
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
 #[inline(always)]
@@ -134,10 +131,8 @@ pub(crate) struct Lanes {
     pub cut: Row,
     /// For each variable, its least and greatest value over all the lane's paths.
     pub spans: Vec<[Row; 2]>,
-    /// For the sparse form: the lanes whose state was reset, and those whose lambdas changed.
+    /// For the sparse form: the lanes whose state was reset, and those where it was changed from outside.
     pub(super) cleared: u32,
-    pub(super) retilted: u32,
-    /// And those whose state was changed from outside.
     pub(super) rewritten: u32,
     /// For the dense forms: running sums of the rates, and the rates.
     pub(super) room: Vec<Row>,
@@ -182,40 +177,19 @@ impl Lanes {
     #[inline(always)]
     pub(crate) fn set_lambda(&mut self, lane: usize, index: usize, lambda: f64) {
         self.lambdas[index][lane] = lambda;
-        match &mut self.ledger {
-            Some(ledger) => ledger.retilt(lane, index, lambda),
-            None => self.retilted |= 1 << lane,
-        }
+        self.ledger.iter_mut().for_each(|ledger| ledger.retilt(lane, index, lambda));
     }
 
-    /// Changes them from one on. A sparse tree follows those that differ, unless it is sooner filled.
+    /// Changes those of one tilt.
     #[inline(always)]
-    pub(crate) fn set_lambdas(
-        &mut self,
-        lane: usize,
-        first: usize,
-        lambdas: impl Iterator<Item = f64>,
-    ) {
-        let rows = self.lambdas[first..].iter_mut().zip(lambdas);
-        let Some(ledger) =
-            self.ledger.as_mut().filter(|_| (self.retilted | self.cleared) >> lane & 1 == 0)
-        else {
-            self.retilted |= 1 << lane;
-            return rows.for_each(|(row, lambda)| row[lane] = lambda);
-        };
-        let (mut changed, mut count) = (std::mem::take(&mut ledger.relisted), 0);
-        for (index, (row, lambda)) in (first..).zip(rows) {
-            changed[count] = index;
-            count += usize::from(std::mem::replace(&mut row[lane], lambda) != lambda);
+    pub(crate) fn set_lambdas(&mut self, lane: usize, tilt: usize, lambdas: &[f64]) {
+        let rows = &mut self.lambdas[tilt * lambdas.len()..][..lambdas.len()];
+        match &mut self.ledger {
+            Some(ledger) if self.cleared >> lane & 1 == 0 => {
+                ledger.retilt_all((lane, tilt), rows, lambdas)
+            }
+            _ => rows.iter_mut().zip(lambdas).for_each(|(row, &lambda)| row[lane] = lambda),
         }
-        if count * RETILT_COST < self.sums.len() {
-            changed[..count]
-                .iter()
-                .for_each(|&index| ledger.retilt(lane, index, self.lambdas[index][lane]));
-        } else {
-            self.retilted |= 1 << lane;
-        }
-        ledger.relisted = changed;
     }
 
     /// Starts a path in a lane, which must be cleared before its first step.

@@ -187,8 +187,8 @@ impl<O: Observer> Walker<'_, O> {
             self.cache.lambdas(grid, &flight.bins)
         };
         for tilt in 0..grid.tilts() {
-            let own = lambdas[tilt * commands..][..commands].iter().copied();
-            self.lanes.set_lambdas(lane, flight.place_of(tilt) * commands, own);
+            let own = &lambdas[tilt * commands..][..commands];
+            self.lanes.set_lambdas(lane, flight.place_of(tilt), own);
         }
         self.tilt_hidden(lane);
     }

@@ -1,6 +1,7 @@
 //! Paths: the kernel steps them, and this module starts, watches and ends them.
 
 mod cells;
+mod corrector;
 mod course;
 mod flight;
 mod forms;

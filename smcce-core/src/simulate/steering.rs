@@ -1,15 +1,13 @@
 //! Giving each lane the lambdas of a guide, anew after every jump.
 
+use super::corrector::{Corrector, side};
 use super::flight::Flight;
 use super::forms::Ratios;
 use super::position::Position;
 use crate::kernel::{LANES, Lanes, NO_NODE, Side, lanes_of};
-use crate::lanes::scramble;
+use crate::lanes::{VectorLevel, scramble};
 use crate::model::Problem;
-use crate::tilt::{Form, Guide, Lookup, Memo, bounded_lambda};
-
-/// A lambda counts as raised above this, and as lowered below its inverse.
-const TILTED: f64 = 1.5;
+use crate::tilt::{Form, Guide, Lookup, Memo};
 
 pub(super) struct Steering<'a> {
     problem: &'a Problem,
@@ -22,6 +20,7 @@ pub(super) struct Steering<'a> {
     /// The lanes whose lambdas are all one.
     neutral: [bool; LANES],
     ratios: Ratios<'a>,
+    corrector: Corrector,
     memo: Option<Memo>,
 }
 
@@ -32,7 +31,12 @@ impl Drop for Steering<'_> {
 }
 
 impl<'a> Steering<'a> {
-    pub fn new(problem: &'a Problem, guide: &'a Guide, lookup: &'a Lookup) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        guide: &'a Guide,
+        lookup: &'a Lookup,
+        level: VectorLevel,
+    ) -> Self {
         let (first, ratios) =
             (Position::first(problem, guide, lookup), Ratios::new(problem, guide, lookup));
         let positions = std::array::from_fn(|_| first.clone());
@@ -41,8 +45,19 @@ impl<'a> Steering<'a> {
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
         let idle = lookup.memos().pop();
         let memo = idle.or_else(|| remembers.then(fresh).flatten());
-        let neutral = [false; LANES];
-        Steering { problem, guide, lookup, first, positions, stale: 0, neutral, ratios, memo }
+        let (neutral, corrector) = ([false; LANES], Corrector::new(guide, level));
+        Steering {
+            problem,
+            guide,
+            lookup,
+            first,
+            positions,
+            stale: 0,
+            neutral,
+            ratios,
+            corrector,
+            memo,
+        }
     }
 
     pub fn restart(&mut self, lane: usize) {
@@ -94,7 +109,12 @@ impl<'a> Steering<'a> {
         if !flight.steered {
             self.stale |= 1 << lane;
             if !was_neutral {
-                write(lanes, lane, flight, std::iter::repeat((1.0, None)));
+                write(
+                    (lanes, lane),
+                    flight,
+                    &mut self.corrector.lambdas,
+                    std::iter::repeat((1.0, None)),
+                );
             }
             return;
         }
@@ -109,9 +129,9 @@ impl<'a> Steering<'a> {
         } else {
             self.stale |= 1 << lane;
             write(
-                lanes,
-                lane,
+                (lanes, lane),
                 flight,
+                &mut self.corrector.lambdas,
                 memo.of(node).iter().map(|entry| (entry.lambda, entry.side)),
             );
         }
@@ -140,44 +160,34 @@ impl<'a> Steering<'a> {
         }
         let changed =
             self.ratios.update(position, (flight.bins[0], fired), (&flight.watch, flight.now));
-        let lambda = |(&ratio, &factors)| corrected(ratio, factors, guide.floor);
         let product = guide.form == Form::Product;
         let ratios = if product { &position.effects.by_command } else { &self.ratios.values };
         match changed.filter(|changed| lanes.are_few(changed.len())) {
-            None => write(lanes, lane, flight, ratios.iter().zip(&guide.corrections).map(lambda)),
+            None => {
+                self.corrector.correct_all(ratios);
+                lanes.set_lambdas(lane, 0, &self.corrector.lambdas);
+                flight.sides.iter_mut().zip(ratios).for_each(|(own, &ratio)| *own = side(ratio));
+            }
             Some(changed) => {
                 for command in changed.iter().map(|&command| command as usize) {
-                    let (lambda, side) = lambda((&ratios[command], &guide.corrections[command]));
-                    flight.sides[command] = side;
-                    lanes.set_lambda(lane, command, lambda);
+                    flight.sides[command] = side(ratios[command]);
+                    lanes.set_lambda(lane, command, self.corrector.correct((), ratios, command));
                 }
             }
         }
     }
 }
 
-/// The lambda for a ratio of chances, and which of the two corrections it has.
-#[inline(always)]
-fn corrected(ratio: f64, corrections: [f64; 2], floor: f64) -> (f64, Side) {
-    // No branch, as a path's commands change sides all the time.
-    let (raised, lowered) = (ratio > TILTED, (ratio > 0.0) & (ratio < 1.0 / TILTED));
-    let side = 2 - usize::from(raised) - 2 * usize::from(lowered);
-    let least = [floor, floor, 0.0][side];
-    let lambda = if ratio > least { ratio } else { least };
-    let factor = [corrections[0], corrections[1], 1.0][side];
-    (bounded_lambda(lambda * factor), [Some(false), Some(true), None][side])
-}
-
+/// Gives a lane some lambdas that are known already, by way of `room` for them.
 #[inline(always)]
 fn write(
-    lanes: &mut Lanes,
-    lane: usize,
+    (lanes, lane): (&mut Lanes, usize),
     flight: &mut Flight<'_>,
+    room: &mut [f64],
     lambdas: impl Iterator<Item = (f64, Side)>,
 ) {
-    let lambdas = flight.sides.iter_mut().zip(lambdas).map(|(own, (lambda, side))| {
-        *own = side;
-        lambda
-    });
-    lanes.set_lambdas(lane, 0, lambdas);
+    for ((own, side), lambda) in room.iter_mut().zip(&mut flight.sides).zip(lambdas) {
+        (*own, *side) = lambda;
+    }
+    lanes.set_lambdas(lane, 0, room);
 }

@@ -90,8 +90,9 @@ impl<'a, O: Observer> Walker<'a, O> {
         if O::EARNS && first.watch.verdict() == Some(Verdict::Hit) {
             (first.earning, first.away) = (true, !problem.stops(first.now.valuation)[1]);
         }
-        let steering =
-            grid.guided(problem).map(|(guide, lookup)| Steering::new(problem, guide, lookup));
+        let steering = grid
+            .guided(problem)
+            .map(|(guide, lookup)| Steering::new(problem, guide, lookup, job.level));
         let timekeeper = Timekeeper::new(problem).map(|mut keeper| {
             keeper.logged = if O::TRACES { u32::MAX } else { 0 };
             keeper

@@ -8,6 +8,9 @@ use crate::kernel::row::{LANES, Row, lanes_of};
 use crate::kernel::rows::Lanes;
 use crate::kernel::step::Step;
 
+/// One leaf of a tree costs as much to change as this many do when it is filled anew.
+pub(in crate::kernel) const RETILT_COST: usize = 4;
+
 #[derive(Debug)]
 pub(in crate::kernel) struct Ledger {
     pub(super) plan: &'static Plan,
@@ -30,7 +33,7 @@ pub(in crate::kernel) struct Ledger {
     /// And for the updates that are about to be made, each after its lane.
     pub(super) pending: Vec<(usize, &'static Write)>,
     /// And for the places of the lambdas that a new cell changes.
-    pub(in crate::kernel) relisted: Vec<usize>,
+    differing: Vec<usize>,
     pub(super) initial: Initial,
 }
 
@@ -73,7 +76,7 @@ impl Ledger {
             changes: Vec::new(),
             rerated: Vec::new(),
             pending: Vec::new(),
-            relisted: vec![0; commands],
+            differing: vec![0; commands],
             initial: Initial {
                 faulty: rates.iter().any(|rate| !(0.0..).contains(rate)),
                 reward: (plan.readings.reward)(mode.property, constants, &values),
@@ -84,7 +87,7 @@ impl Ledger {
         }
     }
 
-    /// Catches up with the lanes that were cleared, or given another state or other lambdas.
+    /// Catches up with the lanes that were cleared, or given another state.
     pub(super) fn refresh(&mut self, step: &mut Step<'_>) {
         let (plan, lanes) = (self.plan, &mut *step.lanes);
         let (cleared, initial) = (std::mem::take(&mut lanes.cleared) & lanes.live, &self.initial);
@@ -96,7 +99,7 @@ impl Ledger {
         }
         let rewritten = std::mem::take(&mut lanes.rewritten) & lanes.live & !cleared;
         lanes_of(rewritten).for_each(|lane| self.reread(step, lane));
-        for lane in lanes_of(cleared | std::mem::take(&mut step.lanes.retilted)) {
+        for lane in lanes_of(cleared) {
             for (tree, lambdas) in
                 self.tilted.iter_mut().zip(step.lambdas.chunks(plan.writes.len().max(1)))
             {
@@ -118,6 +121,31 @@ impl Ledger {
         let (tilt, command) = (index / commands, index % commands);
         let rate = Change::new(lane, command, self.rates.get(lane, command));
         self.tilted[tilt].set_all(&[rate], |_, _| lambda);
+    }
+
+    /// Writes one tilt's lambdas to its rows. The tree follows those that differ, unless so many do
+    /// that it is sooner filled.
+    pub(in crate::kernel) fn retilt_all(
+        &mut self,
+        (lane, tilt): (usize, usize),
+        rows: &mut [Row],
+        lambdas: &[f64],
+    ) {
+        let mut count = 0;
+        for (command, (row, &lambda)) in rows.iter_mut().zip(lambdas).enumerate() {
+            self.differing[count] = command;
+            count += usize::from(std::mem::replace(&mut row[lane], lambda) != lambda);
+        }
+        if count * RETILT_COST < lambdas.len() {
+            for place in 0..count {
+                let command = self.differing[place];
+                self.retilt(lane, tilt * lambdas.len() + command, lambdas[command]);
+            }
+        } else {
+            let rates = self.rates.leaves(lane).iter();
+            self.tilted[tilt]
+                .fill(lane, lambdas.iter().zip(rates).map(|(lambda, rate)| lambda * rate));
+        }
     }
 
     /// Follows the variables that were changed from outside.

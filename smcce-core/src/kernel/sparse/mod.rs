@@ -9,6 +9,6 @@ mod shared;
 mod step;
 mod tree;
 
-pub(super) use ledger::Ledger;
+pub(super) use ledger::{Ledger, RETILT_COST};
 pub use plan::{Plan, Write};
 pub(super) use step::advance;

@@ -41,6 +41,11 @@ impl Tree {
         self.groups.as_flattened()[4 * lane * self.stride + self.first_leaf + leaf]
     }
 
+    /// A lane's leaves, and some zeros after them.
+    pub fn leaves(&self, lane: usize) -> &[f64] {
+        &self.groups[lane * self.stride..][..self.stride].as_flattened()[self.first_leaf..]
+    }
+
     /// Sets some leaves, each times the factor of its lane and place, and the sums above them.
     #[inline(never)]
     pub fn set_all(&mut self, leaves: &[Change], factor: impl Fn(usize, usize) -> f64) {
