@@ -4,6 +4,7 @@ use smcce::prelude::*;
 use smcce::{Check, Error, Fault, FaultKind, VectorLevel};
 
 use crate::models::{Chemical, Faulty};
+use crate::statistics::fixed_tilt;
 
 #[track_caller]
 fn fault(check: Check) -> Fault {
@@ -87,4 +88,27 @@ fn the_same_fault_is_reported_on_any_number_of_threads() {
     let message = |threads| check.clone().threads(threads).run().unwrap_err().to_string();
     assert_eq!(message(2), message(1));
     assert_eq!(message(7), message(1));
+}
+
+guarded! {
+    /// Nothing reads its two counts, so a step may leave them out.
+    pub model Counted;
+    param over = 1.0;
+    var x = 0, ups = 100, downs = 0;
+    up: true -> x += 1, ups += 1 @ 1;
+    down: x > 0 -> x -= 1, downs += 1 @ 2;
+    x == 6 -> skip @ over;
+    property climbs = F[<= 200](x >= 7);
+}
+
+#[test]
+fn a_fault_shows_even_the_variables_that_nothing_reads() {
+    let check = Counted { over: f64::INFINITY }.check(Counted::climbs());
+    let plain = check.clone().method(Method::MonteCarlo);
+    for check in [plain, check.cross_entropy(fixed_tilt(&[1.2, 0.8, 1.0]))] {
+        let [alone, shared] = [1, 3].map(|threads| fault(check.clone().threads(threads)));
+        let [x, ups, downs] = [0, 1, 2].map(|variable| alone.state[variable].1);
+        assert_eq!((x, ups - downs), (6.0, 106.0));
+        assert_eq!(alone, shared);
+    }
 }

@@ -150,3 +150,28 @@ fn other_faults_name_their_command_and_value() {
     }
     assert!(fault(Reckless { rate: f64::NAN, ..model }).to_string().contains("`rate` is NaN"));
 }
+
+guarded! {
+    /// Each place takes the value of the one before it, which has been updated already.
+    pub model Carousel;
+    var a = true, b = false, c = false;
+    true -> a = c, b = a, c = b @ 1;
+    property turns = X(!a && b && !c && X(!a && !b && c && X(a && !b && !c)));
+}
+
+guarded! {
+    /// Each takes that of the one after it, so the state can be changed in place.
+    pub model Conveyor;
+    var a = false, b = false, c = true;
+    true -> a = b, b = c, c = !c @ 1;
+    property moves = X(!a && b && !c && X(a && !b && c && X(!a && b && !c)));
+}
+
+#[test]
+fn every_update_reads_the_state_before_the_jump() {
+    for check in
+        [Carousel::default().check(Carousel::turns()), Conveyor::default().check(Conveyor::moves())]
+    {
+        assert_eq!(check.method(Method::MonteCarlo).paths(100).seed(1).run().unwrap().hits, 100);
+    }
+}

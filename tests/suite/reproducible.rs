@@ -4,6 +4,7 @@ use smcce::prelude::*;
 use smcce::{Check, CrossEntropy, Estimate, VectorLevel};
 
 use crate::models::{Chemical, Dimers, Production, Quorum30, Repair, Server, Stream, Switch, Walk};
+use crate::statistics::assert_agrees;
 
 /// Everything but the time taken. `Debug` prints each float in enough digits to restore it.
 fn bits(mut estimate: Estimate) -> String {
@@ -118,4 +119,27 @@ fn a_drawn_seed_is_reported_and_repeats_the_run() {
     let (first, second) = (check.clone().run().unwrap(), check.clone().run().unwrap());
     assert_ne!(first.seed, second.seed);
     assert_eq!(bits(check.seed(first.seed).run().unwrap()), bits(first));
+}
+
+guarded! {
+    /// A path ends after one step or after `LONG`, so blocks leave lanes to one another.
+    pub model Uneven;
+    const LONG = 3000;
+    var x = 0, lost = false;
+    x == 0 && !lost -> lost = true @ 3;
+    !lost -> x += 1 @ 1;
+    property lasts = !lost U x >= LONG;
+}
+
+#[test]
+fn blocks_that_share_the_lanes_keep_their_own_counts() {
+    let check = Uneven::default().check(Uneven::lasts()).method(Method::MonteCarlo);
+    let estimate = check.clone().paths(4001).seed(1).run().unwrap();
+    assert_eq!(estimate.steps, 3000 * estimate.hits + (4001 - estimate.hits));
+    assert_agrees(&estimate, 0.25);
+    let cut = check.clone().max_steps(100).paths(4001).seed(1).run().unwrap();
+    assert_eq!((cut.hits, cut.undecided), (0, estimate.hits));
+    assert_eq!(cut.steps, 100 * cut.undecided + (4001 - cut.undecided));
+    // It stops within a block, so a step that was charged to the wrong one would show.
+    assert_reproducible(check.relative_error(0.1));
 }

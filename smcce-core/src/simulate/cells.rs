@@ -200,7 +200,12 @@ impl<O: Observer> Walker<'_, O> {
                 self.credit_hidden(lane);
             }
             let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
-            self.block.observer.leave_cell(&PathView { flight, lanes: &self.lanes, grid, lane });
+            self.blocks.latest.observer.leave_cell(&PathView {
+                flight,
+                lanes: &self.lanes,
+                grid,
+                lane,
+            });
             self.lanes.sums.iter_mut().flatten().for_each(|row| row[lane] = 0.0);
         }
     }

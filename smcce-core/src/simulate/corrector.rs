@@ -63,7 +63,7 @@ impl Corrector {
                 self.correct::<V>(token, ratios, first)
                     .store(&mut self.lambdas[first..first + V::WIDTH]);
             }
-            commands - commands % V::WIDTH
+            commands / V::WIDTH * V::WIDTH
         });
         for command in done..commands {
             self.lambdas[command] = self.correct((), ratios, command);

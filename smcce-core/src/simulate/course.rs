@@ -161,7 +161,7 @@ impl Course {
         let among = |set: u32| (set & signals.attention) >> lane & 1 == 1;
         if among(signals.refused) {
             return Err(
-                super::walker::refusal(problem, &self.lanes, lane, self.lanes.time[lane]).into()
+                super::visit::refusal(problem, &self.lanes, lane, self.lanes.time[lane]).into()
             );
         }
         let mut happening = match (among(u32::MAX), among(signals.stuck), among(signals.late)) {

@@ -81,13 +81,6 @@ pub(crate) struct Counts {
     pub visits: u64,
 }
 
-/// What a block of paths has yielded.
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Block<O> {
-    pub observer: O,
-    pub counts: Counts,
-}
-
 /// One path in flight.
 pub(crate) struct PathView<'a> {
     pub(super) flight: &'a Flight<'a>,

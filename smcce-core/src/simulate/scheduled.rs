@@ -61,7 +61,8 @@ impl<O: Observer> Walker<'_, O> {
             lanes.state[row][lane] = bounded((), problem.distance(state, aims));
         }
         if O::TRACES {
-            self.block
+            self.blocks
+                .latest
                 .observer
                 .happened(&PathView { flight, lanes, grid: self.job.grid, lane }, &keeper.log);
             keeper.log.clear();

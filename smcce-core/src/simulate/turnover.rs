@@ -3,28 +3,20 @@
 use std::ops::Range;
 
 use super::flight::Alerts;
-use super::{Block, Counts, Observer, PathView, Score, Verdict, Walker};
+use super::{Block, Observer, PathView, Score, Verdict, Walker};
 use crate::kernel::{ALL_LANES, LANES, Queue, lanes_of};
-
-impl<O> Block<O> {
-    pub(super) fn new(observer: O, places: &Range<u64>) -> Block<O> {
-        Block { observer, counts: Counts { paths: places.end - places.start, ..Counts::default() } }
-    }
-}
 
 impl<O: Observer> Walker<'_, O> {
     /// Takes on another block, once all the paths of this one have started. Those in flight are
     /// the earlier block's from now on.
     pub(crate) fn overlap(&mut self, observer: O, places: Range<u64>) {
-        self.earlier = Some(std::mem::replace(&mut self.block, Block::new(observer, &places)));
-        (self.queue, self.elders) = (Queue::new(places), self.lanes.live);
+        self.blocks.overlap(observer, &places, self.lanes.live);
+        self.queue = Queue::new(places);
     }
 
     /// The earlier block, whose paths have all finished.
     pub(crate) fn close_earlier(&mut self) -> Option<Block<O>> {
-        let mut block = self.earlier.take()?;
-        block.observer.close(self.job.level, block.counts);
-        Some(block)
+        Some(self.blocks.earlier.take()?.closed(self.job.level))
     }
 
     /// The same for the last one.
@@ -32,10 +24,9 @@ impl<O: Observer> Walker<'_, O> {
         for (variable, [least, most]) in self.lanes.spans.iter().enumerate().filter(|_| O::SPANS) {
             let least = least.values().iter().copied().fold(f64::INFINITY, f64::min);
             let most = most.values().iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            self.block.observer.span(variable, [least, most]);
+            self.blocks.latest.observer.span(variable, [least, most]);
         }
-        self.block.observer.close(self.job.level, self.block.counts);
-        self.block
+        self.blocks.latest.closed(self.job.level)
     }
 
     /// Fills the idle lanes, or finishes every path if the initial state decides them.
@@ -54,11 +45,8 @@ impl<O: Observer> Walker<'_, O> {
     #[inline(always)]
     pub(super) fn finish(&mut self, lane: usize, verdict: Verdict) {
         let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
-        let block = match &mut self.earlier {
-            Some(earlier) if O::OVERLAPS && self.elders >> lane & 1 == 1 => earlier,
-            _ => &mut self.block,
-        };
-        block.observer.finish(&PathView { flight, lanes: &self.lanes, grid, lane }, verdict);
+        let path = PathView { flight, lanes: &self.lanes, grid, lane };
+        self.blocks.of(lane).observer.finish(&path, verdict);
         self.leave_cell(lane);
     }
 
@@ -69,7 +57,7 @@ impl<O: Observer> Walker<'_, O> {
         self.queue.top_up(job.level, &job.stream, number);
         self.lanes.refill(job.level, ended, (&mut self.queue, born), &job.problem.origin);
         self.next_due = self.next_due.min(born.saturating_add(self.first_alerts.steps));
-        self.elders &= !ended;
+        self.blocks.elders &= !ended;
         // That is all for a lane whose last path was only glanced at, and which keeps its lambdas.
         let fixed = job.grid.tilts() <= 1 && job.grid.axes.is_empty();
         let started = ended & self.lanes.live;

@@ -1,0 +1,63 @@
+//! The one or two blocks that the paths in flight belong to.
+
+use std::ops::Range;
+
+use super::{Counts, Observer};
+use crate::lanes::VectorLevel;
+
+/// What a block of paths has yielded.
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Block<O> {
+    pub observer: O,
+    pub counts: Counts,
+}
+
+impl<O: Observer> Block<O> {
+    fn new(observer: O, places: &Range<u64>) -> Block<O> {
+        Block { observer, counts: Counts { paths: places.end - places.start, ..Counts::default() } }
+    }
+
+    pub(super) fn closed(mut self, level: VectorLevel) -> Block<O> {
+        self.observer.close(level, self.counts);
+        self
+    }
+}
+
+pub(super) struct Underway<O> {
+    pub latest: Block<O>,
+    /// The block that it overlaps, and the lanes that hold the paths of that.
+    pub earlier: Option<Block<O>>,
+    pub elders: u32,
+}
+
+impl<O: Observer> Underway<O> {
+    pub fn new(observer: O, places: &Range<u64>) -> Underway<O> {
+        Underway { latest: Block::new(observer, places), earlier: None, elders: 0 }
+    }
+
+    /// Begins another block beside the `live` lanes.
+    pub fn overlap(&mut self, observer: O, places: &Range<u64>, live: u32) {
+        let earlier = std::mem::replace(&mut self.latest, Block::new(observer, places));
+        (self.earlier, self.elders) = (Some(earlier), live);
+    }
+
+    /// The block of the path in a lane.
+    #[inline(always)]
+    pub fn of(&mut self, lane: usize) -> &mut Block<O> {
+        let elder = O::OVERLAPS && self.elders >> lane & 1 == 1;
+        self.earlier.as_mut().filter(|_| elder).unwrap_or(&mut self.latest)
+    }
+
+    /// Charges each block with its lanes' share of some iterations, and of the visits after them.
+    #[inline(always)]
+    pub fn charge(&mut self, iterations: u64, [live, visited]: [u32; 2]) {
+        let charge = |block: &mut Block<O>, own: u32| {
+            block.counts.steps += iterations * u64::from((live & own).count_ones());
+            block.counts.visits += u64::from((visited & own).count_ones());
+        };
+        charge(&mut self.latest, !self.elders);
+        if let Some(earlier) = self.earlier.as_mut().filter(|_| O::OVERLAPS) {
+            charge(earlier, self.elders);
+        }
+    }
+}
