@@ -73,7 +73,7 @@ struct Jump<'a, V: Vector, const N: usize> {
     first: usize,
     /// Whether new values go straight to the rows too.
     in_place: bool,
-    /// Whether they do not for the variables that are `unread`.
+    /// Whether the variables that are `unread` are left as they are there.
     lean: bool,
     unread: [bool; N],
     next: [V; N],
