@@ -1,6 +1,5 @@
 //! Putting lanes in the initial state and giving them new paths, a vector at a time.
 
-use super::holding::SAFE_TARGET;
 use super::queue::{FIELDS, Queue};
 use super::row::{LANES, Row, among, lanes_of};
 use super::rows::Lanes;
@@ -35,9 +34,7 @@ impl Lanes {
         self.cleared |= set;
         if queue.ready() < LANES || set & !self.live != 0 {
             for (rank, lane) in lanes_of(set).enumerate() {
-                let launched = rank < queue.ready();
-                self.live = self.live & !(1 << lane) | u32::from(launched) << lane;
-                self.floor[lane] = if launched { SAFE_TARGET } else { f64::NAN };
+                if rank < queue.ready() { self.occupy(lane) } else { self.vacate(lane) }
             }
         }
         if set.is_power_of_two() {

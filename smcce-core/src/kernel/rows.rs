@@ -161,6 +161,13 @@ impl Lanes {
         (u32::BITS - self.live.leading_zeros()) as usize
     }
 
+    /// Counts a lane among those that hold a path.
+    #[inline(always)]
+    pub(super) fn occupy(&mut self, lane: usize) {
+        self.live |= 1 << lane;
+        self.floor[lane] = SAFE_TARGET;
+    }
+
     /// Takes the path out of a lane, which must be cleared before the next step.
     pub(crate) fn vacate(&mut self, lane: usize) {
         self.live &= !(1 << lane);
@@ -195,8 +202,7 @@ impl Lanes {
     /// Starts a path in a lane, which must be cleared before its first step.
     #[inline(always)]
     pub(crate) fn launch(&mut self, lane: usize, words: Words) {
-        self.live |= 1 << lane;
-        self.floor[lane] = SAFE_TARGET;
+        self.occupy(lane);
         self.draws.seed(lane, words);
     }
 

@@ -121,12 +121,18 @@ impl<O: Observer> Walker<'_, O> {
         }
     }
 
+    /// Whether the crossed lambdas are sooner worked out one by one than all are copied.
+    #[inline(always)]
+    fn crossed_are_few(&self) -> bool {
+        LAMBDA_COST * self.crossed.len().max(1) < self.job.grid.width()
+    }
+
     /// Gives a lane the lambdas of its new cell: if few of them differ, only those.
     #[inline(always)]
     fn change_lambdas(&mut self, lane: usize) {
         let (flight, grid, commands) =
             (&self.flights[lane % LANES], self.job.grid, self.lanes.sums.len());
-        if LAMBDA_COST * self.crossed.len().max(1) >= grid.width() || flight.is_released(grid) {
+        if !self.crossed_are_few() || flight.is_released(grid) {
             self.crossed.clear();
             return self.load_lambdas(lane);
         }
@@ -171,7 +177,7 @@ impl<O: Observer> Walker<'_, O> {
         let (grid, last) =
             (self.job.grid, std::mem::replace(&mut self.flights[lane % LANES].bins[axis], bin));
         for changed in grid.crossings(axis, [last, bin]) {
-            if LAMBDA_COST * self.crossed.len().max(1) < grid.width() {
+            if self.crossed_are_few() {
                 self.crossed.extend(changed);
             }
         }

@@ -2,7 +2,7 @@
 
 use crate::kernel::Side;
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
-use crate::tilt::{Guide, LAMBDAS};
+use crate::tilt::{Guide, bounded_lambdas};
 
 /// A lambda counts as raised above this, and as lowered below its inverse.
 const TILTED: f64 = 1.5;
@@ -52,7 +52,7 @@ impl Corrector {
         let factor = V::select(raised, V::load(token, &self.factors[1][own]), factor);
         let lambda =
             ratio.greater(V::splat(token, self.floor).only_where(raised | lowered)) * factor;
-        lambda.greater(V::splat(token, *LAMBDAS.start())).lesser(V::splat(token, *LAMBDAS.end()))
+        bounded_lambdas(token, lambda)
     }
 
     pub fn correct_all(&mut self, ratios: &[f64]) {

@@ -71,7 +71,7 @@ pub(crate) trait Observer {
 }
 
 /// The work of a block of paths.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Counts {
     pub paths: u64,

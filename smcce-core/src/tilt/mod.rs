@@ -16,4 +16,4 @@ pub use learnt::{LearntTilt, TiltRecord};
 pub(crate) use lookup::Lookup;
 pub(crate) use memo::Memo;
 pub use table::{Axis, Mixture, Source, Table, Tilt};
-pub(crate) use table::{LAMBDAS, bounded_lambda};
+pub(crate) use table::{LAMBDAS, bounded_lambda, bounded_lambdas};

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::Guide;
+use crate::lanes::Vector;
 
 /// The lambdas that keep every product in a step finite, and every enabled command possible.
 pub(crate) const LAMBDAS: RangeInclusive<f64> = 1e-100..=1e100;
@@ -11,8 +12,13 @@ pub(crate) const LAMBDAS: RangeInclusive<f64> = 1e-100..=1e100;
 /// The nearest lambda within [`LAMBDAS`], and the least for NaN.
 #[inline]
 pub(crate) fn bounded_lambda(lambda: f64) -> f64 {
-    let lambda = if lambda > *LAMBDAS.start() { lambda } else { *LAMBDAS.start() };
-    if lambda < *LAMBDAS.end() { lambda } else { *LAMBDAS.end() }
+    bounded_lambdas((), lambda)
+}
+
+/// The same for a vector of them.
+#[inline(always)]
+pub(crate) fn bounded_lambdas<V: Vector>(token: V::Token, lambdas: V) -> V {
+    lambdas.greater(V::splat(token, *LAMBDAS.start())).lesser(V::splat(token, *LAMBDAS.end()))
 }
 
 /// What a table looks at.
