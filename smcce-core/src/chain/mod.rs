@@ -9,6 +9,7 @@ mod gains;
 mod graph;
 mod horizon;
 mod long_run;
+mod matrix;
 mod modes;
 mod number;
 mod passage;

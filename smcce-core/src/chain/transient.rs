@@ -3,7 +3,10 @@
 //! Time is uniformised: jumps come at one rate, and those that a node lacks leave it where it is.
 //! A small chain that would take very many jumps has its matrix squared instead.
 
+use std::ops::Range;
+
 use super::graph::{Phase, Span};
+use super::matrix::{Keep, Matrix};
 use super::number::Number;
 use crate::execute::{Halt, Sampler};
 
@@ -26,10 +29,13 @@ pub(super) enum Direction {
 
 #[derive(Debug)]
 pub(super) struct Propagator<T> {
-    /// For one jump: the end of each row's entries, and each entry's column and value.
-    ends: Vec<u32>,
-    columns: Vec<u32>,
-    values: Vec<T>,
+    direction: Direction,
+    /// One jump among the live nodes, and from those to the nodes that are never left.
+    inner: Matrix<T>,
+    border: Matrix<T>,
+    /// The nodes of both kinds, and the work of a jump.
+    size: usize,
+    jump_work: f64,
     /// The jumps in a unit of the clock.
     pub rate: f64,
     pub discrete: bool,
@@ -51,9 +57,10 @@ impl<T: Number> Propagator<T> {
         let outflow = |from: usize| phase.moves(from).map(|jump| jump.1).sum::<f64>();
         let fastest = (0..phase.live).map(outflow).fold(1.0 / length, f64::max);
         let rate = if discrete { 1.0 } else { MARGIN * fastest };
-        let entries = |keep: &mut dyn FnMut(usize, usize, f64)| {
-            for from in 0..size {
-                if from >= phase.live || phase.jumps(from).is_empty() {
+        let (live, forward) = (phase.live, direction == Direction::Forward);
+        let entries = |keep: Keep<'_, f64>| {
+            for from in 0..live {
+                if phase.jumps(from).is_empty() {
                     keep(from, from, rate);
                 } else if discrete {
                     phase.jumps(from).iter().for_each(|&(to, p)| keep(from, to as usize, p));
@@ -63,23 +70,25 @@ impl<T: Number> Propagator<T> {
                 }
             }
         };
-        let orient =
-            |from, to| if direction == Direction::Forward { (to, from) } else { (from, to) };
-        let (mut ends, mut count) = (vec![0_u32; size], 0);
-        entries(&mut |from, to, _| ends[orient(from, to).0] += 1);
-        ends.iter_mut().for_each(|end| count += std::mem::replace(end, count));
-        let (mut columns, mut values) = (vec![0; count as usize], vec![0.0.into(); count as usize]);
-        entries(&mut |from, to, weight| {
-            let (row, column) = orient(from, to);
-            let entry = ends[row] as usize;
-            (columns[entry], values[entry]) = (column as u32, T::from(weight) / rate.into());
-            ends[row] += 1;
-        });
+        let into = |targets: Range<usize>| {
+            Matrix::new(if forward { targets.len() } else { live }, |keep| {
+                entries(&mut |from, to, weight| {
+                    if targets.contains(&to) {
+                        let (to, value) = (to - targets.start, T::from(weight) / rate.into());
+                        if forward { keep(to, from, value) } else { keep(from, to, value) }
+                    }
+                })
+            })
+        };
+        let mut count = 2 * size - live;
+        entries(&mut |_, _, _| count += 1);
         let ln_tail = ln_loss - libm::log(4.0 + rate * length);
         let mut propagator = Propagator {
-            ends,
-            columns,
-            values,
+            direction,
+            inner: into(0..live),
+            border: into(live..size),
+            size,
+            jump_work: count as f64 * SPARSE_WORK * T::COST,
             rate,
             discrete,
             ln_tail,
@@ -99,7 +108,7 @@ impl<T: Number> Propagator<T> {
     }
 
     fn squaring_work(&self, powers: f64) -> f64 {
-        let size = self.ends.len() as f64;
+        let size = self.size as f64;
         size * self.series_work(1.0) + powers * size * size * size * DENSE_WORK * T::COST
     }
 
@@ -109,7 +118,7 @@ impl<T: Number> Propagator<T> {
         } else {
             (-2.0 * self.ln_tail * jumps).sqrt() - self.ln_tail / 3.0
         };
-        (jumps + tail) * (self.values.len() + self.ends.len()) as f64 * SPARSE_WORK * T::COST
+        (jumps + tail) * self.jump_work
     }
 
     /// About what [`Propagator::advance`] costs.
@@ -122,9 +131,8 @@ impl<T: Number> Propagator<T> {
 
     /// A bound on the relative error that rounding adds over this length.
     pub fn rounding(&self, length: f64) -> f64 {
-        let rows =
-            self.ends.iter().scan(0, |start, &end| Some(end - std::mem::replace(start, end)));
-        let terms = if self.squares() { self.ends.len() as u32 } else { rows.max().unwrap_or(0) };
+        let longest = self.inner.longest_row() + self.border.longest_row();
+        let terms = if self.squares() { self.size as u32 } else { longest };
         ROUNDING * f64::from(terms + 64) * (self.rate * length + 1000.0)
     }
 
@@ -148,7 +156,7 @@ impl<T: Number> Propagator<T> {
     }
 
     fn square(&mut self, sampler: &mut Sampler<'_>) -> Result<(), Halt> {
-        let size = self.ends.len();
+        let size = self.size;
         while self.wanted_powers > 0 {
             let mut matrix = Vec::with_capacity(size * size);
             for column in 0..size {
@@ -177,50 +185,68 @@ impl<T: Number> Propagator<T> {
         if mean == 0.0 {
             return Ok(());
         }
-        let (mut sum, mut next) = (vec![T::from(0.0); vector.len()], vector.clone());
-        let work = (self.values.len() + self.ends.len()) as f64 * SPARSE_WORK * T::COST;
+        let (live, settled) = vector.split_at(self.inner.rows());
+        let (mut live, mut next) = (live.to_vec(), live.to_vec());
+        // The nodes that are never left need no product at each jump. Forward, they get their part
+        // of all that the live ones have held before it. Backward, they give those the same each time.
+        let forward = self.direction == Direction::Forward;
+        let given = if forward { Vec::new() } else { self.border.times(settled) };
+        let mut held = vec![T::from(0.0); if forward { live.len() } else { 0 }];
+        let (mut sum, mut held_sum) = (vec![T::from(0.0); live.len()], held.clone());
+        let mut weights = T::from(0.0);
         for jumps in (0_u64..).map(|jumps| jumps as f64) {
-            if self.discrete && jumps >= mean {
-                return Ok(());
-            } else if !self.discrete {
-                let ln_weight = jumps * libm::log(mean) - mean - libm::lgamma(jumps + 1.0);
-                // The terms beyond this one, on its side of the mean, fall faster than this ratio.
-                let ratio = (jumps / mean).min(mean / (jumps + 1.0));
-                if ln_weight - libm::log1p(-ratio) >= self.ln_tail {
-                    let weight = T::exp(ln_weight);
-                    sum.iter_mut()
-                        .zip(&*vector)
-                        .for_each(|(sum, &term)| *sum = *sum + weight * term);
-                } else if jumps > mean {
-                    break;
+            match self.ln_chance(jumps, mean) {
+                Some(ln_chance) => {
+                    let weight = T::exp(ln_chance);
+                    add_multiple(&mut sum, weight, &live);
+                    add_multiple(&mut held_sum, weight, &held);
+                    weights = weights + weight;
                 }
+                None if jumps > mean => break,
+                None => {}
             }
-            self.jump(vector, &mut next);
-            std::mem::swap(vector, &mut next);
-            sampler.spend(work)?;
+            if self.discrete && jumps >= mean {
+                break;
+            }
+            add(&mut held, &live);
+            self.inner.multiply(&live, &mut next);
+            add(&mut next, &given);
+            std::mem::swap(&mut live, &mut next);
+            sampler.spend(self.jump_work)?;
+        }
+        sum.extend(settled.iter().map(|&own| own * weights));
+        if forward {
+            add(&mut sum[live.len()..], &self.border.times(&held_sum));
         }
         *vector = sum;
         Ok(())
     }
 
-    #[inline]
-    fn jump(&self, vector: &[T], next: &mut [T]) {
-        let mut start = 0;
-        for (next, &end) in next.iter_mut().zip(&self.ends) {
-            let row = std::mem::replace(&mut start, end as usize)..end as usize;
-            let entries = self.columns[row.clone()].iter().zip(&self.values[row]);
-            *next = entries.fold(0.0.into(), |sum: T, (&column, &value)| {
-                sum + value * vector[column as usize]
-            });
+    /// That of taking just this many jumps, unless a series may leave it out.
+    fn ln_chance(&self, jumps: f64, mean: f64) -> Option<f64> {
+        if self.discrete {
+            return (jumps >= mean).then_some(0.0);
         }
+        let ln_chance = jumps * libm::log(mean) - mean - libm::lgamma(jumps + 1.0);
+        // The terms beyond this one, on its side of the mean, fall faster than this ratio.
+        let ratio = (jumps / mean).min(mean / (jumps + 1.0));
+        (ln_chance - libm::log1p(-ratio) >= self.ln_tail).then_some(ln_chance)
     }
+}
+
+fn add<T: Number>(sum: &mut [T], terms: &[T]) {
+    sum.iter_mut().zip(terms).for_each(|(sum, &term)| *sum = *sum + term);
+}
+
+fn add_multiple<T: Number>(sum: &mut [T], factor: T, terms: &[T]) {
+    sum.iter_mut().zip(terms).for_each(|(sum, &term)| *sum = *sum + factor * term);
 }
 
 /// A dense matrix, given by columns, times a vector.
 fn apply<T: Number>(matrix: &[T], vector: &[T]) -> Vec<T> {
     let mut product = vec![T::from(0.0); vector.len()];
     for (column, &factor) in matrix.chunks(vector.len()).zip(vector).filter(|(_, x)| !x.is_zero()) {
-        product.iter_mut().zip(column).for_each(|(sum, &entry)| *sum = *sum + factor * entry);
+        add_multiple(&mut product, factor, column);
     }
     product
 }

@@ -1,7 +1,8 @@
 //! The backward equations of all the clusters together, by Euler's method.
 
 use super::Clusters;
-use super::marginal::{Cluster, EPOCHS, Entry};
+use super::flows::Flows;
+use super::marginal::{Cluster, EPOCHS};
 use crate::model::Problem;
 
 /// The share of the shortest mean holding time that a step takes.
@@ -40,15 +41,18 @@ pub(super) struct Solver<'c> {
     clusters: &'c [Cluster],
     deadline: f64,
     pub remaining: f64,
+    /// For each cluster: its factor and the inverse of that, by state.
     factors: Vec<Vec<f64>>,
-    /// For each cluster and each of its commands: the command's mean rate, and that times the mean of
-    /// what the cluster multiplies its lambda by, and of the square of that.
-    moments: Vec<Vec<[f64; 3]>>,
+    inverses: Vec<Vec<f64>>,
+    /// For each cluster and each of its commands, the mean of what it multiplies the lambda by.
+    means: Vec<Vec<f64>>,
     /// For each command, its mean lambda and its mean rate.
     lambdas: Vec<f64>,
     rates: Vec<f64>,
-    /// The largest total rate of any cluster's state, by epoch.
-    fastest: [f64; EPOCHS],
+    /// The epoch that `flows` are of, and the largest total rate of any state in them.
+    epoch: usize,
+    flows: Vec<Flows>,
+    fastest: f64,
     scratch: Vec<f64>,
     first_rates: Vec<f64>,
     ln_scale: f64,
@@ -72,41 +76,39 @@ impl<'c> Solver<'c> {
                 .map(|d| libm::exp(-strength * d).clamp(1.0 / LARGEST, LARGEST))
                 .collect()
         };
-        let states = || {
-            clusters.iter().flat_map(|cluster| cluster.entries.chunk_by(|a, b| a.from == b.from))
-        };
-        let fastest = |epoch: usize| {
-            states()
-                .map(|state| state.iter().map(|entry| entry.rates[epoch]).sum())
-                .fold(1.0 / deadline, f64::max)
-        };
         let mut solver = Solver {
             layout,
             clusters,
             deadline,
             remaining: 0.0,
             factors: clusters.iter().map(last).collect(),
-            moments: layout.commands.iter().map(|own| vec![[0.0; 3]; own.len()]).collect(),
+            inverses: vec![Vec::new(); clusters.len()],
+            means: layout.commands.iter().map(|own| vec![1.0; own.len()]).collect(),
             lambdas: vec![1.0; commands],
             rates: vec![0.0; commands],
-            fastest: std::array::from_fn(fastest),
+            epoch: 0,
+            flows: Vec::new(),
+            fastest: 0.0,
             scratch: Vec::new(),
             first_rates,
             ln_scale: 0.0,
             settled: false,
         };
+        solver.enter(0);
         solver.average();
         solver
     }
 
-    fn epoch(&self) -> usize {
-        let parts = (self.remaining / self.deadline * f64::from(1 << EPOCHS)) as usize;
-        (parts.max(1).ilog2() as usize).min(EPOCHS - 1)
+    fn enter(&mut self, epoch: usize) {
+        let each = self.clusters.iter().zip(&self.layout.commands);
+        self.flows = each.map(|(cluster, own)| Flows::new(cluster, own.len(), epoch)).collect();
+        self.fastest = self.flows.iter().map(Flows::fastest).fold(1.0 / self.deadline, f64::max);
+        self.epoch = epoch;
     }
 
     /// The longest step.
     pub fn stride(&self) -> f64 {
-        STEP / self.fastest[self.epoch()]
+        STEP / self.fastest
     }
 
     pub fn edge(&self) -> Edge {
@@ -128,30 +130,27 @@ impl<'c> Solver<'c> {
 
     /// The largest relative variance, over the states that paths visit, of what one factor gives a lambda.
     pub fn unevenness(&self) -> f64 {
-        let each = self
-            .moments
-            .iter()
-            .flatten()
-            .map(|[rate, mean, square]| square / mean * (rate / mean) - 1.0);
-        each.fold(0.0, f64::max)
+        let mut largest = 0.0_f64;
+        for (index, flows) in self.flows.iter().enumerate() {
+            let factor = [&self.factors[index][..], &self.inverses[index]];
+            for (place, mean) in self.means[index].iter().enumerate() {
+                largest = largest.max(flows.mean(place, factor, |x| x * x) / mean / mean - 1.0);
+            }
+        }
+        largest
     }
 
     fn average(&mut self) {
-        let epoch = self.epoch();
         self.lambdas.fill(1.0);
-        for (index, (cluster, factor)) in self.clusters.iter().zip(&self.factors).enumerate() {
-            let moments = &mut self.moments[index];
-            moments.fill([f64::MIN_POSITIVE; 3]);
-            for Entry { from, to, command, rates } in &cluster.entries {
-                let (flow, ratio) =
-                    (cluster.shares[*from][epoch] * rates[epoch], factor[*to] / factor[*from]);
-                let [rate, mean, square] = moments[*command];
-                moments[*command] =
-                    [rate + flow, mean + flow * ratio, square + flow * ratio * ratio];
-            }
-            for (&command, [rate, mean, _]) in self.layout.commands[index].iter().zip(moments) {
-                self.lambdas[command] *= (*mean / *rate).clamp(1e-30, 1e30);
-                self.rates[command] = *rate;
+        for (index, flows) in self.flows.iter().enumerate() {
+            let (factor, inverse) = (&self.factors[index], &mut self.inverses[index]);
+            inverse.clear();
+            inverse.extend(factor.iter().map(|x| 1.0 / x));
+            for (place, &command) in self.layout.commands[index].iter().enumerate() {
+                let mean = flows.mean(place, [factor, inverse], |x| x);
+                self.means[index][place] = mean;
+                self.lambdas[command] *= bounded_mean(mean);
+                self.rates[command] = flows.rates[place];
             }
         }
     }
@@ -182,26 +181,29 @@ impl<'c> Solver<'c> {
             .zip(&self.rates)
             .map(|(lambda, rate)| rate * (lambda - 1.0))
             .fold(0.0, f64::max);
-        let (epoch, length) =
-            (self.epoch(), self.stride().min(0.1 / growth).min(end - self.remaining));
+        let length = self.stride().min(0.1 / growth).min(end - self.remaining);
         self.ln_scale += length * self.first_growth();
-        for (index, (cluster, factor)) in self.clusters.iter().zip(&mut self.factors).enumerate() {
-            // From here on the first moment holds what the other clusters make of the lambda.
-            let own = self.layout.commands[index].iter().zip(&mut self.moments[index]);
-            own.for_each(|(&command, m)| {
-                m[0] = self.lambdas[command] / (m[1] / m[0]).clamp(1e-30, 1e30)
-            });
-            self.scratch.clone_from(factor);
-            for Entry { from, to, command, rates } in &cluster.entries {
-                let others = self.moments[index][*command][0];
-                factor[*from] +=
-                    length * rates[epoch] * (others * self.scratch[*to] - self.scratch[*from]);
+        for (index, (flows, factor)) in self.flows.iter().zip(&mut self.factors).enumerate() {
+            let own = self.layout.commands[index].iter().zip(&self.means[index]);
+            let others = own.map(|(&command, &mean)| self.lambdas[command] / bounded_mean(mean));
+            flows.step(length, others, factor, &mut self.scratch);
+            let unit = 1.0 / self.scratch[0];
+            for (x, next) in factor.iter_mut().zip(&self.scratch) {
+                *x = (next * unit).clamp(1.0 / LARGEST, LARGEST);
             }
-            let unit = 1.0 / factor[0];
-            factor.iter_mut().for_each(|x| *x = (*x * unit).clamp(1.0 / LARGEST, LARGEST));
         }
         self.remaining = (self.remaining + length).next_up().min(end);
         self.settled = self.factors.iter().flatten().all(|x| (x - 1.0).abs() < SETTLED);
+        let parts = (self.remaining / self.deadline * f64::from(1 << EPOCHS)) as usize;
+        let epoch = (parts.max(1).ilog2() as usize).min(EPOCHS - 1);
+        if epoch != self.epoch {
+            self.enter(epoch);
+        }
         self.average();
     }
+}
+
+/// A cluster's part in a lambda, kept within limits so that a product of several is finite.
+fn bounded_mean(mean: f64) -> f64 {
+    mean.clamp(1e-30, 1e30)
 }

@@ -5,6 +5,7 @@ mod backward;
 mod cells;
 mod clusters;
 mod features;
+mod flows;
 mod marginal;
 mod mean_field;
 mod seasons;

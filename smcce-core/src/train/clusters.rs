@@ -1,6 +1,8 @@
 //! The guides that come from clusters of variables: a sum of alternatives, or a product at the
 //! strength for which the mean path just meets the goal.
 
+use std::ops::ControlFlow::Continue;
+
 use super::Trainer;
 use super::budgets::{CELLS, PRODUCT_WORK};
 use super::trace::{Trace, replay};
@@ -22,8 +24,8 @@ impl Trainer<'_, '_> {
     pub(super) fn clusters(&mut self) -> Result<Option<Trial>, Halt> {
         let problem = self.sampler.problem;
         let Some((deadline, aims, timing)) = deadline_aims(problem) else { return Ok(None) };
-        let mut traces = self.traced(Tilt::neutral(self.commands()).into(), ROUND_PATHS)?.1;
-        let snapshots = self.snapshots(deadline, &traces);
+        let traces = self.traced(Tilt::neutral(self.commands()).into(), ROUND_PATHS)?.1;
+        let mut snapshots = self.snapshots(deadline, &traces)?.0;
         let clusters = Clusters::new(problem, &snapshots, &mut self.sampler.stream().generator());
         if timing == Timing::ByTheDeadline
             && let Some(sum) =
@@ -37,8 +39,7 @@ impl Trainer<'_, '_> {
         let (mut weak, mut strong) = ((0.0, gap), None::<(f64, f64)>);
         let (mut strength, mut least_miss) = ((10.0 / gap).min(1.0), f64::INFINITY);
         for _ in 0..ROUNDS {
-            let (budget, snapshots) =
-                (self.budget.part(self.sampler, PRODUCT_WORK), self.snapshots(deadline, &traces));
+            let budget = self.budget.part(self.sampler, PRODUCT_WORK);
             let field =
                 MeanField::new(self.sampler, budget, &clusters, (deadline, aims), &snapshots)?;
             let Some(field) = field else { break };
@@ -47,14 +48,11 @@ impl Trainer<'_, '_> {
             else {
                 break;
             };
-            let trial;
-            (trial, traces) = self.traced(mixture, ROUND_PATHS)?;
-            let mut ends = Vec::new();
-            for trace in &traces {
-                replay(problem, trace, |state, until, _| {
-                    ends.extend(until.is_infinite().then(|| gap + field.distance(problem, state)))
-                });
-            }
+            let (trial, traces) = self.traced(mixture, ROUND_PATHS)?;
+            let last_states;
+            (snapshots, last_states) = self.snapshots(deadline, &traces)?;
+            let ends: Vec<f64> =
+                last_states.iter().map(|state| gap + field.distance(problem, state)).collect();
             let left = ends.iter().sum::<f64>() / ends.len() as f64;
             let variance =
                 ends.iter().map(|end| (end - left) * (end - left)).sum::<f64>() / ends.len() as f64;
@@ -102,16 +100,31 @@ impl Trainer<'_, '_> {
         self.correct(trial).map(Some)
     }
 
-    fn snapshots(&self, deadline: f64, traces: &[Trace]) -> Snapshots {
-        let mut snapshots = vec![Vec::new(); Snapshots::times(deadline).len()];
-        for trace in traces {
-            let mut due = Snapshots::times(deadline).enumerate().rev().peekable();
-            replay(self.sampler.problem, trace, |state, until, _| {
-                while let Some((epoch, _)) = due.next_if(|&(_, time)| time < until) {
-                    snapshots[epoch].push(state.to_vec());
+    /// Also gives the last state of each path.
+    fn snapshots(
+        &mut self,
+        deadline: f64,
+        traces: &[Trace],
+    ) -> Result<(Snapshots, Vec<Vec<f64>>), Halt> {
+        let problem = self.sampler.problem;
+        let look = |path: u64, _: &dyn Fn() -> bool| {
+            let moments = Snapshots::times(deadline).rev().chain([f64::MAX]);
+            let (mut due, mut states) = (moments.peekable(), Vec::new());
+            replay(problem, &traces[path as usize], |state, until, _| {
+                while due.next_if(|&time| time < until).is_some() {
+                    states.push(state.to_vec());
                 }
             });
-        }
-        Snapshots(snapshots)
+            // Its work was counted with that of tracing the path.
+            Ok((states, 0.0))
+        };
+        let (mut epochs, mut last) =
+            (vec![Vec::new(); Snapshots::times(deadline).len()], Vec::new());
+        self.sampler.share(traces.len() as u64, look, |mut states: Vec<Vec<f64>>, _| {
+            last.extend(states.pop());
+            epochs.iter_mut().rev().zip(states).for_each(|(epoch, state)| epoch.push(state));
+            Continue(())
+        })?;
+        Ok((Snapshots(epochs), last))
     }
 }
