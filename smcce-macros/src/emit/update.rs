@@ -8,8 +8,8 @@ use crate::limits::LARGEST_COUNT;
 /// Steps this small take over 10^12 of them to carry a variable to 2^53.
 const SMALL_STEP: f64 = 1024.0;
 
-/// From this many commands on, reading updates from a list is faster than masking every one of them.
-const FEWEST_LISTED: usize = 25;
+/// From this many commands on, reading updates from a list is no slower than masking every one.
+const FEWEST_LISTED: usize = 32;
 
 /// Whether a model's updates go in a list: they are many, and each adds a literal or sets a constant.
 pub fn are_listed(model: &Model) -> bool {
