@@ -1,10 +1,10 @@
 //! A seed fixes every bit, whatever the threads and the vector unit.
 
 use smcce::prelude::*;
-use smcce::{Check, CrossEntropy, Estimate, VectorLevel};
+use smcce::{Check, CrossEntropy, Estimate, Start, VectorLevel};
 
 use crate::models::{Chemical, Dimers, Production, Quorum30, Repair, Server, Stream, Switch, Walk};
-use crate::statistics::assert_agrees;
+use crate::statistics::{assert_agrees, assert_close};
 
 /// Everything but the time taken. `Debug` prints each float in enough digits to restore it.
 fn bits(mut estimate: Estimate) -> String {
@@ -142,4 +142,22 @@ fn blocks_that_share_the_lanes_keep_their_own_counts() {
     assert_eq!(cut.steps, 100 * cut.undecided + (4001 - cut.undecided));
     // It stops within a block, so a step that was charged to the wrong one would show.
     assert_reproducible(check.relative_error(0.1));
+}
+
+#[test]
+fn so_do_blocks_of_weighted_paths() {
+    let fixed = CrossEntropy::default().start(Start::Lambdas(vec![0.5, 1.0])).rounds(0);
+    let check = Uneven::default().check(Uneven::lasts()).cross_entropy(fixed).paths(4001);
+    let estimate = check.clone().seed(1).run().unwrap();
+    assert_eq!(estimate.steps, 3000 * estimate.hits + (4001 - estimate.hits));
+    // The first step goes on with a chance of 1/4, and under the tilt with one of 2/5.
+    assert_close(estimate.probability, 0.625 * estimate.hits as f64 / 4001.0, 1e-9);
+    assert_reproducible(check.clone().max_steps(100));
+    assert_reproducible(check);
+}
+
+#[test]
+fn a_guide_whose_states_come_again() {
+    let check = Chemical::small().check(Chemical::d_peak(66)).max_states(0);
+    assert_reproducible(check.paths(20_000));
 }

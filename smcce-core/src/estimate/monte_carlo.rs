@@ -24,6 +24,7 @@ struct Verdicts(Vec<Verdict>);
 impl Observer for Verdicts {
     const SEES_MISSES: bool = false;
     const SEES_STATES: bool = false;
+    const SEES_COMMANDS: bool = false;
     const OVERLAPS: bool = true;
 
     #[inline]

@@ -7,13 +7,14 @@ use super::{Executor, Halt, Listener, Meter, Resources, Summary};
 use crate::kernel::LANES;
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::Problem;
-use crate::simulate::{Block, Job, Observer, Score};
+use crate::simulate::{Block, Job, MOST_HITS, Observer, Score};
 use crate::tilt::{Form, Grid};
 
 /// A block holds about this much work at most, so that an interrupt loses little.
 const BLOCK_WORK: f64 = 3e7;
 const LEAST_BLOCK_WORK: f64 = 2e6;
 const BLOCK_PATHS: u64 = 8192;
+const _: () = assert!(BLOCK_PATHS <= MOST_HITS);
 /// The work outside paths between two looks at whether to stop.
 const PATIENCE: f64 = 5e6;
 

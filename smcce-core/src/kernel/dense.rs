@@ -7,7 +7,7 @@ use super::listed::{self, Listed};
 use super::masked::{Masked, SMALL_COMMANDS};
 use super::row::{LANES, Row};
 use super::rows::{Lanes, Mode};
-use super::step::{Setting, Step};
+use super::step::{Setting, Step, give_back};
 use super::{Code, solo};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 
@@ -170,6 +170,6 @@ fn run<
             }
         },
     );
-    std::mem::swap(&mut lanes.room, &mut room);
+    give_back(&mut lanes.room, room);
     done
 }

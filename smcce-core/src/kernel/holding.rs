@@ -12,7 +12,7 @@ pub(super) const SAFE_TARGET: f64 = 1e-99;
 /// Tells the compiler to keep a branch out of the way.
 #[cold]
 #[inline]
-pub(super) fn seldom() {}
+pub(crate) fn seldom() {}
 
 /// One vector of lanes, each in the state that it is about to leave.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Lambdas as a graph over states, which the step loop follows without leaving its loop.
 
-use super::holding::seldom;
-use super::row::{LANES, Row, lanes_of};
+use super::row::{ALL_LANES, LANES, Row, lanes_of};
+use crate::lanes::Vector;
 
 /// A state's place among the entries, of which it has one for each command.
 pub(crate) type Node = u32;
@@ -11,14 +11,37 @@ pub(crate) const NO_NODE: Node = 0;
 /// Whether a guide raises a command or lowers it, if it does either by much.
 pub(crate) type Side = Option<bool>;
 
+/// The last bits of an entry, which hold a node.
+pub(crate) const LINK_BITS: u32 = 19;
+const LINK: u64 = (1 << LINK_BITS) - 1;
+
+/// A command's lambda, and where it has been seen to lead if the path went on and no timer stirred.
+/// They share one word, so that the cache holds more states.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
-    pub lambda: f64,
-    /// Where the command has been seen to lead, if the path went on and no timer stirred.
-    pub link: Node,
-    /// The state of the automaton, which is the same for all entries of a node.
-    pub stage: u16,
-    pub side: Side,
+pub(crate) struct Entry(u64);
+
+impl Entry {
+    /// Lambdas as an entry holds them, which is to ten digits.
+    #[inline(always)]
+    pub(crate) fn rounded<V: Vector>(token: V::Token, lambdas: V) -> V {
+        V::of_bits(lambdas.into_bits() & V::splat_bits(token, !LINK))
+    }
+
+    /// The lambda must be rounded.
+    #[inline(always)]
+    pub(crate) fn new(lambda: f64, link: Node) -> Entry {
+        Entry(lambda.to_bits() | u64::from(link))
+    }
+
+    #[inline(always)]
+    pub(crate) fn lambda(self) -> f64 {
+        f64::from_bits(self.0 & !LINK)
+    }
+
+    #[inline(always)]
+    fn link(self) -> Node {
+        (self.0 & LINK) as Node
+    }
 }
 
 #[derive(Debug, Default)]
@@ -27,36 +50,70 @@ pub(crate) struct Links {
     pub entries: Vec<Entry>,
     /// Where each lane is.
     pub nodes: [Node; LANES],
-    /// The links that were followed, and the lanes whose lambdas that wrote.
-    pub followed: u64,
-    pub written: u32,
+    /// The lanes of the earlier of two blocks.
+    pub elders: u32,
+    /// The links that were followed by the other lanes and by those, and whether any lambdas
+    /// were written.
+    pub followed: [u64; 2],
+    pub written: bool,
 }
 
 impl Links {
-    /// Gives their next lambdas to those of some lanes whose commands have a link, and tells which.
-    #[inline(always)]
-    pub(super) fn follow<const K: usize>(
+    /// Moves those of some lanes whose commands have a link, and tells which. They get their next
+    /// lambdas. A lane that is in no node gets ones, and any other must be given its lambdas anew.
+    ///
+    /// Within the step loop it would be short of registers.
+    #[inline(never)]
+    pub(super) fn follow<V: Vector, const K: usize>(
         &mut self,
+        token: V::Token,
         jumped: u32,
         commands: &Row<u64>,
         lambdas: &mut [Row],
     ) -> u32 {
-        let (entries, lambdas, mut linked) = (&self.entries[..], &mut lambdas[..K], jumped);
-        for lane in lanes_of(jumped) {
-            let link = entries[self.nodes[lane] as usize + commands[lane] as usize].link;
-            if link == NO_NODE {
-                seldom();
-                linked ^= 1 << lane;
-                continue;
+        V::with_unit(
+            token,
+            #[inline(always)]
+            || self.follow_all::<V, K>(token, jumped, commands, &mut lambdas[..K]),
+        )
+    }
+
+    #[inline(always)]
+    fn follow_all<V: Vector, const K: usize>(
+        &mut self,
+        token: V::Token,
+        jumped: u32,
+        commands: &Row<u64>,
+        lambdas: &mut [Row],
+    ) -> u32 {
+        let (entries, earlier) = (&self.entries[..], self.nodes);
+        // Less one, only a missing link has its highest bit set. A test of each would be a branch.
+        let mut less_one = 0;
+        for vector in 0..LANES / V::WIDTH {
+            let (first, mut own) = (vector * V::WIDTH, [&entries[..K]; LANES]);
+            for lane in first..first + V::WIDTH {
+                let link = entries[self.nodes[lane] as usize + commands[lane] as usize].link();
+                (self.nodes[lane], less_one) = (link, less_one | link.wrapping_sub(1));
+                own[lane - first] = &entries[link as usize..link as usize + K];
             }
-            self.nodes[lane] = link;
-            let own = &entries[link as usize..link as usize + K];
             for k in 0..K {
-                lambdas[k][lane] = own[k].lambda;
+                let mut words = [0; LANES];
+                for place in 0..V::WIDTH {
+                    words[place] = own[place][k].0;
+                }
+                let words = V::of_bits(V::load_bits(token, &words[..V::WIDTH]));
+                lambdas[k].set(first, Entry::rounded(token, words));
             }
         }
-        self.followed += u64::from(linked.count_ones());
-        self.written |= linked;
+        let mut linked = jumped;
+        if jumped != ALL_LANES || less_one.cast_signed() < 0 {
+            let lost = |lane: usize| u32::from(self.nodes[lane] == NO_NODE) << lane;
+            linked &= !(0..LANES).map(lost).sum::<u32>();
+            lanes_of(ALL_LANES & !linked).for_each(|lane| self.nodes[lane] = earlier[lane]);
+        }
+        self.followed[0] += u64::from((linked & !self.elders).count_ones());
+        self.followed[1] += u64::from((linked & self.elders).count_ones());
+        self.written = true;
         linked
     }
 }

@@ -91,8 +91,8 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
     fn report<W: Vector>(&mut self, _: W::Token, _: &mut Step<'_>) {}
 
     #[inline(always)]
-    fn follow_links(step: &mut Step<'_>, jumped: u32) -> u32 {
-        step.lanes.links.follow::<K>(jumped, &step.lanes.command, step.lambdas)
+    fn follow_links<V: Vector>(token: V::Token, step: &mut Step<'_>, jumped: u32) -> u32 {
+        step.lanes.links.follow::<V, K>(token, jumped, &step.lanes.command, step.lambdas)
     }
 }
 

@@ -39,6 +39,9 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K>
     /// Only now are the commands numbered, so that the usual way through keeps nothing for it.
     #[inline(always)]
     fn report<W: Vector>(&mut self, token: W::Token, step: &mut Step<'_>) {
+        if step.lanes.anonymous && step.lanes.signals.irregular() == 0 {
+            return;
+        }
         let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
         for vector in 0..step.width.div_ceil(W::WIDTH) {
             let first = vector * W::WIDTH;
@@ -53,8 +56,8 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K>
     }
 
     #[inline(always)]
-    fn follow_links(step: &mut Step<'_>, jumped: u32) -> u32 {
-        step.lanes.links.follow::<K>(jumped, &step.lanes.command, step.lambdas)
+    fn follow_links<V: Vector>(token: V::Token, step: &mut Step<'_>, jumped: u32) -> u32 {
+        step.lanes.links.follow::<V, K>(token, jumped, &step.lanes.command, step.lambdas)
     }
 }
 

@@ -2,8 +2,8 @@
 
 use super::row::{LANES, Row, among, lanes_of};
 use super::rows::Lanes;
+use crate::lanes::Vector;
 use crate::lanes::math::TWO_TO_52;
-use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 
 /// The most pairs of a stage and a valuation. A larger table would crowd the cache.
 pub(crate) const MOST_MOVES: usize = 1024;
@@ -53,24 +53,26 @@ impl Moves {
 
     /// Moves the automata of some lanes. Gives those whose paths have ended as hits, and as misses.
     #[inline(always)]
-    pub(crate) fn follow(&self, level: VectorLevel, lanes: &mut Lanes, jumped: u32) -> [u32; 2] {
-        if (0..FEW).fold(jumped, |set, _| set & set.wrapping_sub(1)) != 0 {
-            return self.follow_many(level, lanes, jumped);
-        }
-        lanes_of(jumped).fold([0; 2], |[hits, misses], lane| {
-            let [hit, miss] = self.follow_vector::<f64>((), lanes, lane, true);
-            [hits | hit, misses | miss]
-        })
-    }
-
-    fn follow_many(&self, level: VectorLevel, lanes: &mut Lanes, jumped: u32) -> [u32; 2] {
+    pub(crate) fn follow<W: Vector>(
+        &self,
+        token: W::Token,
+        lanes: &mut Lanes,
+        jumped: u32,
+    ) -> [u32; 2] {
         let [mut hits, mut misses] = [0; 2];
-        at_level!(level, |token: _V, W| for vector in 0..LANES / W::WIDTH {
+        if jumped.count_ones() <= FEW {
+            for lane in lanes_of(jumped) {
+                let [hit, miss] = self.follow_vector::<f64>((), lanes, lane, true);
+                (hits, misses) = (hits | hit, misses | miss);
+            }
+            return [hits, misses];
+        }
+        for vector in 0..LANES / W::WIDTH {
             let first = vector * W::WIDTH;
             let [hit, miss] =
                 self.follow_vector::<W>(token, lanes, first, among::<W>(token, jumped, first));
             (hits, misses) = (hits | hit, misses | miss);
-        });
+        }
         [hits & jumped, misses & jumped]
     }
 

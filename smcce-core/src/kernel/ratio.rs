@@ -27,9 +27,11 @@ impl Ratio {
         self.mantissa.set(first, V::of_bits(mantissa));
     }
 
-    /// The logarithm of all but the mantissa.
+    /// A lane's ratio times the tilt's share of the mixture, as the mantissa and the logarithm of
+    /// the rest.
     #[inline(always)]
-    pub(crate) fn ln_scale(&self, lane: usize) -> f64 {
-        self.exponent[lane].cast_signed() as f64 * LN_2 + self.drift[lane]
+    pub(crate) fn density(&self, lane: usize, ln_share: f64) -> (f64, f64) {
+        let ln_scale = self.exponent[lane].cast_signed() as f64 * LN_2 + self.drift[lane];
+        (self.mantissa[lane], ln_share + ln_scale)
     }
 }

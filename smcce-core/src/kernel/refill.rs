@@ -3,7 +3,7 @@
 use super::queue::{FIELDS, Queue};
 use super::row::{LANES, Row, among, lanes_of};
 use super::rows::Lanes;
-use crate::lanes::{Twin, Vector, VectorLevel, at_level};
+use crate::lanes::Vector;
 
 /// Which path each lane holds.
 #[derive(Debug, Default)]
@@ -24,9 +24,10 @@ impl Lanes {
 
     /// Clears a set of lanes, and gives the queue's next paths to as many as it has, from the lowest.
     /// The rest are left idle.
-    pub(crate) fn refill(
+    #[inline(always)]
+    pub(crate) fn refill<W: Vector>(
         &mut self,
-        level: VectorLevel,
+        token: W::Token,
         set: u32,
         (queue, iteration): (&mut Queue, u64),
         initial: &[f64],
@@ -41,12 +42,12 @@ impl Lanes {
             let lane = set.trailing_zeros() as usize;
             return self.refill_vector::<f64>((), (lane, set), (queue, iteration), initial);
         }
-        at_level!(level, |token: _V, W| for vector in 0..LANES / W::WIDTH {
+        for vector in 0..LANES / W::WIDTH {
             let first = vector * W::WIDTH;
             if set >> first & ((1 << W::WIDTH) - 1) != 0 {
                 self.refill_vector::<W>(token, (first, set), (&mut *queue, iteration), initial);
             }
-        });
+        }
     }
 
     #[inline(always)]

@@ -96,6 +96,8 @@ pub(crate) struct Lanes {
     pub state: Vec<Row>,
     /// Whether a step may leave out the variables that nothing in the model reads.
     pub lean: bool,
+    /// Whether `command` is needed only for a lane whose last step was no jump.
+    pub anonymous: bool,
     pub draws: Draws,
     /// [`SAFE_TARGET`], or NaN if the lane is idle.
     pub(super) floor: Row,

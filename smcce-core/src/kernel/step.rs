@@ -1,6 +1,6 @@
 //! The loop over steps, which is the same for every form of a model and is specialised by its type.
 
-use std::mem::{swap, take};
+use std::mem::{forget, replace, take};
 
 use super::draws::Draws;
 use super::ratio::Ratio;
@@ -25,7 +25,7 @@ pub(super) trait Form {
 
     /// Follows what links it can for some lanes that have jumped, and gives those that had one.
     #[inline(always)]
-    fn follow_links(_: &mut Step<'_>, _: u32) -> u32 {
+    fn follow_links<V: Vector>(_: V::Token, _: &mut Step<'_>, _: u32) -> u32 {
         0
     }
 }
@@ -53,6 +53,12 @@ pub(super) struct Step<'a> {
     copies: Option<(&'a mut Draws, &'a mut Row)>,
 }
 
+/// Undoes a `take`. What that left behind holds no memory, which the compiler would look for.
+#[inline(always)]
+pub(super) fn give_back<T>(place: &mut Vec<T>, taken: Vec<T>) {
+    forget(replace(place, taken));
+}
+
 impl Lanes {
     /// Lends the lanes to some steps.
     #[inline(always)]
@@ -71,9 +77,9 @@ impl Lanes {
             ratios: &mut ratios,
             copies: None,
         });
-        swap(&mut self.state, &mut state);
-        swap(&mut self.lambdas, &mut lambdas);
-        swap(&mut self.ratios, &mut ratios);
+        give_back(&mut self.state, state);
+        give_back(&mut self.lambdas, lambdas);
+        give_back(&mut self.ratios, ratios);
         outcome
     }
 }
@@ -107,7 +113,8 @@ impl<'a> Step<'a> {
             }
             // After the last step of the budget some lane may be due, which no link knows of.
             if mode.weighted && done < budget && !self.lanes.links.entries.is_empty() {
-                attention &= !F::follow_links(self, attention & !self.lanes.signals.irregular());
+                attention &=
+                    !F::follow_links::<V>(token, self, attention & !self.lanes.signals.irregular());
                 self.lanes.signals.attention = attention;
             }
         }

@@ -1,6 +1,6 @@
 //! From a guide's ratios of chances to lambdas, a vector of commands at a time.
 
-use crate::kernel::Side;
+use crate::kernel::{Entry, Side};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 use crate::tilt::{Guide, bounded_lambdas};
 
@@ -52,7 +52,7 @@ impl Corrector {
         let factor = V::select(raised, V::load(token, &self.factors[1][own]), factor);
         let lambda =
             ratio.greater(V::splat(token, self.floor).only_where(raised | lowered)) * factor;
-        bounded_lambdas(token, lambda)
+        Entry::rounded(token, bounded_lambdas(token, lambda))
     }
 
     pub fn correct_all(&mut self, ratios: &[f64]) {

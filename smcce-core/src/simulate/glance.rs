@@ -3,6 +3,7 @@
 use super::watch::{Now, Progress, Watch};
 use super::{Observer, Verdict, Walker};
 use crate::kernel::{LANES, Move, Moves, lanes_of};
+use crate::lanes::Vector;
 use crate::model::Problem;
 
 /// The problem's automaton as a table, if it is small. A path that ends leaves its lane as `first`
@@ -24,9 +25,9 @@ impl<O: Observer> Walker<'_, O> {
     /// Sees to what it can of some lanes that have jumped and are not due. Gives those whose paths
     /// it has finished, and those that need a full visit.
     #[inline(always)]
-    pub(super) fn glance(&mut self, jumped: u32) -> [u32; 2] {
+    pub(super) fn glance<W: Vector>(&mut self, token: W::Token, jumped: u32) -> [u32; 2] {
         let Some(moves) = &self.moves else { return [0, self.follow_quiet(jumped)] };
-        let [hits, misses] = moves.follow(self.job.level, &mut self.lanes, jumped);
+        let [hits, misses] = moves.follow::<W>(token, &mut self.lanes, jumped);
         let ended = hits | misses;
         for lane in lanes_of(if O::SEES_MISSES { ended } else { hits }) {
             let flight = &mut self.flights[lane];

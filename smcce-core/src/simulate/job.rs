@@ -2,7 +2,7 @@
 
 use super::flight::Flight;
 use super::{Gauge, Score};
-use crate::kernel::{Lanes, Side};
+use crate::kernel::{Lanes, Ratio, Side};
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Log, Problem};
 use crate::tilt::Grid;
@@ -49,6 +49,8 @@ pub(crate) trait Observer {
     const SEES_MISSES: bool = true;
     /// Whether [`PathView::state`] is needed.
     const SEES_STATES: bool = true;
+    /// Whether [`PathView::last_command`] is.
+    const SEES_COMMANDS: bool = true;
     /// Whether it looks at nothing but the ends of paths, and does not mind their order. Then the
     /// next block may start in the lanes that this one has no paths for.
     const OVERLAPS: bool = false;
@@ -159,27 +161,31 @@ impl PathView<'_> {
     /// The logarithm of its likelihood ratio: its true density over that of the whole mixture.
     #[inline]
     pub(crate) fn ln_weight(&self) -> f64 {
-        let [factor, ln_scale] = self.density();
+        let (factor, ln_scale) = self.density();
         -(libm::log(factor) + ln_scale)
     }
 
     /// The inverse of that ratio, as a modest factor and the logarithm of the rest.
     #[inline(always)]
-    pub(super) fn density(&self) -> [f64; 2] {
-        let part = |tilt: usize, place: usize| {
-            let ratio = &self.lanes.ratios[place];
-            [ratio.mantissa[self.lane], self.grid.ln_shares()[tilt] + ratio.ln_scale(self.lane)]
-        };
-        match self.grid.tilts() {
-            0 => [1.0, 0.0],
-            1 => part(0, 0),
-            tilts => (0..tilts)
-                .map(|tilt| part(tilt, self.flight.place_of(tilt)))
-                .reduce(|a, b| {
-                    let (small, large) = if a[1] < b[1] { (a, b) } else { (b, a) };
-                    [large[0] + small[0] * libm::exp(small[1] - large[1]), large[1]]
-                })
-                .unwrap_or([1.0, 0.0]),
+    pub(super) fn density(&self) -> (f64, f64) {
+        match (&self.lanes.ratios[..], self.grid.ln_shares()) {
+            ([], _) => (1.0, 0.0),
+            ([only], [ln_share]) => only.density(self.lane, *ln_share),
+            (ratios, ln_shares) => mixed_density((ratios, ln_shares), self.flight, self.lane),
         }
     }
+}
+
+#[inline(never)]
+fn mixed_density(
+    (ratios, ln_shares): (&[Ratio], &[f64]),
+    flight: &Flight<'_>,
+    lane: usize,
+) -> (f64, f64) {
+    let part = |tilt: usize| ratios[flight.place_of(tilt)].density(lane, ln_shares[tilt]);
+    let sum = (0..ratios.len()).map(part).reduce(|a, b| {
+        let (small, large) = if a.1 < b.1 { (a, b) } else { (b, a) };
+        (large.0 + small.0 * libm::exp(small.1 - large.1), large.1)
+    });
+    sum.unwrap_or((1.0, 0.0))
 }

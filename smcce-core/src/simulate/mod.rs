@@ -3,6 +3,7 @@
 mod cells;
 mod corrector;
 mod course;
+mod ends;
 mod flight;
 mod forms;
 mod gauge;
@@ -24,6 +25,7 @@ mod walker;
 mod watch;
 
 pub(crate) use course::{Course, Sight, Times};
+pub(crate) use ends::MOST_HITS;
 pub(crate) use gauge::{Gauge, Score, Timing, deadline_aims};
 pub(crate) use job::{Counts, Job, Observer, PathView, Verdict};
 pub(crate) use payoff::{LN_PAYOFF_UNIT, Payoffs};

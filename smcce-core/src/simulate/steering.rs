@@ -4,7 +4,7 @@ use super::corrector::{Corrector, side};
 use super::flight::Flight;
 use super::forms::Ratios;
 use super::position::Position;
-use crate::kernel::{LANES, Lanes, NO_NODE, Side, lanes_of};
+use crate::kernel::{ALL_LANES, LANES, Lanes, NO_NODE, Side, lanes_of};
 use crate::lanes::{VectorLevel, scramble};
 use crate::model::Problem;
 use crate::tilt::{Form, Guide, Lookup, Memo};
@@ -71,23 +71,28 @@ impl<'a> Steering<'a> {
 
     /// Lets the kernel follow the memo's links, which leaves the automata behind.
     #[inline(always)]
-    pub fn lend_links(&mut self, lanes: &mut Lanes) {
-        if let Some(memo) = &mut self.memo {
+    pub fn lend_links(&mut self, lanes: &mut Lanes, elders: u32) {
+        if let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) {
+            lanes.links.elders = elders;
             std::mem::swap(&mut memo.entries, &mut lanes.links.entries);
         }
     }
 
     /// Ends that, and brings the automata of the lanes that need attention up to the state before
-    /// their last step. Gives the number of links that were followed.
+    /// their last step. Gives the links that were followed in the latest block, and in the earlier.
     #[inline(always)]
-    pub fn recall(&mut self, lanes: &mut Lanes) -> u64 {
-        let (Some(memo), links) = (&mut self.memo, &mut lanes.links) else { return 0 };
-        std::mem::swap(&mut memo.entries, &mut links.entries);
-        for lane in lanes_of(lanes.signals.attention).filter(|&lane| links.nodes[lane] != NO_NODE) {
-            lanes.stage[lane] = memo.of(links.nodes[lane])[0].stage.into();
+    pub fn recall(&mut self, lanes: &mut Lanes) -> [u64; 2] {
+        let (Some(memo), links) = (&mut self.memo, &mut lanes.links) else { return [0; 2] };
+        if !links.entries.is_empty() {
+            std::mem::swap(&mut memo.entries, &mut links.entries);
         }
-        self.stale |= std::mem::take(&mut links.written);
-        memo.count_hits(links.followed);
+        for lane in lanes_of(lanes.signals.attention).filter(|&lane| links.nodes[lane] != NO_NODE) {
+            lanes.stage[lane] = memo.stage(links.nodes[lane]).into();
+        }
+        if std::mem::take(&mut links.written) {
+            self.stale = ALL_LANES;
+        }
+        memo.count_hits(links.followed.iter().sum());
         std::mem::take(&mut links.followed)
     }
 
@@ -128,12 +133,7 @@ impl<'a> Steering<'a> {
             self.work_out(lanes, lane, flight);
         } else {
             self.stale |= 1 << lane;
-            write(
-                (lanes, lane),
-                flight,
-                &mut self.corrector.lambdas,
-                memo.of(node).iter().map(|entry| (entry.lambda, entry.side)),
-            );
+            write((lanes, lane), flight, &mut self.corrector.lambdas, memo.lambdas(node));
         }
         let Some(memo) = &mut self.memo else { return };
         if node == NO_NODE {
@@ -142,7 +142,7 @@ impl<'a> Steering<'a> {
             node = memo.add(key, flight.watch.progress.state, lambdas);
         }
         if links && last != NO_NODE {
-            memo.entries[last as usize + flight.last_command].link = node;
+            memo.link(last, flight.last_command, node);
         }
         lanes.links.nodes[lane] = node;
     }

@@ -1,11 +1,9 @@
 //! The summary of weighted paths from which an estimate is made.
 
+use super::ends::Ends;
 use super::{Counts, Observer, PathView, Verdict};
-use crate::lanes::{VectorLevel, exp_of_each, ln_of_each};
+use crate::lanes::VectorLevel;
 use crate::stats::{Moments, Tail};
-
-/// The sums that are kept for a route while hits are weighed, so that none waits for the last.
-const SUMS: usize = 4;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -21,25 +19,17 @@ pub(crate) struct Tally {
     /// Of payoffs: the hits that are below zero, and the paths that ended in a state that lasts.
     pub negative: Moments,
     pub stuck: u64,
-    /// The hits of a block that is under way, which vector code will weigh together.
-    unweighed: Hits,
-}
-
-/// For each hit, the two parts of [`PathView::density`] and its last command.
-#[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-struct Hits {
-    factors: Vec<f64>,
-    ln_scales: Vec<f64>,
-    routes: Vec<usize>,
+    /// Of a block that is under way.
+    #[cfg_attr(feature = "mpi", serde(skip))]
+    ends: Ends,
 }
 
 impl Tally {
     /// An empty tally with room for this many paths.
     pub(crate) fn new(commands: usize, paths: u64) -> Tally {
-        let (hits, undecided, negative, unweighed) = Default::default();
+        let (hits, undecided, negative, ends) = Default::default();
         let (tail, routes) = (Tail::new(paths), vec![0.0; commands + 1]);
-        Tally { paths: 0, steps: 0, hits, undecided, tail, routes, negative, stuck: 0, unweighed }
+        Tally { paths: 0, steps: 0, hits, undecided, tail, routes, negative, stuck: 0, ends }
     }
 
     /// Counts a path. For a hit, gives what [`Moments::add`] does.
@@ -109,42 +99,24 @@ impl Tally {
     }
 }
 
+/// It must be empty at the start of its block.
 impl Observer for Tally {
     const SEES_MISSES: bool = false;
     const SEES_STATES: bool = false;
+    const OVERLAPS: bool = true;
 
     #[inline(always)]
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
         match verdict {
-            Verdict::Hit => {
-                let ([factor, ln_scale], hits) = (path.density(), &mut self.unweighed);
-                hits.factors.push(factor);
-                hits.ln_scales.push(ln_scale);
-                hits.routes.push(path.last_command());
-            }
-            Verdict::Undecided => _ = self.undecided.add(path.ln_weight()),
+            Verdict::Hit => self.ends.hit(path),
+            Verdict::Undecided => self.ends.cut_off(path),
             Verdict::Miss => {}
         }
     }
 
     fn close(&mut self, level: VectorLevel, counts: Counts) {
-        (self.paths, self.steps) = (self.paths + counts.paths, self.steps + counts.steps);
-        let Hits { factors: mut weights, ln_scales, routes } = std::mem::take(&mut self.unweighed);
-        ln_of_each(level, &mut weights);
-        weights.iter_mut().zip(ln_scales).for_each(|(own, ln_scale)| *own = -(*own + ln_scale));
-        weights.iter().for_each(|&ln_weight| self.tail.add(ln_weight));
-        // Some number, even if every weight is zero.
-        let ln_largest = self.tail.largest().max(f64::MIN);
-        weights.iter_mut().for_each(|ln_weight| *ln_weight -= ln_largest);
-        exp_of_each(level, &mut weights);
-        let [earlier, new] = self.hits.merge(&Moments::in_unit(self.tail.largest(), &weights));
-        self.routes.iter_mut().for_each(|route| *route *= earlier);
-        let mut sums = vec![[0.0; SUMS]; self.routes.len()];
-        for (index, (weight, route)) in weights.iter().zip(routes).enumerate() {
-            sums[route][index % SUMS] += weight;
-        }
-        for (route, sums) in self.routes.iter_mut().zip(sums) {
-            *route += sums.iter().sum::<f64>() * new;
-        }
+        let mut ends = std::mem::take(&mut self.ends);
+        (self.paths, self.steps, self.undecided) = (counts.paths, counts.steps, ends.undecided());
+        (self.hits, self.routes) = ends.weigh(level, &mut self.tail, self.routes.len());
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::flight::Alerts;
 use super::{Block, Observer, PathView, Score, Verdict, Walker};
 use crate::kernel::{ALL_LANES, LANES, Queue, lanes_of};
+use crate::lanes::Vector;
 
 impl<O: Observer> Walker<'_, O> {
     /// Takes on another block, once all the paths of this one have started. Those in flight are
@@ -32,7 +33,7 @@ impl<O: Observer> Walker<'_, O> {
     /// Fills the idle lanes, or finishes every path if the initial state decides them.
     pub(super) fn start(&mut self, number: &impl Fn(u64) -> u64) {
         let Some(verdict) = self.first.watch.verdict().filter(|_| !self.first.earning) else {
-            return self.refill(ALL_LANES & !self.lanes.live, number);
+            return self.refill::<f64>((), ALL_LANES & !self.lanes.live, number);
         };
         self.lanes.clear(0, &self.job.problem.origin);
         self.flights[0].best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
@@ -52,10 +53,15 @@ impl<O: Observer> Walker<'_, O> {
 
     /// Starts the next paths in some lanes, or leaves them idle in the initial state.
     #[inline(always)]
-    pub(super) fn refill(&mut self, ended: u32, number: &impl Fn(u64) -> u64) {
+    pub(super) fn refill<W: Vector>(
+        &mut self,
+        token: W::Token,
+        ended: u32,
+        number: &impl Fn(u64) -> u64,
+    ) {
         let (job, born) = (&self.job, self.iteration);
         self.queue.top_up(job.level, &job.stream, number);
-        self.lanes.refill(job.level, ended, (&mut self.queue, born), &job.problem.origin);
+        self.lanes.refill::<W>(token, ended, (&mut self.queue, born), &job.problem.origin);
         self.next_due = self.next_due.min(born.saturating_add(self.first_alerts.steps));
         self.blocks.elders &= !ended;
         // That is all for a lane whose last path was only glanced at, and which keeps its lambdas.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Counts, Observer};
+use crate::kernel::seldom;
 use crate::lanes::VectorLevel;
 
 /// What a block of paths has yielded.
@@ -44,20 +45,27 @@ impl<O: Observer> Underway<O> {
     /// The block of the path in a lane.
     #[inline(always)]
     pub fn of(&mut self, lane: usize) -> &mut Block<O> {
-        let elder = O::OVERLAPS && self.elders >> lane & 1 == 1;
-        self.earlier.as_mut().filter(|_| elder).unwrap_or(&mut self.latest)
+        if O::OVERLAPS
+            && self.elders >> lane & 1 == 1
+            && let Some(earlier) = &mut self.earlier
+        {
+            seldom();
+            return earlier;
+        }
+        &mut self.latest
     }
 
     /// Charges each block with its lanes' share of some iterations, and of the visits after them.
+    /// The links that it `followed` count as visits, so that no budget depends on what a memo holds.
     #[inline(always)]
-    pub fn charge(&mut self, iterations: u64, [live, visited]: [u32; 2]) {
-        let charge = |block: &mut Block<O>, own: u32| {
+    pub fn charge(&mut self, iterations: u64, [live, visited]: [u32; 2], followed: [u64; 2]) {
+        let charge = |block: &mut Block<O>, own: u32, followed: u64| {
             block.counts.steps += iterations * u64::from((live & own).count_ones());
-            block.counts.visits += u64::from((visited & own).count_ones());
+            block.counts.visits += u64::from((visited & own).count_ones()) + followed;
         };
-        charge(&mut self.latest, !self.elders);
+        charge(&mut self.latest, !self.elders, followed[0]);
         if let Some(earlier) = self.earlier.as_mut().filter(|_| O::OVERLAPS) {
-            charge(earlier, self.elders);
+            charge(earlier, self.elders, followed[1]);
         }
     }
 }

@@ -10,6 +10,7 @@ use super::timekeeper::Timekeeper;
 use super::underway::Underway;
 use super::{Job, Observer, Verdict};
 use crate::kernel::{ALL_LANES, Bounds, LANES, Lanes, Mode, Move, Moves, Queue, lanes_of};
+use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 use crate::model::{Fault, Problem};
 
 /// The iterations of the kernel between two looks at whether to stop.
@@ -97,6 +98,7 @@ impl<'a, O: Observer> Walker<'a, O> {
         });
         lanes.lean =
             !(O::SEES_STATES || lanes.mode.tabled) && steering.is_none() && timekeeper.is_none();
+        lanes.anonymous = !(O::SEES_COMMANDS || lanes.mode.weighted) && timekeeper.is_none();
         let weighs_jumps = lanes.mode.weighted && !problem.definition.thinned().is_empty();
         let every_jump = O::TRACES || weighs_jumps || (O::EARNS && problem.reward_reads_time);
         let simple = !(O::TRACES || O::EARNS)
@@ -143,6 +145,17 @@ impl<'a, O: Observer> Walker<'a, O> {
         stop: &dyn Fn() -> bool,
     ) -> Result<bool, Fault> {
         self.start(number);
+        at_level!(self.job.level, |token: _V, W| self.run_at::<W>(token, until, number, stop))
+    }
+
+    #[inline(always)]
+    fn run_at<W: Vector>(
+        &mut self,
+        token: W::Token,
+        until: Until,
+        number: &impl Fn(u64) -> u64,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<bool, Fault> {
         let mut next_look = self.iteration + PATIENCE;
         while match until {
             Until::Vacancy if O::OVERLAPS => self.lanes.live == ALL_LANES,
@@ -156,7 +169,7 @@ impl<'a, O: Observer> Walker<'a, O> {
                 next_look = self.iteration + PATIENCE;
             }
             let [jumped, others] = self.advance();
-            let [mut ended, left] = self.glance(jumped);
+            let [mut ended, left] = self.glance::<W>(token, jumped);
             for lane in lanes_of(others | left) {
                 if let Some(verdict) = self.attend(lane)? {
                     self.finish(lane, verdict);
@@ -164,7 +177,7 @@ impl<'a, O: Observer> Walker<'a, O> {
                 }
             }
             if ended != 0 {
-                self.refill(ended, number);
+                self.refill::<W>(token, ended, number);
             }
         }
         Ok(true)
@@ -182,12 +195,13 @@ impl<'a, O: Observer> Walker<'a, O> {
         let budget = if due == 0 { (self.next_due - self.iteration - 1).min(PATIENCE) } else { 1 };
         let Problem { definition, constants, .. } = self.job.problem;
         let mut linked = self.steering.as_mut().filter(|_| self.moves.is_some() && !O::GATHERS);
-        linked.iter_mut().for_each(|steering| steering.lend_links(&mut self.lanes));
+        linked
+            .iter_mut()
+            .for_each(|steering| steering.lend_links(&mut self.lanes, self.blocks.elders));
         let done = definition.kernel.advance(self.job.level, constants, &mut self.lanes, budget);
         self.iteration += done;
-        // Counted as visits, so that no budget depends on what a memo holds.
-        self.blocks.latest.counts.visits += linked.map_or(0, |own| own.recall(&mut self.lanes));
-        self.blocks.charge(done, [self.lanes.live, self.lanes.signals.attention]);
+        let followed = linked.map_or([0; 2], |own| own.recall(&mut self.lanes));
+        self.blocks.charge(done, [self.lanes.live, self.lanes.signals.attention], followed);
         if self.steering.is_some() {
             // A guide looks one jump ahead.
             due |= self.due_next();

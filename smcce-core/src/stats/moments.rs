@@ -34,11 +34,8 @@ impl FromIterator<f64> for Moments {
 
 impl Moments {
     /// Of weights that are given in the unit of the largest.
-    pub(crate) fn in_unit(ln_largest: f64, weights: &[f64]) -> Moments {
-        let add =
-            |[sum, squares]: [f64; 2], weight: &f64| [sum + weight, squares + weight * weight];
-        let [sum, squares] = weights.iter().fold([0.0; 2], add);
-        Moments { count: weights.len() as u64, ln_largest, sum, squares }
+    pub(crate) fn in_unit(count: u64, ln_largest: f64, [sum, squares]: [f64; 2]) -> Moments {
+        Moments { count, ln_largest, sum, squares }
     }
 
     /// Gives the factor that took the earlier sums to the new unit, and the weight in that unit.

@@ -26,9 +26,31 @@ impl Tail {
         }
         self.largest.push(ln_weight);
         if self.largest.len() == 2 * KEPT {
-            self.floor = *self.largest.select_nth_unstable_by(KEPT, |a, b| b.total_cmp(a)).1;
-            self.largest.truncate(KEPT + 1);
+            self.thin_out();
         }
+    }
+
+    /// The same for many, with no branch on any of them.
+    pub(crate) fn extend(&mut self, mut ln_weights: &[f64]) {
+        while !ln_weights.is_empty() {
+            let mut count = self.largest.len();
+            let (some, later) = ln_weights.split_at(ln_weights.len().min(2 * KEPT - count));
+            self.largest.resize(count + some.len(), 0.0);
+            for &ln_weight in some {
+                self.largest[count] = ln_weight;
+                count += usize::from(ln_weight > self.floor);
+            }
+            self.largest.truncate(count);
+            if count > KEPT + KEPT / 2 {
+                self.thin_out();
+            }
+            ln_weights = later;
+        }
+    }
+
+    fn thin_out(&mut self) {
+        self.floor = *self.largest.select_nth_unstable_by(KEPT, |a, b| b.total_cmp(a)).1;
+        self.largest.truncate(KEPT + 1);
     }
 
     /// The logarithm of the largest weight of all.
@@ -37,7 +59,7 @@ impl Tail {
     }
 
     pub(crate) fn merge(&mut self, other: &Tail) {
-        other.largest.iter().for_each(|&ln_weight| self.add(ln_weight));
+        self.extend(&other.largest);
     }
 
     /// The shape of a generalised Pareto law fitted to the tail of `count` weights, by the method
@@ -84,6 +106,22 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
+
+    #[test]
+    fn the_largest_weights_are_kept_however_they_come() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
+        let mut all: Vec<f64> = (0..20_000).map(|_| random.random()).collect();
+        let mut tail = Tail::new(20_000);
+        for (turn, some) in all.chunks(1700).enumerate() {
+            match turn % 3 {
+                0 => some.iter().for_each(|&ln_weight| tail.add(ln_weight)),
+                _ => tail.extend(some),
+            }
+        }
+        all.sort_by(|a, b| b.total_cmp(a));
+        tail.largest.sort_by(|a, b| b.total_cmp(a));
+        assert_eq!(tail.largest[..=KEPT], all[..=KEPT]);
+    }
 
     #[test]
     fn the_index_of_pareto_weights_is_recovered() {

@@ -5,11 +5,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Entry, NO_NODE, Node, Row, Side};
+use crate::kernel::{Entry, LINK_BITS, NO_NODE, Node, Row, Side};
 use crate::lanes::scramble;
 
-/// The lambdas that one thread remembers. Memory is only touched as they come.
-const LAMBDAS: usize = 1 << 19;
+/// The lambdas that one thread remembers.
+const LAMBDAS: usize = 1 << LINK_BITS;
 /// With more variables than this, a state seldom comes twice and its hash is dear.
 const MOST_VARIABLES: usize = 16;
 /// It is given up once this many misses have not been made up for.
@@ -23,6 +23,8 @@ pub(crate) struct Memo {
     factors: Vec<u64>,
     nodes: FxHashMap<u64, Node>,
     pub entries: Vec<Entry>,
+    /// For each entry, the state of the automaton at its node and the side of its lambda.
+    notes: Vec<(u16, Side)>,
     commands: usize,
     /// The misses that it may still make.
     credit: i64,
@@ -30,11 +32,14 @@ pub(crate) struct Memo {
 
 impl Memo {
     pub fn new(variables: usize, commands: usize) -> Option<Memo> {
-        let states = LAMBDAS.checked_div(commands).filter(|_| variables <= MOST_VARIABLES)?;
+        if commands == 0 || variables > MOST_VARIABLES {
+            return None;
+        }
         let mut memo = Memo {
             factors: (1..=variables as u64).map(|variable| scramble(variable) | 1).collect(),
             nodes: FxHashMap::default(),
-            entries: Vec::with_capacity(states * commands),
+            entries: Vec::new(),
+            notes: Vec::new(),
             commands,
             credit: PATIENCE,
         };
@@ -73,22 +78,33 @@ impl Memo {
         stage: u32,
         lambdas: impl Iterator<Item = (f64, Side)>,
     ) -> Node {
-        let (node, stage) = (self.entries.len(), stage as u16);
+        let (node, stage) = (self.notes.len(), stage as u16);
         if node + self.commands > LAMBDAS {
             return NO_NODE;
         }
         self.nodes.insert(key, node as Node);
-        self.entries.extend(lambdas.map(|(lambda, side)| Entry {
-            lambda,
-            link: NO_NODE,
-            stage,
-            side,
-        }));
+        for (lambda, side) in lambdas {
+            self.entries.push(Entry::new(lambda, NO_NODE));
+            self.notes.push((stage, side));
+        }
         node as Node
     }
 
     #[inline(always)]
-    pub fn of(&self, node: Node) -> &[Entry] {
-        &self.entries[node as usize..][..self.commands]
+    pub fn link(&mut self, from: Node, command: usize, to: Node) {
+        let entry = &mut self.entries[from as usize + command];
+        *entry = Entry::new(entry.lambda(), to);
+    }
+
+    #[inline(always)]
+    pub fn stage(&self, node: Node) -> u16 {
+        self.notes[node as usize].0
+    }
+
+    #[inline(always)]
+    pub fn lambdas(&self, node: Node) -> impl Iterator<Item = (f64, Side)> {
+        let own = node as usize..node as usize + self.commands;
+        let entries = self.entries[own.clone()].iter().zip(&self.notes[own]);
+        entries.map(|(entry, &(_, side))| (entry.lambda(), side))
     }
 }
