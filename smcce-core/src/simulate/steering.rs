@@ -31,20 +31,23 @@ impl Drop for Steering<'_> {
 }
 
 impl<'a> Steering<'a> {
+    /// Paths that are `traced` are few and follow no links, so a memo would cost more than it saved.
     pub fn new(
         problem: &'a Problem,
         guide: &'a Guide,
         lookup: &'a Lookup,
         level: VectorLevel,
+        traced: bool,
     ) -> Self {
         let (first, ratios) =
             (Position::first(problem, guide, lookup), Ratios::new(problem, guide, lookup));
         let positions = std::array::from_fn(|_| first.clone());
         // A passage's terms follow every jump, and time is not among the whole numbers of a state.
-        let remembers = guide.form != Form::Passage && problem.definition.schedule.is_none();
+        let remembers =
+            !traced && guide.form != Form::Passage && problem.definition.schedule.is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
-        let idle = lookup.memos().pop();
-        let memo = idle.or_else(|| remembers.then(fresh).flatten());
+        let idle = remembers.then(|| lookup.memos().pop());
+        let memo = idle.and_then(|idle| idle.or_else(fresh));
         let (neutral, corrector) = ([false; LANES], Corrector::new(guide, level));
         Steering {
             problem,

@@ -91,7 +91,7 @@ impl<'a, O: Observer> Walker<'a, O> {
         }
         let steering = grid
             .guided(problem)
-            .map(|(guide, lookup)| Steering::new(problem, guide, lookup, job.level));
+            .map(|(guide, lookup)| Steering::new(problem, guide, lookup, job.level, O::TRACES));
         let timekeeper = Timekeeper::new(problem).map(|mut keeper| {
             keeper.logged = if O::TRACES { u32::MAX } else { 0 };
             keeper

@@ -1,5 +1,7 @@
 //! A guide from cells: the coarsest that lose nothing, or else the finest that can be solved.
 
+use std::ops::ControlFlow::Continue;
+
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
@@ -10,6 +12,7 @@ use super::trial::{TRIAL_PATHS, Trial};
 use crate::chain::{Bounds, Effort, Search};
 use crate::execute::Halt;
 use crate::guide::{Cells, Sample, from_cells, ladder};
+use crate::simulate::Tally;
 use crate::tilt::{Feature, Keys, Tilt};
 
 /// The share of the probability that the cells left out may hold.
@@ -25,6 +28,13 @@ const MOST_UNSEEN: f64 = 4.0;
 const TAILS: f64 = 3.0;
 /// The visits that are offered to the cells in one round.
 const MOST_VISITS: usize = 40_000;
+/// The paths that show a guide to be of no use, if they are long. Most paths of a good one hit.
+const ASTRAY_PATHS: u64 = 32;
+
+/// Whether a round has taken all the steps that it can use, and still has no hit.
+fn is_astray(tally: &Tally) -> bool {
+    tally.hits.count == 0 && tally.paths >= ASTRAY_PATHS && tally.steps > MOST_VISITS as u64
+}
 
 impl<'a> Trainer<'_, 'a> {
     /// There are none if no chain of cells can be solved and leads to the goal.
@@ -71,24 +81,31 @@ impl<'a> Trainer<'_, 'a> {
     fn census(&mut self, features: &[Feature], traces: &[Trace]) -> Result<f64, Halt> {
         let problem = self.sampler.problem;
         let keys = Keys::new(problem, [features].into_iter());
-        let (each, mut spent) = (problem.scalar_cost(), 0.0);
-        // For each cell, the paths that met it and the last of them.
-        let mut met = FxHashMap::<u64, (u32, usize)>::default();
-        for (path, trace) in traces.iter().enumerate() {
-            if spent + each * trace.len() as f64 > GLANCE {
-                break;
-            }
-            replay(problem, trace, |state, _, _| {
-                let (paths, last) = met.entry(keys.key(problem, 0, state)).or_insert((1, path));
-                *paths += u32::from(std::mem::replace(last, path) != path);
-            });
-            spent += each * trace.len() as f64;
-        }
-        self.sampler.spend(spent)?;
+        let mut spent = 0.0;
+        let work = |trace: &Trace| problem.scalar_cost() * trace.len() as f64;
+        let affordable = traces.iter().take_while(|trace| {
+            spent += work(trace);
+            spent <= GLANCE
+        });
+        let cells_of = |path: u64, _: &dyn Fn() -> bool| {
+            let (trace, mut cells) = (&traces[path as usize], Vec::new());
+            replay(problem, trace, |state, _, _| cells.push(keys.key(problem, 0, state)));
+            cells.sort_unstable();
+            cells.dedup();
+            Ok((cells, work(trace)))
+        };
+        // Each cell once for every path that met it.
+        let mut met = Vec::new();
+        self.sampler.share(affordable.count() as u64, cells_of, |cells: Vec<u64>, _| {
+            met.extend(cells);
+            Continue(())
+        })?;
+        met.sort_unstable();
+        let cells = || met.chunk_by(u64::eq);
         let [once, twice] =
-            [1, 2].map(|paths| met.values().filter(|cell| cell.0 == paths).count() as f64);
+            [1, 2].map(|paths| cells().filter(|cell| cell.len() == paths).count() as f64);
         let unseen = (once * once / (2.0 * twice.max(1.0))).min(MOST_UNSEEN * once);
-        Ok(met.len() as f64 + TAILS * unseen)
+        Ok(cells().count() as f64 + TAILS * unseen)
     }
 
     fn solve_cells(
@@ -115,7 +132,7 @@ impl<'a> Trainer<'_, 'a> {
     pub(super) fn cells(&mut self, search: &Search<'a, Cells<'a>>) -> Result<Option<Trial>, Halt> {
         let (cells, mut guide) = (&search.explorer.space, from_cells(self.sampler, search)?);
         for paths in ROUND_PATHS.into_iter().filter(|_| !cells.lumpable) {
-            let (trial, traces) = self.traced(guide.clone().into(), paths)?;
+            let (trial, traces) = self.traced_until(guide.clone().into(), paths, is_astray)?;
             if trial.tally.hits.count == 0 {
                 return Ok(None);
             }

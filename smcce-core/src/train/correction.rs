@@ -1,6 +1,7 @@
 //! The paper's update on top of a guide: one factor for each command where the guide raises it, and
 //! one where it lowers it. That mends much of what lumping unlike parts has cost.
 
+use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
 use super::Trainer;
@@ -96,7 +97,8 @@ impl Trainer<'_, '_> {
                 lanes: vec![(zeros.clone(), false); LANES],
             };
             self.batch((&mixture, paths), block, |block| {
-                add(&mut counts, tally.merge(&block.tally), &block.counts)
+                add(&mut counts, tally.merge(&block.tally), &block.counts);
+                Continue(())
             })?;
             if tally.hits.count == 0 {
                 self.paths += tally.paths;

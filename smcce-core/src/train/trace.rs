@@ -1,5 +1,6 @@
 //! Paths that are written down jump by jump, to see which states they visit.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use super::Trainer;
@@ -52,6 +53,16 @@ impl Trainer<'_, '_> {
         mixture: Mixture,
         paths: u64,
     ) -> Result<(Trial, Vec<Trace>), Halt> {
+        self.traced_until(mixture, paths, |_| false)
+    }
+
+    /// The same, but it ends with the first block after which the paths are `enough`.
+    pub(super) fn traced_until(
+        &mut self,
+        mixture: Mixture,
+        paths: u64,
+        enough: impl Fn(&Tally) -> bool + Sync,
+    ) -> Result<(Trial, Vec<Trace>), Halt> {
         let (commands, before) = (self.commands(), self.sampler.work);
         let (mut tally, mut traces) = (Tally::new(commands, paths), Vec::new());
         let block = |places: Range<u64>| Tracer {
@@ -61,6 +72,7 @@ impl Trainer<'_, '_> {
         self.batch((&mixture, paths), block, |block| {
             tally.merge(&block.tally);
             traces.extend(block.traces);
+            if enough(&tally) { Break(()) } else { Continue(()) }
         })?;
         Ok((self.judged(mixture, tally, self.sampler.work - before), traces))
     }

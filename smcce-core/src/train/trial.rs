@@ -1,6 +1,6 @@
 //! A tilt, and what fresh paths said of it.
 
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
 use super::Trainer;
@@ -75,7 +75,7 @@ impl Trainer<'_, '_> {
         &mut self,
         (mixture, paths): (&Mixture, u64),
         observer: impl Fn(Range<u64>) -> O + Sync,
-        mut merge: impl FnMut(O) + Send,
+        merge: impl FnMut(O) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
         let grid = Grid::new(mixture);
         let job = Job {
@@ -83,10 +83,7 @@ impl Trainer<'_, '_> {
             most_work: self.batch_work(),
             ..self.sampler.job(&grid)
         };
-        self.sampler.run(job, 0..paths, observer, |block| {
-            merge(block);
-            Continue(())
-        })
+        self.sampler.run(job, 0..paths, observer, merge)
     }
 
     /// Counts a batch as a round of training.
@@ -103,7 +100,10 @@ impl Trainer<'_, '_> {
         let (commands, before) = (self.commands(), self.sampler.work);
         let mut tally = Tally::new(commands, paths);
         let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
-        self.batch((&mixture, paths), block, |block| _ = tally.merge(&block))?;
+        self.batch((&mixture, paths), block, |block| {
+            tally.merge(&block);
+            Continue(())
+        })?;
         Ok(self.judged(mixture, tally, self.sampler.work - before))
     }
 }
