@@ -13,6 +13,9 @@ use std::time::Duration;
 use criterion::{Criterion, SamplingMode, Throughput};
 use smcce::VectorLevel;
 
+/// On a shared machine the median of fewer turns than these moves by a fifth from run to run.
+const TURNS: usize = 15;
+
 fn main() {
     let has = |flag: &str| std::env::args().any(|word| word == flag);
     let mut criterion = Criterion::default()
@@ -38,11 +41,11 @@ fn main() {
         }
         if !has("--list") {
             // As a test, one turn shows that everything runs.
-            ratios::print(&table, level, if has("--bench") && !has("--test") { 5 } else { 1 });
+            ratios::print(&table, level, if has("--bench") && !has("--test") { TURNS } else { 1 });
         }
     }
     criterion.final_summary();
     if !has("--list") {
-        ratios::print_scaling(5);
+        ratios::print_scaling(TURNS);
     }
 }
