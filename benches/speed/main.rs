@@ -13,7 +13,7 @@ use std::time::Duration;
 use criterion::{Criterion, SamplingMode, Throughput};
 use smcce::VectorLevel;
 
-/// On a shared machine the median of fewer turns than these moves by a fifth from run to run.
+/// They are many, because on a shared machine one turn can take twice as long as the next.
 const TURNS: usize = 15;
 
 fn main() {

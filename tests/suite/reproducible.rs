@@ -1,10 +1,10 @@
 //! A seed fixes every bit, whatever the threads and the vector unit.
 
 use smcce::prelude::*;
-use smcce::{Check, CrossEntropy, Estimate, Start, VectorLevel};
+use smcce::{Check, CrossEntropy, Estimate, VectorLevel};
 
 use crate::models::{Chemical, Dimers, Production, Quorum30, Repair, Server, Stream, Switch, Walk};
-use crate::statistics::{assert_agrees, assert_close};
+use crate::statistics::{assert_agrees, assert_close, fixed_tilt};
 
 /// Everything but the time taken. `Debug` prints each float in enough digits to restore it.
 fn bits(mut estimate: Estimate) -> String {
@@ -146,7 +146,7 @@ fn blocks_that_share_the_lanes_keep_their_own_counts() {
 
 #[test]
 fn so_do_blocks_of_weighted_paths() {
-    let fixed = CrossEntropy::default().start(Start::Lambdas(vec![0.5, 1.0])).rounds(0);
+    let fixed = fixed_tilt(&[0.5, 1.0]);
     let check = Uneven::default().check(Uneven::lasts()).cross_entropy(fixed).paths(4001);
     let estimate = check.clone().seed(1).run().unwrap();
     assert_eq!(estimate.steps, 3000 * estimate.hits + (4001 - estimate.hits));

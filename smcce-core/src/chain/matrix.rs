@@ -15,6 +15,8 @@ pub(super) type Keep<'k, T> = &'k mut dyn FnMut(usize, usize, T);
 
 #[derive(Debug)]
 pub(super) struct Matrix<T> {
+    /// The entries that were listed.
+    pub listed: usize,
     /// The rows in the order that they are summed in.
     order: Vec<u32>,
     /// For each slice of that order, the entries of its longest row.
@@ -47,7 +49,7 @@ impl<T: Number> Matrix<T> {
             (columns[usize::from(*side)], values[usize::from(*side)]) = (column as u32, value);
             *next += 1;
         });
-        Matrix { order, lengths, entries }
+        Matrix { listed: counts.iter().map(|&count| count as usize).sum(), order, lengths, entries }
     }
 
     pub fn rows(&self) -> usize {

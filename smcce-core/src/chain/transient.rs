@@ -80,13 +80,14 @@ impl<T: Number> Propagator<T> {
                 })
             })
         };
-        let mut count = 2 * size - live;
-        entries(&mut |_, _, _| count += 1);
+        let (inner, border) = (into(0..live), into(live..size));
+        // Every node counts for one more, and one that is never left for its stay too.
+        let count = inner.listed + border.listed + size + (size - live);
         let ln_tail = ln_loss - libm::log(4.0 + rate * length);
         let mut propagator = Propagator {
             direction,
-            inner: into(0..live),
-            border: into(live..size),
+            inner,
+            border,
             size,
             jump_work: count as f64 * SPARSE_WORK * T::COST,
             rate,

@@ -46,8 +46,7 @@ impl<'a> Steering<'a> {
         let remembers =
             !traced && guide.form != Form::Passage && problem.definition.schedule.is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
-        let idle = remembers.then(|| lookup.memos().pop());
-        let memo = idle.and_then(|idle| idle.or_else(fresh));
+        let memo = remembers.then(|| lookup.memos().pop().or_else(fresh)).flatten();
         let (neutral, corrector) = ([false; LANES], Corrector::new(guide, level));
         Steering {
             problem,

@@ -78,7 +78,7 @@ impl Memo {
         stage: u32,
         lambdas: impl Iterator<Item = (f64, Side)>,
     ) -> Node {
-        let (node, stage) = (self.notes.len(), stage as u16);
+        let (node, stage) = (self.entries.len(), stage as u16);
         if node + self.commands > LAMBDAS {
             return NO_NODE;
         }
