@@ -47,10 +47,10 @@ pub use report::Report;
 pub use smcce_core::{Cluster, mpi};
 
 pub use smcce_core::{
-    Answer, Check, CrossEntropy, Decision, Ensemble, Error, Estimate, Event, Events, Fault,
-    FaultKind, Histogram, Hypothesis, LearntTilt, Method, Model, PrismExport, Progress, Property,
-    Round, Route, Sensitivity, Simulation, Smoothing, Start, State, Sweep, Uncovered, VectorLevel,
-    Warning, Witness,
+    Answer, Check, CheckOutcome, CheckRecord, CrossEntropy, Decision, Ensemble, Error, Estimate,
+    Event, Events, Fault, FaultKind, Histogram, Hypothesis, LearntTilt, Method, Model, PrismExport,
+    Progress, Property, Round, Route, Sensitivity, Simulation, Smoothing, Stage, Start, State,
+    Sweep, Uncovered, VectorLevel, Warning, Witness,
 };
 
 /// The macros and the trait that most programs need.

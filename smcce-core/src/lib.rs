@@ -18,12 +18,14 @@ mod simulate;
 mod stats;
 mod tilt;
 mod train;
+mod work;
 
 pub use check::{Check, Model, Sweep};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
 pub use estimate::{
-    Answer, Decision, Estimate, Hypothesis, Method, Route, Sensitivity, Uncovered, Warning,
+    Answer, CheckOutcome, CheckRecord, Decision, Estimate, Hypothesis, Method, Route, Sensitivity,
+    Stage, Uncovered, Warning,
 };
 pub use execute::Progress;
 pub use lanes::VectorLevel;

@@ -59,6 +59,8 @@ impl Check {
             estimate: None,
             method: Method::MonteCarlo,
             warnings: Vec::new(),
+            checks: Vec::new(),
+            stages: Vec::new(),
             paths: 0,
             steps: 0,
             seed,

@@ -163,6 +163,8 @@ impl Check {
             paths: finding.paths,
             hits: finding.hits,
             undecided: finding.undecided,
+            checks: Vec::new(),
+            stages: Vec::new(),
             training_paths,
             steps,
             relative_variance: finding.relative_variance,

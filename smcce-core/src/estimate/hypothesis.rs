@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::target::PATIENCE;
-use super::{Count, Estimate, Method, Warning};
+use super::{CheckRecord, Count, Estimate, Method, Stage, Warning};
 use crate::execute::Sampler;
 use crate::model::{Error, Fault, Kind};
 
@@ -52,6 +52,10 @@ pub struct Decision {
     pub method: Method,
     /// What to know about the answer.
     pub warnings: Vec<Warning>,
+    /// Each check that applies to the way in which the answer was found.
+    pub checks: Vec<CheckRecord>,
+    /// What the test did, in order.
+    pub stages: Vec<Stage>,
     /// Every path of the test.
     pub paths: u64,
     /// Every step of the test.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::digits::show_probability;
-use super::{Warning, show_confidence, show_value};
+use super::{CheckRecord, Stage, Warning, show_confidence, show_value};
 use crate::paths::Witness;
 use crate::tilt::LearntTilt;
 use crate::train::Round;
@@ -65,6 +65,10 @@ pub struct Estimate {
     pub trusted: bool,
     /// What to know about the result.
     pub warnings: Vec<Warning>,
+    /// Each check that applies to the way in which it was found.
+    pub checks: Vec<CheckRecord>,
+    /// What the run did, in order.
+    pub stages: Vec<Stage>,
     /// The method that was used: `MonteCarlo` where `Auto` found the event common, proved or not.
     pub method: Method,
     /// The paths of the estimate.

@@ -9,6 +9,7 @@ use std::time::Instant;
 use super::threads::{Desk, Threads};
 use super::{Ranks, Resources, Summary};
 use crate::model::{Error, Fault};
+use crate::work::Stopped;
 
 /// The only things besides the seed that can change where a run stops.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +30,12 @@ impl Stop {
 pub(crate) enum Halt {
     Fault(Box<Fault>),
     Stopped,
+}
+
+impl From<Stopped> for Halt {
+    fn from(Stopped: Stopped) -> Halt {
+        Halt::Stopped
+    }
 }
 
 impl From<Fault> for Halt {

@@ -1,7 +1,6 @@
 //! Cutting work into numbered blocks, and deciding who runs them.
 
 mod blocks;
-mod budget;
 mod executor;
 mod progress;
 #[cfg(feature = "mpi")]
@@ -12,7 +11,7 @@ mod sampler;
 mod solitary;
 mod threads;
 
-pub(crate) use budget::Budget;
+pub(crate) use crate::work::Budget;
 pub(crate) use executor::{Executor, Halt, Stop};
 pub use progress::Progress;
 pub(crate) use progress::{Listener, Meter};

@@ -9,6 +9,7 @@ use crate::lanes::{Stream, VectorLevel};
 use crate::model::Problem;
 use crate::simulate::{Block, Job, MOST_HITS, Observer, Score};
 use crate::tilt::{Form, Grid};
+use crate::work::{Stopped, WorkMeter};
 
 /// A block holds about this much work at most, so that an interrupt loses little.
 const BLOCK_WORK: f64 = 3e7;
@@ -34,6 +35,18 @@ pub(crate) struct Sampler<'a> {
     /// All that was done, in the unit of [`Sampler::step_cost`].
     pub work: f64,
     next_look: f64,
+}
+
+impl WorkMeter for Sampler<'_> {
+    #[inline]
+    fn spent(&self) -> f64 {
+        self.work
+    }
+
+    #[inline]
+    fn spend(&mut self, work: f64) -> Result<(), Stopped> {
+        Sampler::spend(self, work).map_err(|_| Stopped)
+    }
 }
 
 impl<'a> Sampler<'a> {

@@ -14,6 +14,11 @@ pub(crate) trait Follower {
         None
     }
 
+    /// Whether this variable's range is to be checked.
+    fn checks(&self, _variable: usize) -> bool {
+        true
+    }
+
     /// A command, or past those an event, has led to this state.
     fn see(&mut self, _cause: usize, _state: &[f64]) {}
 }
@@ -136,8 +141,9 @@ impl Problem {
                     let what = format!("the events `{a}` and `{b}` have one priority at the very start, which is not supported");
                     self.fault(FaultKind::Event, None, state, 0.0, &what)
                 })?;
-                let (event, source) = queue.waiting.remove(place);
-                self.happen(schedule, (event, source), queue, state)?;
+                let waiting = queue.waiting.remove(place);
+                let event = waiting.0;
+                self.happen(schedule, waiting, queue, state, follower)?;
                 follower.see(self.commands() + event, state);
                 if count > LONGEST / 2 && !endless.contains(&event) {
                     endless.push(event);
@@ -156,6 +162,7 @@ impl Problem {
         (event, source): (usize, Option<usize>),
         queue: &mut Queue,
         state: &mut [f64],
+        follower: &dyn Follower,
     ) -> Result<(), Fault> {
         let (rule, cause) = (&schedule.events[event], Some(self.commands() + event));
         let source = source.map_or(&*state, |start| &queue.sources[start..][..state.len()]);
@@ -166,7 +173,9 @@ impl Problem {
         queue.values.resize(rule.writes.len(), 0.0);
         (rule.values)(&self.constants, source, &mut queue.values);
         let written = || rule.writes.iter().copied().zip(queue.values.iter().copied());
-        if let Some(outside) = written().find(|&(variable, value)| !self.allows(variable, value)) {
+        if let Some(outside) = written()
+            .find(|&(variable, value)| follower.checks(variable) && !self.allows(variable, value))
+        {
             return Err(self.outside(cause, state, outside));
         }
         written().for_each(|(variable, value)| state[variable] = value);

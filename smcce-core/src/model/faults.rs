@@ -8,11 +8,17 @@ impl Problem {
     pub(crate) fn check_stuck(&self, state: &[f64], rates: &mut [f64]) -> Result<(), Fault> {
         self.check_requirements(state)?;
         let looping = self.rates(state, rates);
+        let valid = rates.iter().all(|rate| (0.0..f64::INFINITY).contains(rate));
+        if looping && valid { Ok(()) } else { self.check_rates(state, rates) }
+    }
+
+    /// Explains rates that cannot be simulated. Without a fault, they are all zero.
+    pub(super) fn check_rates(&self, state: &[f64], rates: &[f64]) -> Result<(), Fault> {
         let invalid = rates.iter().position(|rate| !(0.0..f64::INFINITY).contains(rate));
         let total: f64 = rates.iter().sum();
         let (command, why) = match invalid {
             Some(command) => (command, "and a rate must be finite and not negative"),
-            None if looping || total == 0.0 => return Ok(()),
+            None if total == 0.0 => return Ok(()),
             None => {
                 let largest = (0..rates.len()).max_by(|&a, &b| rates[a].total_cmp(&rates[b]));
                 let small = total < LEAST_TOTAL;

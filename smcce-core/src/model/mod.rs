@@ -14,6 +14,7 @@ mod problem;
 mod quantity;
 mod relevance;
 mod schedule;
+mod successors;
 mod timetable;
 mod windows;
 
@@ -33,4 +34,5 @@ pub(crate) use quantity::{Part, Payoff, Setting};
 pub(crate) use relevance::Relevance;
 pub use schedule::{Rule, Schedule, Timing};
 pub(crate) use schedule::{UNSETTLED, multiple};
+pub(crate) use successors::{Enabled, Successors, Unsound};
 pub(crate) use windows::Windows;

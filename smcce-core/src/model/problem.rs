@@ -75,6 +75,8 @@ impl Problem {
         };
         let reward_reads_time = part_of.is_some_and(|quantity| quantity.reads_time);
         windows.timed |= reward_reads_time || definition.schedule.is_some_and(|own| own.clocked);
+        let also = part_of.map_or(&[][..], |quantity| quantity.variables);
+        let relevance = Relevance::new(definition, &constants, formula, also);
         Ok(Problem {
             definition,
             property: index,
@@ -85,11 +87,7 @@ impl Problem {
             constants,
             opening: Log::default(),
             timetable: Timetable::default(),
-            relevance: Relevance::new(
-                definition,
-                formula,
-                part_of.map_or(&[], |own| own.variables),
-            ),
+            relevance,
             windows,
             distances: formula.map_or(Vec::new(), joint_distances),
             origin: Vec::new(),

@@ -93,9 +93,7 @@ impl Problem {
         let mut problem = Problem::bind(self.definition, constants, asked, Some(quantity))?;
         problem.start_in(start)?;
         // A command that cannot matter must not keep a path from being seen to last for ever.
-        if problem.relevance.commands.len() < problem.commands() {
-            problem.kept = problem.relevance.kept();
-        }
+        problem.kept = problem.relevance.kept();
         problem.payoff = match part {
             Part::Window if window[0] == window[1] => Payoff::Instant,
             Part::Window => Payoff::Window(*window),

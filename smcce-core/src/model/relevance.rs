@@ -1,23 +1,61 @@
 //! The variables and commands that can affect a property.
 
 use super::{Clock, Definition, Event, Formula};
+use crate::kernel::LARGEST_COUNT;
 
 /// The most moves of a monitor that are tried, to see whether it counts steps.
 const MOST_MOVES: usize = 1 << 16;
 
-/// Those from which some chain of dependencies leads to the property.
+/// Those from which some chain of dependencies leads to the property: its *slice* of the model.
 #[derive(Debug)]
 pub(crate) struct Relevance {
     pub variables: Vec<usize>,
     pub commands: Vec<usize>,
     /// For each command, whether it writes a variable that an atom reads.
     pub watched: Vec<bool>,
+    slice: Slice,
+    /// For each command, whether paths need it. They check every range, so they also need whatever
+    /// keeps the variables that the slice writes within theirs.
+    on_paths: Vec<bool>,
+}
+
+/// Whether each variable and each command is in a set that depends on nothing outside it.
+#[derive(Clone, Debug)]
+struct Slice {
+    variables: Vec<bool>,
+    commands: Vec<bool>,
+}
+
+impl Slice {
+    /// Adds some variables, the commands that write them, and all that those commands `need`.
+    fn extend(
+        &mut self,
+        mut pending: Vec<usize>,
+        writers: &[Vec<usize>],
+        need: impl Fn(usize) -> Vec<usize>,
+    ) {
+        while let Some(variable) = pending.pop() {
+            if std::mem::replace(&mut self.variables[variable], true) {
+                continue;
+            }
+            for &writer in &writers[variable] {
+                if !std::mem::replace(&mut self.commands[writer], true) {
+                    pending.extend(need(writer));
+                }
+            }
+        }
+    }
+}
+
+fn members(set: &[bool]) -> Vec<usize> {
+    (0..set.len()).filter(|&index| set[index]).collect()
 }
 
 impl Relevance {
     /// The variables in `also` count as if the formula read them.
     pub(super) fn new(
         definition: &Definition,
+        constants: &[f64],
         formula: Option<&Formula>,
         also: &[usize],
     ) -> Relevance {
@@ -27,39 +65,68 @@ impl Relevance {
             command.writes.iter().for_each(|&(variable, _)| writers[variable].push(index));
         }
         let atoms = formula.map_or(&[][..], |formula| formula.atoms);
-        let mut pending: Vec<usize> = atoms.iter().copied().flatten().copied().collect();
+        let mut roots: Vec<usize> = atoms.iter().copied().flatten().copied().collect();
         let mut watched = vec![false; commands.len()];
-        pending.iter().flat_map(|&read| &writers[read]).for_each(|&index| watched[index] = true);
-        pending.extend(also);
-        if let Some(schedule) =
-            definition.schedule.filter(|own| own.clocked && !own.events.is_empty())
-        {
-            pending.extend((0..schedule.hidden).chain(schedule.latches()..schedule.terms()));
+        roots.iter().flat_map(|&read| &writers[read]).for_each(|&index| watched[index] = true);
+        roots.extend(also);
+
+        // What the clock does is not traced, so all that its events touch is kept.
+        let clocked = definition.schedule.filter(|schedule| schedule.clocked);
+        if let Some(schedule) = clocked.filter(|schedule| !schedule.events.is_empty()) {
+            roots.extend((0..schedule.hidden).chain(schedule.latches()..schedule.terms()));
         }
-        // Where steps count, so does every command, as it takes one. What the clock does is not traced.
-        let scheduled = definition.schedule.is_some_and(|own| own.clocked);
-        let steps_count = definition.discrete || scheduled || formula.is_none_or(counts_steps);
-        let (mut kept, mut read) = (vec![steps_count; commands.len()], vec![false; writers.len()]);
-        if steps_count {
-            pending.extend(commands.iter().flat_map(|command| command.reads));
+        // Where steps count, so does every command, as it takes one.
+        let all_count =
+            definition.discrete || clocked.is_some() || formula.is_none_or(counts_steps);
+        if all_count {
+            roots.extend(commands.iter().flat_map(|command| command.reads));
         }
-        while let Some(variable) = pending.pop() {
-            if std::mem::replace(&mut read[variable], true) {
-                continue;
-            }
-            for &writer in &writers[variable] {
-                if !std::mem::replace(&mut kept[writer], true) {
-                    pending.extend(commands[writer].reads);
-                }
-            }
+        let mut slice = Slice {
+            variables: vec![false; writers.len()],
+            commands: vec![all_count; commands.len()],
+        };
+        slice.extend(roots, &writers, |command| commands[command].reads.to_vec());
+
+        let may_leave_range = |&&(variable, increment): &&(usize, Option<f64>)| {
+            let [low, high] = definition.variables[variable].range.map(|slot| constants[slot]);
+            increment.is_none_or(|by| if by > 0.0 { high } else { -low } < LARGEST_COUNT)
+        };
+        let checked = |command: usize| {
+            let written = commands[command].writes.iter().filter(may_leave_range);
+            written.map(|write| write.0).chain(commands[command].reads.iter().copied()).collect()
+        };
+        let mut on_paths = slice.clone();
+        on_paths.extend(
+            members(&slice.commands).into_iter().flat_map(checked).collect(),
+            &writers,
+            checked,
+        );
+
+        Relevance {
+            variables: members(&slice.variables),
+            commands: members(&slice.commands),
+            watched,
+            slice,
+            on_paths: on_paths.commands,
         }
-        let members = |set: Vec<bool>| (0..set.len()).filter(|&index| set[index]).collect();
-        Relevance { variables: members(read), commands: members(kept), watched }
     }
 
-    /// For each command, one if it is relevant and otherwise zero.
+    #[inline]
+    pub(crate) fn has_variable(&self, variable: usize) -> bool {
+        self.slice.variables[variable]
+    }
+
+    #[inline]
+    pub(crate) fn has_command(&self, command: usize) -> bool {
+        self.slice.commands[command]
+    }
+
+    /// For each command, one if paths need it and otherwise zero. Empty if they need them all.
     pub(crate) fn kept(&self) -> Vec<f64> {
-        (0..self.watched.len()).map(|k| self.commands.binary_search(&k).is_ok().into()).collect()
+        if self.on_paths.iter().all(|&needed| needed) {
+            return Vec::new();
+        }
+        self.on_paths.iter().map(|&needed| needed.into()).collect()
     }
 }
 

@@ -38,6 +38,8 @@ impl Reading {
             trusted: true,
             warnings,
             method: if check.method == Method::Auto { Method::MonteCarlo } else { check.method },
+            checks: Vec::new(),
+            stages: Vec::new(),
             paths: 0,
             hits: 0,
             undecided: 0,
