@@ -55,7 +55,7 @@ pub mod __private {
     pub use crate::packed::{Rows, unpack};
     pub use crate::paths::{simulation, stop_at};
     pub use crate::tilt::{
-        Axis, Factor, Feature, Form, Guide, Mixture, Source, Table, Tilt, TiltRecord,
+        Axis, Factor, Feature, Form, Guide, Proposal, Source, Table, Tilt, TiltRecord,
     };
     #[cfg(feature = "mpi")]
     pub use crate::{cluster::ranks, execute::Batch};

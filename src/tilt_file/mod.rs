@@ -20,7 +20,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use smcce_core::__private::{Axis, Mixture, Source, Table, Tilt, TiltRecord};
+use smcce_core::__private::{Axis, Source, Table, Tilt, TiltRecord};
 use smcce_core::LearntTilt;
 
 use crate::atomic_file;
@@ -37,7 +37,7 @@ const MOST_BYTES: u64 = 1 << 30;
 ///
 /// If the file cannot be written.
 pub fn save(path: impl AsRef<Path>, tilts: &[LearntTilt]) -> io::Result<()> {
-    let guided = tilts.iter().any(|tilt| TiltRecord::of(tilt).mixture.guide.is_some());
+    let guided = tilts.iter().any(|tilt| TiltRecord::of(tilt).guide.is_some());
     let tilts: Vec<Value> = tilts.iter().map(|tilt| write_record(TiltRecord::of(tilt))).collect();
     let file =
         json!({ "format": FORMAT, "version": if guided { VERSION } else { 1 }, "tilts": tilts });
@@ -66,7 +66,7 @@ fn write_record(record: &TiltRecord) -> Value {
         let factors: Vec<&[f64]> = table.factors.chunks(commands.max(1)).collect();
         json!({ "over": source, "cuts": table.axis.cuts, "factors": factors })
     };
-    let parts = record.mixture.parts.iter().map(|(share, tilt)| {
+    let parts = record.parts.iter().map(|(share, tilt)| {
         let tables: Vec<Value> = tilt.tables.iter().map(|t| table(t, tilt.base.len())).collect();
         json!({ "share": share, "lambdas": tilt.base, "tables": tables })
     });
@@ -80,10 +80,10 @@ fn write_record(record: &TiltRecord) -> Value {
         "timed": record.timed,
         "proven_for": record.proven_for,
         "fingerprint": format!("{:016x}", record.fingerprint),
-        "release": record.mixture.release,
+        "release": record.release,
         "mixture": parts.collect::<Vec<Value>>(),
     });
-    if let Some(own) = &record.mixture.guide {
+    if let Some(own) = &record.guide {
         written["guide"] = guide::write(own, &record.variables);
     }
     written
@@ -141,7 +141,9 @@ fn read_record(record: &Value) -> Result<TiltRecord, String> {
         fingerprint: field(record, "fingerprint", |hex| {
             u64::from_str_radix(hex.as_str()?, 16).ok()
         })?,
-        mixture: Mixture { parts, release: field(record, "release", release)?, guide },
+        parts,
+        release: field(record, "release", release)?,
+        guide,
         variables,
     })
 }

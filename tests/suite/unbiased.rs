@@ -1,4 +1,4 @@
-//! Any fixed positive tilt, mixture or guide gives an unbiased estimate.
+//! Any fixed positive tilt or guide gives an unbiased estimate.
 //!
 //! The mean and the variance of a path's weight both have closed forms here, so the tolerance
 //! owes nothing to the code under test. A second moment under the tilt is the mean, under the
@@ -6,7 +6,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use smcce::__private::{Factor, Feature, Form, Guide, Mixture, Tilt, key, sample_under};
+use smcce::__private::{Factor, Feature, Form, Guide, Proposal, Tilt, key, sample_under};
 use smcce::{Estimate, Property};
 
 use crate::models::Race;
@@ -59,7 +59,7 @@ fn tilts() -> impl Strategy<Value = [f64; 2]> {
 }
 
 /// A guide of any form whose levels are noise, over the cells that the counts begin in.
-fn guides() -> impl Strategy<Value = Mixture> {
+fn guides() -> impl Strategy<Value = Proposal> {
     const CELLS: usize = 200;
     let forms = [Form::Cells, Form::Product, Form::Sum, Form::Passage];
     let levels = proptest::collection::vec(-300..300, 2 * 3 * CELLS);
@@ -93,13 +93,13 @@ fn guides() -> impl Strategy<Value = Mixture> {
     )
 }
 
-fn mixtures() -> impl Strategy<Value = Mixture> {
-    (0.1..0.9, tilts(), tilts()).prop_map(|(share, first, second)| {
-        let flat = |base: [f64; 2]| Tilt { base: base.into(), tables: Vec::new() };
-        Mixture {
-            parts: vec![(share, flat(first)), (1.0 - share, flat(second))],
-            ..Mixture::default()
-        }
+/// The same, with lambdas that multiply the guide's, in a neutral bin too, until a release.
+fn forced_guides() -> impl Strategy<Value = Proposal> {
+    (guides(), tilts(), 2..8_u64).prop_map(|(plain, base, release)| {
+        let mut guide = Guide::clone(&plain.guide.unwrap());
+        guide.factors.iter_mut().for_each(|factor| factor.levels[..factor.keys.len()].fill(0));
+        let tilt = Tilt { base: base.map(f64::sqrt).into(), tables: Vec::new() };
+        Proposal { tilt: Some(tilt), release: Some(release), ..guide.into() }
     })
 }
 
@@ -147,8 +147,8 @@ proptest! {
 
     /// The variance has no closed form here, so the paths give it, and it must be small.
     #[test]
-    fn under_any_guide_or_mixture(
-        race in races(), mixture in prop_oneof![4 => guides(), 1 => mixtures()],
+    fn under_any_guide(
+        race in races(), proposal in prop_oneof![2 => guides(), 1 => forced_guides()],
         k in 2..4_i64, t in 1.0..2.0, seed: u64,
     ) {
         let (p, late) = (race.a / (race.a + race.b), poisson_below(race.a * t, k));
@@ -158,7 +158,7 @@ proptest! {
             (Race::too_late(k, t), late),
         ] {
             let check = race.check(property).paths(PATHS / 2).seed(seed);
-            let [mean, error, variance] = sample_under(&check, &mixture).unwrap();
+            let [mean, error, variance] = sample_under(&check, &proposal).unwrap();
             prop_assert!(error < 0.1, "the case is too noisy to show a bias");
             prop_assert!((variance / (1.0 / mean - 1.0) - 1.0).abs() > 1e-4, "nothing was tilted");
             assert_within(mean, exact, error * mean);

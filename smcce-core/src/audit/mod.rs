@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use crate::execute::{Halt, Sampler};
 use crate::guide::of_property;
-use crate::simulate::{Gauge, Tally};
+use crate::simulate::{ImportanceFunction, Tally};
 use crate::tilt::Keys;
 use ensemble::{BRANCH_WORK, Ensemble, PARTICLE_WORK};
 
@@ -42,8 +42,10 @@ impl Audit {
         pilot: &Tally,
     ) -> Result<Audit, Halt> {
         let (problem, stream) = (sampler.problem, sampler.stream());
-        let (keys, gauge) =
-            (Keys::new(problem, [&of_property(problem)[..]].into_iter()), Gauge::new(problem));
+        let (keys, importance) = (
+            Keys::new(problem, [&of_property(problem)[..]].into_iter()),
+            ImportanceFunction::new(problem),
+        );
         let (mut runs, mut spent) = (Vec::new(), 0.0);
         let particle_work =
             PARTICLE_WORK + problem.scalar_cost() + BRANCH_WORK * problem.commands() as f64 / 2.0;
@@ -54,7 +56,8 @@ impl Audit {
         let (ln_probability, size) = (pilot.ln_probability(), (work / each).max(LEAST_PARTICLES));
         let (work, run_work) = (size * each, size * each / RUNS[0] as f64);
         let task = |run: u64, give_up: &dyn Fn() -> bool| {
-            let mut ensemble = Ensemble::new((problem, &keys, &gauge), stream, run, ln_probability);
+            let mut ensemble =
+                Ensemble::new((problem, &keys, &importance), stream, run, ln_probability);
             while !ensemble.is_over() && ensemble.work < 2.0 * run_work {
                 if give_up() {
                     return Err(Halt::Stopped);

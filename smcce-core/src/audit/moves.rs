@@ -2,7 +2,7 @@
 
 use crate::lanes::scramble;
 use crate::model::{Follower, Problem};
-use crate::simulate::{Now, Watch};
+use crate::simulate::{Monitor, Now};
 
 /// What may become of a particle.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +21,7 @@ impl Move {
         self,
         problem: &Problem,
         state: &mut [f64],
-        (watch, now): (&Watch<'_>, &mut Now),
+        (monitor, now): (&Monitor<'_>, &mut Now),
         chance: f64,
     ) -> Option<bool> {
         let (schedule, mut follower) = (problem.definition.schedule, Tie(chance));
@@ -29,7 +29,7 @@ impl Move {
             (Move::Command(command), None) => problem.fire(state, command).then_some(true)?,
             (Move::Command(command), Some(schedule)) => {
                 let latest = problem.next_moment(|variable| state[variable]).next_down();
-                let time = watch.origin.absolute(now.time).min(latest);
+                let time = monitor.origin.absolute(now.time).min(latest);
                 problem.fire_alone(state, command).then_some(())?;
                 problem.settle(schedule, state, time, &mut follower).is_ok().then_some(true)?
             }
@@ -43,11 +43,11 @@ impl Move {
     }
 
     #[inline]
-    pub fn tell(self, watch: &mut Watch<'_>, now: Now, moved: bool) {
+    pub fn tell(self, monitor: &mut Monitor<'_>, now: Now, moved: bool) {
         match (self, moved) {
-            (Move::Command(_), _) => watch.enter(now),
-            (_, true) => watch.meet(now),
-            _ => watch.wake(now),
+            (Move::Command(_), _) => monitor.enter(now),
+            (_, true) => monitor.meet(now),
+            _ => monitor.wake(now),
         }
     }
 }

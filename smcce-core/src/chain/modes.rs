@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Span;
 use crate::model::{Clock, Problem};
-use crate::simulate::{Now, Progress, Verdict, Watch};
+use crate::simulate::{Monitor, MonitorState, Now, Verdict};
 
 /// Where an event takes the monitor.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +29,7 @@ pub(super) enum Move {
 
 #[derive(Debug)]
 struct Mode<'a> {
-    watch: Watch<'a>,
+    monitor: Monitor<'a>,
     phase: u32,
     /// Stands for the number of jumps. It only follows them where the phases do not.
     steps: u64,
@@ -44,7 +44,7 @@ pub(super) struct Modes<'a> {
     /// A stretch of time ends at a constant rate, which is wrong but will do for a guide.
     rough: bool,
     modes: Vec<Mode<'a>>,
-    numbers: FxHashMap<(Progress, u32, u64, Vec<u64>), u32>,
+    numbers: FxHashMap<(MonitorState, u32, u64, Vec<u64>), u32>,
     moves: FxHashMap<(u32, u32, Move), Next>,
 }
 
@@ -78,20 +78,20 @@ impl<'a> Modes<'a> {
 
     /// What a guide tells modes apart by.
     pub fn label(&self, mode: u32) -> u32 {
-        self.modes[mode as usize].watch.progress.label()
+        self.modes[mode as usize].monitor.progress.label()
     }
 
     /// The first stretch of time that is under way, and its length.
     pub fn stretch(&self, mode: u32) -> Option<(usize, f64)> {
-        let holding = self.modes[mode as usize].watch.progress.holding;
+        let holding = self.modes[mode as usize].monitor.progress.holding;
         let mut stretches = self.problem.windows.stretches.iter().enumerate();
         let found = stretches.find(|(_, s)| s.clock == Clock::Time && holding >> s.timer & 1 == 1);
         found.map(|(index, stretch)| (index, stretch.duration))
     }
 
     pub fn first(&mut self, valuation: u32) -> Next {
-        let watch = Watch::new(self.problem, Now { valuation, ..Now::default() });
-        self.number(Mode { watch, phase: 0, steps: 0 })
+        let monitor = Monitor::new(self.problem, Now { valuation, ..Now::default() });
+        self.number(Mode { monitor, phase: 0, steps: 0 })
     }
 
     /// `valuation` is that of the state after the move.
@@ -106,36 +106,39 @@ impl<'a> Modes<'a> {
     }
 
     fn work_out(&mut self, mode: u32, what: Move, valuation: u32) -> Next {
-        let Mode { ref watch, phase, steps } = self.modes[mode as usize];
-        let (mut watch, phase) = (watch.clone(), phase + u32::from(what == Move::Exit));
+        let Mode { ref monitor, phase, steps } = self.modes[mode as usize];
+        let (mut monitor, phase) = (monitor.clone(), phase + u32::from(what == Move::Exit));
         let beginning = self.beginning(phase as usize);
         let mut now = Now { valuation, time: if self.in_time { beginning } else { 0.0 }, steps };
         match what {
-            Move::Stay => return Next::End(watch.stay_for_ever(now)),
+            Move::Stay => return Next::End(monitor.stay_for_ever(now)),
             Move::Mature => {
-                self.stretch(mode).inspect(|&(index, _)| watch.since[index] = f64::MIN);
-                watch.wake(now);
+                self.stretch(mode).inspect(|&(index, _)| monitor.since[index] = f64::MIN);
+                monitor.wake(now);
             }
-            Move::Exit if self.in_time => watch.wake(now),
+            Move::Exit if self.in_time => monitor.wake(now),
             Move::Exit | Move::Jump => {
                 now.steps = match self.in_time {
-                    true => steps + u64::from(watch.awaits_a_step()),
+                    true => steps + u64::from(monitor.awaits_a_step()),
                     false => beginning as u64,
                 };
                 // A stretch grows by one jump, however far the stand-in has moved.
-                watch.since.iter_mut().for_each(|since| *since += (now.steps - steps) as f64 - 1.0);
-                watch.enter(now);
+                monitor
+                    .since
+                    .iter_mut()
+                    .for_each(|since| *since += (now.steps - steps) as f64 - 1.0);
+                monitor.enter(now);
             }
         }
-        self.number(Mode { watch, phase, steps: now.steps })
+        self.number(Mode { monitor, phase, steps: now.steps })
     }
 
     fn number(&mut self, mut mode: Mode<'a>) -> Next {
-        if let Some(verdict) = mode.watch.verdict() {
+        if let Some(verdict) = mode.monitor.verdict() {
             return Next::End(verdict);
         }
-        let progress = mode.watch.progress;
-        for (stretch, since) in self.problem.windows.stretches.iter().zip(&mut mode.watch.since) {
+        let progress = mode.monitor.progress;
+        for (stretch, since) in self.problem.windows.stretches.iter().zip(&mut mode.monitor.since) {
             match progress.holding >> stretch.timer & 1 {
                 0 => *since = 0.0,
                 _ if stretch.clock == Clock::Time && self.rough => *since = f64::INFINITY,
@@ -143,7 +146,7 @@ impl<'a> Modes<'a> {
                 _ => {}
             }
         }
-        let since = mode.watch.since.iter().map(|since| since.to_bits()).collect();
+        let since = mode.monitor.since.iter().map(|since| since.to_bits()).collect();
         let number = self.numbers.entry((progress, mode.phase, mode.steps, since));
         Next::Mode(*number.or_insert_with(|| {
             self.modes.push(mode);

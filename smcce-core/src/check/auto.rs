@@ -8,7 +8,7 @@ use crate::estimate::{Count, Finding, Method, Target, Warning, monte_carlo, weig
 use crate::execute::{Halt, Sampler};
 use crate::model::Fault;
 use crate::simulate::{Tally, decisive_commands};
-use crate::tilt::{Guide, Mixture};
+use crate::tilt::{Guide, Proposal};
 use crate::train::{
     AUDIT_SHARE, Choice, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE, LEAST_AUDIT_WORK, Trained,
     Trainer,
@@ -36,8 +36,8 @@ pub(super) struct Auto<'m> {
     pub target: Target,
     pub max_states: u64,
     /// A tilt to begin the tables with, and one that has proved itself on this very problem.
-    pub warm: Option<&'m Mixture>,
-    pub proven: Option<&'m Mixture>,
+    pub warm: Option<&'m Proposal>,
+    pub proven: Option<&'m Proposal>,
     /// A guide to try before any is worked out.
     pub guide: Option<&'m Guide>,
     /// A proved result needs a tilt only to draw witnesses with.
@@ -91,13 +91,13 @@ impl Auto<'_> {
         {
             simulated = Some(self.train(sampler, proof, 0.0, 0)?);
         }
-        if let Some(Outcome { finding, training_paths, mixture, rounds, .. }) = simulated {
+        if let Some(Outcome { finding, training_paths, proposal, rounds, .. }) = simulated {
             (proved.training_paths, proved.rounds) = (training_paths + finding.paths, rounds);
             if proved.finding.hits == 0 {
                 proved.training_paths = training_paths + proved.finding.paths;
                 (proved.finding.paths, proved.finding.hits) = (finding.paths, finding.hits);
-                (proved.finding.relative_variance, proved.mixture) =
-                    (finding.relative_variance, mixture);
+                (proved.finding.relative_variance, proved.proposal) =
+                    (finding.relative_variance, proposal);
             }
         }
         Ok(proved)
@@ -111,12 +111,12 @@ impl Auto<'_> {
         let (target, mut spent) = (self.target, 0);
         let explored =
             if proof.is_tight() && self.proven.is_none() { proof.guide(sampler)? } else { None };
-        if let Some(mixture) = explored.as_ref().or(self.proven) {
-            let mut finding = weighted(sampler, &Trained::given(mixture.clone()), target)?;
+        if let Some(proposal) = explored.as_ref().or(self.proven) {
+            let mut finding = weighted(sampler, &Trained::given(proposal.clone()), target)?;
             finding.confront(&proof.bounds());
             if finding.trusted || finding.warnings.contains(&Warning::Interrupted) {
                 let finding = Finding { method: Method::Auto, ..finding };
-                return Ok(Outcome { mixture: mixture.clone(), ..Outcome::plain((finding, 0)) });
+                return Ok(Outcome { proposal: proposal.clone(), ..Outcome::plain((finding, 0)) });
             }
             spent = finding.paths;
         }
@@ -176,9 +176,9 @@ impl Auto<'_> {
         let (target, started) = (self.target, sampler.work);
         let mut trainer = Trainer::new(sampler);
         trainer.begin(spent, path_work, target.paths(f64::NEG_INFINITY, 1.0));
-        let warm = self.warm.and_then(|mixture| mixture.parts.first()).map(|part| part.1.clone());
+        let warm = self.warm.and_then(|proposal| proposal.tilt.clone());
         let (mut choice, mut best) =
-            (Choice::new(&trainer, warm, self.guide.cloned()), None::<(Finding, Mixture)>);
+            (Choice::new(&trainer, warm, self.guide.cloned()), None::<(Finding, Proposal)>);
         let mut audits = Vec::new();
         for _ in 0..MOST_ESTIMATES {
             let attempt = choice.next(&mut trainer).and_then(|trained| {
@@ -188,7 +188,7 @@ impl Auto<'_> {
                     })
                     .transpose()
             });
-            let (mut finding, mixture) = match (attempt, &mut best) {
+            let (mut finding, proposal) = match (attempt, &mut best) {
                 (Ok(Some(estimate)), _) => estimate,
                 (Ok(None), Some(_)) => break,
                 (Err(Halt::Stopped), Some((finding, _))) => {
@@ -211,13 +211,13 @@ impl Auto<'_> {
                 )
             };
             let done = finding.trusted || finding.warnings.iter().any(hopeless);
-            best = Some((finding, mixture));
+            best = Some((finding, proposal));
             if done {
                 break;
             }
         }
         match best {
-            Some((finding, mixture)) => Ok(Outcome::of(trainer, finding, mixture)),
+            Some((finding, proposal)) => Ok(Outcome::of(trainer, finding, proposal)),
             None => Ok(Outcome::untrained(trainer, None, target, Method::Auto)?),
         }
     }
@@ -229,7 +229,7 @@ impl Auto<'_> {
         trained: Trained,
         (plain_path_work, started): (f64, f64),
         audits: &mut Vec<Audit>,
-    ) -> Result<(Finding, Mixture), Halt> {
+    ) -> Result<(Finding, Proposal), Halt> {
         let pilot = trained.pilot.clone().unwrap_or_else(|| Tally::new(0, 0));
         let (ln_probability, variance) = (pilot.ln_probability(), pilot.relative_variance());
         let p = libm::exp(ln_probability).min(1.0);
@@ -240,7 +240,7 @@ impl Auto<'_> {
         let as_precise = self.target.relative_error(ln_probability).is_some()
             || plain_work * plain_variance < tilted_work * variance;
         if plain_path_work > 0.0 && as_precise && plain_work < tilted_work.min(100.0 * PLAIN_WORK) {
-            return Ok((monte_carlo(sampler, self.target)?.0, Mixture::default()));
+            return Ok((monte_carlo(sampler, self.target)?.0, Proposal::default()));
         }
         let own = sampler.work - started + tilted_work.min(PLAIN_WORK);
         let work = (AUDIT_SHARE * own).max(LEAST_AUDIT_WORK[usize::from(trained.from_firings)]);
@@ -267,6 +267,6 @@ impl Auto<'_> {
         } else if blind {
             finding.claim_only(self.target);
         }
-        Ok((finding, trained.mixture))
+        Ok((finding, trained.proposal))
     }
 }

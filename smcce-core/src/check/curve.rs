@@ -76,7 +76,7 @@ impl Check {
             return curve.unwrap_or_default().into_iter().map(lent).collect();
         }
         // These forms hold chances for the time that is left. The others aim at one deadline.
-        let guide = estimate.tilt.as_ref().and_then(|tilt| tilt.0.mixture.guide.as_ref());
+        let guide = estimate.tilt.as_ref().and_then(|tilt| tilt.0.guide.as_ref());
         match guide.filter(|guide| matches!(guide.form, Form::Cells | Form::Sum)) {
             Some(guide) if estimate.trusted => {
                 deadlines.iter().map(|early| Lent::Guide(guide.clone(), end - early)).collect()

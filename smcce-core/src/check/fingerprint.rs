@@ -4,16 +4,17 @@ use crate::estimate::Method;
 use crate::lanes::{Stream, scramble};
 use crate::model::Problem;
 use crate::simulate::typical_rates;
-use crate::tilt::{Mixture, Source};
+use crate::tilt::{Proposal, Source};
 
 /// FNV-1a over the problem's numbers and formula, a sample of its rates, the method and the tilt.
-pub(super) fn fingerprint(problem: &Problem, method: Method, mixture: &Mixture) -> u64 {
+pub(super) fn fingerprint(problem: &Problem, method: Method, proposal: &Proposal) -> u64 {
     let rates = typical_rates(problem, &mut Stream::new(0, 0).generator());
     let mut numbers: Vec<f64> =
         rates.into_iter().flatten().chain(problem.constants.iter().copied()).collect();
-    numbers.push(mixture.release.map_or(-1.0, |release| release as f64));
-    for (share, tilt) in &mixture.parts {
-        numbers.extend(tilt.base.iter().chain([share]));
+    numbers.push(proposal.release.map_or(-1.0, |release| release as f64));
+    if let Some(tilt) = &proposal.tilt {
+        // With the share that it has in a file.
+        numbers.extend(tilt.base.iter().chain(&[1.0]));
         for table in &tilt.tables {
             numbers.push(match table.axis.source {
                 Source::Variable(index) => index as f64,
@@ -24,7 +25,7 @@ pub(super) fn fingerprint(problem: &Problem, method: Method, mixture: &Mixture) 
             numbers.extend(table.axis.cuts.iter().chain(&table.factors));
         }
     }
-    if let Some(guide) = &mixture.guide {
+    if let Some(guide) = &proposal.guide {
         numbers.extend(
             guide.cuts.iter().chain(guide.corrections.as_flattened()).chain([&guide.floor]),
         );

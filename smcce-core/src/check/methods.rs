@@ -9,7 +9,7 @@ use crate::estimate::{Finding, Method, Precision, Target, Warning, monte_carlo, 
 use crate::execute::Sampler;
 use crate::model::Fault;
 use crate::simulate::{Verdict, initial_verdict};
-use crate::tilt::Mixture;
+use crate::tilt::Proposal;
 use crate::train::{Trained, Trainer};
 
 impl Check {
@@ -24,12 +24,12 @@ impl Check {
         }
         let guide = self.borrowed_guide();
         let warm = self.start.as_ref().map(|tilt| tilt.0.start_for(sampler.problem));
-        let (warm, proven) = (warm.as_ref(), self.proven_start(sampler.problem));
+        let proven = self.proven_start(sampler.problem);
         let auto = Auto {
             target: self.target,
             max_states: self.max_states,
-            warm,
-            proven,
+            warm: warm.as_ref(),
+            proven: proven.as_ref(),
             guide: guide.as_ref(),
             witnesses: self.witnesses > 0,
         };
@@ -46,17 +46,18 @@ impl Check {
         auto: Auto<'_>,
     ) -> Result<Outcome, Fault> {
         let mut trainer = Trainer::new(sampler);
-        if let Some(mixture) = auto.proven {
-            let finding = weighted(trainer.sampler, &Trained::given(mixture.clone()), self.target)?;
+        if let Some(proposal) = auto.proven {
+            let finding =
+                weighted(trainer.sampler, &Trained::given(proposal.clone()), self.target)?;
             if finding.trusted || finding.warnings.contains(&Warning::Interrupted) {
-                return Ok(Outcome::of(trainer, finding, mixture.clone()));
+                return Ok(Outcome::of(trainer, finding, proposal.clone()));
             }
             trainer.paths = finding.paths;
         }
         let warm = auto
             .warm
-            .and_then(|mixture: &Mixture| mixture.parts.first())
-            .map(|(_, tilt)| &tilt.base[..]);
+            .and_then(|proposal: &Proposal| proposal.tilt.as_ref())
+            .map(|tilt| &tilt.base[..]);
         let trained = match trainer.paper(&self.cross_entropy, warm) {
             Ok(Some(trained)) => trained,
             failure => {
@@ -93,6 +94,6 @@ impl Check {
             }
             (bounds, states) = (audit.bounds, audit.states);
         }
-        Ok(Outcome { bounds, states, ..Outcome::of(trainer, finding, trained.mixture) })
+        Ok(Outcome { bounds, states, ..Outcome::of(trainer, finding, trained.proposal) })
     }
 }

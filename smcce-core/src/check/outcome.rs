@@ -5,7 +5,7 @@ use crate::estimate::{Count, Finding, Method, Target, Warning};
 use crate::execute::{Halt, Sampler};
 use crate::model::Fault;
 use crate::simulate::deadline_aims;
-use crate::tilt::Mixture;
+use crate::tilt::Proposal;
 use crate::train::{Round, Trainer};
 
 /// The plain paths that show whether an event is common, or bound one that no tilt reaches.
@@ -15,7 +15,7 @@ pub(super) struct Outcome {
     pub finding: Finding,
     /// The paths of pilots, of training and of estimates that were set aside.
     pub training_paths: u64,
-    pub mixture: Mixture,
+    pub proposal: Proposal,
     pub rounds: Vec<Round>,
     /// What the explored states show, and their number.
     pub bounds: Bounds,
@@ -24,12 +24,12 @@ pub(super) struct Outcome {
 
 impl Outcome {
     pub fn plain((finding, training_paths): (Finding, u64)) -> Outcome {
-        let (mixture, rounds, bounds) = Default::default();
-        Outcome { finding, training_paths, mixture, rounds, bounds, states: 0 }
+        let (proposal, rounds, bounds) = Default::default();
+        Outcome { finding, training_paths, proposal, rounds, bounds, states: 0 }
     }
 
-    pub fn of(trainer: Trainer<'_, '_>, finding: Finding, mixture: Mixture) -> Outcome {
-        Outcome { mixture, rounds: trainer.rounds, ..Outcome::plain((finding, trainer.paths)) }
+    pub fn of(trainer: Trainer<'_, '_>, finding: Finding, proposal: Proposal) -> Outcome {
+        Outcome { proposal, rounds: trainer.rounds, ..Outcome::plain((finding, trainer.paths)) }
     }
 
     /// What can be said when a run was stopped before it had a path of its estimate.
@@ -76,6 +76,6 @@ impl Outcome {
                 finding
             }
         };
-        Ok(Outcome::of(trainer, finding, Mixture::default()))
+        Ok(Outcome::of(trainer, finding, Proposal::default()))
     }
 }

@@ -3,13 +3,13 @@
 use super::Check;
 use crate::estimate::weighted;
 use crate::model::Error;
-use crate::tilt::{Feature, Keys, Mixture};
+use crate::tilt::{Feature, Keys, Proposal};
 use crate::train::Trained;
 
-/// The estimate under a mixture as it is, its relative standard error and a path's relative variance.
-pub fn sample_under(check: &Check, mixture: &Mixture) -> Result<[f64; 3], Error> {
+/// The estimate under a proposal as it is, its relative standard error and a path's relative variance.
+pub fn sample_under(check: &Check, proposal: &Proposal) -> Result<[f64; 3], Error> {
     let (problem, executor) = check.prepare(None, None)?;
-    let trained = Trained::given(mixture.clone());
+    let trained = Trained::given(proposal.clone());
     let finding = weighted(&mut check.sampler(&problem, &executor), &trained, check.target)?;
     Ok([finding.probability, finding.relative_standard_error, finding.relative_variance])
 }

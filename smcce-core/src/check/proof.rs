@@ -10,7 +10,7 @@ use crate::execute::{Halt, Sampler};
 use crate::guide::{can_be_guided, from_states};
 use crate::model::Problem;
 use crate::simulate::{Job, Tally};
-use crate::tilt::{Grid, Mixture};
+use crate::tilt::{Grid, Proposal};
 use crate::train::EXPLORE_LAST;
 
 /// The most states that are explored unless the caller says otherwise.
@@ -159,21 +159,22 @@ impl<'a> Proof<'a> {
     }
 
     /// The guide of the explored states, where the event is rare and the property allows one.
-    pub fn guide(&self, sampler: &mut Sampler<'_>) -> Result<Option<Mixture>, Halt> {
+    pub fn guide(&self, sampler: &mut Sampler<'_>) -> Result<Option<Proposal>, Halt> {
         let possible = self.search.bounds.ln_range[0] > f64::NEG_INFINITY;
         let useful =
             possible && !Self::is_common(&self.search.bounds) && can_be_guided(sampler.problem);
-        useful.then(|| from_states(sampler, &self.search).map(Mixture::from)).transpose()
+        useful.then(|| from_states(sampler, &self.search).map(Proposal::from)).transpose()
     }
 
     /// The proved answer, with the paths that confirm it.
     pub fn answer(&self, sampler: &mut Sampler<'_>) -> Result<Outcome, Halt> {
         let (commands, bounds) = (sampler.problem.commands(), self.bounds());
-        let (mut tally, mut mixture) = (Tally::new(commands, CONFIRMING_PATHS), Mixture::default());
+        let (mut tally, mut proposal) =
+            (Tally::new(commands, CONFIRMING_PATHS), Proposal::default());
         let mut stream = None;
         let mut confirm = |sampler: &mut Sampler<'_>| {
-            mixture = self.guide(sampler)?.unwrap_or_default();
-            let grid = Grid::new(&mixture);
+            proposal = self.guide(sampler)?.unwrap_or_default();
+            let grid = Grid::new(&proposal);
             let max_steps = sampler.max_steps.min(CONFIRMING_STEPS);
             let job = Job { max_steps, most_work: CONFIRMING_WORK, ..sampler.job(&grid) };
             stream = Some(job.stream);
@@ -198,6 +199,6 @@ impl<'a> Proof<'a> {
         if even && (ratio - 1.0).abs() > 0.1 + slack {
             finding.doubt(Warning::Disagreement { ratio, situation: Default::default() });
         }
-        Ok(Outcome { mixture, ..Outcome::plain((finding, 0)) })
+        Ok(Outcome { proposal, ..Outcome::plain((finding, 0)) })
     }
 }

@@ -12,7 +12,7 @@ use crate::execute::{Executor, Halt, Ranks, Sampler};
 use crate::model::{Error, Fault, Formula, Measure, PrismExport, Problem};
 use crate::paths::witnesses;
 use crate::simulate::without_bystanders;
-use crate::tilt::{LearntTilt, Mixture, TiltRecord};
+use crate::tilt::{LearntTilt, Proposal, TiltRecord};
 
 impl Check {
     /// Estimates the probability or the quantity.
@@ -125,7 +125,7 @@ impl Check {
         sampler: &mut Sampler<'_>,
     ) -> Result<Estimate, Fault> {
         let (steps_before, work_before) = (sampler.steps, sampler.work);
-        let Outcome { mut finding, training_paths, mixture, mut rounds, bounds, states } =
+        let Outcome { mut finding, training_paths, proposal, mut rounds, bounds, states } =
             self.answer(sampler)?;
         finding.fall_back_on(&bounds);
         self.advise(problem, &mut finding.warnings);
@@ -136,13 +136,13 @@ impl Check {
             let wanted = if wanted.is_nan() { 1000.0 } else { wanted };
             let paths =
                 (wanted as u64).min(finding.paths.saturating_mul(4).max(self.witnesses as u64));
-            match witnesses(sampler, problem, &mixture, self.witnesses, paths) {
+            match witnesses(sampler, problem, &proposal, self.witnesses, paths) {
                 Ok(witnesses) => drawn = witnesses,
                 Err(Halt::Fault(fault)) => return Err(*fault),
                 Err(Halt::Stopped) => {}
             }
         }
-        let (sensitivity, not_covered) = self.of_paths(sampler, (&finding, &mixture), work)?;
+        let (sensitivity, not_covered) = self.of_paths(sampler, (&finding, &proposal), work)?;
         let shown = self.definition.shown_commands().len();
         rounds.iter_mut().for_each(|round| round.lambdas.truncate(shown));
         Ok(Estimate {
@@ -172,14 +172,11 @@ impl Check {
             seed: 0,
             seconds: 0.0,
             commands: self.definition.shown_commands().map(str::to_owned).collect(),
-            lambdas: mixture
-                .parts
-                .first()
-                .map_or_else(Vec::new, |(_, tilt)| tilt.base[..shown].to_vec()),
+            lambdas: proposal.base().into_iter().take(shown).collect(),
             rounds,
             routes: self.routes(&finding.routes),
             witnesses: drawn,
-            tilt: (!mixture.parts.is_empty()).then(|| self.learnt(problem, &finding, mixture)),
+            tilt: (!proposal.is_plain()).then(|| self.learnt(problem, &finding, &proposal)),
             warnings: finding.warnings,
             sensitivity,
             not_covered,
@@ -208,38 +205,31 @@ impl Check {
         routes
     }
 
-    fn learnt(&self, problem: &Problem, finding: &Finding, mixture: Mixture) -> LearntTilt {
+    fn learnt(&self, problem: &Problem, finding: &Finding, proposal: &Proposal) -> LearntTilt {
         if let Some(LearntTilt(given)) = &self.start
-            && given.mixture == mixture
+            && given.proposal() == *proposal
             && self.proven_start(problem).is_some()
             && finding.trusted
         {
             return LearntTilt(given.clone());
         }
-        let definition = self.definition;
         LearntTilt(TiltRecord {
-            model: definition.name.to_owned(),
-            commands: definition.commands.iter().map(|command| command.name.to_owned()).collect(),
-            variables: definition
-                .variables
-                .iter()
-                .map(|variable| variable.name.to_owned())
-                .collect(),
             parameters: self.named_parameters(),
             property: self.call(),
             timed: problem.timed(),
             proven_for: if finding.trusted { self.target.paths(0.0, 1.0) } else { 0.0 },
-            fingerprint: fingerprint(problem, self.method, &mixture),
-            mixture,
+            fingerprint: fingerprint(problem, self.method, proposal),
+            ..TiltRecord::new(self.definition, proposal)
         })
     }
 
     /// The given tilt, if it has proved itself on this very problem at about this precision.
-    pub(super) fn proven_start(&self, problem: &Problem) -> Option<&Mixture> {
+    pub(super) fn proven_start(&self, problem: &Problem) -> Option<Proposal> {
         let record = &self.start.as_ref()?.0;
-        let proven = self.target.paths(0.0, 1.0) <= 10.0 * record.proven_for
-            && record.fingerprint == fingerprint(problem, self.method, &record.mixture);
-        proven.then_some(&record.mixture)
+        let proposal = record.proposal();
+        let proven = record.is_proven_for(self.target.paths(0.0, 1.0))
+            && record.fingerprint == fingerprint(problem, self.method, &proposal);
+        proven.then_some(proposal)
     }
 }
 

@@ -7,7 +7,7 @@ use super::curve::{self, CurveKey};
 use crate::estimate::Estimate;
 use crate::execute::Ranks;
 use crate::model::Error;
-use crate::tilt::{LearntTilt, Mixture, TiltRecord};
+use crate::tilt::{LearntTilt, TiltRecord};
 
 /// The points whose tilts are kept. A row of a grid is seldom longer.
 const MOST_NEIGHBOURS: usize = 256;
@@ -89,8 +89,7 @@ impl Sweep {
         self.seed = Some(estimate.seed);
         if let Some(LearntTilt(record)) = estimate.tilt.as_ref().filter(|_| estimate.trusted) {
             // A guide is large, and is worked out anew for other parameters.
-            let mixture = Mixture { guide: None, ..record.mixture.clone() };
-            let tilt = LearntTilt(TiltRecord { mixture, ..record.clone() });
+            let tilt = LearntTilt(TiltRecord { guide: None, ..record.clone() });
             self.neighbours.truncate(MOST_NEIGHBOURS - 1);
             self.neighbours.push_front((place, tilt));
         }

@@ -54,7 +54,7 @@ fn in_stages(
     target: Target,
     least_payoffs: Option<f64>,
 ) -> Result<(Finding, Tally), Fault> {
-    let (grid, commands) = (Grid::new(&trained.mixture), sampler.problem.commands());
+    let (grid, commands) = (Grid::new(&trained.proposal), sampler.problem.commands());
     let job = sampler.job(&grid);
     let mut tally = trained.reused.clone().unwrap_or_else(|| Tally::new(commands, u64::MAX));
     let (reused, step_cost, started) = (tally.paths, sampler.step_cost(), sampler.work);

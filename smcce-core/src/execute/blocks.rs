@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::Halt;
-use super::threads::Desk;
-use crate::simulate::{Block, Job, Observer, Until, Walker};
+use super::threads::Dispatcher;
+use crate::simulate::{Block, Job, Observer, Simulator, Until};
 
 pub(super) struct Blocks<'a, N, M> {
     pub job: Job<'a>,
@@ -31,67 +31,71 @@ impl<'a, O: Observer, N: Fn(u64) -> u64, M: Fn(Range<u64>) -> O> Blocks<'a, N, M
         ((self.observer)(places.clone()), places)
     }
 
-    fn walker(&self, block: u64) -> Walker<'a, O> {
+    fn simulator(&self, block: u64) -> Simulator<'a, O> {
         let (observer, places) = self.open(block);
-        Walker::new(self.job, observer, places)
+        Simulator::new(self.job, observer, places)
     }
 
     fn run(
         &self,
-        walker: &mut Walker<'_, O>,
+        simulator: &mut Simulator<'_, O>,
         until: Until,
         give_up: &dyn Fn() -> bool,
     ) -> Result<(), Halt> {
-        walker.run(until, &self.number, give_up)?.then_some(()).ok_or(Halt::Stopped)
+        simulator.run(until, &self.number, give_up)?.then_some(()).ok_or(Halt::Stopped)
     }
 
     pub fn run_alone(&self, block: u64, give_up: &dyn Fn() -> bool) -> Result<Block<O>, Halt> {
-        let mut walker = self.walker(block);
-        match self.run(&mut walker, Until::End, give_up) {
+        let mut simulator = self.simulator(block);
+        match self.run(&mut simulator, Until::End, give_up) {
             Err(Halt::Fault(_)) if !O::SEES_STATES => self.run_exactly(block, give_up),
-            outcome => outcome.map(|()| walker.close()),
+            outcome => outcome.map(|()| simulator.close()),
         }
     }
 
     /// Runs a block so that its fault, if it has one, is its own first and shows the whole state.
     fn run_exactly(&self, block: u64, give_up: &dyn Fn() -> bool) -> Result<Block<O>, Halt> {
-        let mut walker = self.walker(block);
-        walker.keep_whole_states();
-        self.run(&mut walker, Until::End, give_up).map(|()| walker.close())
+        let mut simulator = self.simulator(block);
+        simulator.keep_whole_states();
+        self.run(&mut simulator, Until::End, give_up).map(|()| simulator.close())
     }
 
     /// One thread's share of them all.
-    pub fn run_share(&self, desk: &Desk<'_, Block<O>>) {
-        while let Some(first) = desk.claim() {
+    pub fn run_share(&self, dispatcher: &Dispatcher<'_, Block<O>>) {
+        while let Some(first) = dispatcher.claim() {
             if !O::OVERLAPS {
-                desk.see_to(first, |block, give_up| self.run_alone(block, give_up));
+                dispatcher.see_to(first, |block, give_up| self.run_alone(block, give_up));
             } else if let mut open = vec![first]
-                && self.run_overlapping(desk, &mut open).is_err()
+                && self.run_overlapping(dispatcher, &mut open).is_err()
             {
                 for block in open {
-                    desk.see_to(block, |block, give_up| self.run_exactly(block, give_up));
+                    dispatcher.see_to(block, |block, give_up| self.run_exactly(block, give_up));
                 }
             }
         }
     }
 
     /// Goes on from a block for as long as there are more. `open` are those not yet handed in.
-    fn run_overlapping(&self, desk: &Desk<'_, Block<O>>, open: &mut Vec<u64>) -> Result<(), Halt> {
-        let mut walker = self.walker(open[0]);
+    fn run_overlapping(
+        &self,
+        dispatcher: &Dispatcher<'_, Block<O>>,
+        open: &mut Vec<u64>,
+    ) -> Result<(), Halt> {
+        let mut simulator = self.simulator(open[0]);
         loop {
-            if (desk.give_up)() {
+            if (dispatcher.give_up)() {
                 return Err(Halt::Stopped);
             }
-            self.run(&mut walker, Until::Vacancy, desk.give_up)?;
-            let Some(next) = desk.claim_ahead() else { break };
+            self.run(&mut simulator, Until::Vacancy, dispatcher.give_up)?;
+            let Some(next) = dispatcher.claim_ahead() else { break };
             open.push(next);
             let (observer, places) = self.open(next);
-            walker.overlap(observer, places);
-            self.run(&mut walker, Until::EarlierEnd, desk.give_up)?;
-            desk.hand_in(open.remove(0), walker.close_earlier().ok_or(Halt::Stopped));
+            simulator.overlap(observer, places);
+            self.run(&mut simulator, Until::EarlierEnd, dispatcher.give_up)?;
+            dispatcher.hand_in(open.remove(0), simulator.close_earlier().ok_or(Halt::Stopped));
         }
-        self.run(&mut walker, Until::End, desk.give_up)?;
-        desk.hand_in(open[0], Ok(walker.close()));
+        self.run(&mut simulator, Until::End, dispatcher.give_up)?;
+        dispatcher.hand_in(open[0], Ok(simulator.close()));
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use super::threads::{Desk, Threads};
+use super::threads::{Dispatcher, Threads};
 use super::{Ranks, Resources, Summary};
 use crate::model::{Error, Fault};
 use crate::work::Stopped;
@@ -98,7 +98,7 @@ impl<'r> Executor<'r> {
         &self,
         blocks: u64,
         work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt> + Sync,
-        worker: impl Fn(&Desk<'_, S>) + Sync,
+        worker: impl Fn(&Dispatcher<'_, S>) + Sync,
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
         match &self.team {

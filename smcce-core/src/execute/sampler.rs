@@ -104,7 +104,7 @@ impl<'a> Sampler<'a> {
             level,
             max_steps,
             most_work: f64::INFINITY,
-            gauge: None,
+            importance: None,
             cut: Score::GOAL,
         }
     }
@@ -166,7 +166,8 @@ impl<'a> Sampler<'a> {
         observer: impl Fn(Range<u64>) -> O + Sync,
         mut merge: impl FnMut(O) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        let tilts = job.grid.tilts() as f64 * self.problem.definition.kernel.tilt_cost;
+        let tilting =
+            if job.grid.weighted { self.problem.definition.kernel.tilt_cost } else { 0.0 };
         let visit = 15.0 + 0.6 * job.grid.width() as f64 + 2.0 * job.grid.axes.len() as f64;
         // A guide works out every lambda at each visit, and a passage does so once for each bin.
         let visit = job.grid.guide.as_ref().map_or(visit, |guide| {
@@ -174,7 +175,7 @@ impl<'a> Sampler<'a> {
                 if guide.form == Form::Passage { guide.cuts.len() as f64 / 8.0 } else { 0.0 };
             (40.0 + job.grid.width() as f64 * (1.5 + terms)) * if O::GATHERS { 1.5 } else { 1.0 }
         });
-        let costs = [self.step_cost() + tilts, visit];
+        let costs = [self.step_cost() + tilting, visit];
         let work = |steps: u64, visits: u64| steps as f64 * costs[0] + visits as f64 * costs[1];
         let (mut flow, last_work) = (ControlFlow::Continue(()), self.work + job.most_work);
         while !places.is_empty() && flow.is_continue() {
@@ -205,7 +206,7 @@ impl<'a> Sampler<'a> {
             let outcome = self.executor.fold_by(
                 blocks.count(),
                 |block, give_up| blocks.run_alone(block, give_up),
-                |desk| blocks.run_share(desk),
+                |dispatcher| blocks.run_share(dispatcher),
                 |Block { observer, counts }| {
                     (paths, steps, visits) =
                         (paths + counts.paths, steps + counts.steps, visits + counts.visits);

@@ -27,7 +27,7 @@ struct Queue<S, M> {
 }
 
 /// Where a thread gets blocks, and hands in what they yield.
-pub(crate) struct Desk<'a, S> {
+pub(crate) struct Dispatcher<'a, S> {
     blocks: u64,
     threads: u64,
     unclaimed: AtomicU64,
@@ -36,7 +36,7 @@ pub(crate) struct Desk<'a, S> {
     pub give_up: &'a (dyn Fn() -> bool + Sync),
 }
 
-impl<S> Desk<'_, S> {
+impl<S> Dispatcher<'_, S> {
     /// The next block, which must be handed in.
     pub(super) fn claim(&self) -> Option<u64> {
         self.claim_below(self.blocks)
@@ -90,9 +90,9 @@ impl Threads {
         work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt> + Sync,
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        let worker = |desk: &Desk<'_, S>| {
-            while let Some(block) = desk.claim() {
-                desk.see_to(block, &work);
+        let worker = |dispatcher: &Dispatcher<'_, S>| {
+            while let Some(block) = dispatcher.claim() {
+                dispatcher.see_to(block, &work);
             }
         };
         self.staff(blocks, worker, merge)
@@ -102,7 +102,7 @@ impl Threads {
     pub(super) fn staff<S: Send>(
         &self,
         blocks: u64,
-        worker: impl Fn(&Desk<'_, S>) + Sync,
+        worker: impl Fn(&Dispatcher<'_, S>) + Sync,
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
         let over = AtomicBool::new(false);
@@ -119,14 +119,14 @@ impl Threads {
                 queue.outcome = flow.map(drop);
             }
         };
-        let desk = Desk {
+        let dispatcher = Dispatcher {
             blocks,
             threads: self.pool.current_num_threads() as u64,
             unclaimed: AtomicU64::new(0),
             merge: &merge,
             give_up: &|| over.load(Relaxed) || self.stop.requested(),
         };
-        self.pool.broadcast(|_| worker(&desk));
+        self.pool.broadcast(|_| worker(&dispatcher));
         queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
     }
 }

@@ -1,6 +1,6 @@
 //! The paper's update on commands split by bin, one table after another until they settle.
 
-use super::Cells;
+use super::CellSums;
 use super::column::{Column, Counts};
 use super::merge::merged;
 use crate::tilt::{Axis, Tilt, bounded_lambda};
@@ -32,7 +32,7 @@ struct Regression {
 /// The tilt that best explains the cells, which are worth `paths` effective paths, and the work
 /// that it took. `axes` are those of the cells, or none for one lambda a command.
 pub(crate) fn fit(
-    cells: &Cells,
+    cells: &CellSums,
     axes: &[Axis],
     commands: usize,
     paths: f64,
@@ -60,7 +60,7 @@ pub(crate) fn fit(
 }
 
 impl Regression {
-    fn new(data: &Cells, commands: usize, timed: bool) -> Regression {
+    fn new(data: &CellSums, commands: usize, timed: bool) -> Regression {
         let (mut cells, mut entries) = (Vec::new(), Vec::new());
         for (key, sums) in data.iter() {
             let enabled = sums.iter().enumerate().filter(|(_, sums)| sums[1] > 0.0);

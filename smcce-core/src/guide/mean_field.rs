@@ -11,7 +11,7 @@ use crate::execute::{Budget, Halt, Sampler};
 use crate::model::Problem;
 use crate::simulate::Timing;
 use crate::tilt::{
-    Axis, Factor, Feature, Form, Guide, Keys, Mixture, Source, Table, Tilt, bounded_lambda, level,
+    Axis, Factor, Feature, Form, Guide, Keys, Proposal, Source, Table, Tilt, bounded_lambda, level,
 };
 
 /// A bin of the time that remains ends once holding its lambdas has added this much to the variance
@@ -78,7 +78,7 @@ impl<'c> MeanField<'c> {
         sampler: &mut Sampler<'_>,
         budget: Budget,
         (strength, timing): (f64, Timing),
-    ) -> Result<Option<Mixture>, Halt> {
+    ) -> Result<Option<Proposal>, Halt> {
         let mut solver =
             Solver::new((self.layout, &self.clusters), self.deadline, sampler.problem, strength);
         let work = self

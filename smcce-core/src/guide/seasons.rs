@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::execute::{Budget, Halt, Sampler};
 use crate::model::{Problem, Schedule};
-use crate::simulate::{Now, Verdict, Watch};
+use crate::simulate::{Monitor, Now, Verdict};
 use crate::tilt::{Factor, Feature, Form, Guide, Keys, LAMBDAS, UNKNOWN_LEVEL, level};
 
 /// The most states, the most levels in all, and the most moments of the schedule that get a cut.
@@ -46,7 +46,7 @@ struct Seasons<'a> {
     room: usize,
     complete: bool,
     /// The monitor of the bin in hand, but for its automaton's state.
-    watch: Watch<'a>,
+    monitor: Monitor<'a>,
     rates: Vec<f64>,
 }
 
@@ -61,7 +61,7 @@ pub(crate) fn from_seasons(
     };
     let features: Vec<Feature> =
         problem.relevance.variables.iter().map(|&v| Feature::Sum(vec![v])).collect();
-    let watch = Watch::new(
+    let monitor = Monitor::new(
         problem,
         Now { valuation: problem.valuation(&problem.initial), ..Now::default() },
     );
@@ -73,10 +73,10 @@ pub(crate) fn from_seasons(
         numbers: FxHashMap::default(),
         room: usize::MAX,
         complete: true,
-        watch: watch.clone(),
+        monitor: monitor.clone(),
         rates: vec![0.0; problem.commands()],
     };
-    seasons.node(problem.initial.clone(), &watch);
+    seasons.node(problem.initial.clone(), &monitor);
     let (most, mut exits) = (MOST_NODES.min(MOST_LEVELS / cuts.len()), Vec::new());
     for bin in cuts.windows(2) {
         // Some room is always left for what later events lead to.
@@ -152,24 +152,24 @@ fn cuts(problem: &Problem) -> Option<Vec<f64>> {
 
 impl<'a> Seasons<'a> {
     /// A state for which there is no room counts as a miss.
-    fn node(&mut self, state: Vec<f64>, watch: &Watch<'_>) -> u32 {
-        if let Some(verdict) = watch.verdict() {
+    fn node(&mut self, state: Vec<f64>, monitor: &Monitor<'_>) -> u32 {
+        if let Some(verdict) = monitor.verdict() {
             return if verdict == Verdict::Hit { HIT } else { MISS };
         }
-        let key = Keys::monitored(self.keys.key(self.problem, 0, &state), watch.progress.label());
+        let key = Keys::monitored(self.keys.key(self.problem, 0, &state), monitor.progress.label());
         if !self.numbers.contains_key(&key) && self.nodes.len() < self.room {
             self.numbers.insert(key, self.nodes.len() as u32);
-            let (automaton, successors) = (watch.progress.state, vec![None; self.rates.len()]);
+            let (automaton, successors) = (monitor.progress.state, vec![None; self.rates.len()]);
             self.nodes.push(Node { key, state, automaton, successors });
         }
         self.complete &= self.numbers.contains_key(&key);
         self.numbers.get(&key).copied().unwrap_or(MISS)
     }
 
-    fn unpack(&self, node: usize) -> (Vec<f64>, Watch<'a>) {
-        let mut watch = self.watch.clone();
-        watch.progress.state = self.nodes[node].automaton;
-        (self.nodes[node].state.clone(), watch)
+    fn unpack(&self, node: usize) -> (Vec<f64>, Monitor<'a>) {
+        let mut monitor = self.monitor.clone();
+        monitor.progress.state = self.nodes[node].automaton;
+        (self.nodes[node].state.clone(), monitor)
     }
 
     /// Adds a node's jumps at one time: from where, to where, and how fast.
@@ -181,10 +181,10 @@ impl<'a> Seasons<'a> {
             let rate = self.rates[command];
             if rate > 0.0 && rate.is_finite() {
                 let to = self.nodes[node].successors[command].unwrap_or_else(|| {
-                    let (mut state, mut watch) = self.unpack(node);
+                    let (mut state, mut monitor) = self.unpack(node);
                     let sound = problem.fire(&mut state, command);
-                    watch.enter(Now { valuation: problem.valuation(&state), ..Now::default() });
-                    if sound { self.node(state, &watch) } else { MISS }
+                    monitor.enter(Now { valuation: problem.valuation(&state), ..Now::default() });
+                    if sound { self.node(state, &monitor) } else { MISS }
                 });
                 self.nodes[node].successors[command] = Some(to);
                 jumps.push((node as u32, to, rate));
@@ -196,17 +196,17 @@ impl<'a> Seasons<'a> {
     fn pass(&mut self, time: f64) -> Vec<u32> {
         let (problem, mut exits) = (self.problem, vec![MISS, HIT]);
         for node in 2..self.nodes.len() {
-            let (mut state, mut watch) = self.unpack(node);
+            let (mut state, mut monitor) = self.unpack(node);
             let happened = problem.run_events_at(self.schedule, &mut state, time, &mut ());
             let now = Now { valuation: problem.valuation(&state), time, steps: 0 };
             if happened == Ok(true) {
-                watch.meet(now)
+                monitor.meet(now)
             } else {
-                watch.wake(now)
+                monitor.wake(now)
             }
-            exits.push(if happened.is_ok() { self.node(state, &watch) } else { MISS });
+            exits.push(if happened.is_ok() { self.node(state, &monitor) } else { MISS });
         }
-        self.watch.wake(Now { time, ..Now::default() });
+        self.monitor.wake(Now { time, ..Now::default() });
         exits
     }
 }

@@ -56,7 +56,7 @@ fn advance<C: Code<N, K>, const N: usize, const K: usize>(
     if const { C::SPECIALISED && K <= SPECIALISED_COMMANDS }
         && level != VectorLevel::Scalar
         && (mode.weighted || !trains)
-        && !(mode.careful | mode.mixed | mode.sliced | mode.earning)
+        && !(mode.careful | mode.sliced | mode.earning)
     {
         if !lanes.live.is_power_of_two() && lanes.width() > LANES / 2 {
             let copy = match (mode.timed, mode.weighted, trains | mode.tabled) {
@@ -152,11 +152,9 @@ fn run<
         Setting { constants, ..setting },
         #[inline(always)]
         |step: &mut Step| {
-            let Step { state, lambdas, ratios, mode, .. } = &*step;
+            let Step { state, lambdas, mode, .. } = &*step;
             // One check, after which the compiler drops those of the indices.
-            assert!(
-                state.len() >= N && (!mode.weighted || (lambdas.len() >= K && !ratios.is_empty()))
-            );
+            assert!(state.len() >= N && (!mode.weighted || lambdas.len() >= K));
             if const { !C::WRITES.is_empty() } {
                 step.run::<V, W, _>(token, &mut Listed { rates, starts: sums, code }, budget)
             } else if const { BARE && K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {

@@ -11,7 +11,7 @@ pub struct Kernel {
     pub(crate) valuation: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
     pub(crate) distance: fn(property: usize, constants: &[f64], state: &[f64], aims: u64) -> f64,
     pub(crate) reward: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
-    /// The cost of a step in units of work, one being a step of a small model, and what each tilt
+    /// The cost of a step in units of work, one being a step of a small model, and what a tilt
     /// adds. They are counts, so that no decision reads the clock.
     pub(crate) step_cost: f64,
     pub(crate) tilt_cost: f64,

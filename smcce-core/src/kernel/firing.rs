@@ -166,21 +166,20 @@ impl Step<'_> {
         }
     }
 
-    /// Multiplies each ratio by the chosen command's lambda.
+    /// Multiplies the ratio by the chosen command's lambda.
     #[inline(always)]
     fn weigh<V: Vector, const K: usize>(&mut self, aim: Aim<'_, V, K>) {
         let (Aim { token, first, .. }, one) = (aim, V::splat(aim.token, 1.0));
-        for tilt in 0..if self.mode.mixed { self.ratios.len() } else { 1 } {
-            let (ratio, lambdas) = (&mut self.ratios[tilt], &self.lambdas[tilt * K..][..K]);
-            let mut factor = one;
-            for later in 0..K {
-                let (k, lambda) = (K - 1 - later, lambdas[K - 1 - later].get(token, first));
-                factor = if later == 0 { lambda } else { V::select(aim.up_to(k), lambda, factor) };
-            }
-            if !self.mode.timed {
-                factor = factor * ratio.pending.get(token, first);
-            }
-            ratio.multiply(token, first, V::select(aim.fired(), factor, one));
+        let lambdas = &self.lambdas[..K];
+        let mut factor = one;
+        for later in 0..K {
+            let k = K - 1 - later;
+            let lambda = lambdas[k].get(token, first);
+            factor = if later == 0 { lambda } else { V::select(aim.up_to(k), lambda, factor) };
         }
+        if !self.mode.timed {
+            factor = factor * self.ratio().pending.get(token, first);
+        }
+        self.ratio().multiply(token, first, V::select(aim.fired(), factor, one));
     }
 }

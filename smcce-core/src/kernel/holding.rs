@@ -20,9 +20,6 @@ pub(super) struct Stay<V: Vector> {
     pub first: usize,
     /// Where a command can fire, though the alarm may come before it.
     pub ready: V::Mask,
-    total: V,
-    /// The time until the jump or the alarm.
-    time: V,
     /// In training, the exposure of a rate of one.
     pub exposure: V,
 }
@@ -82,32 +79,20 @@ impl Step<'_> {
         }
         let over = if mode.sensing { total } else { tilted };
         let exposure = if mode.timed || !mode.gather { time } else { one / over };
-        let stay = Stay { first, ready, total, time, exposure };
+        // The ratio gains `exp((total - tilted) time)`, or without time `total / tilted` at the jump.
         if mode.weighted {
-            self.weigh_stay(token, 0, stay, tilted);
+            let ratio = self.ratio();
+            if mode.timed {
+                let drift: V = ratio.drift.get(token, first);
+                ratio.drift.set(first, drift.add_where(ready, (total - tilted) * time));
+            } else {
+                ratio.pending.set(first, total / tilted);
+            }
         }
-        stay
+        Stay { first, ready, exposure }
     }
 
-    /// A tilt's ratio gains `exp((total - tilted) time)`, or without time `total / tilted` at the jump.
-    #[inline(always)]
-    pub fn weigh_stay<V: Vector>(
-        &mut self,
-        token: V::Token,
-        tilt: usize,
-        stay: Stay<V>,
-        tilted: V,
-    ) {
-        let (ratio, Stay { first, ready, total, time, .. }) = (&mut self.ratios[tilt], stay);
-        if self.mode.timed {
-            let drift: V = ratio.drift.get(token, first);
-            ratio.drift.set(first, drift.add_where(ready, (total - tilted) * time));
-        } else {
-            ratio.pending.set(first, total / tilted);
-        }
-    }
-
-    /// Where all `K` rates are at hand: weighs the stay under the other tilts, and adds its exposure.
+    /// In training, where all `K` rates are at hand: adds the stay to their exposures.
     #[inline(always)]
     pub fn account<V: Vector, const K: usize>(
         &mut self,
@@ -116,13 +101,6 @@ impl Step<'_> {
         rates: &impl Values<V>,
     ) {
         let first = stay.first;
-        for tilt in 1..if self.mode.mixed { self.ratios.len() } else { 1 } {
-            let (lambdas, mut tilted) = (&self.lambdas[tilt * K..][..K], V::splat(token, 0.0));
-            for k in 0..K {
-                tilted = lambdas[k].get::<V>(token, first).fused(rates.at(k), tilted);
-            }
-            self.weigh_stay(token, tilt, stay, tilted);
-        }
         if self.mode.gather {
             let sums = &mut self.lanes.sums[..K];
             for k in 0..K {
@@ -134,11 +112,12 @@ impl Step<'_> {
 
     /// For a form that fires one lane at a time: weighs its jump, and counts it.
     #[inline(always)]
-    pub fn weigh_jump(&mut self, lane: usize, command: usize, commands: usize) {
-        for tilt in 0..if self.mode.weighted { self.ratios.len() } else { 0 } {
-            let (ratio, lambda) =
-                (&mut self.ratios[tilt], self.lambdas[tilt * commands + command][lane]);
-            let factor = if self.mode.timed { lambda } else { lambda * ratio.pending[lane] };
+    pub fn weigh_jump(&mut self, lane: usize, command: usize) {
+        if self.mode.weighted {
+            let timed = self.mode.timed;
+            let lambda = self.lambdas[command][lane];
+            let ratio = self.ratio();
+            let factor = if timed { lambda } else { lambda * ratio.pending[lane] };
             ratio.multiply::<f64>((), lane, factor);
         }
         if self.mode.gather {

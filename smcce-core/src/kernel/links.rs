@@ -4,9 +4,9 @@ use super::row::{ALL_LANES, LANES, Row, lanes_of};
 use crate::lanes::Vector;
 
 /// A state's place among the entries, of which it has one for each command.
-pub(crate) type Node = u32;
+pub(crate) type MemoNode = u32;
 /// The first entries belong to no state. They have lambdas of one, and no links.
-pub(crate) const NO_NODE: Node = 0;
+pub(crate) const NO_NODE: MemoNode = 0;
 
 /// Whether a guide raises a command or lowers it, if it does either by much.
 pub(crate) type Side = Option<bool>;
@@ -29,7 +29,7 @@ impl Entry {
 
     /// The lambda must be rounded.
     #[inline(always)]
-    pub(crate) fn new(lambda: f64, link: Node) -> Entry {
+    pub(crate) fn new(lambda: f64, link: MemoNode) -> Entry {
         Entry(lambda.to_bits() | u64::from(link))
     }
 
@@ -39,8 +39,8 @@ impl Entry {
     }
 
     #[inline(always)]
-    fn link(self) -> Node {
-        (self.0 & LINK) as Node
+    fn link(self) -> MemoNode {
+        (self.0 & LINK) as MemoNode
     }
 }
 
@@ -49,7 +49,7 @@ pub(crate) struct Links {
     /// Lent for the time of some steps. Without any, no link is followed.
     pub entries: Vec<Entry>,
     /// Where each lane is.
-    pub nodes: [Node; LANES],
+    pub nodes: [MemoNode; LANES],
     /// The lanes of the earlier of two blocks.
     pub elders: u32,
     /// The links that were followed by the other lanes and by those, and whether any lambdas

@@ -210,7 +210,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
         }
         if step.mode.weighted | step.mode.gather {
             for lane in lanes_of(fired) {
-                step.weigh_jump(lane, step.lanes.command[lane] as usize, K);
+                step.weigh_jump(lane, step.lanes.command[lane] as usize);
             }
         }
     }

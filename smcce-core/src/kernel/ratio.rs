@@ -6,7 +6,7 @@ use super::row::Row;
 use crate::lanes::Vector;
 use crate::lanes::math::{MANTISSA, ONE};
 
-/// A path's density under one tilt over its true density: `mantissa 2^exponent e^drift`.
+/// A path's density under the tilt over its true density: `mantissa 2^exponent e^drift`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Ratio {
     pub mantissa: Row,
@@ -27,11 +27,9 @@ impl Ratio {
         self.mantissa.set(first, V::of_bits(mantissa));
     }
 
-    /// A lane's ratio times the tilt's share of the mixture, as the mantissa and the logarithm of
-    /// the rest.
+    /// A lane's ratio, as the mantissa and the logarithm of the rest.
     #[inline(always)]
-    pub(crate) fn density(&self, lane: usize, ln_share: f64) -> (f64, f64) {
-        let ln_scale = self.exponent[lane].cast_signed() as f64 * LN_2 + self.drift[lane];
-        (self.mantissa[lane], ln_share + ln_scale)
+    pub(crate) fn density(&self, lane: usize) -> (f64, f64) {
+        (self.mantissa[lane], self.exponent[lane].cast_signed() as f64 * LN_2 + self.drift[lane])
     }
 }

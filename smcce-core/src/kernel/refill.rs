@@ -83,7 +83,8 @@ impl Lanes {
         }
         let zero = V::splat(token, 0.0);
         self.time.replace(token, first, vacant, zero);
-        for ratio in &mut self.ratios {
+        if self.mode.weighted {
+            let ratio = &mut self.ratio;
             ratio.mantissa.replace(token, first, vacant, V::splat(token, 1.0));
             ratio.exponent.replace::<V>(token, first, vacant, zero.into_bits());
             if self.mode.timed {

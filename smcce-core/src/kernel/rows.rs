@@ -23,10 +23,8 @@ pub(crate) struct Mode {
     pub property: usize,
     /// Draw holding times; otherwise run the embedded chain.
     pub timed: bool,
-    /// Sample under the first tilt, and keep the ratio of each.
+    /// Sample under the lambdas, and keep the likelihood ratio.
     pub weighted: bool,
-    /// There is more than one tilt.
-    pub mixed: bool,
     /// There are bounds to watch.
     pub tabled: bool,
     /// Sum each command's firings and exposure, for training.
@@ -111,13 +109,12 @@ pub(crate) struct Lanes {
     pub valuation: Row,
     pub command: Row<u64>,
     pub refused: Vec<Row>,
-    /// For each tilt, a row a command. The first tilt is the one that the lane samples from.
+    /// A row for each command; none in plain simulation.
     pub lambdas: Vec<Row>,
     pub links: Links,
     /// For each command, one; or zero if it is left out.
     pub kept: Vec<f64>,
-    /// One for each tilt; none in plain simulation.
-    pub ratios: Vec<Ratio>,
+    pub ratio: Ratio,
     pub bounds: Vec<Bounds>,
     /// The rows of `state` past the variables that are kept up to date, each with its aims.
     pub distances: Vec<(usize, u64)>,
@@ -143,12 +140,12 @@ pub(crate) struct Lanes {
 
 impl Lanes {
     /// Idle lanes in the initial state.
-    pub(crate) fn new(initial: &[f64], commands: usize, tilts: usize) -> Lanes {
+    pub(crate) fn new(initial: &[f64], commands: usize, mode: Mode) -> Lanes {
         Lanes {
+            mode,
             state: initial.iter().map(|&value| Row::filled(value)).collect(),
             refused: vec![Row::default(); initial.len()],
-            lambdas: vec![Row::filled(1.0); tilts * commands],
-            ratios: vec![Ratio::default(); tilts],
+            lambdas: vec![Row::filled(1.0); if mode.weighted { commands } else { 0 }],
             sums: vec![Default::default(); commands],
             spans: initial.iter().map(|&value| [Row::filled(value); 2]).collect(),
             room: vec![Row::default(); 2 * commands],
@@ -189,14 +186,12 @@ impl Lanes {
         self.ledger.iter_mut().for_each(|ledger| ledger.retilt(lane, index, lambda));
     }
 
-    /// Changes those of one tilt.
+    /// Changes all of them.
     #[inline(always)]
-    pub(crate) fn set_lambdas(&mut self, lane: usize, tilt: usize, lambdas: &[f64]) {
-        let rows = &mut self.lambdas[tilt * lambdas.len()..][..lambdas.len()];
+    pub(crate) fn set_lambdas(&mut self, lane: usize, lambdas: &[f64]) {
+        let rows = &mut self.lambdas[..lambdas.len()];
         match &mut self.ledger {
-            Some(ledger) if self.cleared >> lane & 1 == 0 => {
-                ledger.retilt_all((lane, tilt), rows, lambdas)
-            }
+            Some(ledger) if self.cleared >> lane & 1 == 0 => ledger.retilt_all(lane, rows, lambdas),
             _ => rows.iter_mut().zip(lambdas).for_each(|(row, &lambda)| row[lane] = lambda),
         }
     }
@@ -216,9 +211,9 @@ impl Lanes {
         unit - 1.0
     }
 
-    /// Multiplies a path's density under one tilt.
-    pub(crate) fn reweigh(&mut self, tilt: usize, lane: usize, factor: f64) {
-        self.ratios[tilt].multiply::<f64>((), lane, factor);
+    /// Multiplies a path's density under the tilt.
+    pub(crate) fn reweigh(&mut self, lane: usize, factor: f64) {
+        self.ratio.multiply::<f64>((), lane, factor);
     }
 
     /// Keeps the state that some updates would have led to, out of a range.

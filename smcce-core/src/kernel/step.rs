@@ -48,9 +48,14 @@ pub(super) struct Step<'a> {
     /// Moved out of the lanes, so that the compiler knows that no store changes where they are.
     pub state: &'a mut [Row],
     pub lambdas: &'a mut [Row],
-    pub ratios: &'a mut [Ratio],
-    /// Local stand-ins for the lanes' draws and times.
-    copies: Option<(&'a mut Draws, &'a mut Row)>,
+    copies: Option<Copies<'a>>,
+}
+
+/// Local stand-ins for some fields of the lanes.
+struct Copies<'a> {
+    draws: &'a mut Draws,
+    time: &'a mut Row,
+    ratio: &'a mut Ratio,
 }
 
 /// Undoes a `take`. What that left behind holds no memory, which the compiler would look for.
@@ -65,7 +70,6 @@ impl Lanes {
     pub(super) fn lend<T>(&mut self, setting: Setting, work: impl FnOnce(&mut Step) -> T) -> T {
         let Setting { constants, mode, width } = setting;
         let (mut state, mut lambdas) = (take(&mut self.state), take(&mut self.lambdas));
-        let mut ratios = take(&mut self.ratios);
         self.signals = Signals::default();
         let outcome = work(&mut Step {
             constants,
@@ -74,12 +78,10 @@ impl Lanes {
             lanes: self,
             state: &mut state,
             lambdas: &mut lambdas,
-            ratios: &mut ratios,
             copies: None,
         });
         give_back(&mut self.state, state);
         give_back(&mut self.lambdas, lambdas);
-        give_back(&mut self.ratios, ratios);
         outcome
     }
 }
@@ -127,18 +129,17 @@ impl<'a> Step<'a> {
         let (mut draws, mut time, mut state) =
             (self.lanes.draws, self.lanes.time, [Row::default(); N]);
         state.copy_from_slice(&self.state[..N]);
-        let mut ratios = [if self.mode.weighted { self.ratios[0] } else { Ratio::default() }];
+        let mut ratio = if self.mode.weighted { self.lanes.ratio } else { Ratio::default() };
         let outcome = work(&mut Step {
             lanes: self.lanes,
             state: &mut state,
             lambdas: self.lambdas,
-            ratios: &mut ratios,
-            copies: Some((&mut draws, &mut time)),
+            copies: Some(Copies { draws: &mut draws, time: &mut time, ratio: &mut ratio }),
             ..*self
         });
         self.state[..N].copy_from_slice(&state);
         if self.mode.weighted {
-            self.ratios[0] = ratios[0];
+            self.lanes.ratio = ratio;
         }
         (self.lanes.draws.random, self.lanes.time) = (draws.random, time);
         outcome
@@ -147,8 +148,16 @@ impl<'a> Step<'a> {
     #[inline(always)]
     pub fn draws_and_time(&mut self) -> (&mut Draws, &mut Row) {
         match &mut self.copies {
-            Some((draws, time)) => (draws, time),
+            Some(copies) => (copies.draws, copies.time),
             None => (&mut self.lanes.draws, &mut self.lanes.time),
+        }
+    }
+
+    #[inline(always)]
+    pub fn ratio(&mut self) -> &mut Ratio {
+        match &mut self.copies {
+            Some(copies) => copies.ratio,
+            None => &mut self.lanes.ratio,
         }
     }
 

@@ -1,6 +1,6 @@
 //! A property's bounds as numbers: when each window opens and closes.
 
-use super::{Clock, Edge, Fault, FaultKind, Formula, Kind};
+use super::{Clock, Edge, Fault, FaultKind, Formula, Kind, Problem};
 
 /// The moment at which one timer's window opens or closes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,6 +132,18 @@ impl Windows {
             moments.iter().map(unit).collect()
         });
         (self.stretches.is_empty() && !mixed).then_some((deadline, shape))
+    }
+}
+
+impl Problem {
+    /// Where a guide's clock begins to count the age of a "holds for d" stretch in real time.
+    ///
+    /// While one is under way, that clock is this offset plus the age of the first such stretch.
+    /// Otherwise it is the time, held just below the offset.
+    pub(crate) fn guide_stretch_offset(&self) -> f64 {
+        let timed = self.windows.stretches.iter().filter(|stretch| stretch.clock == Clock::Time);
+        let longest = timed.map(|stretch| stretch.duration).fold(0.0, f64::max);
+        2.0 * (self.windows.deadlines().last().copied().unwrap_or(0.0) + longest)
     }
 }
 

@@ -4,7 +4,7 @@ use super::Event;
 use super::referee::Referee;
 use crate::execute::Stop;
 use crate::model::{Error, Follower, Log, Problem};
-use crate::simulate::{Course, Sight, Times};
+use crate::simulate::{Pause, TimeGrid, Trajectories};
 
 /// The looks at a path between two looks at whether to stop.
 const PATIENCE: u64 = 1024;
@@ -16,11 +16,11 @@ const PATIENCE: u64 = 1024;
 pub struct Events {
     problem: Problem,
     referee: Option<Referee>,
-    course: Course,
+    trajectories: Trajectories,
     stop: Stop,
     seed: u64,
     until: f64,
-    grid: Option<Times>,
+    grid: Option<TimeGrid>,
     /// The events given so far.
     given: u64,
     event: Event,
@@ -36,12 +36,12 @@ pub struct Events {
 impl Events {
     pub(super) fn new(
         (problem, referee): (Problem, Option<Referee>),
-        mut course: Course,
+        mut trajectories: Trajectories,
         (stop, seed): (Stop, u64),
         until: f64,
-        grid: Option<Times>,
+        grid: Option<TimeGrid>,
     ) -> Events {
-        course.start(&problem, 0, Some(0));
+        trajectories.start(&problem, 0, Some(0));
         let opening = if grid.is_some() { Log::default() } else { problem.opening.clone() };
         let event =
             Event::at_start(&problem, opening.get(0).map_or(&problem.initial, |first| first.1));
@@ -49,7 +49,7 @@ impl Events {
             pending: (opening, 1),
             problem,
             referee,
-            course,
+            trajectories,
             stop,
             seed,
             until,
@@ -91,29 +91,29 @@ impl Events {
         if self.is_decided() {
             return Ok(false);
         }
-        let (before, stop) = (self.course.steps(0), std::mem::take(&mut self.stop));
-        let sight = match self.grid {
+        let (before, stop) = (self.trajectories.steps(0), std::mem::take(&mut self.stop));
+        let pause = match self.grid {
             Some(grid) => {
                 self.run_until(grid.at(self.given - 1), &|| stop.requested()).map(|()| None)
             }
             None => self.look(self.until, &|| stop.requested()),
         };
         self.stop = stop;
-        Ok(match sight? {
-            Some(Sight::Jumped { command, .. }) => {
+        Ok(match pause? {
+            Some(Pause::Jumped { command, .. }) => {
                 self.event.command = Some(self.problem.definition.commands[command].name);
                 self.show();
                 true
             }
-            Some(Sight::Logged { .. }) => {
+            Some(Pause::Logged { .. }) => {
                 self.pending.0.clear();
-                let entries = self.course.log().into_iter().flat_map(Log::iter);
+                let entries = self.trajectories.log().into_iter().flat_map(Log::iter);
                 entries.for_each(|(cause, state)| self.pending.0.see(cause, state));
                 self.pending.1 = 0;
                 self.give_pending()
             }
             // A state that lasts was shown on the grid already, unless it is new.
-            _ if self.absorbed && self.is_decided() => self.course.steps(0) > before,
+            _ if self.absorbed && self.is_decided() => self.trajectories.steps(0) > before,
             _ => self.grid.is_some() && !self.interrupted,
         })
     }
@@ -130,33 +130,33 @@ impl Events {
     }
 
     /// Gives the next jump if that is watched and comes by `until`, and sets the event's time.
-    fn look(&mut self, until: f64, give_up: &dyn Fn() -> bool) -> Result<Option<Sight>, Error> {
+    fn look(&mut self, until: f64, give_up: &dyn Fn() -> bool) -> Result<Option<Pause>, Error> {
         let every_jump = self.grid.is_none() || self.referee.is_some();
         loop {
             let time = self.referee.as_ref().map_or(until, |referee| referee.alarm.min(until));
-            self.course.aim(&self.problem, 0, time, every_jump);
-            let mut sight = [self.absorbed.then_some(Sight::Absorbed)];
+            self.trajectories.aim(&self.problem, 0, time, every_jump);
+            let mut pause = [self.absorbed.then_some(Pause::Absorbed)];
             self.looks += 1;
             let mut asks = self.looks.is_multiple_of(PATIENCE);
-            while sight[0].is_none() || asks {
+            while pause[0].is_none() || asks {
                 if asks && give_up() {
                     self.interrupted = true;
                     return Ok(None);
                 }
-                if sight[0].is_none() {
-                    self.course.advance(&self.problem, &mut sight)?;
+                if pause[0].is_none() {
+                    self.trajectories.advance(&self.problem, &mut pause)?;
                 }
-                asks = sight[0].is_none();
+                asks = pause[0].is_none();
             }
-            self.absorbed = sight[0] == Some(Sight::Absorbed);
-            if let Some(Sight::Jumped { time, .. } | Sight::Logged { time }) = sight[0] {
-                let first = self.course.log().and_then(|log| log.get(0));
+            self.absorbed = pause[0] == Some(Pause::Absorbed);
+            if let Some(Pause::Jumped { time, .. } | Pause::Logged { time }) = pause[0] {
+                let first = self.trajectories.log().and_then(|log| log.get(0));
                 let by_command = first.is_none_or(|(cause, _)| cause < self.problem.commands());
                 if let Some(referee) = &mut self.referee {
-                    referee.moved(self.course.state(0, time), time, by_command);
+                    referee.moved(self.trajectories.state(0, time), time, by_command);
                 }
                 self.event.time = time;
-                return Ok(sight[0]);
+                return Ok(pause[0]);
             } else if self.is_decided() {
                 return Ok(None);
             }
@@ -169,12 +169,12 @@ impl Events {
     }
 
     fn show(&mut self) {
-        self.event.state.read(&self.problem, self.course.state(0, self.event.time));
+        self.event.state.read(&self.problem, self.trajectories.state(0, self.event.time));
     }
 
     /// Starts the path with another number, for [`Events::run_until`].
     pub(super) fn restart(&mut self, number: u64) {
-        self.course.start(&self.problem, 0, Some(number));
+        self.trajectories.start(&self.problem, 0, Some(number));
         self.referee.iter_mut().for_each(Referee::restart);
         (self.absorbed, self.event.time) = (false, 0.0);
     }
@@ -184,7 +184,7 @@ impl Events {
     }
 
     pub(super) fn steps(&self) -> u64 {
-        self.course.steps(0)
+        self.trajectories.steps(0)
     }
 
     fn give_pending(&mut self) -> bool {

@@ -7,7 +7,7 @@ use super::Events;
 use crate::execute::{Executor, Halt, Meter, Summary};
 use crate::kernel::LANES;
 use crate::model::{Error, Problem};
-use crate::simulate::{Course, Sight};
+use crate::simulate::{Pause, Trajectories};
 
 /// Sees every path once at each time of a grid.
 pub(super) trait Collector: Summary {
@@ -17,7 +17,7 @@ pub(super) trait Collector: Summary {
 
 /// How a block runs its paths.
 pub(super) enum Runner {
-    Together(Box<Course>),
+    Together(Box<Trajectories>),
     /// A property has to watch each jump.
     OneByOne(Box<Events>),
 }
@@ -48,7 +48,9 @@ impl Many<'_> {
                 let (count, mut collector) = (numbers.end - numbers.start, empty());
                 let looks = (times, &mut collector);
                 let steps = runner().and_then(|runner| match runner {
-                    Runner::Together(course) => together(problem, *course, numbers, looks, give_up),
+                    Runner::Together(trajectories) => {
+                        together(problem, *trajectories, numbers, looks, give_up)
+                    }
                     Runner::OneByOne(events) => one_by_one(*events, numbers, looks, give_up),
                 });
                 match steps {
@@ -81,36 +83,36 @@ impl Many<'_> {
 /// Gives the steps, unless the block gave up.
 fn together(
     problem: &Problem,
-    mut course: Course,
+    mut trajectories: Trajectories,
     mut numbers: Range<u64>,
     (times, collector): (&[f64], &mut impl Collector),
     give_up: &dyn Fn() -> bool,
 ) -> Result<Option<u64>, Error> {
     let (mut values, mut steps) = (Vec::new(), 0);
-    let (mut next, mut sights) = ([0; LANES], [None; LANES]);
+    let (mut next, mut pauses) = ([0; LANES], [None; LANES]);
     for lane in 0..LANES {
-        course.start(problem, lane, numbers.next());
-        course.aim(problem, lane, times[0], false);
+        trajectories.start(problem, lane, numbers.next());
+        trajectories.aim(problem, lane, times[0], false);
     }
     let mut passes = 0_u64;
-    while !course.is_idle() {
+    while !trajectories.is_idle() {
         passes += 1;
         if passes.is_multiple_of(8) && give_up() {
             return Ok(None);
         }
-        course.advance(problem, &mut sights)?;
-        for (lane, sight) in sights.iter().enumerate().filter(|(_, sight)| sight.is_some()) {
-            let end = if *sight == Some(Sight::Absorbed) { times.len() } else { next[lane] + 1 };
+        trajectories.advance(problem, &mut pauses)?;
+        for (lane, pause) in pauses.iter().enumerate().filter(|(_, pause)| pause.is_some()) {
+            let end = if *pause == Some(Pause::Absorbed) { times.len() } else { next[lane] + 1 };
             for (index, &time) in times.iter().enumerate().take(end).skip(next[lane]) {
-                problem.outputs(course.state(lane, time), &mut values);
+                problem.outputs(trajectories.state(lane, time), &mut values);
                 collector.see(index, &values);
             }
             next[lane] = end % times.len();
             if end == times.len() {
-                steps += course.steps(lane);
-                course.start(problem, lane, numbers.next());
+                steps += trajectories.steps(lane);
+                trajectories.start(problem, lane, numbers.next());
             }
-            course.aim(problem, lane, times[next[lane]], false);
+            trajectories.aim(problem, lane, times[next[lane]], false);
         }
     }
     Ok(Some(steps))

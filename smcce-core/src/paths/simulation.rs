@@ -12,7 +12,7 @@ use super::{Ensemble, Events, Histogram};
 use crate::execute::{Executor, Listener, Meter, Progress, Ranks, Resources, Stop};
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Definition, Error, Generated, Problem, Property};
-use crate::simulate::{Course, Times};
+use crate::simulate::{TimeGrid, Trajectories};
 
 /// The most figures that an ensemble holds.
 const MOST_FIGURES: u64 = 2_000_000;
@@ -115,9 +115,9 @@ impl Simulation {
 
     fn events_of(&self, stop: Stop, seed: u64) -> Result<Events, Error> {
         let (problem, referee) = (self.problem()?, self.referee()?);
-        let grid = self.every.map(|every| Times { every, until: self.until });
-        let course = self.course(&problem, seed);
-        Ok(Events::new((problem, referee), course, (stop, seed), self.until, grid))
+        let grid = self.every.map(|every| TimeGrid { every, until: self.until });
+        let trajectories = self.trajectories(&problem, seed);
+        Ok(Events::new((problem, referee), trajectories, (stop, seed), self.until, grid))
     }
 
     /// Means and standard deviations over many paths, on the grid or else at 101 even times.
@@ -177,7 +177,7 @@ impl Simulation {
         let ((problem, times), executor) =
             Executor::start(&self.resources, ranks, &task, prepared)?;
         let runner = || match self.stop {
-            None => Ok(Runner::Together(Box::new(self.course(&problem, executor.seed)))),
+            None => Ok(Runner::Together(Box::new(self.trajectories(&problem, executor.seed)))),
             Some(_) => {
                 Ok(Runner::OneByOne(Box::new(self.events_of(Stop::default(), executor.seed)?)))
             }
@@ -202,7 +202,7 @@ impl Simulation {
         } else {
             self.until / 100.0
         };
-        let grid = Times { every: self.every.unwrap_or(even.max(least)), until: self.until };
+        let grid = TimeGrid { every: self.every.unwrap_or(even.max(least)), until: self.until };
         let figures =
             grid.count().saturating_mul(self.definition.output_names().count().max(1) as u64);
         if figures > MOST_FIGURES {
@@ -248,7 +248,12 @@ impl Simulation {
         Err(Error::Setting(cause))
     }
 
-    fn course(&self, problem: &Problem, seed: u64) -> Course {
-        Course::new(problem, Stream::new(seed, 0), self.resources.level, self.resources.max_steps)
+    fn trajectories(&self, problem: &Problem, seed: u64) -> Trajectories {
+        Trajectories::new(
+            problem,
+            Stream::new(seed, 0),
+            self.resources.level,
+            self.resources.max_steps,
+        )
     }
 }

@@ -11,7 +11,7 @@ use crate::execute::{Halt, Sampler};
 use crate::lanes::{Stream, next_unit};
 use crate::model::{Follower, Log, Problem, Schedule};
 use crate::simulate::{Observer, PathView, Verdict};
-use crate::tilt::{Grid, Mixture};
+use crate::tilt::{Grid, Proposal};
 
 /// A path that satisfies the property, up to the moment that decided it.
 ///
@@ -150,11 +150,11 @@ impl Observer for Tracer {
 pub(crate) fn witnesses(
     sampler: &mut Sampler<'_>,
     problem: &Arc<Problem>,
-    mixture: &Mixture,
+    proposal: &Proposal,
     count: usize,
     paths: u64,
 ) -> Result<Vec<Witness>, Halt> {
-    let grid = Grid::new(mixture);
+    let grid = Grid::new(proposal);
     let job = sampler.job(&grid);
     let mut tickets = Vec::new();
     let lottery = |places: std::ops::Range<u64>| Lottery {

@@ -12,6 +12,8 @@ pub(super) struct Corrector {
     floor: f64,
     /// What each command's lambda is multiplied by where it is lowered, and where it is raised.
     factors: [Vec<f64>; 2],
+    /// And what it is multiplied by everywhere.
+    base: Vec<f64>,
     /// Where [`Corrector::correct_all`] leaves them.
     pub lambdas: Vec<f64>,
 }
@@ -31,12 +33,13 @@ pub(super) fn side(ratio: f64) -> Side {
 }
 
 impl Corrector {
-    pub fn new(guide: &Guide, level: VectorLevel) -> Corrector {
+    pub fn new(guide: &Guide, base: &[f64], level: VectorLevel) -> Corrector {
         let factors = [0, 1].map(|side| guide.corrections.iter().map(|own| own[side]).collect());
         Corrector {
             level,
             floor: guide.floor,
             factors,
+            base: base.to_vec(),
             lambdas: vec![1.0; guide.corrections.len()],
         }
     }
@@ -49,9 +52,10 @@ impl Corrector {
         let [raised, lowered] = sides(token, ratio);
         let factor =
             V::select(lowered, V::load(token, &self.factors[0][own.clone()]), V::splat(token, 1.0));
-        let factor = V::select(raised, V::load(token, &self.factors[1][own]), factor);
+        let factor = V::select(raised, V::load(token, &self.factors[1][own.clone()]), factor);
         let lambda =
             ratio.greater(V::splat(token, self.floor).only_where(raised | lowered)) * factor;
+        let lambda = lambda * V::load(token, &self.base[own]);
         Entry::rounded(token, bounded_lambdas(token, lambda))
     }
 

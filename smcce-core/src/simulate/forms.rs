@@ -1,8 +1,8 @@
 //! The ratio of the chances after and before each command, for each form of guide.
 
 use super::Verdict;
+use super::monitor::{Monitor, Now};
 use super::position::{Position, UNKNOWN};
-use super::watch::{Now, Watch};
 use crate::model::Problem;
 use crate::tilt::{Form, Guide, Keys, LEVELS_PER_BIT, Lookup, UNKNOWN_LEVEL, ZERO_LEVEL};
 
@@ -25,7 +25,7 @@ pub(super) struct Ratios<'a> {
     successors: Vec<(u64, u32)>,
     /// Room for a state and its monitor, for each command's level, and for the terms of a passage.
     next: Vec<f64>,
-    watch: Watch<'a>,
+    monitor: Monitor<'a>,
     levels: Vec<i32>,
     terms: Vec<f64>,
 }
@@ -39,7 +39,7 @@ impl<'a> Ratios<'a> {
             values: vec![1.0; problem.commands()],
             successors: vec![(0, UNKNOWN); if guide.form == Form::Cells { REMEMBERED } else { 0 }],
             next: problem.initial.clone(),
-            watch: Watch::new(problem, Now::default()),
+            monitor: Monitor::new(problem, Now::default()),
             levels: vec![0; problem.commands()],
             terms: vec![0.0; guide.cuts.len() + 1],
         }
@@ -52,7 +52,7 @@ impl<'a> Ratios<'a> {
         &mut self,
         position: &mut Position,
         (bin, fired): (usize, Option<usize>),
-        monitor: (&Watch<'_>, Now),
+        monitor: (&Monitor<'_>, Now),
     ) -> Option<&'a [u32]> {
         let fired = fired.filter(|_| position.effects.bin == Some(bin));
         position.effects.bin = Some(bin);
@@ -77,10 +77,10 @@ impl<'a> Ratios<'a> {
     }
 
     #[inline]
-    fn of_cells(&mut self, position: &Position, bin: usize, (watch, now): (&Watch<'_>, Now)) {
+    fn of_cells(&mut self, position: &Position, bin: usize, (monitor, now): (&Monitor<'_>, Now)) {
         let (factor, key) = (&self.guide.factors[0], position.cells[0].0);
         let table = &factor.levels[bin * factor.keys.len()..];
-        let salt = watch.context(now);
+        let salt = monitor.context(now);
         let (mut last, mut highest) = (None, ZERO_LEVEL);
         for command in 0..self.levels.len() {
             let link = self.lookup.keys.spans[command].clone().next();
@@ -93,7 +93,7 @@ impl<'a> Ratios<'a> {
                         position,
                         command,
                         [key.wrapping_add(shift), salt],
-                        (watch, now),
+                        (monitor, now),
                     ) {
                         HIT => 0,
                         MISS => ZERO_LEVEL,
@@ -105,7 +105,7 @@ impl<'a> Ratios<'a> {
                 }
             };
         }
-        let own = self.lookup.rows[0].get(&Keys::monitored(key, watch.progress.label()));
+        let own = self.lookup.rows[0].get(&Keys::monitored(key, monitor.progress.label()));
         let own = match own.map_or(UNKNOWN_LEVEL, |&row| table[row as usize]) {
             // Without time only the proportions count, so any level will do to divide by.
             UNKNOWN_LEVEL | ZERO_LEVEL if !self.problem.timed() && highest > ZERO_LEVEL + 1 => {
@@ -129,21 +129,21 @@ impl<'a> Ratios<'a> {
         position: &Position,
         command: usize,
         [key, salt]: [u64; 2],
-        (watch, now): (&Watch<'_>, Now),
+        (monitor, now): (&Monitor<'_>, Now),
     ) -> u32 {
         let slot = (key ^ salt).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - REMEMBERED.ilog2());
         let known = &mut self.successors[slot as usize];
         if known.0 != key ^ salt {
             self.next.copy_from_slice(&position.state);
             self.problem.fire(&mut self.next, command);
-            self.watch.restart(watch);
-            let (watch, valuation) = (&mut self.watch, self.problem.valuation(&self.next));
-            watch.enter(Now { valuation, steps: now.steps + 1, ..now });
-            let row = match watch.verdict() {
+            self.monitor.restart(monitor);
+            let (monitor, valuation) = (&mut self.monitor, self.problem.valuation(&self.next));
+            monitor.enter(Now { valuation, steps: now.steps + 1, ..now });
+            let row = match monitor.verdict() {
                 Some(Verdict::Hit) => HIT,
                 Some(_) => MISS,
                 None => *self.lookup.rows[0]
-                    .get(&Keys::monitored(key, watch.progress.label()))
+                    .get(&Keys::monitored(key, monitor.progress.label()))
                     .unwrap_or(&UNKNOWN),
             };
             *known = (key ^ salt, row);

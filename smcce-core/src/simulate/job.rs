@@ -1,8 +1,8 @@
 //! What a batch of paths is asked to do, and what its observer gets to see.
 
-use super::flight::Flight;
-use super::{Gauge, Score};
-use crate::kernel::{Lanes, Ratio, Side};
+use super::path_state::PathState;
+use super::{ImportanceFunction, Score};
+use crate::kernel::{Lanes, Side};
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Log, Problem};
 use crate::tilt::Grid;
@@ -18,8 +18,8 @@ pub(crate) struct Job<'a> {
     /// The batch ends early once it has taken this much work.
     pub most_work: f64,
     /// Scores the paths.
-    pub gauge: Option<&'a Gauge>,
-    /// With a gauge, a path ends as a hit as soon as it scores this well.
+    pub importance: Option<&'a ImportanceFunction>,
+    /// With `importance`, a path ends as a hit as soon as it scores this well.
     pub cut: Score,
 }
 
@@ -85,7 +85,7 @@ pub(crate) struct Counts {
 
 /// One path in flight.
 pub(crate) struct PathView<'a> {
-    pub(super) flight: &'a Flight<'a>,
+    pub(super) path: &'a PathState<'a>,
     pub(super) lanes: &'a Lanes,
     pub(super) grid: &'a Grid,
     pub(super) lane: usize,
@@ -103,20 +103,20 @@ impl PathView<'_> {
     }
 
     pub(crate) fn steps(&self) -> u64 {
-        self.flight.now.steps
+        self.path.now.steps
     }
 
     pub(crate) fn time(&self) -> f64 {
-        self.flight.clock(true)
+        self.path.clock(true)
     }
 
     pub(crate) fn score(&self) -> Score {
-        self.flight.best
+        self.path.best
     }
 
     /// The command whose jump ended the path; the number of commands if no jump did.
     pub(crate) fn last_command(&self) -> usize {
-        self.flight.last_command
+        self.path.last_command
     }
 
     /// For each command, its firings and its exposure in the current cell.
@@ -140,7 +140,7 @@ impl PathView<'_> {
 
     /// Whether it ended in a state that lasts for ever.
     pub(crate) fn is_stuck(&self) -> bool {
-        self.flight.stuck
+        self.path.stuck
     }
 
     /// Which of the paths in flight it is.
@@ -150,15 +150,15 @@ impl PathView<'_> {
 
     /// Under a guide, each command's lambda in the current cell and the correction within it.
     pub(crate) fn corrected(&self) -> impl Iterator<Item = (f64, Side)> {
-        self.lambdas().zip(self.flight.sides.iter().copied())
+        self.lambdas().zip(self.path.sides.iter().copied())
     }
 
     /// Its bin on each axis of the grid.
     pub(crate) fn bins(&self) -> &[usize] {
-        &self.flight.bins
+        &self.path.bins
     }
 
-    /// The logarithm of its likelihood ratio: its true density over that of the whole mixture.
+    /// The logarithm of its likelihood ratio: its true density over that of the proposal.
     #[inline]
     pub(crate) fn ln_weight(&self) -> f64 {
         let (factor, ln_scale) = self.density();
@@ -168,24 +168,6 @@ impl PathView<'_> {
     /// The inverse of that ratio, as a modest factor and the logarithm of the rest.
     #[inline(always)]
     pub(super) fn density(&self) -> (f64, f64) {
-        match (&self.lanes.ratios[..], self.grid.ln_shares()) {
-            ([], _) => (1.0, 0.0),
-            ([only], [ln_share]) => only.density(self.lane, *ln_share),
-            (ratios, ln_shares) => mixed_density((ratios, ln_shares), self.flight, self.lane),
-        }
+        if self.grid.weighted { self.lanes.ratio.density(self.lane) } else { (1.0, 0.0) }
     }
-}
-
-#[inline(never)]
-fn mixed_density(
-    (ratios, ln_shares): (&[Ratio], &[f64]),
-    flight: &Flight<'_>,
-    lane: usize,
-) -> (f64, f64) {
-    let part = |tilt: usize| ratios[flight.place_of(tilt)].density(lane, ln_shares[tilt]);
-    let sum = (0..ratios.len()).map(part).reduce(|a, b| {
-        let (small, large) = if a.1 < b.1 { (a, b) } else { (b, a) };
-        (large.0 + small.0 * libm::exp(small.1 - large.1), large.1)
-    });
-    sum.unwrap_or((1.0, 0.0))
 }

@@ -1,7 +1,7 @@
 //! What a path earns. Until it hits it has earned nothing, so a tilt that leads there serves a
 //! rare reward as it does a rare event.
 
-use super::{Observer, PathView, Tally, Verdict, Walker};
+use super::{Observer, PathView, Simulator, Tally, Verdict};
 use crate::model::{Fault, Payoff};
 
 /// Payoffs are tallied in this unit, as a logarithm. It is past the largest float, so that every
@@ -28,26 +28,25 @@ impl Observer for Payoffs {
     }
 }
 
-impl<O: Observer> Walker<'_, O> {
+impl<O: Observer> Simulator<'_, O> {
     /// Follows a path that has hit, now or earlier, and tells whether its payoff is complete.
     pub(super) fn has_earned_all(&mut self, lane: usize) -> Result<bool, Fault> {
-        let (problem, lanes, flight) =
-            (self.job.problem, &mut *self.lanes, &mut self.flights[lane]);
-        let [done, home] = problem.stops(flight.now.valuation);
-        if !std::mem::replace(&mut flight.earning, true) {
+        let (problem, lanes, path) = (self.job.problem, &mut *self.lanes, &mut self.paths[lane]);
+        let [done, home] = problem.stops(path.now.valuation);
+        if !std::mem::replace(&mut path.earning, true) {
             lanes.gain[lane] = 0.0;
         }
-        flight.away |= !home;
+        path.away |= !home;
         // For how long the state that it is in has yet to be counted.
         let rest = match problem.payoff {
             Payoff::Instant => 1.0,
-            Payoff::Window([from, to]) if flight.stuck || flight.watch.has_closed() => {
-                match (lanes.mode.timed, flight.stuck) {
+            Payoff::Window([from, to]) if path.stuck || path.monitor.has_closed() => {
+                match (lanes.mode.timed, path.stuck) {
                     (true, false) => 0.0,
-                    (timed, _) => to + f64::from(!timed) - flight.clock(timed).max(from),
+                    (timed, _) => to + f64::from(!timed) - path.clock(timed).max(from),
                 }
             }
-            Payoff::Cycle if done || flight.stuck || (home && flight.away) => 0.0,
+            Payoff::Cycle if done || path.stuck || (home && path.away) => 0.0,
             _ => return Ok(false),
         };
         if rest > 0.0 {

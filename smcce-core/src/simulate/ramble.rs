@@ -2,8 +2,8 @@
 
 use rand::{Rng, RngExt};
 
-use super::Gauge;
-use super::watch::{Now, Watch};
+use super::ImportanceFunction;
+use super::monitor::{Monitor, Now};
 use crate::lanes::Stream;
 use crate::model::Problem;
 
@@ -18,8 +18,8 @@ pub(crate) fn typical_rates(problem: &Problem, random: &mut impl Rng) -> Vec<Opt
     let mut seen = vec![(0.0, 0.0); rates.len()];
     for _ in 0..WALKS {
         let mut state = problem.initial.clone();
-        let mut watch =
-            Watch::new(problem, Now { valuation: problem.valuation(&state), ..Now::default() });
+        let mut monitor =
+            Monitor::new(problem, Now { valuation: problem.valuation(&state), ..Now::default() });
         for steps in 1..=STEPS {
             problem.rates(&state, &mut rates);
             let enabled = || (0..rates.len()).filter(|&k| rates[k] > 0.0 && rates[k].is_finite());
@@ -29,8 +29,8 @@ pub(crate) fn typical_rates(problem: &Problem, random: &mut impl Rng) -> Vec<Opt
             if !problem.fire(&mut state, command) {
                 break;
             }
-            watch.enter(Now { valuation: problem.valuation(&state), time: 0.0, steps });
-            if watch.verdict().is_some() {
+            monitor.enter(Now { valuation: problem.valuation(&state), time: 0.0, steps });
+            if monitor.verdict().is_some() {
                 break;
             }
         }
@@ -57,8 +57,10 @@ pub(crate) fn without_bystanders(problem: &Problem) -> Vec<f64> {
 /// The commands that would change an atom if they alone were fired again and again from the start.
 /// Each is a way to a goal, for all that the structure of the model shows.
 pub(crate) fn decisive_commands(problem: &Problem) -> Vec<usize> {
-    let (gauge, valuation) = (Gauge::new(problem), problem.valuation(&problem.initial));
-    let aims = gauge.aims(problem, &Watch::new(problem, Now { valuation, ..Now::default() }));
+    let (importance, valuation) =
+        (ImportanceFunction::new(problem), problem.valuation(&problem.initial));
+    let aims =
+        importance.aims(problem, &Monitor::new(problem, Now { valuation, ..Now::default() }));
     let gap = problem.distance(&problem.initial, aims);
     let decides = |&command: &usize| {
         let (mut state, mut least) = (problem.initial.clone(), gap);

@@ -1,18 +1,18 @@
 //! The visits to a path of a model that has a schedule.
 
 use super::timekeeper::Happening;
-use super::{Observer, PathView, Walker};
+use super::{Observer, PathView, Simulator};
 use crate::kernel::bounded;
 use crate::model::Fault;
 
-impl<O: Observer> Walker<'_, O> {
+impl<O: Observer> Simulator<'_, O> {
     /// What has happened to a path for which the kernel has stopped.
     pub(super) fn keep_time(
         &mut self,
         lane: usize,
         [stuck, late]: [bool; 2],
     ) -> Result<Happening, Fault> {
-        let (problem, lanes, flight) = (self.job.problem, &mut *self.lanes, &self.flights[lane]);
+        let (problem, lanes, path) = (self.job.problem, &mut *self.lanes, &self.paths[lane]);
         let Some(keeper) = &mut self.timekeeper else {
             return match (stuck, late) {
                 (true, _) => problem
@@ -22,7 +22,7 @@ impl<O: Observer> Walker<'_, O> {
                 _ => Ok(Happening::Command(lanes.command[lane] as usize)),
             };
         };
-        let (origin, now) = (flight.watch.origin, keeper.schedule.now());
+        let (origin, now) = (path.monitor.origin, keeper.schedule.now());
         let time = origin.absolute(lanes.time[lane]);
         let mut happening = match (stuck, late) {
             (true, _) => keeper.when_stuck(problem, (lanes, lane), time)?,
@@ -64,7 +64,7 @@ impl<O: Observer> Walker<'_, O> {
             self.blocks
                 .latest
                 .observer
-                .happened(&PathView { flight, lanes, grid: self.job.grid, lane }, &keeper.log);
+                .happened(&PathView { path, lanes, grid: self.job.grid, lane }, &keeper.log);
             keeper.log.clear();
         }
         Ok(happening)
@@ -75,10 +75,10 @@ impl<O: Observer> Walker<'_, O> {
     #[inline]
     pub(super) fn tilt_hidden(&mut self, lane: usize) {
         let (thinned, commands) = (self.job.problem.definition.thinned(), self.lanes.sums.len());
-        for tilt in 0..if thinned.is_empty() { 0 } else { self.lanes.ratios.len() } {
+        if self.lanes.mode.weighted {
             for (hidden, &own) in (commands - thinned.len()..).zip(thinned) {
-                let lambda = self.lanes.lambdas[tilt * commands + own][lane].max(1.0);
-                self.lanes.set_lambda(lane, tilt * commands + hidden, lambda);
+                let lambda = self.lanes.lambdas[own][lane].max(1.0);
+                self.lanes.set_lambda(lane, hidden, lambda);
             }
         }
     }

@@ -1,13 +1,14 @@
 //! Giving each lane the lambdas of a guide, anew after every jump.
 
+use super::Job;
 use super::corrector::{Corrector, side};
-use super::flight::Flight;
 use super::forms::Ratios;
+use super::path_state::PathState;
 use super::position::Position;
 use crate::kernel::{ALL_LANES, LANES, Lanes, NO_NODE, Side, lanes_of};
-use crate::lanes::{VectorLevel, scramble};
+use crate::lanes::scramble;
 use crate::model::Problem;
-use crate::tilt::{Form, Guide, Lookup, Memo};
+use crate::tilt::{Form, Guide, Lookup, Memo, bounded_lambda};
 
 pub(super) struct Steering<'a> {
     problem: &'a Problem,
@@ -17,8 +18,11 @@ pub(super) struct Steering<'a> {
     positions: [Position; LANES],
     /// The lanes whose positions have missed some jumps, a bit each.
     stale: u32,
-    /// The lanes whose lambdas are all one.
-    neutral: [bool; LANES],
+    /// The lambdas where the guide is neutral, if they are not all one.
+    base: Option<&'a [f64]>,
+    /// The lanes that have those lambdas, and the lanes whose lambdas are all one.
+    at_base: u32,
+    at_one: u32,
     ratios: Ratios<'a>,
     corrector: Corrector,
     memo: Option<Memo>,
@@ -32,13 +36,9 @@ impl Drop for Steering<'_> {
 
 impl<'a> Steering<'a> {
     /// Paths that are `traced` are few and follow no links, so a memo would cost more than it saved.
-    pub fn new(
-        problem: &'a Problem,
-        guide: &'a Guide,
-        lookup: &'a Lookup,
-        level: VectorLevel,
-        traced: bool,
-    ) -> Self {
+    pub fn new(job: &Job<'a>, guide: &'a Guide, lookup: &'a Lookup, traced: bool) -> Self {
+        let problem = job.problem;
+        let base = &job.grid.base[..];
         let (first, ratios) =
             (Position::first(problem, guide, lookup), Ratios::new(problem, guide, lookup));
         let positions = std::array::from_fn(|_| first.clone());
@@ -47,7 +47,7 @@ impl<'a> Steering<'a> {
             !traced && guide.form != Form::Passage && problem.definition.schedule.is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
         let memo = remembers.then(|| lookup.memos().pop().or_else(fresh)).flatten();
-        let (neutral, corrector) = ([false; LANES], Corrector::new(guide, level));
+        let corrector = Corrector::new(guide, base, job.level);
         Steering {
             problem,
             guide,
@@ -55,7 +55,9 @@ impl<'a> Steering<'a> {
             first,
             positions,
             stale: 0,
-            neutral,
+            base: base.iter().any(|&lambda| lambda != 1.0).then_some(base),
+            at_base: 0,
+            at_one: 0,
             ratios,
             corrector,
             memo,
@@ -74,7 +76,10 @@ impl<'a> Steering<'a> {
     /// Lets the kernel follow the memo's links, which leaves the automata behind.
     #[inline(always)]
     pub fn lend_links(&mut self, lanes: &mut Lanes, elders: u32) {
-        if let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) {
+        // Following links gives lambdas of one to every lane that is in no node.
+        let harmless = self.at_base & lanes.live == 0;
+        self.at_base &= lanes.live;
+        if let Some(memo) = self.memo.as_mut().filter(|memo| harmless && memo.pays()) {
             lanes.links.elders = elders;
             std::mem::swap(&mut memo.entries, &mut lanes.links.entries);
         }
@@ -99,80 +104,102 @@ impl<'a> Steering<'a> {
     }
 
     /// Writes the lambdas of a path that has started, jumped or entered a bin of the clock.
-    /// Where they are all one, or the path is `released`, its jumps need not be followed.
+    /// Where the guide is neutral, or the path is `released`, its jumps need not be followed.
     /// With `links`, its last command alone has brought it here from where it was.
     #[inline]
     pub fn steer(
         &mut self,
         (lanes, lane): (&mut Lanes, usize),
-        flight: &mut Flight<'_>,
+        path: &mut PathState<'_>,
         released: bool,
         links: bool,
     ) {
-        let (lane, bin) = (lane % LANES, flight.bins[0]);
+        let (lane, bin) = (lane % LANES, path.bins[0]);
         let last = std::mem::replace(&mut lanes.links.nodes[lane], NO_NODE);
-        flight.steered = !(released || self.lookup.neutral[bin]);
-        let was_neutral = std::mem::replace(&mut self.neutral[lane], !flight.steered);
-        if !flight.steered {
-            self.stale |= 1 << lane;
-            if !was_neutral {
-                write(
-                    (lanes, lane),
-                    flight,
-                    &mut self.corrector.lambdas,
-                    std::iter::repeat((1.0, None)),
-                );
-            }
-            return;
+        path.steered = !(released || self.lookup.neutral[bin]);
+        if !path.steered {
+            return self.stop_steering(lanes, lane, path, released);
         }
+        self.at_base &= !(1 << lane);
+        self.at_one &= !(1 << lane);
         let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) else {
-            return self.work_out(lanes, lane, flight);
+            return self.work_out(lanes, lane, path);
         };
-        let context = flight.watch.context(flight.now).wrapping_add(scramble(!(bin as u64)));
+        let context = path.monitor.context(path.now).wrapping_add(scramble(!(bin as u64)));
         let key = memo.key((&lanes.state, lane), context);
         let mut node = memo.find(key);
         if node == NO_NODE {
-            self.work_out(lanes, lane, flight);
+            self.work_out(lanes, lane, path);
         } else {
             self.stale |= 1 << lane;
-            write((lanes, lane), flight, &mut self.corrector.lambdas, memo.lambdas(node));
+            write((lanes, lane), path, &mut self.corrector.lambdas, memo.lambdas(node));
         }
         let Some(memo) = &mut self.memo else { return };
         if node == NO_NODE {
-            let lambdas =
-                lanes.lambdas.iter().map(|row| row[lane]).zip(flight.sides.iter().copied());
-            node = memo.add(key, flight.watch.progress.state, lambdas);
+            let lambdas = lanes.lambdas.iter().map(|row| row[lane]).zip(path.sides.iter().copied());
+            node = memo.add(key, path.monitor.progress.state, lambdas);
         }
         if links && last != NO_NODE {
-            memo.link(last, flight.last_command, node);
+            memo.link(last, path.last_command, node);
         }
         lanes.links.nodes[lane] = node;
     }
 
-    fn work_out(&mut self, lanes: &mut Lanes, lane: usize, flight: &mut Flight<'_>) {
+    /// Gives a lane the lambdas that hold without the guide, unless it has them.
+    fn stop_steering(
+        &mut self,
+        lanes: &mut Lanes,
+        lane: usize,
+        path: &mut PathState<'_>,
+        released: bool,
+    ) {
+        let bit = 1 << lane;
+        self.stale |= bit;
+        let room = &mut self.corrector.lambdas;
+        match self.base.filter(|_| !released) {
+            Some(base) if self.at_base & bit == 0 => {
+                self.at_base |= bit;
+                self.at_one &= !bit;
+                write(
+                    (lanes, lane),
+                    path,
+                    room,
+                    base.iter().map(|&own| (bounded_lambda(own), None)),
+                );
+            }
+            None if self.at_one & bit == 0 => {
+                self.at_one |= bit;
+                self.at_base &= !bit;
+                write((lanes, lane), path, room, std::iter::repeat((1.0, None)));
+            }
+            _ => {}
+        }
+    }
+
+    fn work_out(&mut self, lanes: &mut Lanes, lane: usize, path: &mut PathState<'_>) {
         let (problem, lookup, guide) = (self.problem, self.lookup, self.guide);
         let (position, mut fired) = (&mut self.positions[lane % LANES], None);
         // An event may have changed the state, too.
         if self.stale >> lane & 1 == 1 || problem.is_clocked() {
             self.stale &= !(1 << lane);
             position.catch_up(problem, lookup, (&lanes.state, lane));
-        } else if flight.last_command < problem.commands() {
-            position.follow(problem, lookup, (&lanes.state, lane), flight.last_command);
-            fired = Some(flight.last_command);
+        } else if path.last_command < problem.commands() {
+            position.follow(problem, lookup, (&lanes.state, lane), path.last_command);
+            fired = Some(path.last_command);
         }
         let changed =
-            self.ratios.update(position, (flight.bins[0], fired), (&flight.watch, flight.now));
+            self.ratios.update(position, (path.bins[0], fired), (&path.monitor, path.now));
         let product = guide.form == Form::Product;
         let ratios = if product { &position.effects.by_command } else { &self.ratios.values };
         match changed.filter(|changed| lanes.are_few(changed.len())) {
             None => {
                 self.corrector.correct_all(ratios);
-                lanes.set_lambdas(lane, 0, &self.corrector.lambdas);
-                flight.sides.iter_mut().zip(ratios).for_each(|(own, &ratio)| *own = side(ratio));
+                lanes.set_lambdas(lane, &self.corrector.lambdas);
+                path.sides.iter_mut().zip(ratios).for_each(|(own, &ratio)| *own = side(ratio));
             }
             Some(changed) => {
                 for command in changed.iter().map(|&command| command as usize) {
-                    flight.sides[command] = side(ratios[command]);
+                    path.sides[command] = side(ratios[command]);
                     lanes.set_lambda(lane, command, self.corrector.correct((), ratios, command));
                 }
             }
@@ -184,12 +211,12 @@ impl<'a> Steering<'a> {
 #[inline(always)]
 fn write(
     (lanes, lane): (&mut Lanes, usize),
-    flight: &mut Flight<'_>,
+    path: &mut PathState<'_>,
     room: &mut [f64],
     lambdas: impl Iterator<Item = (f64, Side)>,
 ) {
-    for ((own, side), lambda) in room.iter_mut().zip(&mut flight.sides).zip(lambdas) {
+    for ((own, side), lambda) in room.iter_mut().zip(&mut path.sides).zip(lambdas) {
         (*own, *side) = lambda;
     }
-    lanes.set_lambdas(lane, 0, room);
+    lanes.set_lambdas(lane, room);
 }

@@ -147,20 +147,19 @@ impl Timekeeper {
             };
             return Err(problem.fault(FaultKind::Rate, Some(command), &self.other, rate, &what));
         }
-        let (commands, rest) = (problem.commands(), (rate - least).max(0.0));
+        let rest = (rate - least).max(0.0);
         let raised = lanes.lambdas.get(hidden).map_or(1.0, |row| row[lane]);
         let in_vain =
             fired == hidden && lanes.draw(lane) * raised * gap >= rest + (raised - 1.0) * gap;
-        for tilt in 0..lanes.ratios.len() {
-            let [own, raised, counted] =
-                [command, hidden, fired].map(|k| lanes.lambdas[tilt * commands + k][lane]);
+        if lanes.mode.weighted {
+            let [own, counted] = [command, fired].map(|k| lanes.lambdas[k][lane]);
             let factor =
                 if in_vain { 1.0 } else { (own * least + rest + (raised - 1.0) * gap) / rate }
                     / counted;
             if !factor.is_normal() {
                 return Ok(Happening::Impossible);
             }
-            lanes.reweigh(tilt, lane, factor);
+            lanes.reweigh(lane, factor);
         }
         let left = self.state[self.schedule.end()] - time;
         if in_vain && gap * left > MOST_IN_VAIN && left.is_finite() {

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::flight::Alerts;
-use super::{Block, Observer, PathView, Score, Verdict, Walker};
+use super::path_state::Alerts;
+use super::{Block, Observer, PathView, Score, Simulator, Verdict};
 use crate::kernel::{ALL_LANES, LANES, Queue, lanes_of};
 use crate::lanes::Vector;
 
-impl<O: Observer> Walker<'_, O> {
+impl<O: Observer> Simulator<'_, O> {
     /// Takes on another block, once all the paths of this one have started. Those in flight are
     /// the earlier block's from now on.
     pub(crate) fn overlap(&mut self, observer: O, places: Range<u64>) {
@@ -32,11 +32,11 @@ impl<O: Observer> Walker<'_, O> {
 
     /// Fills the idle lanes, or finishes every path if the initial state decides them.
     pub(super) fn start(&mut self, number: &impl Fn(u64) -> u64) {
-        let Some(verdict) = self.first.watch.verdict().filter(|_| !self.first.earning) else {
+        let Some(verdict) = self.first.monitor.verdict().filter(|_| !self.first.earning) else {
             return self.refill::<f64>((), ALL_LANES & !self.lanes.live, number);
         };
         self.lanes.clear(0, &self.job.problem.origin);
-        self.flights[0].best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
+        self.paths[0].best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
         for (slot, place) in (0..).zip(self.queue.drain()) {
             (self.lanes.roster.slot[0], self.lanes.roster.number[0]) = (slot, number(place));
             self.finish(0, verdict);
@@ -45,9 +45,9 @@ impl<O: Observer> Walker<'_, O> {
 
     #[inline(always)]
     pub(super) fn finish(&mut self, lane: usize, verdict: Verdict) {
-        let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
-        let path = PathView { flight, lanes: &self.lanes, grid, lane };
-        self.blocks.of(lane).observer.finish(&path, verdict);
+        let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+        let view = PathView { path, lanes: &self.lanes, grid, lane };
+        self.blocks.of(lane).observer.finish(&view, verdict);
         self.leave_cell(lane);
     }
 
@@ -64,8 +64,8 @@ impl<O: Observer> Walker<'_, O> {
         self.lanes.refill::<W>(token, ended, (&mut self.queue, born), &job.problem.origin);
         self.next_due = self.next_due.min(born.saturating_add(self.first_alerts.steps));
         self.blocks.elders &= !ended;
-        // That is all for a lane whose last path was only glanced at, and which keeps its lambdas.
-        let fixed = job.grid.tilts() <= 1 && job.grid.axes.is_empty();
+        // That is all for a lane whose last path only took the fast path, and which keeps its lambdas.
+        let fixed = job.grid.axes.is_empty();
         let started = ended & self.lanes.live;
         for lane in lanes_of(started & if fixed { self.attended } else { ALL_LANES }) {
             self.prepare(lane);
@@ -76,13 +76,10 @@ impl<O: Observer> Walker<'_, O> {
     /// Whatever else a new path needs.
     #[inline(never)]
     fn prepare(&mut self, lane: usize) {
-        let (grid, flight) = (self.job.grid, &mut self.flights[lane % LANES]);
-        let (attended, last_tilt) = (self.attended >> lane & 1 == 1, flight.tilt);
-        let was_released = attended && flight.is_released(grid);
-        flight.restart(&self.first);
-        if grid.tilts() > 1 {
-            flight.tilt = grid.choose(self.lanes.draw(lane));
-        }
+        let (grid, path) = (self.job.grid, &mut self.paths[lane % LANES]);
+        let attended = self.attended >> lane & 1 == 1;
+        let was_released = attended && path.is_released(grid);
+        path.restart(&self.first);
         if let Some(keeper) = &mut self.timekeeper {
             keeper.remember(&self.lanes, lane);
         }
@@ -91,10 +88,10 @@ impl<O: Observer> Walker<'_, O> {
         }
         if self.steering.is_some() {
             self.start_steering(lane);
-        } else if was_released || flight.tilt != last_tilt || !grid.axes.is_empty() {
+        } else if was_released || !grid.axes.is_empty() {
             self.enter_first_cell(lane);
         }
-        let quiet = if self.flights[lane % LANES].steered { -1.0 } else { self.first_alerts.quiet };
+        let quiet = if self.paths[lane % LANES].steered { -1.0 } else { self.first_alerts.quiet };
         self.arm(lane, Alerts { quiet, ..self.first_alerts });
     }
 }

@@ -5,6 +5,8 @@
 
 use std::f64::consts::LN_2;
 
+use crate::model::{Clock, Problem};
+
 /// A *level* is a binary logarithm in these steps. Whole numbers add up with no rounding.
 pub(crate) const LEVELS_PER_BIT: i32 = 1024;
 /// The level of a cell that the guide knows nothing of, and that of a chance of zero.
@@ -68,6 +70,14 @@ pub struct Guide {
 }
 
 impl Guide {
+    /// Where its bins for the age of a stretch begin, if it has any. Without them, its clock is the
+    /// time throughout.
+    pub(crate) fn stretch_offset(&self, problem: &Problem) -> Option<f64> {
+        let has_stretch = problem.windows.stretches.iter().any(|own| own.clock == Clock::Time);
+        let offset = has_stretch.then(|| problem.guide_stretch_offset())?;
+        (*self.cuts.last()? >= offset).then_some(offset)
+    }
+
     /// The guide for a path that starts this late on its clock.
     pub(crate) fn starting_at(&self, start: f64) -> Guide {
         let past = self.cuts.partition_point(|&cut| cut <= start);

@@ -1,6 +1,8 @@
 //! A learnt tilt as users keep it, with the names that tie it to its model.
 
-use super::{LAMBDAS, Mixture, Source, Tilt};
+use std::sync::Arc;
+
+use super::{Guide, LAMBDAS, Proposal, Source, Tilt};
 use crate::model::{Definition, Error, Problem};
 
 /// The tilt that a run learnt. Another check of the same model can start from it.
@@ -26,11 +28,47 @@ pub struct TiltRecord {
     pub proven_for: f64,
     /// A hash of the problem and of the tilt. While both are unchanged, no training is needed.
     pub fingerprint: u64,
-    /// The tilts and their shares.
-    pub mixture: Mixture,
+    /// Tilts with their shares. Training gives one, but a file may hold several.
+    pub parts: Vec<(f64, Tilt)>,
+    /// See [`Proposal::release`].
+    pub release: Option<u64>,
+    /// Beside one, the only tilt is neutral.
+    pub guide: Option<Arc<Guide>>,
 }
 
 impl TiltRecord {
+    /// The record of a proposal for a model, tied to no property and not proven.
+    /// Lambdas beside a guide are left out, as a file cannot hold them.
+    pub(crate) fn new(definition: &Definition, proposal: &Proposal) -> TiltRecord {
+        let tilt = proposal.tilt.clone().filter(|_| proposal.guide.is_none());
+        TiltRecord {
+            model: definition.name.to_owned(),
+            commands: definition.commands.iter().map(|own| own.name.to_owned()).collect(),
+            variables: definition.variables.iter().map(|own| own.name.to_owned()).collect(),
+            parameters: Vec::new(),
+            property: String::new(),
+            timed: false,
+            proven_for: 0.0,
+            fingerprint: 0,
+            parts: vec![(1.0, tilt.unwrap_or_else(|| Tilt::neutral(definition.commands.len())))],
+            release: proposal.release,
+            guide: proposal.guide.clone(),
+        }
+    }
+
+    /// What paths are sampled under: of several tilts, the one with the largest share.
+    pub fn proposal(&self) -> Proposal {
+        let largest = self.parts.iter().min_by(|a, b| b.0.total_cmp(&a.0));
+        let tilt = largest.map(|(_, tilt)| tilt.clone());
+        Proposal { tilt, release: self.release, guide: self.guide.clone() }
+    }
+
+    /// Whether [`TiltRecord::proposal`] proved good for about this many paths for each unit of
+    /// relative variance. What several tilts proved together says nothing of one of them.
+    pub(crate) fn is_proven_for(&self, paths: f64) -> bool {
+        self.parts.len() == 1 && paths <= 10.0 * self.proven_for
+    }
+
     /// What a tilt holds.
     pub fn of(tilt: &LearntTilt) -> &TiltRecord {
         &tilt.0
@@ -38,7 +76,7 @@ impl TiltRecord {
 
     /// The tilt, or what is wrong with the record.
     pub fn into_tilt(self) -> Result<LearntTilt, String> {
-        let (commands, parts) = (self.commands.len(), &self.mixture.parts);
+        let (commands, parts) = (self.commands.len(), &self.parts);
         let ensure = |holds: bool, cause: &str| if holds { Ok(()) } else { Err(cause.to_owned()) };
         ensure((1..=256).contains(&parts.len()), "it must hold from 1 to 256 tilts")?;
         ensure(parts.iter().all(|part| part.0 > 0.0), "a share is not positive")?;
@@ -69,7 +107,7 @@ impl TiltRecord {
                 )?;
             }
         }
-        if let Some(guide) = &self.mixture.guide {
+        if let Some(guide) = &self.guide {
             let neutral = *parts == [(1.0, Tilt::neutral(commands))];
             ensure(neutral, "beside a guide there must be one tilt, whose lambdas are all 1")?;
             guide.validate(commands, self.variables.len())?;
@@ -114,13 +152,13 @@ impl TiltRecord {
         })
     }
 
-    /// The mixture without the tables that mean nothing to this problem. A guide is worked out
+    /// The proposal without the tables that mean nothing to this problem. A guide is worked out
     /// anew for each, so it is left out too.
-    pub(crate) fn start_for(&self, problem: &Problem) -> Mixture {
+    pub(crate) fn start_for(&self, problem: &Problem) -> Proposal {
         let same_formula =
             problem.formula().is_some_and(|formula| formula.is_called(&self.property));
-        let mut mixture = Mixture { guide: None, ..self.mixture.clone() };
-        for (_, tilt) in &mut mixture.parts {
+        let mut proposal = Proposal { guide: None, ..self.proposal() };
+        if let Some(tilt) = &mut proposal.tilt {
             tilt.tables.retain(|table| match table.axis.source {
                 Source::Variable(_) => true,
                 Source::Clock => self.timed == problem.timed(),
@@ -128,6 +166,6 @@ impl TiltRecord {
                 Source::Distance(index) => same_formula && index < problem.distances.len(),
             });
         }
-        mixture
+        proposal
     }
 }

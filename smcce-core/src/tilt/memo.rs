@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::{Entry, LINK_BITS, NO_NODE, Node, Row, Side};
+use crate::kernel::{Entry, LINK_BITS, MemoNode, NO_NODE, Row, Side};
 use crate::lanes::scramble;
 
 /// The lambdas that one thread remembers.
@@ -21,7 +21,7 @@ const HIT_WORTH: i64 = 3;
 pub(crate) struct Memo {
     /// Odd numbers that the hash of a state multiplies its variables by.
     factors: Vec<u64>,
-    nodes: FxHashMap<u64, Node>,
+    nodes: FxHashMap<u64, MemoNode>,
     pub entries: Vec<Entry>,
     /// For each entry, the state of the automaton at its node and the side of its lambda.
     notes: Vec<(u16, Side)>,
@@ -65,7 +65,7 @@ impl Memo {
     }
 
     #[inline(always)]
-    pub fn find(&mut self, key: u64) -> Node {
+    pub fn find(&mut self, key: u64) -> MemoNode {
         let node = self.nodes.get(&key).copied().unwrap_or(NO_NODE);
         self.credit += if node == NO_NODE { -1 } else { HIT_WORTH };
         node
@@ -77,32 +77,32 @@ impl Memo {
         key: u64,
         stage: u32,
         lambdas: impl Iterator<Item = (f64, Side)>,
-    ) -> Node {
+    ) -> MemoNode {
         let (node, stage) = (self.entries.len(), stage as u16);
         if node + self.commands > LAMBDAS {
             return NO_NODE;
         }
-        self.nodes.insert(key, node as Node);
+        self.nodes.insert(key, node as MemoNode);
         for (lambda, side) in lambdas {
             self.entries.push(Entry::new(lambda, NO_NODE));
             self.notes.push((stage, side));
         }
-        node as Node
+        node as MemoNode
     }
 
     #[inline(always)]
-    pub fn link(&mut self, from: Node, command: usize, to: Node) {
+    pub fn link(&mut self, from: MemoNode, command: usize, to: MemoNode) {
         let entry = &mut self.entries[from as usize + command];
         *entry = Entry::new(entry.lambda(), to);
     }
 
     #[inline(always)]
-    pub fn stage(&self, node: Node) -> u16 {
+    pub fn stage(&self, node: MemoNode) -> u16 {
         self.notes[node as usize].0
     }
 
     #[inline(always)]
-    pub fn lambdas(&self, node: Node) -> impl Iterator<Item = (f64, Side)> {
+    pub fn lambdas(&self, node: MemoNode) -> impl Iterator<Item = (f64, Side)> {
         let own = node as usize..node as usize + self.commands;
         let entries = self.entries[own.clone()].iter().zip(&self.notes[own]);
         entries.map(|(entry, &(_, side))| (entry.lambda(), side))

@@ -15,5 +15,5 @@ pub(crate) use keys::Keys;
 pub use learnt::{LearntTilt, TiltRecord};
 pub(crate) use lookup::Lookup;
 pub(crate) use memo::Memo;
-pub use table::{Axis, Mixture, Source, Table, Tilt};
+pub use table::{Axis, Proposal, Source, Table, Tilt};
 pub(crate) use table::{LAMBDAS, bounded_lambda, bounded_lambdas};

@@ -122,27 +122,42 @@ impl Tilt {
     }
 }
 
-/// Tilts with their shares, which sum to one. A path follows one, and is weighed against all.
-/// With none, paths follow the model itself.
+/// The law that paths are sampled under. The default is the model itself.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Mixture {
-    /// Each share with its tilt.
-    pub parts: Vec<(f64, Tilt)>,
+pub struct Proposal {
+    /// Beside a guide it has no tables, and its `base` multiplies the guide's lambdas.
+    pub tilt: Option<Tilt>,
     /// After this many steps a path follows the model, so a tilt cannot keep it from ending.
     pub release: Option<u64>,
-    /// If there is one, it gives the lambdas, and the only tilt is the neutral one.
+    /// Gives lambdas anew in each state.
     pub guide: Option<Arc<Guide>>,
 }
 
-impl From<Tilt> for Mixture {
-    fn from(tilt: Tilt) -> Mixture {
-        Mixture { parts: vec![(1.0, tilt)], ..Mixture::default() }
+impl Proposal {
+    /// Whether paths follow the model itself, and so have no weights.
+    pub fn is_plain(&self) -> bool {
+        self.tilt.is_none() && self.guide.is_none()
+    }
+
+    /// One lambda for each command, before tables and the guide; none if it is plain.
+    pub(crate) fn base(&self) -> Vec<f64> {
+        match (&self.tilt, &self.guide) {
+            (Some(tilt), _) => tilt.base.clone(),
+            (None, Some(guide)) => vec![1.0; guide.corrections.len()],
+            (None, None) => Vec::new(),
+        }
     }
 }
 
-impl From<Guide> for Mixture {
-    fn from(guide: Guide) -> Mixture {
+impl From<Tilt> for Proposal {
+    fn from(tilt: Tilt) -> Proposal {
+        Proposal { tilt: Some(tilt), ..Proposal::default() }
+    }
+}
+
+impl From<Guide> for Proposal {
+    fn from(guide: Guide) -> Proposal {
         let neutral = Tilt::neutral(guide.corrections.len());
-        Mixture { guide: Some(Arc::new(guide)), ..neutral.into() }
+        Proposal { guide: Some(Arc::new(guide)), ..neutral.into() }
     }
 }

@@ -113,7 +113,7 @@ impl<'a> Choice<'a> {
                         self.ln_at_least.max(trial.tally.ln_probability() + libm::log(margin));
                 }
                 if kind == Kind::Tables {
-                    self.warm = Some(trial.mixture.parts[0].1.clone());
+                    self.warm = trial.proposal.tilt.clone();
                 }
                 let place = self.trials.iter().position(|(other, _)| !other.beats(&trial, 1.0));
                 self.trials.insert(place.unwrap_or(self.trials.len()), (trial, kind));
@@ -132,10 +132,10 @@ impl<'a> Choice<'a> {
         }
         trainer.sampler.forget_path_length();
         Ok((!self.trials.is_empty()).then(|| {
-            let (Trial { mut mixture, tally, path_work, ln_exact }, kind) = self.trials.remove(0);
-            mixture.release = Some(trainer.step_cap);
+            let (Trial { mut proposal, tally, path_work, ln_exact }, kind) = self.trials.remove(0);
+            proposal.release = Some(trainer.step_cap);
             Trained {
-                mixture,
+                proposal,
                 pilot: Some(tally),
                 path_work,
                 reused: None,

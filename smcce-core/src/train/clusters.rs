@@ -43,12 +43,12 @@ impl Trainer<'_, '_> {
             let field =
                 MeanField::new(self.sampler, budget, &clusters, (deadline, aims), &snapshots)?;
             let Some(field) = field else { break };
-            let Some(mixture) =
+            let Some(proposal) =
                 field.tilt(self.sampler, budget, (strength, Timing::AtTheDeadline))?
             else {
                 break;
             };
-            let (trial, traces) = self.traced(mixture, ROUND_PATHS)?;
+            let (trial, traces) = self.traced(proposal, ROUND_PATHS)?;
             let last_states;
             (snapshots, last_states) = self.snapshots(deadline, &traces)?;
             let ends: Vec<f64> =
@@ -63,7 +63,8 @@ impl Trainer<'_, '_> {
                 _ => (HALFWAY[0]..HALFWAY[1]).contains(&share),
             };
             if met || (share - 0.5).abs() <= least_miss {
-                (found, least_miss) = (Some((field, strength, trial.mixture)), (share - 0.5).abs());
+                (found, least_miss) =
+                    (Some((field, strength, trial.proposal)), (share - 0.5).abs());
             }
             if met {
                 break;
@@ -88,15 +89,15 @@ impl Trainer<'_, '_> {
                 None => 2.0 * strength,
             };
         }
-        let Some((field, strength, mut mixture)) = found else { return Ok(None) };
+        let Some((field, strength, mut proposal)) = found else { return Ok(None) };
         if timing == Timing::ByTheDeadline {
             let budget = Budget::new(self.sampler, 2.0 * PRODUCT_WORK);
             let Some(passage) = field.tilt(self.sampler, budget, (strength, timing))? else {
                 return Ok(None);
             };
-            mixture = passage;
+            proposal = passage;
         }
-        let trial = self.trial(mixture, TRIAL_PATHS)?;
+        let trial = self.trial(proposal, TRIAL_PATHS)?;
         self.correct(trial).map(Some)
     }
 

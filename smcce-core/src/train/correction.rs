@@ -9,7 +9,7 @@ use super::trial::Trial;
 use crate::execute::Halt;
 use crate::kernel::LANES;
 use crate::simulate::{Observer, PathView, Tally, Verdict};
-use crate::tilt::{Guide, Mixture, bounded_lambda};
+use crate::tilt::{Guide, Proposal, bounded_lambda};
 
 const MOST_ROUNDS: usize = 8;
 /// The paths of the first round. A round doubles while it has few effective hits.
@@ -71,7 +71,7 @@ impl Observer for Counter {
 impl Trainer<'_, '_> {
     /// Corrects a guide until more rounds would cost more than they save, and keeps the best.
     pub(super) fn correct(&mut self, mut best: Trial) -> Result<Trial, Halt> {
-        let Some(mut guide): Option<Guide> = best.mixture.guide.as_deref().cloned() else {
+        let Some(mut guide): Option<Guide> = best.proposal.guide.as_deref().cloned() else {
             return self.settle(best);
         };
         if best.tally.hits.count == 0 {
@@ -89,14 +89,14 @@ impl Trainer<'_, '_> {
             {
                 break;
             }
-            let (mixture, mut counts) = (Mixture::from(guide.clone()), zeros.clone());
+            let (proposal, mut counts) = (Proposal::from(guide.clone()), zeros.clone());
             let mut tally = Tally::new(commands, paths);
             let block = |places: Range<u64>| Counter {
                 tally: Tally::new(commands, places.end - places.start),
                 counts: zeros.clone(),
                 lanes: vec![(zeros.clone(), false); LANES],
             };
-            self.batch((&mixture, paths), block, |block| {
+            self.batch((&proposal, paths), block, |block| {
                 add(&mut counts, tally.merge(&block.tally), &block.counts);
                 Continue(())
             })?;
@@ -113,7 +113,7 @@ impl Trainer<'_, '_> {
                     *factor * (unit * fired + PSEUDO_COUNT) / (unit * expected + PSEUDO_COUNT),
                 );
             }
-            let trial = self.judged(mixture, tally, work);
+            let trial = self.judged(proposal, tally, work);
             stale = if round == 0 || trial.gains_on(&best) { 0 } else { stale + 1 };
             paths = if trial.is_sound() { paths } else { MOST_PATHS.min(2 * paths) };
             if round == 0 || !best.beats(&trial, 1.5) {
@@ -128,7 +128,7 @@ impl Trainer<'_, '_> {
         let paths = MOST_PATHS / 2;
         match trial.is_sound() || trial.tally.paths >= paths {
             true => Ok(trial),
-            false => self.trial(trial.mixture, paths),
+            false => self.trial(trial.proposal, paths),
         }
     }
 }

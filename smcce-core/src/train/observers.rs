@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::fit::Cells;
+use crate::fit::CellSums;
 use crate::simulate::{Observer, PathView, Score, Tally, Verdict};
 
 /// What is kept of one path.
@@ -71,7 +71,7 @@ pub(super) struct Gatherer<'g> {
     /// For each axis of the cells: the grid's axis, and the cell's bin for each bin of that.
     #[cfg_attr(feature = "mpi", serde(skip))]
     pub bins: &'g [(usize, Vec<usize>)],
-    pub cells: Cells,
+    pub cells: CellSums,
 }
 
 impl Observer for Gatherer<'_> {
@@ -79,7 +79,7 @@ impl Observer for Gatherer<'_> {
 
     #[inline]
     fn leave_cell(&mut self, path: &PathView<'_>) {
-        let key = Cells::key(self.bins.iter().map(|(axis, coarse)| coarse[path.bins()[*axis]]));
+        let key = CellSums::key(self.bins.iter().map(|(axis, coarse)| coarse[path.bins()[*axis]]));
         self.cells.add(key, self.weights[path.slot()], path.sums());
     }
 

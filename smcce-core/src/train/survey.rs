@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::Trainer;
 use super::observers::{Gatherer, Seen, Surveyor};
 use crate::execute::{Halt, Summary};
-use crate::fit::{Cells, Features};
+use crate::fit::{CellSums, Features};
 use crate::lanes::Stream;
 use crate::simulate::{Job, Observer, Score, Tally, Verdict};
 use crate::stats::Moments;
-use crate::tilt::{Axis, Grid, Mixture, Source, Tilt};
+use crate::tilt::{Axis, Grid, Proposal, Source, Tilt};
 
 /// The tilt of the current round.
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ pub(super) struct Iterate {
 /// A batch of paths, any of which can be replayed.
 #[derive(Debug)]
 pub(super) struct Survey {
-    mixture: Mixture,
+    proposal: Proposal,
     /// The cuts in time at which the paths drew afresh, as their replays must.
     clock: Vec<Axis>,
     stream: Stream,
@@ -41,13 +41,13 @@ impl Trainer<'_, '_> {
         paths: u64,
         scores: bool,
     ) -> Result<Survey, Halt> {
-        let mixture = Mixture::from(iterate.tilt.clone());
+        let proposal = Proposal::from(iterate.tilt.clone());
         let clock: Vec<Axis> =
             self.clock.iter().filter(|_| iterate.features.is_some()).cloned().collect();
-        let grid = Grid::with(&mixture, &clock);
-        let gauge = scores.then_some(&self.gauge);
+        let grid = Grid::with(&proposal, &clock);
+        let importance = scores.then_some(&self.importance);
         let job = Job {
-            gauge,
+            importance,
             max_steps: self.step_cap,
             most_work: self.batch_work(),
             ..self.sampler.job(&grid)
@@ -65,7 +65,7 @@ impl Trainer<'_, '_> {
         self.nearest = scores.chain([self.nearest]).min_by(Score::order).unwrap_or(self.nearest);
         let (stream, step_cap) = (job.stream, job.max_steps);
         let clock = grid.axes.iter().filter(|axis| axis.source == Source::Clock).cloned().collect();
-        Ok(Survey { mixture, clock, stream, step_cap, tally: all.tally, seen: all.seen })
+        Ok(Survey { proposal, clock, stream, step_cap, tally: all.tally, seen: all.seen })
     }
 
     fn replay<O: Observer + Summary>(
@@ -75,9 +75,9 @@ impl Trainer<'_, '_> {
         observer: impl Fn(Range<u64>) -> O + Sync,
         mut merge: impl FnMut(O) + Send,
     ) -> Result<(), Halt> {
-        let gauge = (cut != Score::GOAL).then_some(&self.gauge);
+        let importance = (cut != Score::GOAL).then_some(&self.importance);
         let (stream, max_steps) = (survey.stream, survey.step_cap);
-        let job = Job { stream, max_steps, gauge, cut, ..self.sampler.job(grid) };
+        let job = Job { stream, max_steps, importance, cut, ..self.sampler.job(grid) };
         let number = |place: u64| paths[place as usize].number;
         self.sampler.run_listed(job, 0..paths.len() as u64, number, observer, |block| {
             merge(block);
@@ -94,7 +94,7 @@ impl Trainer<'_, '_> {
         level: Score,
     ) -> Result<(Vec<Seen>, Vec<[f64; 2]>), Halt> {
         let (commands, variables) = (self.commands(), self.sampler.problem.origin.len());
-        let grid = Grid::with(&survey.mixture, &survey.clock);
+        let grid = Grid::with(&survey.proposal, &survey.clock);
         let block = |places| Surveyor::<true>::new(commands, variables, places);
         let mut all = block(0..paths.len() as u64);
         self.replay((survey, paths, level), &grid, block, |block| all.merge(block))?;
@@ -110,8 +110,8 @@ impl Trainer<'_, '_> {
         paths: &[Seen],
         level: Score,
         axes: &[Axis],
-    ) -> Result<(Cells, f64), Halt> {
-        let grid = Grid::with(&survey.mixture, &[axes, &survey.clock].concat());
+    ) -> Result<(CellSums, f64), Halt> {
+        let grid = Grid::with(&survey.proposal, &[axes, &survey.clock].concat());
         let coarsen = |axis: &Axis| {
             let fine = grid.axes.iter().position(|fine| fine.source == axis.source).unwrap_or(0);
             (
@@ -124,9 +124,9 @@ impl Trainer<'_, '_> {
         let block = |places: Range<u64>| Gatherer {
             weights: &weights[places.start as usize..places.end as usize],
             bins: &bins,
-            cells: Cells::new(commands),
+            cells: CellSums::new(commands),
         };
-        let mut cells = Cells::new(commands);
+        let mut cells = CellSums::new(commands);
         self.replay((survey, paths, level), &grid, block, |block| cells.merge(&block.cells))?;
         Ok((cells, weights.iter().sum()))
     }

@@ -70,7 +70,9 @@ impl Trainer<'_, '_> {
             stale = if improved { 0 } else { stale + 1 };
             let informed = round > 0 && effective >= INFORMED;
             match &best {
-                Some(best) if hits.is_empty() => iterate.tilt = best.mixture.parts[0].1.clone(),
+                Some(best) if hits.is_empty() => {
+                    iterate.tilt = best.proposal.tilt.clone().unwrap_or(iterate.tilt)
+                }
                 // A later tilt has learnt from more, so it wins a near tie.
                 Some(best) if best.beats(&trial, 1.5) => {}
                 _ => best = Some(trial).filter(|_| !hits.is_empty()),

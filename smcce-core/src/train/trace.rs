@@ -8,7 +8,7 @@ use super::trial::Trial;
 use crate::execute::Halt;
 use crate::model::Problem;
 use crate::simulate::{Observer, PathView, Tally, Verdict};
-use crate::tilt::Mixture;
+use crate::tilt::Proposal;
 
 /// The most jumps that are written down for one path.
 const MOST_JUMPS: usize = 100_000;
@@ -50,16 +50,16 @@ pub(super) fn replay(problem: &Problem, trace: &Trace, mut visit: impl FnMut(&[f
 impl Trainer<'_, '_> {
     pub(super) fn traced(
         &mut self,
-        mixture: Mixture,
+        proposal: Proposal,
         paths: u64,
     ) -> Result<(Trial, Vec<Trace>), Halt> {
-        self.traced_until(mixture, paths, |_| false)
+        self.traced_until(proposal, paths, |_| false)
     }
 
     /// The same, but it ends with the first block after which the paths are `enough`.
     pub(super) fn traced_until(
         &mut self,
-        mixture: Mixture,
+        proposal: Proposal,
         paths: u64,
         enough: impl Fn(&Tally) -> bool + Sync,
     ) -> Result<(Trial, Vec<Trace>), Halt> {
@@ -69,11 +69,11 @@ impl Trainer<'_, '_> {
             tally: Tally::new(commands, places.end - places.start),
             traces: vec![Vec::new(); places.count()],
         };
-        self.batch((&mixture, paths), block, |block| {
+        self.batch((&proposal, paths), block, |block| {
             tally.merge(&block.tally);
             traces.extend(block.traces);
             if enough(&tally) { Break(()) } else { Continue(()) }
         })?;
-        Ok((self.judged(mixture, tally, self.sampler.work - before), traces))
+        Ok((self.judged(proposal, tally, self.sampler.work - before), traces))
     }
 }

@@ -5,8 +5,8 @@ use std::f64::consts::LN_10;
 use super::budgets::{BATCH_WORK, PAPER_WORK};
 use crate::execute::{Budget, Sampler};
 use crate::fit::clock_axis;
-use crate::simulate::{Gauge, Score, Tally};
-use crate::tilt::{Axis, Mixture};
+use crate::simulate::{ImportanceFunction, Score, Tally};
+use crate::tilt::{Axis, Proposal};
 
 /// The steps that a path to the goal is first allowed for, however short plain paths are.
 const LONG_PATH: u64 = 10_000;
@@ -36,7 +36,7 @@ pub struct Round {
 /// A tilt that reaches the goal.
 #[derive(Clone, Debug)]
 pub(crate) struct Trained {
-    pub mixture: Mixture,
+    pub proposal: Proposal,
     /// Paths from this tilt or one like it, which tell how many the estimate needs.
     pub pilot: Option<Tally>,
     /// The work of one of those.
@@ -53,9 +53,9 @@ pub(crate) struct Trained {
 
 impl Trained {
     /// A tilt of which nothing more is known.
-    pub(crate) fn given(mixture: Mixture) -> Trained {
+    pub(crate) fn given(proposal: Proposal) -> Trained {
         Trained {
-            mixture,
+            proposal,
             pilot: None,
             path_work: 0.0,
             reused: None,
@@ -71,7 +71,7 @@ pub(crate) struct Trainer<'s, 'a> {
     pub sampler: &'s mut Sampler<'a>,
     /// What the kind of tilt that is being trained may spend.
     pub(super) budget: Budget,
-    pub(super) gauge: Gauge,
+    pub(super) importance: ImportanceFunction,
     pub rounds: Vec<Round>,
     /// Every distinct path so far.
     pub paths: u64,
@@ -91,7 +91,7 @@ impl<'s, 'a> Trainer<'s, 'a> {
     pub(crate) fn new(sampler: &'s mut Sampler<'a>) -> Self {
         Trainer {
             budget: Budget::new(sampler, PAPER_WORK),
-            gauge: Gauge::new(sampler.problem),
+            importance: ImportanceFunction::new(sampler.problem),
             rounds: Vec::new(),
             paths: 0,
             paths_per_variance: 0.0,

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Trainer;
 use crate::execute::{Halt, Summary};
 use crate::simulate::{Job, Observer, Tally};
-use crate::tilt::{Grid, Mixture};
+use crate::tilt::{Grid, Proposal};
 
 /// The paths that first judge a guide.
 pub(super) const TRIAL_PATHS: u64 = 512;
@@ -17,7 +17,7 @@ const LEAST_VARIANCE: f64 = 0.05;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Trial {
-    pub mixture: Mixture,
+    pub proposal: Proposal,
     pub tally: Tally,
     pub path_work: f64,
     /// What the guide's own chain gives, if that is meant to be exact.
@@ -25,8 +25,8 @@ pub(crate) struct Trial {
 }
 
 impl Trial {
-    pub(super) fn new(mixture: Mixture, tally: Tally, work: f64) -> Trial {
-        Trial { mixture, path_work: work / tally.paths.max(1) as f64, tally, ln_exact: None }
+    pub(super) fn new(proposal: Proposal, tally: Tally, work: f64) -> Trial {
+        Trial { proposal, path_work: work / tally.paths.max(1) as f64, tally, ln_exact: None }
     }
 
     /// In proportion to the work that a given error takes.
@@ -70,14 +70,14 @@ impl Trial {
 }
 
 impl Trainer<'_, '_> {
-    /// Fresh paths under a mixture; fewer than asked if they turn out very long.
+    /// Fresh paths under a proposal; fewer than asked if they turn out very long.
     pub(super) fn batch<O: Observer + Summary>(
         &mut self,
-        (mixture, paths): (&Mixture, u64),
+        (proposal, paths): (&Proposal, u64),
         observer: impl Fn(Range<u64>) -> O + Sync,
         merge: impl FnMut(O) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        let grid = Grid::new(mixture);
+        let grid = Grid::new(proposal);
         let job = Job {
             max_steps: self.step_cap,
             most_work: self.batch_work(),
@@ -87,23 +87,23 @@ impl Trainer<'_, '_> {
     }
 
     /// Counts a batch as a round of training.
-    pub(super) fn judged(&mut self, mixture: Mixture, tally: Tally, work: f64) -> Trial {
+    pub(super) fn judged(&mut self, proposal: Proposal, tally: Tally, work: f64) -> Trial {
         self.paths += tally.paths;
-        self.note(&mixture.parts[0].1.base, &tally, None);
+        self.note(&proposal.base(), &tally, None);
         self.allow_steps(
             tally.mean_steps() as u64 * if tally.undecided.count == 0 { 4 } else { 0 },
         );
-        Trial::new(mixture, tally, work)
+        Trial::new(proposal, tally, work)
     }
 
-    pub(super) fn trial(&mut self, mixture: Mixture, paths: u64) -> Result<Trial, Halt> {
+    pub(super) fn trial(&mut self, proposal: Proposal, paths: u64) -> Result<Trial, Halt> {
         let (commands, before) = (self.commands(), self.sampler.work);
         let mut tally = Tally::new(commands, paths);
         let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
-        self.batch((&mixture, paths), block, |block| {
+        self.batch((&proposal, paths), block, |block| {
             tally.merge(&block);
             Continue(())
         })?;
-        Ok(self.judged(mixture, tally, self.sampler.work - before))
+        Ok(self.judged(proposal, tally, self.sampler.work - before))
     }
 }

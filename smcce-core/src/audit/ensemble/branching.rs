@@ -23,9 +23,9 @@ struct Scale {
 impl<'a> Ensemble<'a> {
     pub(super) fn branch(
         &mut self,
-        (parent, Particle { key, watch, now, weight }): (usize, &Particle<'a>),
+        (parent, Particle { key, monitor, now, weight }): (usize, &Particle<'a>),
         state: &[f64],
-        Room { rates, next, watch: next_watch }: &mut Room<'a>,
+        Room { rates, next, monitor: next_watch }: &mut Room<'a>,
     ) {
         let problem = self.problem;
         let looping = problem.rates(state, rates);
@@ -36,12 +36,12 @@ impl<'a> Ensemble<'a> {
         if !(0.0..f64::INFINITY).contains(&total)
             || (still && problem.definition.schedule.is_none_or(rests))
         {
-            let hit = still && watch.clone().stay_for_ever(*now) == Verdict::Hit;
+            let hit = still && monitor.clone().stay_for_ever(*now) == Verdict::Hit;
             self.hits[rates.len()] += if hit { weight.float() } else { 0.0 };
             return;
         }
-        let deadline = if problem.timed() { watch.next(Clock::Time) } else { f64::INFINITY };
-        let moment = watch.origin.until(moment).max(now.time);
+        let deadline = if problem.timed() { monitor.next(Clock::Time) } else { f64::INFINITY };
+        let moment = monitor.origin.until(moment).max(now.time);
         let alarm = deadline.min(moment);
         let exposure = total * (alarm - now.time);
         let jumps = if exposure > SURE_EXPOSURE { 1.0 } else { -libm::expm1(-exposure) };
@@ -50,20 +50,20 @@ impl<'a> Ensemble<'a> {
         } else {
             0.0
         };
-        let (later, aims) = ((now.time + held).min(alarm), self.gauge.aims(problem, watch));
+        let (later, aims) = ((now.time + held).min(alarm), self.importance.aims(problem, monitor));
         let (scale, mut in_vain) = (Scale { fineness: self.fineness(aims), deadline }, 0.0);
         next.copy_from_slice(state);
         if let Some(schedule) = problem.definition.schedule.filter(|own| !own.thinned.is_empty()) {
-            problem.stamp(schedule, next, watch.origin.absolute(later));
+            problem.stamp(schedule, next, monitor.origin.absolute(later));
             problem.rates(next, rates);
             in_vain = 1.0 - rates.iter().sum::<f64>() / total;
             next.copy_from_slice(state);
         }
         let chance = if problem.is_explorable() { 0.0 } else { self.random.random() };
-        let rests = problem.definition.schedule.is_none() && watch.ignores(now.valuation);
+        let rests = problem.definition.schedule.is_none() && monitor.ignores(now.valuation);
         let mut take = |this: &mut Self, what: Move, time: f64, share: Wide| {
             let mut now = Now { time, ..*now };
-            let moved = what.apply(problem, next, (watch, &mut now), chance);
+            let moved = what.apply(problem, next, (monitor, &mut now), chance);
             let key = match what {
                 Move::Command(command) => {
                     key.wrapping_add(this.keys.shift(problem, command, state, next))
@@ -80,17 +80,17 @@ impl<'a> Ensemble<'a> {
                 _ => next.copy_from_slice(state),
             }
             if !quiet {
-                next_watch.restart(watch);
+                next_watch.restart(monitor);
                 what.tell(next_watch, now, moved == Some(true));
             }
-            let watch = if quiet { watch } else { &*next_watch };
-            match watch.verdict() {
+            let monitor = if quiet { monitor } else { &*next_watch };
+            match monitor.verdict() {
                 _ if moved.is_none() => {}
                 Some(Verdict::Hit) => this.hits[route] += weight.float(),
                 Some(_) => {}
                 None => {
                     let branch = Branch { parent, what, chance, key, now, quiet };
-                    this.file(branch, weight, (watch.progress.state, distance), scale);
+                    this.file(branch, weight, (monitor.progress.state, distance), scale);
                 }
             }
         };
@@ -105,7 +105,7 @@ impl<'a> Ensemble<'a> {
             {
                 let now = Now { time: later, steps: now.steps + 1, valuation };
                 let branch = Branch { parent, what, chance, key, now, quiet: true };
-                self.file(branch, *weight * share, (watch.progress.state, distance), scale);
+                self.file(branch, *weight * share, (monitor.progress.state, distance), scale);
             } else {
                 take(self, what, later, share);
             }

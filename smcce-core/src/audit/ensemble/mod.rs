@@ -14,7 +14,7 @@ use super::moves::Move;
 use crate::chain::{Number, Wide};
 use crate::lanes::Stream;
 use crate::model::Problem;
-use crate::simulate::{Gauge, Now, Watch};
+use crate::simulate::{ImportanceFunction, Monitor, Now};
 use crate::tilt::Keys;
 
 /// The work of a branch, and of a state besides its rates.
@@ -27,7 +27,7 @@ const LEVELS: u32 = 4;
 #[derive(Clone)]
 struct Particle<'a> {
     key: u64,
-    watch: Watch<'a>,
+    monitor: Monitor<'a>,
     now: Now,
     weight: Wide,
 }
@@ -53,7 +53,7 @@ struct Branch {
 pub(super) struct Ensemble<'a> {
     problem: &'a Problem,
     keys: &'a Keys,
-    gauge: &'a Gauge,
+    importance: &'a ImportanceFunction,
     first_key: u64,
     random: Xoshiro256PlusPlus,
     current: Generation<'a>,
@@ -75,12 +75,12 @@ pub(super) struct Ensemble<'a> {
 struct Room<'a> {
     rates: Vec<f64>,
     next: Vec<f64>,
-    watch: Watch<'a>,
+    monitor: Monitor<'a>,
 }
 
 impl<'a> Ensemble<'a> {
     pub fn new(
-        (problem, keys, gauge): (&'a Problem, &'a Keys, &'a Gauge),
+        (problem, keys, importance): (&'a Problem, &'a Keys, &'a ImportanceFunction),
         stream: Stream,
         run: u64,
         ln_unit: f64,
@@ -88,13 +88,13 @@ impl<'a> Ensemble<'a> {
         let (state, random) =
             (problem.origin[..problem.initial.len()].to_vec(), stream.generator_of(run));
         let now = Now { valuation: problem.valuation(&state), ..Now::default() };
-        let (key, watch) = (keys.key(problem, 0, &state), Watch::new(problem, now));
-        let particles = vec![Particle { key, watch, now, weight: Wide::exp(-ln_unit) }];
+        let (key, monitor) = (keys.key(problem, 0, &state), Monitor::new(problem, now));
+        let particles = vec![Particle { key, monitor, now, weight: Wide::exp(-ln_unit) }];
         let hits = vec![0.0; problem.commands() + 1];
         Ensemble {
             problem,
             keys,
-            gauge,
+            importance,
             first_key: key,
             random,
             current: Generation { particles, states: state },
@@ -118,9 +118,9 @@ impl<'a> Ensemble<'a> {
     pub fn generation(&mut self, size: f64) {
         let (problem, parents) = (self.problem, std::mem::take(&mut self.current));
         let Some(first) = parents.particles.first() else { return };
-        let (variables, watch) = (problem.initial.len(), first.watch.clone());
+        let (variables, monitor) = (problem.initial.len(), first.monitor.clone());
         let mut room =
-            Room { rates: vec![0.0; problem.commands()], next: vec![0.0; variables], watch };
+            Room { rates: vec![0.0; problem.commands()], next: vec![0.0; variables], monitor };
         let state = |parent: usize| &parents.states[parent * variables..][..variables];
         for (parent, particle) in parents.particles.iter().enumerate() {
             self.branch((parent, particle), state(parent), &mut room);
@@ -143,12 +143,12 @@ impl<'a> Ensemble<'a> {
             let child = &mut children.particles[born];
             let own = &mut children.states[born * variables..][..variables];
             own.copy_from_slice(state(parent));
-            child.watch.restart(&parents.particles[parent].watch);
+            child.monitor.restart(&parents.particles[parent].monitor);
             (child.key, child.now, child.weight) = (key, now, weight);
-            let moved = what.apply(problem, own, (&child.watch, &mut { now }), chance);
+            let moved = what.apply(problem, own, (&child.monitor, &mut { now }), chance);
             if !quiet {
-                what.tell(&mut child.watch, now, moved == Some(true));
-                child.watch.move_origin(&mut child.now);
+                what.tell(&mut child.monitor, now, moved == Some(true));
+                child.monitor.move_origin(&mut child.now);
             }
             born += usize::from(moved.is_some());
         }

@@ -9,7 +9,7 @@ use crate::estimate::{Count, Precision, Target, Warning, payoffs};
 use crate::execute::{Halt, Sampler};
 use crate::model::{Measure, Part, Payoff, Problem, Quantity, Setting};
 use crate::simulate::{LN_PAYOFF_UNIT, Verdict, initial_verdict};
-use crate::tilt::Mixture;
+use crate::tilt::Proposal;
 use crate::train::Trained;
 
 /// A term is common if this many of this many plain paths earn it.
@@ -75,7 +75,7 @@ impl Study<'_, '_> {
         let estimate = &mut self.reading.estimate;
         estimate.training_paths += outcome.training_paths;
         estimate.states = estimate.states.max(outcome.states);
-        if !outcome.mixture.parts.is_empty() {
+        if !outcome.proposal.is_plain() {
             estimate.method = self.check.method;
             estimate.routes = self.check.routes(&outcome.finding.routes);
         }
@@ -130,25 +130,30 @@ impl Study<'_, '_> {
     /// The tilt that leads to earning a term passes every check that one for a probability does.
     fn rare(&mut self, problem: &Problem, share: f64) -> Result<Amount, Halt> {
         let precision = Precision::Relative(self.error().max(USUAL_ERROR));
-        let Outcome { finding, mixture, .. } =
+        let Outcome { finding, proposal, .. } =
             self.answer(problem, Target { precision, ..self.check.target })?;
         self.reading.estimate.training_paths += finding.paths;
         self.reading.heed(&finding);
         match finding.ln_probability.is_finite() && finding.hits + u64::from(finding.proved) > 0 {
-            true => self.sample(problem, mixture, share),
+            true => self.sample(problem, proposal, share),
             false => Ok(Amount::default()),
         }
     }
 
     /// The mean payoff under the model's own rates.
     pub fn plain(&mut self, part: Part, setting: &Setting, share: f64) -> Result<Amount, Halt> {
-        self.sample(&self.part(part, setting)?, Mixture::default(), share)
+        self.sample(&self.part(part, setting)?, Proposal::default(), share)
     }
 
-    fn sample(&mut self, problem: &Problem, mixture: Mixture, share: f64) -> Result<Amount, Halt> {
-        let tilted = !mixture.parts.is_empty();
+    fn sample(
+        &mut self,
+        problem: &Problem,
+        proposal: Proposal,
+        share: f64,
+    ) -> Result<Amount, Halt> {
+        let tilted = !proposal.is_plain();
         let least = if tilted { self.least_paths.min(MOST_TILTED_PATHS) } else { self.least_paths };
-        let (trained, target) = (Trained::given(mixture), self.target(share));
+        let (trained, target) = (Trained::given(proposal), self.target(share));
         let (mut finding, tally) =
             self.sampler.on(problem, |sampler| payoffs(sampler, &trained, target, least))?;
         self.stuck |= tally.stuck > 0 && problem.payoff == Payoff::Cycle;

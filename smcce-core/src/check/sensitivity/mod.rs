@@ -11,7 +11,7 @@ use crate::execute::{Halt, Sampler};
 use crate::model::{Fault, Problem, Use};
 use crate::simulate::Job;
 use crate::stats::normal_quantile;
-use crate::tilt::{Grid, Mixture};
+use crate::tilt::{Grid, Proposal};
 use crate::train::EXPLORE_LAST;
 use score::{Rates, Scorer, Sums};
 
@@ -102,7 +102,7 @@ impl Check {
     pub(super) fn of_paths(
         &self,
         sampler: &mut Sampler<'_>,
-        (finding, mixture): (&Finding, &Mixture),
+        (finding, proposal): (&Finding, &Proposal),
         work: f64,
     ) -> Result<Findings, Fault> {
         let covered = (0..self.parameters.len()).filter(|&index| self.obstacle(index).is_none());
@@ -116,7 +116,7 @@ impl Check {
         let paths = if finding.proved { PROVED_PATHS } else { finding.paths };
         let sums = match replay(
             sampler,
-            (&rates, mixture),
+            (&rates, proposal),
             (finding, paths),
             (WORK_SHARE * work).max(LEAST_WORK),
         ) {
@@ -154,11 +154,11 @@ impl Check {
 
 fn replay(
     sampler: &mut Sampler<'_>,
-    (rates, mixture): (&Rates<'_>, &Mixture),
+    (rates, proposal): (&Rates<'_>, &Proposal),
     (finding, paths): (&Finding, u64),
     work: f64,
 ) -> Result<Sums, Halt> {
-    let (grid, mut sums) = (Grid::new(mixture), Sums::new(rates));
+    let (grid, mut sums) = (Grid::new(proposal), Sums::new(rates));
     let fresh = sampler.job(&grid);
     let job = Job {
         stream: finding.stream.unwrap_or(fresh.stream),

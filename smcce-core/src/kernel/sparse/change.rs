@@ -100,9 +100,8 @@ impl Ledger {
             self.settle(step, command, lane);
         }
         self.rates.set_all(&self.rerated, |_, _| 1.0);
-        for (tilt, tree) in self.tilted.iter_mut().enumerate().filter(|_| step.mode.weighted) {
-            let lambdas = &step.lambdas[tilt * self.initial.rates.len()..];
-            tree.set_all(&self.rerated, |lane, command| lambdas[command][lane]);
+        if step.mode.weighted {
+            self.tilted.set_all(&self.rerated, |lane, command| step.lambdas[command][lane]);
         }
         seen
     }

@@ -16,8 +16,8 @@ pub(in crate::kernel) struct Ledger {
     pub(super) plan: &'static Plan,
     pub(super) values: [Vec<f64>; LANES],
     pub(super) rates: Tree,
-    /// For each tilt, the rates times its lambdas.
-    pub(super) tilted: Vec<Tree>,
+    /// The rates times the lambdas. It has no leaves in plain simulation.
+    pub(super) tilted: Tree,
     /// The lanes in which a rate is negative or NaN, or a requirement is broken.
     pub(super) faulty: u32,
     /// In training: the exposure of a rate of one, and what that was when each rate last changed.
@@ -66,7 +66,7 @@ impl Ledger {
             plan,
             values: std::array::from_fn(|_| values.clone()),
             rates: Tree::new(commands),
-            tilted: vec![Tree::new(commands); lanes.ratios.len()],
+            tilted: Tree::new(lanes.lambdas.len()),
             faulty: 0,
             exposure: Row::default(),
             settled: vec![Row::default(); if lanes.mode.gather { commands } else { 0 }],
@@ -89,7 +89,7 @@ impl Ledger {
 
     /// Catches up with the lanes that were cleared, or given another state.
     pub(super) fn refresh(&mut self, step: &mut Step<'_>) {
-        let (plan, lanes) = (self.plan, &mut *step.lanes);
+        let lanes = &mut *step.lanes;
         let (cleared, initial) = (std::mem::take(&mut lanes.cleared) & lanes.live, &self.initial);
         self.faulty = if initial.faulty { self.faulty | cleared } else { self.faulty & !cleared };
         for lane in lanes_of(cleared) {
@@ -99,38 +99,24 @@ impl Ledger {
         }
         let rewritten = std::mem::take(&mut lanes.rewritten) & lanes.live & !cleared;
         lanes_of(rewritten).for_each(|lane| self.reread(step, lane));
-        for lane in lanes_of(cleared) {
-            for (tree, lambdas) in
-                self.tilted.iter_mut().zip(step.lambdas.chunks(plan.writes.len().max(1)))
-            {
-                tree.fill(
-                    lane,
-                    lambdas
-                        .iter()
-                        .enumerate()
-                        .map(|(command, row)| row[lane] * self.rates.get(lane, command)),
-                );
+        if step.mode.weighted {
+            for lane in lanes_of(cleared) {
+                let pairs = step.lambdas.iter().zip(self.rates.leaves(lane));
+                self.tilted.fill(lane, pairs.map(|(lambdas, rate)| lambdas[lane] * rate));
             }
         }
     }
 
     /// Follows a change of one lambda. The trees of a lane that [`Ledger::refresh`] has yet to
     /// catch up with come out right all the same.
-    pub(in crate::kernel) fn retilt(&mut self, lane: usize, index: usize, lambda: f64) {
-        let commands = self.initial.rates.len();
-        let (tilt, command) = (index / commands, index % commands);
+    pub(in crate::kernel) fn retilt(&mut self, lane: usize, command: usize, lambda: f64) {
         let rate = Change::new(lane, command, self.rates.get(lane, command));
-        self.tilted[tilt].set_all(&[rate], |_, _| lambda);
+        self.tilted.set_all(&[rate], |_, _| lambda);
     }
 
-    /// Writes one tilt's lambdas to its rows. The tree follows those that differ, unless so many do
+    /// Writes a lane's lambdas to their rows. The tree follows those that differ, unless so many do
     /// that it is sooner filled.
-    pub(in crate::kernel) fn retilt_all(
-        &mut self,
-        (lane, tilt): (usize, usize),
-        rows: &mut [Row],
-        lambdas: &[f64],
-    ) {
+    pub(in crate::kernel) fn retilt_all(&mut self, lane: usize, rows: &mut [Row], lambdas: &[f64]) {
         let mut count = 0;
         for (command, (row, &lambda)) in rows.iter_mut().zip(lambdas).enumerate() {
             self.differing[count] = command;
@@ -139,12 +125,11 @@ impl Ledger {
         if count * RETILT_COST < lambdas.len() {
             for place in 0..count {
                 let command = self.differing[place];
-                self.retilt(lane, tilt * lambdas.len() + command, lambdas[command]);
+                self.retilt(lane, command, lambdas[command]);
             }
         } else {
             let rates = self.rates.leaves(lane).iter();
-            self.tilted[tilt]
-                .fill(lane, lambdas.iter().zip(rates).map(|(lambda, rate)| lambda * rate));
+            self.tilted.fill(lane, lambdas.iter().zip(rates).map(|(lambda, rate)| lambda * rate));
         }
     }
 

@@ -51,14 +51,15 @@ impl Form for Ledger {
         step: &mut Step<'_>,
     ) -> u32 {
         let (live, vectors) = (step.lanes.live, step.width.div_ceil(W::WIDTH));
+        let weighted = step.mode.weighted;
         for vector in 0..vectors {
             let mut draws = Some(step.targets());
-            for tree in &mut self.tilted {
-                tree.survey::<W>(token, vector * W::WIDTH, draws.take());
+            if weighted {
+                self.tilted.survey::<W>(token, vector * W::WIDTH, draws.take());
             }
             self.rates.survey::<W>(token, vector * W::WIDTH, draws);
         }
-        let sampled = if step.mode.weighted { &self.tilted[0] } else { &self.rates };
+        let sampled = if weighted { &self.tilted } else { &self.rates };
         sampled.choose(live, &mut step.lanes.command);
         let (zero, mut positive, mut fired) = (W::splat(token, 0.0), 0, 0);
         for first in (0..vectors).map(|vector| vector * W::WIDTH) {
@@ -76,7 +77,7 @@ impl Form for Ledger {
         }
         let (fired, mut calm) = (fired & inside, 0);
         for lane in lanes_of(if step.mode.weighted | step.mode.gather { fired } else { 0 }) {
-            step.weigh_jump(lane, step.lanes.command[lane] as usize, step.lanes.sums.len());
+            step.weigh_jump(lane, step.lanes.command[lane] as usize);
         }
         if step.mode.span {
             self.changes.iter().for_each(|change| widen(step, change.place(), change.value));
@@ -118,12 +119,8 @@ impl Ledger {
         sound: V::Mask,
     ) -> V::Mask {
         let total: V = self.rates.total.get(token, first);
-        let tilted =
-            if step.mode.weighted { self.tilted[0].total.get(token, first) } else { total };
+        let tilted = if step.mode.weighted { self.tilted.total.get(token, first) } else { total };
         let stay = step.hold::<V>(token, first, [total, tilted], sound);
-        for tilt in 1..self.tilted.len() {
-            step.weigh_stay(token, tilt, stay, self.tilted[tilt].total.get(token, first));
-        }
         if step.mode.gather {
             let exposure: V = self.exposure.get(token, first);
             self.exposure.set(first, exposure.add_where(stay.ready, stay.exposure));

@@ -20,9 +20,9 @@ impl Now {
     }
 }
 
-/// The part of a [`Watch`] that is plain data. The sets hold a bit for each timer.
+/// The part of a [`Monitor`] that is plain data. The sets hold a bit for each timer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Progress {
+pub(crate) struct MonitorState {
     pub state: u32,
     next_time: usize,
     next_step: usize,
@@ -33,10 +33,10 @@ pub(crate) struct Progress {
     pub settled: u32,
 }
 
-impl Progress {
+impl MonitorState {
     /// That of a monitor in this state, whose timers have yet to stir.
-    pub(crate) fn at(state: u32) -> Progress {
-        Progress { state, ..Progress::default() }
+    pub(crate) fn at(state: u32) -> MonitorState {
+        MonitorState { state, ..MonitorState::default() }
     }
 
     /// The automaton's state, of which there are 4,096 at most, and the stretches that are under way.
@@ -47,32 +47,36 @@ impl Progress {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Watch<'a> {
+pub(crate) struct Monitor<'a> {
     problem: &'a Problem,
-    pub progress: Progress,
+    pub progress: MonitorState,
     /// When each stretch that is under way began. The earliest start is the first to succeed.
     pub since: Vec<f64>,
     pub origin: Origin,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Monitor<'a> {
     /// The monitor once it has read the initial state.
-    pub(crate) fn new(problem: &'a Problem, now: Now) -> Watch<'a> {
-        let mut watch = Watch::resume(problem, Progress::default(), Vec::new());
-        watch.begin(now);
-        watch
+    pub(crate) fn new(problem: &'a Problem, now: Now) -> Monitor<'a> {
+        let mut monitor = Monitor::resume(problem, MonitorState::default(), Vec::new());
+        monitor.begin(now);
+        monitor
     }
 
     /// A monitor from the parts of one whose origin has not moved.
-    pub(crate) fn resume(problem: &'a Problem, progress: Progress, since: Vec<f64>) -> Watch<'a> {
-        Watch { problem, progress, since, origin: Origin::default() }
+    pub(crate) fn resume(
+        problem: &'a Problem,
+        progress: MonitorState,
+        since: Vec<f64>,
+    ) -> Monitor<'a> {
+        Monitor { problem, progress, since, origin: Origin::default() }
     }
 
     /// Forgets all, and reads the initial state.
     pub(crate) fn begin(&mut self, now: Now) {
         let problem = self.problem;
         let state = problem.formula().map_or(ACCEPT + 1, |formula| formula.automaton.start);
-        self.progress = Progress::at(state);
+        self.progress = MonitorState::at(state);
         self.since.clear();
         self.since.resize(problem.windows.stretches.len(), 0.0);
         for moment in problem.windows.times.iter().take_while(|moment| moment.at < 0.0) {
@@ -84,7 +88,7 @@ impl<'a> Watch<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn restart(&mut self, from: &Watch<'_>) {
+    pub(crate) fn restart(&mut self, from: &Monitor<'_>) {
         (self.progress, self.origin) = (from.progress, from.origin);
         self.since.iter_mut().zip(&from.since).for_each(|(to, from)| *to = *from);
     }
@@ -204,7 +208,7 @@ impl<'a> Watch<'a> {
     /// The state lasts for ever, which decides everything.
     pub(crate) fn stay_for_ever(&mut self, now: Now) -> Verdict {
         for stretch in &self.problem.windows.stretches {
-            let Progress { holding, closed, settled, .. } = self.progress;
+            let MonitorState { holding, closed, settled, .. } = self.progress;
             let bit = 1 << stretch.timer;
             let will_start =
                 closed & bit == 0 && now.valuation & stretch.trigger == stretch.trigger;
@@ -235,10 +239,20 @@ impl<'a> Watch<'a> {
         next
     }
 
+    /// When the first of the stretches in real time that are under way began.
+    #[inline]
+    pub(super) fn stretch_start(&self) -> Option<f64> {
+        let mut stretches = self.problem.windows.stretches.iter().zip(&self.since);
+        let under_way = stretches.find(|(stretch, _)| {
+            stretch.clock == Clock::Time && self.progress.holding >> stretch.timer & 1 == 1
+        });
+        under_way.map(|(_, &since)| since)
+    }
+
     /// A hash of all but the atoms that the next jump's effect depends on, if it ends no stretch.
     #[inline]
     pub(super) fn context(&self, now: Now) -> u64 {
-        let Progress { opened, closed, settled, .. } = self.progress;
+        let MonitorState { opened, closed, settled, .. } = self.progress;
         let own = u64::from(self.progress.label()) | u64::from(opened & !closed & !settled) << 28;
         let counted = self.next(Clock::Steps) <= (now.steps + 1) as f64;
         scramble(own ^ if counted { scramble(now.steps) } else { 0 })
@@ -299,6 +313,6 @@ impl<'a> Watch<'a> {
 
 /// The verdict, if the initial state alone fixes it.
 pub(crate) fn initial_verdict(problem: &Problem) -> Option<Verdict> {
-    Watch::new(problem, Now { valuation: problem.valuation(&problem.initial), ..Now::default() })
+    Monitor::new(problem, Now { valuation: problem.valuation(&problem.initial), ..Now::default() })
         .verdict()
 }

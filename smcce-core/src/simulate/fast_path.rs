@@ -1,7 +1,7 @@
-//! The visits that most jumps need, which move only the automaton, a cell or a guide.
+//! The fast path: the visits that most jumps need, which move only the automaton, a cell or a guide.
 
-use super::watch::{Now, Progress, Watch};
-use super::{Observer, Verdict, Walker};
+use super::monitor::{Monitor, MonitorState, Now};
+use super::{Observer, Simulator, Verdict};
 use crate::kernel::{LANES, Move, Moves, lanes_of};
 use crate::lanes::Vector;
 use crate::model::Problem;
@@ -12,31 +12,32 @@ pub(super) fn moves(problem: &Problem, first: Move) -> Option<Moves> {
     let formula = problem.formula()?;
     let stages = formula.automaton.states(formula.timers.len());
     Moves::new(stages, formula.atoms.len(), |state, valuation| {
-        let watch = Watch::resume(problem, Progress::at(state), Vec::new()).entered(valuation);
-        let quiet = if watch.rests_on(valuation) { valuation.into() } else { -1.0 };
-        match watch.verdict() {
+        let monitor =
+            Monitor::resume(problem, MonitorState::at(state), Vec::new()).entered(valuation);
+        let quiet = if monitor.rests_on(valuation) { valuation.into() } else { -1.0 };
+        match monitor.verdict() {
             Some(verdict) => Move { hit: Some(verdict == Verdict::Hit), ..first },
-            None => Move { stage: watch.progress.state, quiet, hit: None },
+            None => Move { stage: monitor.progress.state, quiet, hit: None },
         }
     })
 }
 
-impl<O: Observer> Walker<'_, O> {
+impl<O: Observer> Simulator<'_, O> {
     /// Sees to what it can of some lanes that have jumped and are not due. Gives those whose paths
     /// it has finished, and those that need a full visit.
     #[inline(always)]
-    pub(super) fn glance<W: Vector>(&mut self, token: W::Token, jumped: u32) -> [u32; 2] {
+    pub(super) fn fast_path<W: Vector>(&mut self, token: W::Token, jumped: u32) -> [u32; 2] {
         let Some(moves) = &self.moves else { return [0, self.follow_quiet(jumped)] };
         let [hits, misses] = moves.follow::<W>(token, &mut self.lanes, jumped);
         let ended = hits | misses;
         for lane in lanes_of(if O::SEES_MISSES { ended } else { hits }) {
-            let flight = &mut self.flights[lane];
-            flight.now.steps = self.iteration - self.lanes.roster.born[lane];
-            flight.last_command = self.lanes.command[lane] as usize;
+            let path = &mut self.paths[lane];
+            path.now.steps = self.iteration - self.lanes.roster.born[lane];
+            path.last_command = self.lanes.command[lane] as usize;
             self.finish(lane, if hits >> lane & 1 == 1 { Verdict::Hit } else { Verdict::Miss });
         }
         for lane in lanes_of(if self.job.grid.axes.is_empty() { 0 } else { jumped & !ended }) {
-            self.flights[lane].watch.progress.state = self.lanes.stage[lane] as u32;
+            self.paths[lane].monitor.progress.state = self.lanes.stage[lane] as u32;
             if self.steering.is_some() { self.steer_on(lane) } else { self.follow_cell(lane) }
         }
         [ended, 0]
@@ -59,11 +60,11 @@ impl<O: Observer> Walker<'_, O> {
     /// Gives a guided path the lambdas of its new state, and links that to the last one.
     #[inline(always)]
     fn steer_on(&mut self, lane: usize) {
-        let (lanes, flight) = (&mut *self.lanes, &mut self.flights[lane % LANES]);
-        if flight.steered {
+        let (lanes, path) = (&mut *self.lanes, &mut self.paths[lane % LANES]);
+        if path.steered {
             let (time, steps) = (lanes.time[lane], self.iteration - lanes.roster.born[lane]);
-            flight.now = Now { valuation: lanes.valuation[lane] as u32, time, steps };
-            (flight.last_command, lanes.quiet[lane]) = (lanes.command[lane] as usize, -1.0);
+            path.now = Now { valuation: lanes.valuation[lane] as u32, time, steps };
+            (path.last_command, lanes.quiet[lane]) = (lanes.command[lane] as usize, -1.0);
             self.leave_cell(lane);
             self.follow_guide(lane, true);
         }

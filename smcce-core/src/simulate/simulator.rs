@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::cells::LambdaCache;
-use super::flight::{Alerts, Flight};
-use super::glance::moves;
+use super::fast_path::moves;
+use super::lambdas::LambdaCache;
+use super::path_state::{Alerts, PathState};
 use super::steering::Steering;
 use super::timekeeper::Timekeeper;
 use super::underway::Underway;
@@ -16,7 +16,7 @@ use crate::model::{Fault, Problem};
 /// The iterations of the kernel between two looks at whether to stop.
 const PATIENCE: u64 = 2048;
 
-/// How long a walker goes on.
+/// How long a simulator goes on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Until {
     /// A lane is idle, as every path has started.
@@ -27,15 +27,15 @@ pub(crate) enum Until {
     End,
 }
 
-pub(crate) struct Walker<'a, O> {
+pub(crate) struct Simulator<'a, O> {
     pub(super) job: Job<'a>,
     pub(super) blocks: Underway<O>,
     /// The paths that have yet to start.
     pub(super) queue: Queue,
     pub(super) lanes: Box<Lanes>,
-    pub(super) flights: [Flight<'a>; LANES],
+    pub(super) paths: [PathState<'a>; LANES],
     /// What every path starts as.
-    pub(super) first: Flight<'a>,
+    pub(super) first: PathState<'a>,
     pub(super) first_alerts: Alerts,
     /// The lanes whose flights differ from `first` in more than their automaton and their cell.
     pub(super) attended: u32,
@@ -56,19 +56,17 @@ pub(crate) struct Walker<'a, O> {
     pub(super) rates: Vec<f64>,
 }
 
-impl<'a, O: Observer> Walker<'a, O> {
+impl<'a, O: Observer> Simulator<'a, O> {
     /// For the paths at these places.
     pub(crate) fn new(job: Job<'a>, observer: O, places: Range<u64>) -> Self {
         let (problem, grid) = (job.problem, job.grid);
-        let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), grid.tilts()));
-        lanes.mode = Mode {
+        let mode = Mode {
             property: problem.property,
             timed: problem.timed(),
-            weighted: grid.tilts() > 0,
-            mixed: grid.tilts() > 1,
+            weighted: grid.weighted,
             tabled: grid.axes.iter().any(|axis| axis.source.row(0).is_some()),
             gather: O::GATHERS,
-            score: job.gauge.is_some(),
+            score: job.importance.is_some(),
             span: O::SPANS,
             careful: problem.needs_care(job.max_steps),
             sliced: !problem.kept.is_empty(),
@@ -76,6 +74,7 @@ impl<'a, O: Observer> Walker<'a, O> {
             earning: O::EARNS && !problem.reward_reads_time,
             discrete: problem.definition.discrete,
         };
+        let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
         lanes.kept.clone_from(&problem.kept);
         let rows = grid.axes.iter().map(|axis| axis.source.row(problem.initial.len()));
         let bounds = |(axis, row): (usize, Option<usize>)| {
@@ -85,13 +84,13 @@ impl<'a, O: Observer> Walker<'a, O> {
         let distances = (problem.initial.len()..).zip(problem.distances.iter().copied());
         let watched = |row| O::SPANS || lanes.bounds.iter().any(|bounds| bounds.row == row);
         lanes.distances = distances.filter(|&(row, _)| watched(row)).collect();
-        let mut first = Flight::first(&job);
-        if O::EARNS && first.watch.verdict() == Some(Verdict::Hit) {
+        let mut first = PathState::first(&job);
+        if O::EARNS && first.monitor.verdict() == Some(Verdict::Hit) {
             (first.earning, first.away) = (true, !problem.stops(first.now.valuation)[1]);
         }
         let steering = grid
             .guided(problem)
-            .map(|(guide, lookup)| Steering::new(problem, guide, lookup, job.level, O::TRACES));
+            .map(|(guide, lookup)| Steering::new(&job, guide, lookup, O::TRACES));
         let timekeeper = Timekeeper::new(problem).map(|mut keeper| {
             keeper.logged = if O::TRACES { u32::MAX } else { 0 };
             keeper
@@ -103,17 +102,17 @@ impl<'a, O: Observer> Walker<'a, O> {
         let every_jump = O::TRACES || weighs_jumps || (O::EARNS && problem.reward_reads_time);
         let simple = !(O::TRACES || O::EARNS)
             && timekeeper.is_none()
-            && job.gauge.is_none()
+            && job.importance.is_none()
             && problem.windows.stretches.is_empty();
         let first_alerts = first.alerts(&job, every_jump);
         let start =
-            Move { stage: first.watch.progress.state, quiet: first_alerts.quiet, hit: None };
-        let mut walker = Walker {
+            Move { stage: first.monitor.progress.state, quiet: first_alerts.quiet, hit: None };
+        let mut simulator = Simulator {
             job,
             blocks: Underway::new(observer, &places),
             queue: Queue::new(places),
             lanes,
-            flights: std::array::from_fn(|_| first.clone()),
+            paths: std::array::from_fn(|_| first.clone()),
             first_alerts,
             timekeeper,
             every_jump,
@@ -128,8 +127,8 @@ impl<'a, O: Observer> Walker<'a, O> {
             state: problem.initial.clone(),
             rates: vec![0.0; problem.commands()],
         };
-        (0..LANES).for_each(|lane| walker.load_lambdas(lane));
-        walker
+        (0..LANES).for_each(|lane| simulator.load_lambdas(lane));
+        simulator
     }
 
     /// Keeps even the variables that nothing reads, so that a fault shows its whole state.
@@ -169,7 +168,7 @@ impl<'a, O: Observer> Walker<'a, O> {
                 next_look = self.iteration + PATIENCE;
             }
             let [jumped, others] = self.advance();
-            let [mut ended, left] = self.glance::<W>(token, jumped);
+            let [mut ended, left] = self.fast_path::<W>(token, jumped);
             for lane in lanes_of(others | left) {
                 if let Some(verdict) = self.attend(lane)? {
                     self.finish(lane, verdict);
@@ -214,7 +213,7 @@ impl<'a, O: Observer> Walker<'a, O> {
     /// The iteration at which a lane must be seen.
     #[inline(always)]
     pub(super) fn due(&self, lane: usize) -> u64 {
-        self.lanes.roster.born[lane].saturating_add(self.flights[lane % LANES].due)
+        self.lanes.roster.born[lane].saturating_add(self.paths[lane % LANES].due)
     }
 
     /// The lanes that must be seen after the next step.

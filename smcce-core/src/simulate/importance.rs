@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::watch::{Now, Watch};
+use super::monitor::{Monitor, Now};
 use crate::model::{ACCEPT, Automaton, Clock, Event, LEAF, Problem, REJECT};
 
 /// A path's best progress. Less is nearer: the stage counts first, and then the distance.
@@ -34,7 +34,7 @@ pub(super) enum Aim {
 
 /// For each state of a monitor, the moves that part it from acceptance and the next of them.
 #[derive(Debug)]
-pub(crate) struct Gauge {
+pub(crate) struct ImportanceFunction {
     ranks: Vec<u32>,
     aims: Vec<Option<u64>>,
     own_distance: bool,
@@ -42,10 +42,10 @@ pub(crate) struct Gauge {
     at_deadline: Option<u64>,
 }
 
-impl Gauge {
-    pub(crate) fn new(problem: &Problem) -> Gauge {
+impl ImportanceFunction {
+    pub(crate) fn new(problem: &Problem) -> ImportanceFunction {
         let Some(formula) = problem.formula() else {
-            return Gauge {
+            return ImportanceFunction {
                 ranks: Vec::new(),
                 aims: Vec::new(),
                 own_distance: false,
@@ -65,7 +65,7 @@ impl Gauge {
             let found = toward(Event::Enter, &nearer).or_else(at_rest);
             found.map(|[needed, enough]| if needed == 0 { enough } else { needed })
         });
-        Gauge {
+        ImportanceFunction {
             aims: aims.collect(),
             ranks,
             own_distance: formula.has_distance,
@@ -74,17 +74,17 @@ impl Gauge {
     }
 
     /// The aims of the distance that an undecided path has to close, if any.
-    pub(crate) fn aims(&self, problem: &Problem, watch: &Watch<'_>) -> u64 {
-        let at_deadline = || self.at_deadline.filter(|_| watch.progress.opened == 0);
-        match self.aim(problem, watch).1 {
+    pub(crate) fn aims(&self, problem: &Problem, monitor: &Monitor<'_>) -> u64 {
+        let at_deadline = || self.at_deadline.filter(|_| monitor.progress.opened == 0);
+        match self.aim(problem, monitor).1 {
             Aim::Reach(aims) => aims,
             Aim::Endure(..) => at_deadline().unwrap_or(0),
         }
     }
 
     /// The stage of a path that is still undecided, and what ends that stage.
-    pub(super) fn aim(&self, problem: &Problem, watch: &Watch<'_>) -> (u32, Aim) {
-        let progress = watch.progress;
+    pub(super) fn aim(&self, problem: &Problem, monitor: &Monitor<'_>) -> (u32, Aim) {
+        let progress = monitor.progress;
         let state = progress.state as usize;
         let Some(formula) = problem.formula() else { return (1, Aim::Reach(0)) };
         // What comes before a window opens counts for little beside what happens inside it.
@@ -93,7 +93,7 @@ impl Gauge {
         if let Some(aims) = self.aims[state] {
             return (stage, Aim::Reach(aims));
         }
-        for (stretch, &since) in problem.windows.stretches.iter().zip(&watch.since) {
+        for (stretch, &since) in problem.windows.stretches.iter().zip(&monitor.since) {
             let event = Event::OpenDuring(stretch.timer);
             let diagram = formula.automaton.diagram(formula.timers.len(), progress.state, event);
             let helps =
@@ -117,7 +117,7 @@ impl Gauge {
 fn opening_aims(problem: &Problem) -> Option<u64> {
     let (formula, valuation) = (problem.formula()?, problem.valuation(&problem.initial));
     let (automaton, timers) = (&formula.automaton, formula.timers.len());
-    let state = Watch::new(problem, Now { valuation, ..Now::default() }).progress.state;
+    let state = Monitor::new(problem, Now { valuation, ..Now::default() }).progress.state;
     let timer =
         problem.windows.times.iter().find(|moment| moment.at > 0.0).filter(|m| m.opens)?.timer;
     let toward = |event, wanted: &dyn Fn(u32) -> bool| {
@@ -153,7 +153,7 @@ pub(crate) fn deadline_aims(problem: &Problem) -> Option<(f64, u64, Timing)> {
         return None;
     }
     let (automaton, valuation) = (&formula.automaton, problem.valuation(&problem.initial));
-    let state = Watch::new(problem, Now { valuation, ..Now::default() }).progress.state;
+    let state = Monitor::new(problem, Now { valuation, ..Now::default() }).progress.state;
     let toward = |wanted: &dyn Fn(u32) -> bool| {
         literals(automaton, automaton.diagram(1, state, Event::Enter), wanted, &mut HashMap::new())
     };

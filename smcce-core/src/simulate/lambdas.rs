@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Observer, PathView, Walker};
+use super::{Observer, PathView, Simulator};
 use crate::kernel::LANES;
 use crate::tilt::{Grid, Source};
 
@@ -65,10 +65,10 @@ impl LambdaCache {
     }
 }
 
-impl<O: Observer> Walker<'_, O> {
+impl<O: Observer> Simulator<'_, O> {
     #[inline]
     pub(super) fn enter_first_cell(&mut self, lane: usize) {
-        let bins = &mut self.flights[lane % LANES].bins;
+        let bins = &mut self.paths[lane % LANES].bins;
         bins.iter_mut().zip(&self.first.bins).for_each(|(bin, first)| *bin = *first);
         for bounds in &mut self.lanes.bounds {
             let (axis, bin) = (&self.job.grid.axes[bounds.axis], bins[bounds.axis]);
@@ -82,17 +82,15 @@ impl<O: Observer> Walker<'_, O> {
     pub(super) fn follow_cell(&mut self, lane: usize) {
         let mut moved = false;
         for (index, axis) in self.job.grid.axes.iter().enumerate() {
-            let flight = &self.flights[lane % LANES];
+            let path = &self.paths[lane % LANES];
             let bin = match axis.source {
                 Source::Variable(_) | Source::Distance(_) => continue,
-                Source::Clock => {
-                    axis.bin_from(flight.bins[index], flight.clock(self.lanes.mode.timed))
-                }
+                Source::Clock => axis.bin_from(path.bins[index], path.clock(self.lanes.mode.timed)),
                 Source::Monitor => {
-                    axis.bin_from(flight.bins[index], flight.watch.progress.state.into())
+                    axis.bin_from(path.bins[index], path.monitor.progress.state.into())
                 }
             };
-            if bin != flight.bins[index] {
+            if bin != path.bins[index] {
                 self.enter_bin(lane, index, bin, &mut moved);
             }
         }
@@ -107,13 +105,13 @@ impl<O: Observer> Walker<'_, O> {
             let (index, value) = (bounds.axis, self.lanes.state[bounds.row][lane]);
             if !bounds.hold(value, lane) {
                 let axis = &self.job.grid.axes[index];
-                let bin = axis.bin_from(self.flights[lane % LANES].bins[index], value);
+                let bin = axis.bin_from(self.paths[lane % LANES].bins[index], value);
                 self.enter_bin(lane, index, bin, &mut moved);
                 let bounds = &mut self.lanes.bounds[place];
                 (bounds.low[lane], bounds.high[lane]) = (axis.low(bin), axis.high(bin));
             }
         }
-        if moved || self.flights[lane % LANES].is_released(self.job.grid) {
+        if moved || self.paths[lane % LANES].is_released(self.job.grid) {
             if O::SENSES && !moved {
                 self.leave_cell(lane);
             }
@@ -130,21 +128,19 @@ impl<O: Observer> Walker<'_, O> {
     /// Gives a lane the lambdas of its new cell: if few of them differ, only those.
     #[inline(always)]
     fn change_lambdas(&mut self, lane: usize) {
-        let (flight, grid, commands) =
-            (&self.flights[lane % LANES], self.job.grid, self.lanes.sums.len());
-        if !self.crossed_are_few() || flight.is_released(grid) {
+        let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+        if !self.crossed_are_few() || path.is_released(grid) {
             self.crossed.clear();
             return self.load_lambdas(lane);
         }
         for index in self.crossed.drain(..).map(|index| index as usize) {
-            let place = flight.place_of(index / commands) * commands + index % commands;
-            self.lanes.set_lambda(lane, place, grid.lambda(&flight.bins, index));
+            self.lanes.set_lambda(lane, index, grid.lambda(&path.bins, index));
         }
         self.tilt_hidden(lane);
     }
 
     pub(super) fn start_steering(&mut self, lane: usize) {
-        self.flights[lane].bins[0] = self.first.bins[0];
+        self.paths[lane].bins[0] = self.first.bins[0];
         self.steering.iter_mut().for_each(|steering| steering.restart(lane));
         self.follow_guide(lane, false);
     }
@@ -153,18 +149,18 @@ impl<O: Observer> Walker<'_, O> {
     #[inline]
     pub(super) fn steer(&mut self, lane: usize) {
         self.leave_cell(lane);
-        let flight = &mut self.flights[lane % LANES];
-        flight.bins[0] =
-            self.job.grid.axes[0].bin_from(flight.bins[0], flight.clock(self.lanes.mode.timed));
+        let path = &mut self.paths[lane % LANES];
+        let clock = path.tilt_clock(self.lanes.mode.timed);
+        path.bins[0] = self.job.grid.axes[0].bin_from(path.bins[0], clock);
         self.follow_guide(lane, false);
     }
 
     #[inline]
     pub(super) fn follow_guide(&mut self, lane: usize, links: bool) {
-        let flight = &mut self.flights[lane % LANES];
+        let path = &mut self.paths[lane % LANES];
         if let Some(steering) = &mut self.steering {
-            let released = flight.is_released(self.job.grid);
-            steering.steer((&mut self.lanes, lane), flight, released, links);
+            let released = path.is_released(self.job.grid);
+            steering.steer((&mut self.lanes, lane), path, released, links);
         }
         self.tilt_hidden(lane);
     }
@@ -175,7 +171,7 @@ impl<O: Observer> Walker<'_, O> {
             self.leave_cell(lane);
         }
         let (grid, last) =
-            (self.job.grid, std::mem::replace(&mut self.flights[lane % LANES].bins[axis], bin));
+            (self.job.grid, std::mem::replace(&mut self.paths[lane % LANES].bins[axis], bin));
         for changed in grid.crossings(axis, [last, bin]) {
             if self.crossed_are_few() {
                 self.crossed.extend(changed);
@@ -185,16 +181,14 @@ impl<O: Observer> Walker<'_, O> {
 
     #[inline]
     pub(super) fn load_lambdas(&mut self, lane: usize) {
-        let (flight, grid, commands) =
-            (&self.flights[lane % LANES], self.job.grid, self.lanes.sums.len());
-        let lambdas = if flight.is_released(grid) {
+        let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+        let lambdas = if path.is_released(grid) {
             self.cache.ones()
         } else {
-            self.cache.lambdas(grid, &flight.bins)
+            self.cache.lambdas(grid, &path.bins)
         };
-        for tilt in 0..grid.tilts() {
-            let own = &lambdas[tilt * commands..][..commands];
-            self.lanes.set_lambdas(lane, flight.place_of(tilt), own);
+        if grid.weighted {
+            self.lanes.set_lambdas(lane, lambdas);
         }
         self.tilt_hidden(lane);
     }
@@ -205,9 +199,9 @@ impl<O: Observer> Walker<'_, O> {
             if !O::SENSES {
                 self.credit_hidden(lane);
             }
-            let (flight, grid) = (&self.flights[lane % LANES], self.job.grid);
+            let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
             self.blocks.latest.observer.leave_cell(&PathView {
-                flight,
+                path,
                 lanes: &self.lanes,
                 grid,
                 lane,

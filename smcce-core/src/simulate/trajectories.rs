@@ -12,12 +12,12 @@ const PATIENCE: u64 = 4096;
 
 /// The times `0, every, 2 every, ...` up to `until`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Times {
+pub(crate) struct TimeGrid {
     pub every: f64,
     pub until: f64,
 }
 
-impl Times {
+impl TimeGrid {
     pub(crate) fn count(&self) -> u64 {
         ((self.until / self.every * (1.0 + 1e-12)) as u64).saturating_add(1)
     }
@@ -29,14 +29,14 @@ impl Times {
 
 /// Why a lane stopped.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Sight {
+pub(crate) enum Pause {
     /// It is at the time that was asked for.
     Arrived,
     Jumped {
         command: usize,
         time: f64,
     },
-    /// It has gone through the states of [`Course::log`].
+    /// It has gone through the states of [`Trajectories::log`].
     Logged {
         time: f64,
     },
@@ -46,7 +46,7 @@ pub(crate) enum Sight {
 
 /// Lanes whose caller starts each path and says when to look at it next.
 #[derive(Debug)]
-pub(crate) struct Course {
+pub(crate) struct Trajectories {
     lanes: Box<Lanes>,
     stream: Stream,
     level: VectorLevel,
@@ -62,20 +62,20 @@ pub(crate) struct Course {
     rates: Vec<f64>,
 }
 
-impl Course {
+impl Trajectories {
     pub(crate) fn new(
         problem: &Problem,
         stream: Stream,
         level: VectorLevel,
         max_steps: u64,
-    ) -> Course {
-        let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), 0));
+    ) -> Trajectories {
         let (timed, careful) = (problem.timed(), problem.needs_care(max_steps));
-        lanes.mode = Mode { property: problem.property, timed, careful, ..Mode::default() };
+        let mode = Mode { property: problem.property, timed, careful, ..Mode::default() };
+        let lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
         let (state, rates) = (problem.initial.clone(), vec![0.0; problem.commands()]);
         let (born, arrival) = ([0; LANES], [u64::MAX; LANES]);
         let (looks, timekeeper) = ([0.0; LANES], Timekeeper::new(problem));
-        Course {
+        Trajectories {
             lanes,
             stream,
             level,
@@ -136,9 +136,9 @@ impl Course {
     pub(crate) fn advance(
         &mut self,
         problem: &Problem,
-        sights: &mut [Option<Sight>],
+        pauses: &mut [Option<Pause>],
     ) -> Result<(), Error> {
-        let live = (0..sights.len()).filter(|lane| self.lanes.live >> lane & 1 == 1);
+        let live = (0..pauses.len()).filter(|lane| self.lanes.live >> lane & 1 == 1);
         let left = |lane: usize| {
             self.arrival[lane].min(self.max_steps.saturating_add(1)) - self.steps(lane)
         };
@@ -149,14 +149,14 @@ impl Course {
             &mut self.lanes,
             budget,
         );
-        for (lane, sight) in sights.iter_mut().enumerate() {
-            *sight =
+        for (lane, pause) in pauses.iter_mut().enumerate() {
+            *pause =
                 if self.lanes.live >> lane & 1 == 1 { self.look(problem, lane)? } else { None };
         }
         Ok(())
     }
 
-    fn look(&mut self, problem: &Problem, lane: usize) -> Result<Option<Sight>, Error> {
+    fn look(&mut self, problem: &Problem, lane: usize) -> Result<Option<Pause>, Error> {
         let signals = self.lanes.signals;
         let among = |set: u32| (set & signals.attention) >> lane & 1 == 1;
         if among(signals.refused) {
@@ -187,18 +187,18 @@ impl Course {
         }
         let every_jump = self.lanes.quiet[lane] < 0.0;
         Ok(match happening {
-            Some(Happening::Forever) => Some(Sight::Absorbed),
+            Some(Happening::Forever) => Some(Pause::Absorbed),
             Some(Happening::Waiting) => {
                 self.lanes.launch(lane, step_back(self.lanes.draws.words(lane)));
-                Some(Sight::Arrived)
+                Some(Pause::Arrived)
             }
             Some(_) if moved && every_jump && self.timekeeper.is_some() => {
-                Some(Sight::Logged { time })
+                Some(Pause::Logged { time })
             }
             Some(Happening::Command(command)) if every_jump => {
-                Some(Sight::Jumped { command, time })
+                Some(Pause::Jumped { command, time })
             }
-            _ => (self.steps(lane) >= self.arrival[lane]).then_some(Sight::Arrived),
+            _ => (self.steps(lane) >= self.arrival[lane]).then_some(Pause::Arrived),
         })
     }
 

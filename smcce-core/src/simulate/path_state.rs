@@ -1,7 +1,7 @@
 //! What is known about one path in flight besides its column of the lanes.
 
-use super::gauge::Aim;
-use super::watch::{Now, Watch};
+use super::importance::Aim;
+use super::monitor::{Monitor, Now};
 use super::{Job, Score};
 use crate::kernel::Side;
 use crate::model::Clock;
@@ -20,14 +20,12 @@ pub(super) struct Alerts {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Flight<'a> {
-    /// The tilt of the mixture that it follows.
-    pub tilt: usize,
+pub(super) struct PathState<'a> {
     pub now: Now,
     pub last_command: usize,
     /// The number of steps at which it must be seen.
     pub due: u64,
-    pub watch: Watch<'a>,
+    pub monitor: Monitor<'a>,
     /// Its bin on each axis of the grid.
     pub bins: Vec<usize>,
     /// Under a guide: the correction that each command has now, and whether every jump is followed.
@@ -39,31 +37,27 @@ pub(super) struct Flight<'a> {
     pub earning: bool,
     pub away: bool,
     pub best: Score,
+    /// Present under a guide that has bins for the age of a stretch: where those begin.
+    stretch_offset: Option<f64>,
     stage: u32,
     aim: Aim,
 }
 
-impl<'a> Flight<'a> {
+impl<'a> PathState<'a> {
     /// A path in the initial state, which every other one starts as a copy of.
-    pub(super) fn first(job: &Job<'a>) -> Flight<'a> {
+    pub(super) fn first(job: &Job<'a>) -> PathState<'a> {
         let problem = job.problem;
         let now = Now { valuation: problem.valuation(&problem.initial), time: 0.0, steps: 0 };
-        let watch = Watch::new(problem, now);
-        let bins = job.grid.axes.iter().map(|axis| {
-            axis.bin(match axis.source {
-                Source::Variable(variable) => problem.initial[variable],
-                Source::Distance(index) => problem.origin[problem.initial.len() + index],
-                Source::Clock => 0.0,
-                Source::Monitor => f64::from(watch.progress.state),
-            })
-        });
-        let mut flight = Flight {
-            tilt: 0,
+        let monitor = Monitor::new(problem, now);
+        let stretch_offset =
+            job.grid.guide.as_ref().and_then(|guide| guide.stretch_offset(problem));
+        let mut path = PathState {
             now,
             last_command: problem.commands(),
             due: 0,
-            bins: bins.collect(),
-            watch,
+            bins: Vec::new(),
+            stretch_offset,
+            monitor,
             sides: vec![None; if job.grid.guide.is_some() { problem.commands() } else { 0 }],
             steered: false,
             stuck: false,
@@ -73,16 +67,25 @@ impl<'a> Flight<'a> {
             stage: u32::MAX,
             aim: Aim::Reach(0),
         };
-        if flight.watch.verdict().is_none() {
-            flight.take_aim(job, || &problem.initial);
+        let bins = job.grid.axes.iter().map(|axis| {
+            axis.bin(match axis.source {
+                Source::Variable(variable) => problem.initial[variable],
+                Source::Distance(index) => problem.origin[problem.initial.len() + index],
+                Source::Clock => path.tilt_clock(problem.timed()),
+                Source::Monitor => f64::from(path.monitor.progress.state),
+            })
+        });
+        path.bins = bins.collect();
+        if path.monitor.verdict().is_none() {
+            path.take_aim(job, || &problem.initial);
         }
-        flight
+        path
     }
 
     /// Everything but the bins starts again.
     #[inline(always)]
-    pub(super) fn restart(&mut self, first: &Flight<'_>) {
-        self.watch.restart(&first.watch);
+    pub(super) fn restart(&mut self, first: &PathState<'_>) {
+        self.monitor.restart(&first.monitor);
         (self.now, self.last_command) = (first.now, first.last_command);
         (self.stuck, self.earning, self.away) = (false, first.earning, first.away);
         (self.best, self.stage, self.aim) = (first.best, first.stage, first.aim);
@@ -93,19 +96,35 @@ impl<'a> Flight<'a> {
         self.earning || grid.release.is_some_and(|release| self.now.steps >= release)
     }
 
-    /// Where the lane keeps a tilt's rows: the path's own tilt changes places with the first.
+    /// The time since the path began, or its steps.
     #[inline]
-    pub(super) fn place_of(&self, tilt: usize) -> usize {
-        match tilt {
-            _ if tilt == self.tilt => 0,
-            0 => self.tilt,
-            _ => tilt,
+    pub(super) fn clock(&self, timed: bool) -> f64 {
+        if timed { self.monitor.origin.absolute(self.now.time) } else { self.now.steps as f64 }
+    }
+
+    /// The clock that the tilt's bins cut; see `Problem::guide_stretch_offset`.
+    #[inline]
+    pub(super) fn tilt_clock(&self, timed: bool) -> f64 {
+        let Some(offset) = self.stretch_offset else { return self.clock(timed) };
+        match self.monitor.stretch_start() {
+            Some(start) => offset + (self.now.time - start),
+            None => self.clock(timed).min(offset.next_down()),
         }
     }
 
+    /// The time from the origin at which that clock has reached a cut, if the path rests.
     #[inline]
-    pub(super) fn clock(&self, timed: bool) -> f64 {
-        if timed { self.watch.origin.absolute(self.now.time) } else { self.now.steps as f64 }
+    fn time_of_cut(&self, cut: f64) -> f64 {
+        if let Some(offset) = self.stretch_offset {
+            if let Some(start) = self.monitor.stretch_start() {
+                // Just past the cut, so that rounding cannot leave the clock short of it.
+                let age = cut * (1.0 + 4.0 * f64::EPSILON) - offset;
+                return (start + age).max(self.now.time);
+            } else if cut >= offset {
+                return f64::INFINITY;
+            }
+        }
+        self.monitor.origin.reaching(cut, self.now.time)
     }
 
     /// Counts the progress made in the current stage, where `nearest` is the kernel's record.
@@ -122,8 +141,8 @@ impl<'a> Flight<'a> {
 
     /// Follows the monitor into a new stage, if it has moved.
     pub(super) fn take_aim<'s>(&mut self, job: &Job<'_>, state: impl FnOnce() -> &'s [f64]) {
-        let Some(gauge) = job.gauge else { return };
-        let next = gauge.aim(job.problem, &self.watch);
+        let Some(importance) = job.importance else { return };
+        let next = importance.aim(job.problem, &self.monitor);
         if next != (self.stage, self.aim) {
             (self.stage, self.aim) = next;
             self.record(match self.aim {
@@ -136,12 +155,13 @@ impl<'a> Flight<'a> {
     /// When this path next needs attention; with `every_jump`, at once.
     #[inline]
     pub(super) fn alerts(&self, job: &Job<'_>, every_jump: bool) -> Alerts {
-        let rests = !(every_jump || self.steered) && self.watch.rests_on(self.now.valuation);
-        let (mut time, mut steps) = (self.watch.next(Clock::Time), self.watch.next(Clock::Steps));
+        let rests = !(every_jump || self.steered) && self.monitor.rests_on(self.now.valuation);
+        let (mut time, mut steps) =
+            (self.monitor.next(Clock::Time), self.monitor.next(Clock::Steps));
         for (axis, &bin) in job.grid.axes.iter().zip(&self.bins) {
             match axis.source {
                 Source::Clock if job.problem.timed() => {
-                    time = time.min(self.watch.origin.reaching(axis.high(bin), self.now.time))
+                    time = time.min(self.time_of_cut(axis.high(bin)))
                 }
                 Source::Clock => steps = steps.min(axis.high(bin).ceil()),
                 _ => {}

@@ -8,7 +8,7 @@ const MOST_SUMS: usize = 400_000;
 /// For each visited cell, in the order of first visits, the weighted sums of every command.
 #[derive(Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Cells {
+pub(crate) struct CellSums {
     commands: usize,
     /// A cell's bins, a byte for each axis.
     keys: Vec<u128>,
@@ -20,10 +20,10 @@ pub(crate) struct Cells {
     pub overflowed: bool,
 }
 
-impl Cells {
-    pub(crate) fn new(commands: usize) -> Cells {
+impl CellSums {
+    pub(crate) fn new(commands: usize) -> CellSums {
         let places = FxHashMap::default();
-        Cells { commands, keys: Vec::new(), sums: Vec::new(), places, overflowed: false }
+        CellSums { commands, keys: Vec::new(), sums: Vec::new(), places, overflowed: false }
     }
 
     /// The key of the cell with these bins: 16 at most, each below 256.
@@ -48,7 +48,7 @@ impl Cells {
         }
     }
 
-    pub(crate) fn merge(&mut self, other: &Cells) {
+    pub(crate) fn merge(&mut self, other: &CellSums) {
         self.overflowed |= other.overflowed;
         for (key, sums) in other.iter() {
             self.add(key, 1.0, sums.iter().copied());
