@@ -12,6 +12,8 @@ mod guide;
 mod kernel;
 mod lanes;
 mod model;
+#[allow(dead_code, unused_imports)]
+mod numeric;
 mod packed;
 mod paths;
 mod simulate;
