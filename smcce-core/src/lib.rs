@@ -51,8 +51,8 @@ pub mod __private {
     pub use crate::lanes::{Vector, math};
     pub use crate::model::{
         Aggregate, Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Generated,
-        Hold, Input, Kind, Measure, Quantity, Rule, Schedule, Terms, Timer, Timing, Use, Variable,
-        Violation, elementary, property,
+        Hold, Input, Kind, Measure, Quantity, Rule, Schedule, Subformula, Terms, Timer, Timing,
+        Use, Variable, Violation, elementary, property,
     };
     pub use crate::packed::{Rows, unpack};
     pub use crate::paths::{simulation, stop_at};

@@ -100,6 +100,9 @@ fn monitors(model: &mut Model, diagnostics: &mut Diagnostics) -> Vec<Monitor> {
         });
         monitors.extend(compiled.map(|mut monitor| {
             monitor.atoms.extend(property.stops.iter().flatten().map(|stop| stop.0));
+            if property.stops.is_some() || property.quantity.is_some() {
+                monitor.syntax.clear();
+            }
             monitor
         }));
     }

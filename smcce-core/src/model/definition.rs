@@ -3,6 +3,7 @@
 use super::aggregate::{Aggregate, Terms};
 use super::logic::{Automaton, Timer};
 use super::quantity::Quantity;
+use super::recurrence::Subformula;
 use super::schedule::Schedule;
 use crate::kernel::Kernel;
 use crate::packed::{Rows, Unpack};
@@ -178,6 +179,9 @@ pub struct Formula {
     pub timers: &'static [Timer],
     /// Its monitor.
     pub automaton: Automaton,
+    /// Its subformulas over the monitor's atoms, each after its operands and the whole last.
+    /// Empty if it has bounded operators, or is a quantity or a part of one.
+    pub syntax: &'static [Subformula],
 }
 
 /// A broken requirement, such as an index that depends on the state and is out of bounds.

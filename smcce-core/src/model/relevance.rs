@@ -1,6 +1,6 @@
 //! The variables and commands that can affect a property.
 
-use super::{Clock, Definition, Event, Formula};
+use super::{Clock, Definition, Event, Formula, Subformula};
 use crate::kernel::LARGEST_COUNT;
 
 /// The most moves of a monitor that are tried, to see whether it counts steps.
@@ -132,6 +132,10 @@ impl Relevance {
 
 /// Whether a jump that changes no atom may change the verdict, as under `X` or a step bound.
 fn counts_steps(formula: &Formula) -> bool {
+    // The monitor's moves do not show an `X` that only matters in the limit, as in `G(F(p && X(p)))`.
+    if formula.syntax.iter().any(|subformula| matches!(subformula, Subformula::Next(_))) {
+        return true;
+    }
     let (automaton, timers) = (&formula.automaton, formula.timers.len());
     let mut clocks = formula
         .timers

@@ -7,7 +7,7 @@ use super::block::Constants;
 use super::definition::{indices, input, option};
 use super::parameters::{read_by, timing};
 use crate::ir::{Claim, Id, Measure, Model, Property, Quantity, Walker};
-use crate::monitor::{Edge, Monitor, Timer};
+use crate::monitor::{Edge, Monitor, Subformula, Timer};
 
 /// What is known of all the properties.
 pub struct Formulas<'a> {
@@ -42,6 +42,7 @@ impl Formulas<'_> {
         let start = monitor.start;
         let rows = monitor.rows.iter().map(|&reference| Literal::u32_suffixed(reference));
         let nodes = monitor.nodes.iter().map(|[atom, no, yes]| quote!([#atom, #no, #yes]));
+        let syntax = monitor.syntax.iter().copied().map(subformula);
         quote! {
             __smcce::Formula {
                 name: #name,
@@ -59,6 +60,7 @@ impl Formulas<'_> {
                 timing: #timing,
                 timers: &[#(#timers),*],
                 automaton: __smcce::Automaton { start: #start, rows: &[#(#rows),*], nodes: &[#(#nodes),*] },
+                syntax: &[#(#syntax),*],
             }
         }
     }
@@ -96,6 +98,19 @@ impl Formulas<'_> {
             }
         }
     }
+}
+
+fn subformula(subformula: Subformula) -> TokenStream {
+    let variant = match subformula {
+        Subformula::Constant(value) => quote!(Constant(#value)),
+        Subformula::Atom(bit) => quote!(Atom(#bit)),
+        Subformula::Not(p) => quote!(Not(#p)),
+        Subformula::And(p, q) => quote!(And(#p, #q)),
+        Subformula::Or(p, q) => quote!(Or(#p, #q)),
+        Subformula::Next(p) => quote!(Next(#p)),
+        Subformula::Until(p, q) => quote!(Until(#p, #q)),
+    };
+    quote!(__smcce::Subformula::#variant)
 }
 
 fn timer(timer: &Timer, constants: &mut Constants) -> TokenStream {

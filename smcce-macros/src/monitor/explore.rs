@@ -30,7 +30,7 @@ pub fn explore(
             rows.push(tables.reference(outcome, bdds)?);
         }
     }
-    Ok(Monitor { atoms, timers, start, rows, nodes: tables.nodes })
+    Ok(Monitor { atoms, timers, start, rows, nodes: tables.nodes, syntax: Vec::new() })
 }
 
 /// What each event makes of each obligation, in the order of a row's columns.

@@ -4,14 +4,8 @@ use std::collections::HashMap;
 
 use super::{ACCEPT, LEAF, MAX_ATOMS, MAX_MINIMISE_WORK, Monitor};
 
-pub fn minimise(mut monitor: Monitor) -> Monitor {
-    merge_states(&mut monitor);
-    drop_unread_atoms(&mut monitor);
-    monitor
-}
-
 /// Moore's refinement. If it takes too long the monitor stays as it is: correct, only larger.
-fn merge_states(monitor: &mut Monitor) {
+pub fn merge_states(monitor: &mut Monitor) {
     let columns = monitor.columns();
     let states = (monitor.rows.len() / columns) as u32;
     // The verdicts stay apart from the live states, since only they stop a path.
@@ -59,7 +53,7 @@ fn rename(monitor: &Monitor, classes: &[u32]) -> (Vec<u32>, Vec<[u32; 3]>) {
 }
 
 /// Each atom is evaluated at every step of every path, so none is kept without need.
-fn drop_unread_atoms(monitor: &mut Monitor) {
+pub fn drop_unread_atoms(monitor: &mut Monitor) {
     let mut read = [false; MAX_ATOMS];
     for node in &monitor.nodes {
         read[node[0] as usize] = true;

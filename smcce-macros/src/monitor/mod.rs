@@ -3,7 +3,8 @@
 //! `lower` rewrites the formula into shared `terms`. `obligations` gives each temporal operator a
 //! Boolean variable, so that what a path still owes is a `bdd`, and `tableau` finds which values
 //! those variables can take together. `explore` follows every event from every state, and
-//! `minimise` merges the states that behave alike.
+//! `minimise` merges the states that behave alike. `subformulas` lists the syntax, for the paths
+//! that get no verdict.
 
 mod bdd;
 mod error;
@@ -12,6 +13,7 @@ mod formula;
 mod lower;
 mod minimise;
 mod obligations;
+mod subformulas;
 mod tableau;
 mod terms;
 #[cfg(test)]
@@ -19,6 +21,7 @@ mod tests;
 
 pub use error::MonitorError;
 pub use formula::{Atoms, Edge, Temporal, Window};
+pub use subformulas::Subformula;
 
 /// The most conditions that a monitor reads: a valuation is one `u32`.
 const MAX_ATOMS: usize = 32;
@@ -55,6 +58,8 @@ pub struct Monitor {
     pub rows: Vec<u32>,
     /// `[bit, if it is false, if it is true]`, each after the nodes that it refers to.
     pub nodes: Vec<[u32; 3]>,
+    /// The formula over the bits of a valuation. Empty if it has timers.
+    pub syntax: Vec<Subformula>,
 }
 
 /// The window of one bounded operator. One with no `from` is open in the start state.
@@ -83,9 +88,31 @@ pub fn compile(formula: &Temporal, atoms: &mut impl Atoms) -> Result<Monitor, Mo
     let mut bdds = bdd::Bdds::new(MAX_WORK);
     let obligations = obligations::Obligations::of(root, &mut terms, &mut bdds)?;
     let feasible = bdds.within(MAX_TABLEAU_WORK, |bdds| tableau::feasible(&obligations, bdds));
+    let independent_atoms = obligations.invariant == bdd::TRUE;
     // Calling everything feasible is sound: some verdicts merely come later than they could.
-    let monitor = explore::explore(obligations, feasible.unwrap_or(bdd::TRUE), &mut bdds)?;
-    Ok(minimise::minimise(monitor))
+    let mut monitor = explore::explore(obligations, feasible.unwrap_or(bdd::TRUE), &mut bdds)?;
+
+    // Events only tell apart what differs on paths that come to rest. States and atoms that matter
+    // on other paths must stay, or a closed class that keeps moving would get the wrong verdict.
+    let decided = monitor.start <= ACCEPT;
+    let settled_by_rest = decided || subformulas::is_settled_by_rest(root, &terms);
+    // With timers there is no syntax, so no such class is judged and any states may be merged.
+    let timed = !monitor.timers.is_empty();
+    if settled_by_rest || timed {
+        minimise::merge_states(&mut monitor);
+    }
+    // The syntax takes a dropped atom for false, which must not contradict the other atoms.
+    if settled_by_rest && (decided || timed || independent_atoms) {
+        minimise::drop_unread_atoms(&mut monitor);
+    }
+    if !timed {
+        monitor.syntax = if decided {
+            vec![Subformula::Constant(monitor.start == ACCEPT)]
+        } else {
+            subformulas::list(root, &mut terms, &monitor.atoms)
+        };
+    }
+    Ok(monitor)
 }
 
 impl Monitor {

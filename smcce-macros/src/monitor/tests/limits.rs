@@ -17,7 +17,8 @@ fn assert_refused(formula: &T, words: &str) {
 fn deep_formulas_compile() {
     assert_eq!(live_states(&monitor(&nest(256, |_, p| T::next(p)))), 257);
     let alternating = nest(256, |i, p| if i % 2 == 0 { always(p) } else { eventually(p) });
-    assert_eq!(live_states(&monitor(&alternating)), 1);
+    // Its tableau is given up, so equal states are not all known to be equal.
+    assert!(live_states(&monitor(&alternating)) <= 3);
     let both = T::and(nest(256, |_, p| T::next(p)), nest(256, |_, p| T::next(T::not(p))));
     assert_eq!(live_states(&monitor(&both)), 257);
 }

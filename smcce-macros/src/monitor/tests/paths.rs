@@ -116,6 +116,16 @@ impl Path {
     }
 }
 
+/// The state of a monitor without timers after some visits.
+pub fn state_after(monitor: &Monitor, visits: &[(u32, usize)], store: &Store) -> u32 {
+    let mut run = Run { monitor, store, state: monitor.start, current: 0 };
+    for &(state, _) in visits {
+        run.current = state;
+        run.send(0);
+    }
+    run.state
+}
+
 /// The first point inside a window that starts at `edge`, with `scale` points to the unit.
 fn first(edge: Edge, scale: usize) -> usize {
     scale * edge.bound + usize::from(edge.strict)

@@ -1,11 +1,13 @@
 //! Random formulas on random paths.
 
+use std::collections::HashMap;
+
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::super::{Edge, Temporal, Window, compile};
+use super::super::{Edge, Monitor, Subformula, Temporal, Window, compile};
 use super::Store;
-use super::paths::{MAX_BOUND, Path};
+use super::paths::{MAX_BOUND, Path, state_after};
 
 const BITS: usize = 3;
 const FORMULAS: usize = 500;
@@ -124,6 +126,45 @@ fn agree(seed: u64, formula: impl Fn(&mut Dice) -> Temporal) {
 #[test]
 fn untimed_formulas_agree_with_the_semantics() {
     agree(1, |dice| dice.untimed(2));
+}
+
+/// A monitor's syntax as a formula over the conditions behind its bits.
+fn formula_of(monitor: &Monitor, index: usize) -> Temporal {
+    let operand = |index| formula_of(monitor, index);
+    match monitor.syntax[index] {
+        Subformula::Constant(value) => Temporal::Const(value),
+        Subformula::Atom(bit) => Temporal::Atom(monitor.atoms[bit]),
+        Subformula::Not(p) => Temporal::not(operand(p)),
+        Subformula::And(p, q) => Temporal::and(operand(p), operand(q)),
+        Subformula::Or(p, q) => Temporal::or(operand(p), operand(q)),
+        Subformula::Next(p) => Temporal::next(operand(p)),
+        Subformula::Until(p, q) => Temporal::until(operand(p), None, operand(q)),
+    }
+}
+
+#[test]
+fn the_syntax_and_the_states_tell_the_truth_on_paths_that_never_settle() {
+    let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(7));
+    for round in 0..FORMULAS {
+        let formula = dice.untimed(1 + round % 2);
+        let mut store = Store::default();
+        let monitor = compile(&formula, &mut store).expect("the formula has a monitor");
+        let syntax = formula_of(&monitor, monitor.syntax.len() - 1);
+        for _ in 0..4 {
+            // Prefixes that lead to one state must have one verdict on the same continuation.
+            let rest = dice.path();
+            let mut verdicts = HashMap::new();
+            for _ in 0..6 {
+                let prefix = dice.path().visits;
+                let state = state_after(&monitor, &prefix, &store);
+                let cycle_from = prefix.len() + rest.cycle_from;
+                let path = Path { visits: [prefix, rest.visits.clone()].concat(), cycle_from };
+                let truth = path.satisfies(&formula, 0, &store);
+                assert_eq!(path.satisfies(&syntax, 0, &store), truth, "{formula:?} on {path:?}");
+                assert_eq!(*verdicts.entry(state).or_insert(truth), truth, "{formula:?}");
+            }
+        }
+    }
 }
 
 #[test]

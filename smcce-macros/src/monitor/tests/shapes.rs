@@ -35,7 +35,24 @@ fn a_formula_that_only_unsettled_paths_satisfy_stays_undecided() {
     let formula = T::and(always(eventually(P)), always(eventually(T::not(P))));
     let monitor = monitor(&formula);
     assert_eq!((monitor.start, live_states(&monitor)), (2, 1));
-    assert!(monitor.atoms.is_empty());
+    // No move reads the atom, but without it a path that keeps changing would seem to be at rest.
+    assert_eq!(monitor.atoms, [0]);
+    let timed = T::and(formula, T::eventually(within(1), Q));
+    assert!(super::monitor(&timed).atoms.contains(&0));
+}
+
+#[test]
+fn states_that_differ_only_on_unsettled_paths_stay_apart() {
+    let recurs = T::and(Q, always(eventually(P)));
+    let persists = T::and(T::not(Q), eventually(always(P)));
+    let monitor = monitor(&T::or(recurs, persists));
+    assert_eq!((monitor.atoms.len(), live_states(&monitor)), (2, 3));
+}
+
+#[test]
+fn an_atom_that_cannot_matter_is_dropped() {
+    let formula = T::and(eventually(P), T::or(eventually(P), always(Q)));
+    assert_eq!(monitor(&formula).atoms, [0]);
 }
 
 #[test]
