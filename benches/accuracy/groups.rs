@@ -1,18 +1,23 @@
 //! The groups of problems, each with its targets.
 
-use crate::models::{self, Case, Chemical};
-use crate::record::{HEADER, MOST_STANDARD_ERRORS, Record, Run, median};
+use std::time::Duration;
+
+use crate::models::{self, Case, Chemical, MOST_STANDARD_ERRORS};
+use crate::record::{HEADER, Record, Run, median};
 use crate::target::Target;
 
 /// A random instance that takes longer than this many seconds is shown.
 const SLOW: f64 = 2.0;
+
+/// A problem that may have no trusted answer is given up after this long.
+const MAX_TIME: Duration = Duration::from_secs(20);
 
 /// A group's targets; none if no problem was chosen.
 type Outcome = Result<Vec<Target>, smcce::Error>;
 type Group = fn(&Choice) -> Outcome;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 11] = [
+pub const GROUPS: [(&str, Group); 13] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -21,6 +26,8 @@ pub const GROUPS: [(&str, Group); 11] = [
     ("quantities", |choice| quantities(choice, |case| case)),
     ("quantities-unexplored", |choice| quantities(choice, without_exploring)),
     ("scheduled", scheduled),
+    ("pitfalls", pitfalls),
+    ("pitfalls-unexplored", pitfalls_unexplored),
     ("random", |choice| random(choice, |case| case)),
     ("random-unexplored", |choice| random(choice, without_exploring)),
     ("bias", bias),
@@ -220,6 +227,36 @@ fn scheduled(choice: &Choice) -> Outcome {
     println!("{HEADER}");
     let records = choice.measure(models::scheduled(), choice.seeds_or(20))?;
     targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 10.0)])
+}
+
+fn within_max_time(case: Case) -> Case {
+    Case { check: case.check.max_time(MAX_TIME), ..case }
+}
+
+fn pitfalls(choice: &Choice) -> Outcome {
+    println!("{HEADER}");
+    let (to_answer, others): (Vec<_>, Vec<_>) =
+        models::pitfalls().into_iter().partition(|pitfall| pitfall.must_be_trusted);
+    let measure = |pitfalls: Vec<models::Pitfall>| {
+        let cases = pitfalls.into_iter().map(|pitfall| within_max_time(pitfall.case));
+        choice.measure(cases, choice.seeds_or(20))
+    };
+    let mut records = measure(to_answer)?;
+    let answered = right_and_trusted(&records, 90.0);
+    records.extend(measure(others)?);
+    targets(&records, || vec![answered, untrusted(&records)])
+}
+
+fn pitfalls_unexplored(choice: &Choice) -> Outcome {
+    println!("{HEADER}");
+    let cases = models::pitfalls().into_iter().map(|pitfall| pitfall.case);
+    let cases = cases.map(without_exploring).map(within_max_time);
+    let records = choice.measure(cases, choice.seeds_or(20))?;
+    targets(&records, || vec![untrusted(&records)])
+}
+
+fn untrusted(records: &[Record]) -> Target {
+    Target::free("untrusted results", count(records, |run| !run.trusted))
 }
 
 fn bias(choice: &Choice) -> Outcome {

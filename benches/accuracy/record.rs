@@ -1,17 +1,11 @@
 //! Runs of one problem, judged against its exact value.
 
-use std::f64::consts::LOG10_E;
 use std::fmt;
 use std::ops::RangeInclusive;
 
 use smcce::Estimate;
 
 use crate::models::Case;
-
-/// An honest estimate is further off than this once in a million runs.
-pub const MOST_STANDARD_ERRORS: f64 = 5.0;
-/// Proved bounds may be tighter than the seven digits of an exact value: 1e-6 of it, in decades.
-const SLACK: f64 = 1e-6 * LOG10_E;
 
 pub const HEADER: &str = "\
 | problem | exact | held | trusted | proved | worst error | relative variance | paths | seconds | slowest |
@@ -23,6 +17,7 @@ pub struct Run {
     pub held: bool,
     /// Whether its bounds do.
     pub bounded: bool,
+    right: bool,
     pub trusted: bool,
     pub proved: bool,
     /// In standard errors; zero if proved.
@@ -34,21 +29,14 @@ pub struct Run {
 }
 
 impl Run {
-    fn judge(estimate: &Estimate, log10_exact: f64) -> Run {
-        let holds = |[low, high]: [f64; 2]| {
-            // An end below zero has no logarithm.
-            (low.max(f64::NEG_INFINITY) - SLACK..=high + SLACK).contains(&log10_exact)
-        };
-        let log10 = estimate.log10_probability.max(estimate.value.log10());
-        let off = (10_f64.powf(log10_exact - log10) - 1.0).abs();
-        let error = if estimate.proved { 0.0 } else { off / estimate.relative_standard_error };
+    fn judge(estimate: &Estimate, case: &Case) -> Run {
         Run {
-            held: holds(estimate.log10_interval),
-            bounded: holds(estimate.log10_bounds),
+            held: case.is_in_interval(estimate),
+            bounded: case.is_in_bounds(estimate),
+            right: case.is_right(estimate),
             trusted: estimate.trusted,
             proved: estimate.proved,
-            // Without hits it is NaN, which a maximum would pass over.
-            error: if error.is_nan() { f64::INFINITY } else { error },
+            error: if estimate.proved { 0.0 } else { case.standard_errors_off(estimate) },
             relative_variance: estimate.relative_variance,
             paths: estimate.paths + estimate.training_paths,
             seconds: estimate.seconds,
@@ -57,7 +45,7 @@ impl Run {
     }
 
     pub fn is_right(&self) -> bool {
-        if self.proved { self.bounded } else { self.error <= MOST_STANDARD_ERRORS }
+        self.right
     }
 
     pub fn is_wrong(&self) -> bool {
@@ -72,21 +60,20 @@ impl Run {
 
 /// A problem's runs. It is displayed as a row under `HEADER`.
 pub struct Record {
-    name: String,
-    log10_exact: f64,
+    case: Case,
     pub runs: Vec<Run>,
 }
 
 impl Record {
     pub fn measure(case: Case, seeds: RangeInclusive<u64>) -> Result<Record, smcce::Error> {
-        let Case { name, check, log10_exact } = case;
+        let Case { name, check, .. } = &case;
         let run = |seed| {
             let estimate = check.clone().seed(seed).run();
             let estimate = estimate.inspect_err(|_| eprintln!("{name} fails with seed {seed}"))?;
-            Ok(Run::judge(&estimate, log10_exact))
+            Ok(Run::judge(&estimate, &case))
         };
         let runs = seeds.map(run).collect::<Result<_, smcce::Error>>()?;
-        Ok(Record { name, log10_exact, runs })
+        Ok(Record { case, runs })
     }
 
     pub fn count(&self, holds: fn(&Run) -> bool) -> usize {
@@ -104,12 +91,11 @@ impl Record {
 
 impl fmt::Display for Record {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let exponent = self.log10_exact.floor();
         write!(
             f,
-            "| {} | {:.2}e{exponent} | {}/{} | {} | {} | {:.1} | {:.2} | {:.0} | {:.2} | {:.2} |",
-            self.name,
-            10_f64.powf(self.log10_exact - exponent),
+            "| {} | {} | {}/{} | {} | {} | {:.1} | {:.2} | {:.0} | {:.2} | {:.2} |",
+            self.case.name,
+            show_exact(&self.case),
             self.count(|run| run.held),
             self.runs.len(),
             self.count(|run| run.trusted),
@@ -121,6 +107,16 @@ impl fmt::Display for Record {
             self.largest(|run| run.seconds),
         )
     }
+}
+
+/// Three digits of the exact value, even beyond the floats.
+fn show_exact(case: &Case) -> String {
+    if case.log10_exact.is_infinite() {
+        return case.exact().to_string();
+    }
+    let sign = if case.negative { "-" } else { "" };
+    let exponent = case.log10_exact.floor();
+    format!("{sign}{:.2}e{exponent}", 10_f64.powf(case.log10_exact - exponent))
 }
 
 pub fn median(mut figures: Vec<f64>) -> f64 {

@@ -62,11 +62,8 @@ fn every_property<M: Generated + Default>() -> Vec<Case> {
         let check = check(definition, parameters.clone(), index, arguments);
         let own = check.clone().relative_error(1e-4).max_time(Duration::from_secs(1)).run();
         let proved = own.ok().filter(|estimate| estimate.proved && formula.claim.is_none());
-        Case {
-            name,
-            check,
-            log10_exact: proved.map_or(f64::NAN, |e| e.log10_probability.max(e.value.log10())),
-        }
+        let log10 = proved.map_or(f64::NAN, |e| e.log10_probability.max(e.value.log10()));
+        Case::from_log10(name, check, log10)
     };
     let asked = definition.properties.iter().enumerate();
     asked.filter(|(_, formula)| formula.refusal.is_none()).map(case).collect()

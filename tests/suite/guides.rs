@@ -8,7 +8,7 @@ use crate::models::{Case, coloured, large, random, small};
 use crate::statistics::{SIGMAS, assert_agrees};
 
 fn assert_right_and_trusted(cases: impl IntoIterator<Item = Case>, set: fn(Check) -> Check) {
-    for Case { name, check, log10_exact } in cases {
+    for Case { name, check, log10_exact, .. } in cases {
         let estimate = set(check).seed(1).run().unwrap();
         let ratio = 10_f64.powf(log10_exact - estimate.log10_probability);
         let [low, high] = estimate.log10_bounds;

@@ -11,7 +11,7 @@ fn run(check: Check) -> Estimate {
 }
 
 pub fn assert_right(cases: Vec<Case>, max_states: u64) {
-    for Case { name, check, log10_exact } in cases {
+    for Case { name, check, log10_exact, .. } in cases {
         let (estimate, exact) = (run(check.max_states(max_states)), 10_f64.powf(log10_exact));
         let [low, high] = estimate.bounds;
         // The exact values have seven digits.

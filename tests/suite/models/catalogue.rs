@@ -3,7 +3,7 @@
 use smcce::Check;
 use smcce::prelude::*;
 
-use super::{Chemical, Production, Queue, Repair, Walk};
+use super::{Case, Chemical, Production, Queue, Repair, Walk};
 
 reactions! {
     /// Two forms of one molecule.
@@ -68,25 +68,12 @@ guarded! {
     property larger = X(!init U max(x / 18, y / 3) >= 1);
 }
 
-/// One question, with default settings but for the error.
-pub struct Case {
-    pub name: String,
-    pub check: Check,
-    pub log10_exact: f64,
-}
-
-impl Case {
-    pub fn new(name: impl Into<String>, check: Check, exact: f64) -> Case {
-        Case { name: name.into(), check, log10_exact: exact.log10() }
-    }
-}
-
 /// Every question, to 2%; the paper's repair model to 0.2%, so that a dropped route shows.
 pub fn catalogue() -> Vec<Case> {
     let mut cases = Vec::new();
     let mut add = |name: String, check: Check, exact: f64| {
         let error = if name.ends_with("eps 0.001") { 0.002 } else { 0.02 };
-        cases.push(Case { name, check: check.relative_error(error), log10_exact: exact.log10() });
+        cases.push(Case::new(name, check.relative_error(error), exact));
     };
 
     let (chemical, small) = (Chemical::default(), Chemical::small());
@@ -149,6 +136,6 @@ pub fn catalogue() -> Vec<Case> {
     // (r - 1) / (r^1000 - 1) with r = 7 / 3, which no `f64` holds.
     let log10_exact = (4.0_f64 / 3.0).log10() - 1000.0 * (7.0_f64 / 3.0).log10();
     let check = Queue::default().check(Queue::overflow(1000)).relative_error(0.02);
-    cases.push(Case { name: "mm1, 1000".into(), check, log10_exact });
+    cases.push(Case::from_log10("mm1, 1000", check, log10_exact));
     cases
 }

@@ -28,6 +28,11 @@ pub struct Space<S> {
 }
 
 impl<S: Copy + Eq + Hash> Space<S> {
+    /// The whole of a chain that is known to be small.
+    pub fn of(initial: S, jumps_from: impl Fn(S) -> Vec<(f64, S)>) -> Self {
+        Space::explore(initial, usize::MAX, jumps_from).expect("there is no limit")
+    }
+
     /// Gives up past `most_states`.
     pub fn explore(
         initial: S,
@@ -108,6 +113,44 @@ impl<S: Copy + Eq + Hash> Space<S> {
             values = self.step(&values, stopped, |_| fastest);
         }
         sums
+    }
+
+    /// For each state, the sum over its jumps of the rate times the value that it leads to.
+    pub fn flows(&self, values: &[f64]) -> Vec<f64> {
+        let flow = |row: &Vec<(f64, usize)>| row.iter().map(|&(rate, to)| rate * values[to]).sum();
+        self.jumps.iter().map(flow).collect()
+    }
+
+    /// The mean integral of a reward up to this time.
+    pub fn earned_by(&self, mut rewards: Vec<f64>, time: f64) -> Vec<f64> {
+        let fastest = self.fastest();
+        let mean = fastest * time;
+        let nowhere = vec![false; rewards.len()];
+        // Given n jumps, the path spends a share of 1 / (n + 1) of the time after each.
+        let mut visited = vec![0.0; rewards.len()];
+        let mut sums = visited.clone();
+        let mut ln_poisson = -mean;
+        for stays in 1..(mean + 15.0 * mean.sqrt() + 200.0) as u32 {
+            visited.iter_mut().zip(&rewards).for_each(|(sum, reward)| *sum += reward);
+            let weight = ln_poisson.exp() * time / f64::from(stays);
+            sums.iter_mut().zip(&visited).for_each(|(sum, visited)| *sum += weight * visited);
+            ln_poisson += (mean / f64::from(stays)).ln();
+            rewards = self.step(&rewards, &nowhere, |_| fastest);
+        }
+        sums
+    }
+
+    /// The mean integral of a reward until a path is stopped, which it must be in the end.
+    pub fn earned_until(&self, rewards: &[f64], stopped: &[bool]) -> Vec<f64> {
+        self.eliminate(rewards.iter().zip(stopped).map(|(&r, &s)| when(!s, r)).collect(), stopped)
+    }
+
+    /// The long-run average of a reward, if every state leads back to the initial one.
+    pub fn long_run(&self, rewards: &[f64]) -> f64 {
+        let initial: Vec<bool> = (0..rewards.len()).map(|state| state == 0).collect();
+        let in_a_cycle =
+            |rewards: &[f64]| rewards[0] + self.flows(&self.earned_until(rewards, &initial))[0];
+        in_a_cycle(rewards) / in_a_cycle(&vec![1.0; rewards.len()])
     }
 
     /// Paths end where they are stopped, and are worth nothing if they never are.
@@ -194,7 +237,7 @@ impl<const N: usize> Chain<N> {
         jumps_from: impl Fn([i64; N]) -> Jumps<N>,
     ) -> Self {
         let jumps = |state| if is_goal(state) { Vec::new() } else { jumps_from(state) };
-        let space = Space::explore(initial, usize::MAX, jumps).expect("there is no limit");
+        let space = Space::of(initial, jumps);
         Chain { goal: space.map(is_goal), space }
     }
 

@@ -240,10 +240,8 @@ pub fn trials() -> Vec<Case> {
         ("shocks", Shocks::default().check(Shocks::outage()), shocks()),
         ("drug escape", Escape::default().check(Escape::relapse()), escape()),
     ];
-    let case = |(name, check, exact): (&str, smcce::Check, f64)| Case {
-        name: name.to_owned(),
-        check: check.relative_error(0.02),
-        log10_exact: exact.log10(),
+    let case = |(name, check, exact): (&str, smcce::Check, f64)| {
+        Case::new(name.to_owned(), check.relative_error(0.02), exact)
     };
     cases.map(case).into()
 }
