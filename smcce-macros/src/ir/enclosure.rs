@@ -40,7 +40,7 @@ impl Graph {
         ends
     }
 
-    fn ends_of(&mut self, id: Id, operands: &[Ends], zero: ZeroTimesInfinity) -> Ends {
+    pub(super) fn ends_of(&mut self, id: Id, operands: &[Ends], zero: ZeroTimesInfinity) -> Ends {
         let product = match zero {
             ZeroTimesInfinity::IsZero => Graph::product,
             ZeroTimesInfinity::IsNan => Graph::multiply,
@@ -77,7 +77,9 @@ impl Graph {
             (Op::Curve(Curve::Cos), &[a]) => self.wave_ends(Curve::Cos, a, 0.0),
             (Op::Curve(rising), &[a]) => a.map(|x| self.curve(rising, x)),
             (Op::Abs, &[a]) => self.sizes(a),
-            (Op::Multiply, &[a, b]) if a == b => self.sizes(a).map(|x| self.multiply(x, x)),
+            (Op::Multiply, &[a, _]) if self[id].operands[0] == self[id].operands[1] => {
+                self.sizes(a).map(|x| self.multiply(x, x))
+            }
             (Op::Multiply, &[a, b]) => self.corners(a, b, product),
             (Op::Divide, &[a, b]) if b[0] == b[1] => self.corners(a, b, Graph::divide),
             (Op::Divide, &[a, b]) => {
@@ -120,11 +122,11 @@ impl Graph {
         })
     }
 
-    fn anything(&mut self) -> Ends {
+    pub(super) fn anything(&mut self) -> Ends {
         [f64::NEG_INFINITY, f64::INFINITY].map(|end| self.real(end))
     }
 
-    fn choose_ends(&mut self, condition: Id, yes: Ends, no: Ends) -> Ends {
+    pub(super) fn choose_ends(&mut self, condition: Id, yes: Ends, no: Ends) -> Ends {
         [0, 1].map(|end| self.select(condition, yes[end], no[end]))
     }
 
@@ -136,7 +138,12 @@ impl Graph {
     }
 
     /// For an operation that is monotone in each operand.
-    fn corners(&mut self, a: Ends, b: Ends, operation: fn(&mut Graph, Id, Id) -> Id) -> Ends {
+    pub(super) fn corners(
+        &mut self,
+        a: Ends,
+        b: Ends,
+        operation: fn(&mut Graph, Id, Id) -> Id,
+    ) -> Ends {
         let mut values = Vec::new();
         for (x, y) in [(a[0], b[0]), (a[0], b[1]), (a[1], b[0]), (a[1], b[1])] {
             let value = operation(self, x, y);

@@ -9,6 +9,7 @@ mod facts;
 mod graph;
 mod interval;
 mod logic;
+mod range;
 mod reward;
 mod schedule;
 

@@ -5,6 +5,7 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::graph::Node;
 use super::{Graph, Id, Level, Op, Walker};
 
 /// Past this many terms, those that differ only in their leaves are one.
@@ -17,7 +18,7 @@ const SUPPORT_DEPTH: usize = 6;
 #[derive(Clone, Copy)]
 pub struct Term {
     pub value: Id,
-    /// It holds wherever the value is not zero.
+    /// It holds wherever the value is not zero, as where it is NaN.
     pub support: Id,
 }
 
@@ -26,7 +27,8 @@ impl Graph {
     /// There are none if it is not linear in those.
     pub fn terms(&mut self, reward: Id, rates: &[Id]) -> Option<Vec<Term>> {
         let (mut firing, mut shapes) = (HashMap::<Id, bool>::new(), HashMap::<Id, u64>::new());
-        for id in Walker::default().reach(self, &[reward], |_| true) {
+        let walker = &mut Walker::default();
+        for id in walker.reach(self, &[reward], |_| true) {
             let (node, mut hasher) = (&self[id], DefaultHasher::new());
             let fires = node.operands.iter().any(|operand| firing[operand]);
             firing.insert(id, fires || matches!(node.op, Op::Fired(_)));
@@ -61,24 +63,47 @@ impl Graph {
                     pending.push((yes, factor, self.and(condition, test)));
                 }
                 (Op::Fired(index), _) => {
-                    found.push((shapes[&id], self.term(rates[index], factor, condition)));
+                    found.push((
+                        shapes[&id],
+                        self.firing_term(rates[index], factor, condition, walker),
+                    ));
                 }
                 _ if firing[&id] => return None,
                 _ => {
                     // A constant under a condition has the shape of that.
                     let shape = shapes[&id] ^ shapes.get(&condition).copied().unwrap_or(0) << 1;
-                    found.push((shape, self.term(id, factor, condition)));
+                    found.push((shape, self.term(id, factor, condition, walker)));
                 }
             }
         }
         Some(self.grouped(found))
     }
 
-    fn term(&mut self, id: Id, factor: Id, condition: Id) -> Term {
+    fn term(&mut self, id: Id, factor: Id, condition: Id, walker: &mut Walker) -> Term {
         let product = self.multiply(id, factor);
-        let support = self.support(product, SUPPORT_DEPTH);
+        let nonzero = self.support(product, SUPPORT_DEPTH);
+        let undefined = self.undefined(product, walker);
+        let support = self.or(nonzero, undefined);
         Term {
             value: self.select(condition, product, Id::ZERO),
+            support: self.and(condition, support),
+        }
+    }
+
+    /// Where the commands are disabled it is zero, even if the factor is infinite or NaN there.
+    fn firing_term(&mut self, rate: Id, factor: Id, condition: Id, walker: &mut Walker) -> Term {
+        let mut value = self.multiply(rate, factor);
+        if !self[factor].range.is_finite() {
+            let enabled = self.less(Id::ZERO, rate);
+            value = self.select(enabled, value, Id::ZERO);
+        }
+        let fires = self.support(rate, SUPPORT_DEPTH - 1);
+        let nonzero = self.support(factor, SUPPORT_DEPTH - 1);
+        let undefined = self.undefined(factor, walker);
+        let earns = self.or(nonzero, undefined);
+        let support = self.and(fires, earns);
+        Term {
+            value: self.select(condition, value, Id::ZERO),
             support: self.and(condition, support),
         }
     }
@@ -100,7 +125,8 @@ impl Graph {
         groups.into_iter().map(|group| group.1).collect()
     }
 
-    /// A condition that holds wherever a number is not zero, in a form that has a useful distance.
+    /// A condition that holds wherever a number is not zero, unless some part of it is undefined.
+    /// Its form has a useful distance.
     fn support(&mut self, id: Id, depth: usize) -> Id {
         let (op, operands) = (self[id].op, self[id].operands.clone());
         let inner = |graph: &mut Graph, id| graph.support(id, depth - 1);
@@ -124,6 +150,48 @@ impl Graph {
             }
             _ => self.is_not_zero(id),
         }
+    }
+
+    /// A condition that holds wherever a number is infinite or NaN, other than by overflow or at
+    /// some times only. It names the causes, so that its distance does not mask that of a support.
+    fn undefined(&mut self, root: Id, walker: &mut Walker) -> Id {
+        let mut undefined = HashMap::<Id, Id>::new();
+        let inspected = |node: &Node| !node.tame && node.level == Level::State;
+        for id in walker.reach(self, &[root], inspected) {
+            let operands = self[id].operands.clone();
+            let condition = match (self[id].op, &operands[..]) {
+                _ if self[id].tame => Id::FALSE,
+                _ if self.is_fixed(id) => self.is_not_finite(id),
+                (Op::If, &[test, yes, no]) => self.select(test, undefined[&yes], undefined[&no]),
+                _ => {
+                    let own = self.outside_domain(id);
+                    operands.iter().fold(own, |any, operand| self.or(any, undefined[operand]))
+                }
+            };
+            undefined.insert(id, condition);
+        }
+        undefined[&root]
+    }
+
+    /// Where an operation on finite operands gives no finite number.
+    fn outside_domain(&mut self, id: Id) -> Id {
+        let condition = match (self[id].op, &self[id].operands[..]) {
+            (Op::Divide | Op::Remainder, &[_, divisor]) => self.equal(divisor, Id::ZERO),
+            (Op::Sqrt, &[a]) => self.less(a, Id::ZERO),
+            (Op::Ln, &[a]) => self.at_most(a, Id::ZERO),
+            (Op::Pow | Op::Call(_), _) => self.is_not_finite(id),
+            _ => Id::FALSE,
+        };
+        // A support is widened over all times, so one that reads the time would hold everywhere.
+        let never = self[condition].range.high == 0.0;
+        if never || self[condition].reads_time { Id::FALSE } else { condition }
+    }
+
+    pub(super) fn is_not_finite(&mut self, id: Id) -> Id {
+        let size = self.abs(id);
+        let largest = self.real(f64::MAX);
+        let finite = self.at_most(size, largest);
+        self.not(finite)
     }
 
     fn is_not_zero(&mut self, id: Id) -> Id {

@@ -34,9 +34,14 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Negate(inner) => self.number(inner).map(|id| self.graph().negate(id)),
             ExprKind::Not(inner) => self.condition(inner).map(|id| self.graph().not(id)),
+            ExprKind::Chain(first, rest) if is_product(rest) => {
+                self.where_enabled(|this| this.chain(first, rest))
+            }
             ExprKind::Chain(first, rest) => self.chain(first, rest),
             ExprKind::Implies(premise, conclusion) => self.implication(premise, conclusion),
-            ExprKind::If(branches, otherwise) => self.scoped(|this| this.choice(branches, otherwise)),
+            ExprKind::If(branches, otherwise) => {
+                self.where_enabled(|this| this.scoped(|this| this.choice(branches, otherwise)))
+            }
             ExprKind::Call(name, arguments) => self.function(name, arguments, expr.site),
             ExprKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, expr.site),
             ExprKind::Time => self.time(expr.site),
@@ -45,7 +50,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Missing(cause) => self.fail(expr.site, cause),
             ExprKind::Aggregate(kind, binder, body) => self.aggregate(*kind, binder, body),
             ExprKind::Fired(label, indices, direction) => {
-                self.fired((label, indices, direction), expr.site)
+                self.fired(label, indices, direction.as_ref(), expr.site)
             }
             ExprKind::Probability(_) | ExprKind::Quantity(..) => self.fail(
                 expr.site,
@@ -277,4 +282,8 @@ impl<'a> Lowerer<'a> {
         }
         Ok(result)
     }
+}
+
+fn is_product(operations: &[(Binary, Expr)]) -> bool {
+    operations.iter().any(|(operator, _)| matches!(operator, Binary::Multiply | Binary::Divide))
 }

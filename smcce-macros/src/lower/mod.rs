@@ -6,6 +6,7 @@ mod command;
 mod declare;
 mod event;
 mod expr;
+mod firing;
 mod function;
 mod names;
 mod property;

@@ -6,10 +6,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::Lowerer;
-use crate::diagnostics::{Outcome, Site, nearest};
-use crate::ir::{Graph, Id, Measure, Model, Op, Quantity, Term, Type, Walker, ZeroTimesInfinity};
+use crate::diagnostics::{Outcome, Site};
+use crate::ir::{Graph, Id, Measure, Model, Quantity, Term, Type, Walker, ZeroTimesInfinity};
 use crate::monitor::Temporal;
-use crate::syntax::{Expr, Name};
+use crate::syntax::Expr;
 
 /// The formula of a part, and its `Property::stops`.
 pub(super) type Part = (Temporal, [Id; 2]);
@@ -169,66 +169,6 @@ impl<'a> Lowerer<'a> {
         let excursion = Temporal::and(away, Temporal::until(going, None, goal.clone()));
         Temporal::or(goal, Temporal::until(home, None, excursion))
     }
-
-    /// The firings of the commands with a label, which stand for their mean rate.
-    pub(super) fn fired(
-        &mut self,
-        (label, indices, direction): (&Name, &'a [Expr], &Option<Name>),
-        site: Site,
-    ) -> Outcome<Id> {
-        // Whether it is allowed depends on where a `let` is used.
-        self.builder.scoped += 1;
-        if self.firings.is_none() {
-            return self.fail(site, "`fired` only goes in the reward of `total` or `long_run`");
-        }
-        let Some(family) = self.families.get(&label.text).cloned() else {
-            let hint = match nearest(&label.text, self.families.keys().map(String::as_str)) {
-                Some(near) => format!("; did you mean `{near}`?"),
-                None if self
-                    .builder
-                    .model
-                    .events
-                    .iter()
-                    .any(|event| event.name.starts_with(&label.text)) =>
-                {
-                    "; count an event in a variable, and ask for its `mean[t]`".to_owned()
-                }
-                None if self.diagnostics.is_in_file(site) => String::new(),
-                None => format!("; label one, as in `{}: ...`", label.text),
-            };
-            return self.fail(label.site, format!("no command is called `{}`{hint}", label.text));
-        };
-        let mut start = if indices.is_empty() { String::new() } else { label.text.clone() };
-        for index in indices {
-            start += &format!("[{}]", self.known_integer(index, "the index of a command")?);
-        }
-        let end = direction.as_ref().map_or(String::new(), |name| format!(".{}", name.text));
-        let Model { graph, commands, .. } = &mut self.builder.model;
-        let named =
-            |&k: &usize| commands[k].name.starts_with(&start) && commands[k].name.ends_with(&end);
-        let chosen: Vec<usize> = family.into_iter().filter(named).collect();
-        let mut rate_of = |chosen: &mut dyn Iterator<Item = usize>| {
-            chosen.fold(Id::ZERO, |sum, k| {
-                let rate = graph.select(commands[k].guard, commands[k].rate, Id::ZERO);
-                graph.add(sum, rate)
-            })
-        };
-        let mut rate = rate_of(&mut chosen.iter().copied());
-        if self.discrete {
-            let total = rate_of(&mut (0..commands.len()));
-            let least = graph.real(f64::MIN_POSITIVE);
-            let total = graph.max(total, least);
-            rate = graph.divide(rate, total);
-        }
-        if chosen.is_empty() && start.len() + end.len() > 0 && !self.builder.is_dead() {
-            let name = if start.is_empty() { &label.text } else { &start };
-            return self.fail(site, format!("no command is called `{name}{end}`"));
-        }
-        let rates = self.firings.get_or_insert_default();
-        rates.push(rate);
-        let index = rates.len() - 1;
-        Ok(self.graph().input(Op::Fired(index), Type::Real))
-    }
 }
 
 /// The variables from which some chain of dependencies leads to `roots`. In a DTMC every command
@@ -274,6 +214,5 @@ fn ranges(model: &mut Model, roots: &[Id]) -> Vec<[Id; 2]> {
             },
         );
     }
-    let found = graph.enclose(roots, &ends, ZeroTimesInfinity::IsZero);
-    roots.iter().map(|root| found[root]).collect()
+    graph.ranges(roots, &ends)
 }

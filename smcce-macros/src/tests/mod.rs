@@ -10,6 +10,7 @@ mod mutations;
 mod parsing;
 mod prism;
 mod program;
+mod rewards;
 mod sbml;
 
 use std::io;
