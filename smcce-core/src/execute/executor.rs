@@ -70,8 +70,7 @@ impl<'r> Executor<'r> {
                 (prepared, Executor { threads, team: None, seed })
             });
         };
-        let offer =
-            own.as_ref().map(|(_, threads, seed)| (threads.pool.current_num_threads(), *seed));
+        let offer = own.as_ref().map(|(_, threads, seed)| (threads.count, *seed));
         let agreed = ranks.agree(&(task, resources.seed, resources.max_steps), offer);
         let ((prepared, threads, _), (owners, seed)) = (own?, agreed?);
         Ok((prepared, Executor { threads, team: Some((ranks, owners)), seed }))

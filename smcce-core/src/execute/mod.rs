@@ -2,6 +2,7 @@
 
 mod blocks;
 mod executor;
+mod pools;
 mod progress;
 #[cfg(feature = "mpi")]
 mod ranks;

@@ -5,16 +5,17 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+use super::pools::POOLS;
 use super::{Halt, Stop};
 use crate::model::Error;
 
-/// An unoptimised build of a large model keeps every intermediate vector on the stack.
-const STACK_BYTES: usize = 64 << 20;
 const MOST_THREADS: usize = 1024;
 
 #[derive(Debug)]
 pub(super) struct Threads {
-    pub pool: rayon::ThreadPool,
+    pub count: usize,
+    /// The number that was asked for; none for one for each core.
+    requested: Option<usize>,
     stop: Stop,
 }
 
@@ -76,11 +77,12 @@ impl Threads {
             let cause = format!("the threads must number from 1 to {MOST_THREADS}, not {threads}");
             return Err(Error::Setting(cause));
         }
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
-        match builder.stack_size(STACK_BYTES).build() {
-            Ok(pool) => Ok(Threads { pool, stop }),
-            Err(cause) => Err(Error::Setting(format!("cannot start the threads: {cause}"))),
-        }
+        let pool = POOLS
+            .take(threads)
+            .map_err(|cause| Error::Setting(format!("cannot start the threads: {cause}")))?;
+        let count = pool.threads.current_num_threads();
+        POOLS.give_back(pool);
+        Ok(Threads { count, requested: threads, stop })
     }
 
     /// As [`Executor::fold`](super::Executor::fold).
@@ -121,12 +123,54 @@ impl Threads {
         };
         let dispatcher = Dispatcher {
             blocks,
-            threads: self.pool.current_num_threads() as u64,
+            threads: self.count as u64,
             unclaimed: AtomicU64::new(0),
             merge: &merge,
             give_up: &|| over.load(Relaxed) || self.stop.requested(),
         };
-        self.pool.broadcast(|_| worker(&dispatcher));
+        match POOLS.take(self.requested) {
+            Ok(pool) => {
+                pool.threads.broadcast(|_| worker(&dispatcher));
+                POOLS.give_back(pool);
+            }
+            // Another batch has the pool, and no more threads can start. Any thread gives the same bits.
+            Err(_) => worker(&dispatcher),
+        }
         queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+
+    /// The sum of the numbers of some blocks, with a call after each.
+    fn sum(blocks: u64, after_block: impl Fn() + Sync) -> u64 {
+        let threads = Threads::new(Some(2), Stop::default()).unwrap();
+        let mut sum = 0;
+        let merge = |block| {
+            sum += block;
+            after_block();
+            ControlFlow::Continue(())
+        };
+        threads.fold(blocks, |block, _| Ok(block), merge).unwrap();
+        sum
+    }
+
+    #[test]
+    fn a_batch_can_run_inside_another() {
+        assert_eq!(sum(5, || assert_eq!(sum(4, || ()), 6)), 10);
+    }
+
+    #[test]
+    fn batches_of_different_callers_run_at_the_same_time() {
+        let all_under_way = Barrier::new(3);
+        std::thread::scope(|scope| {
+            for _ in 0..3 {
+                scope.spawn(|| assert_eq!(sum(3, || _ = all_under_way.wait()), 3));
+            }
+        });
     }
 }
