@@ -147,7 +147,10 @@ const _: fn() = || {
             log10_bounds: [f64; 2], proved: bool, states: u64, value: f64,
             sensitivity: Vec<Sensitivity>, not_covered: Vec<Uncovered>,
             parameters: Vec<(String, f64)>,
+            checks: Vec<CheckRecord>, stages: Vec<Stage>,
         }
+        CheckRecord { name: &'static str, outcome: CheckOutcome, detail: String }
+        Stage { name: &'static str, work: f64, outcome: String }
         Sensitivity { parameter: String, elasticity: f64, interval: [f64; 2] }
         Uncovered { parameter: String, reason: String }
         Round {
@@ -159,6 +162,7 @@ const _: fn() = || {
             hypothesis: String, answer: Answer, false_yes: f64, false_no: f64,
             indifference: Option<[f64; 2]>, estimate: Option<Estimate>, method: Method,
             warnings: Vec<Warning>, paths: u64, steps: u64, seed: u64, seconds: f64, proved: bool,
+            checks: Vec<CheckRecord>, stages: Vec<Stage>,
         }
         Ensemble {
             times: Vec<f64>, variables: Vec<String>, means: Vec<Vec<f64>>,
@@ -173,6 +177,7 @@ const _: fn() = || {
 
     variants! {
         Answer { Yes {}, No {}, Undecided {} }
+        CheckOutcome { Passed {}, Failed {}, Skipped {} }
         Error { Fault { 0: Fault }, Setting { 0: String }, StepLimit { max_steps: u64, time: f64 } }
         FaultKind { Rate {}, Range {}, Overflow {}, Parameter {}, Requirement {}, Bound {}, Event {} }
         Method { Auto {}, MonteCarlo {}, CrossEntropy {} }
@@ -197,6 +202,8 @@ const _: fn() = || {
         [Copy]: Hypothesis, Progress, Smoothing;
         [Copy + Debug + Eq + Hash + Send + Sync]: Answer, FaultKind, Method, VectorLevel;
         [Display]: Answer, Decision, Estimate, Hypothesis, Method, State, VectorLevel, Warning;
+        [Clone + Debug + PartialEq + Send + Sync]: CheckRecord, Stage;
+        [Copy + Debug + Display + Eq + Hash + Send + Sync]: CheckOutcome;
         [Default]: CrossEntropy, Method, Progress;
         [Ord]: VectorLevel;
         [Eq]: PrismExport;

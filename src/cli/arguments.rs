@@ -142,6 +142,10 @@ fn max_states() -> Arg {
     option("max-states", "N", help).value_parser(values::count_or_zero)
 }
 
+fn explain() -> Arg {
+    flag("explain", "Also print the stages of each run, and how each check of its result ended")
+}
+
 const UNDECIDED: &str = "Leave a path undecided after this many steps [default: 1e7]";
 
 fn check() -> Command {
@@ -163,6 +167,7 @@ fn check() -> Command {
                 "sensitivity",
                 "Also give the elasticity to each parameter that enters only rates",
             ),
+            explain(),
             flag("csv", "Print each result as one row of CSV"),
             file("report", "Write an HTML page with the results and their figures"),
             file("save-tilt", "Write the learnt tilts, as JSON"),
@@ -194,6 +199,7 @@ fn test() -> Command {
                 "How near the threshold is too near to tell, as a fraction of it [default: 0.05]",
             )
             .value_parser(values::fraction),
+            explain(),
             file("load-tilt", "Start from saved tilts"),
         ])
         .args(limits(UNDECIDED))

@@ -11,7 +11,7 @@ use super::output::warn;
 use super::progress::Bar;
 use super::sheet::Sheet;
 use super::status::{Failure, Status};
-use super::{json, table, test};
+use super::{explain, json, table, test};
 
 /// How results are printed.
 enum Layout {
@@ -106,7 +106,7 @@ impl Run<'_, '_> {
                 None
             };
             self.files.keep_decision(&label, &decision);
-            return test::print(context, call, &decision, row);
+            return test::print(context, self.options, call, &decision, row);
         }
         bar.restart(&label);
         let outcome = context.team.advance(sweep);
@@ -137,6 +137,17 @@ impl Run<'_, '_> {
             }
             Layout::Csv(sheet) => sheet.estimate(context, call, estimate),
         };
-        Ok(context.output.result(text)?)
+        context.output.result(text)?;
+        if self.options.get_flag("explain") {
+            let is_text = !matches!(self.layout, Layout::Json | Layout::Csv(_));
+            explain::print(
+                &mut context.output,
+                is_text,
+                label,
+                &estimate.stages,
+                &estimate.checks,
+            )?;
+        }
+        Ok(())
     }
 }

@@ -2,12 +2,23 @@
 
 use serde_json::{Value, json};
 use smcce_core::__private::Kind;
-use smcce_core::{Decision, Ensemble, Estimate, Event, Warning};
+use smcce_core::{CheckRecord, Decision, Ensemble, Estimate, Event, Stage, Warning};
 
 use super::settings::Settings;
 
 fn texts(warnings: &[Warning]) -> Vec<String> {
     warnings.iter().map(ToString::to_string).collect()
+}
+
+fn checks(checks: &[CheckRecord]) -> Value {
+    let object = |check: &CheckRecord| json!({ "name": check.name, "outcome": check.outcome.to_string(), "detail": check.detail });
+    checks.iter().map(object).collect()
+}
+
+fn stages(stages: &[Stage]) -> Value {
+    let object =
+        |stage: &Stage| json!({ "name": stage.name, "work": stage.work, "outcome": stage.outcome });
+    stages.iter().map(object).collect()
 }
 
 pub fn parameters(settings: &Settings, point: usize) -> Value {
@@ -40,6 +51,8 @@ pub fn estimate(estimate: &Estimate, parameters: &Value, sensitivity: bool) -> V
         "confidence": estimate.confidence,
         "trusted": estimate.trusted,
         "warnings": texts(&estimate.warnings),
+        "checks": checks(&estimate.checks),
+        "stages": stages(&estimate.stages),
         "method": estimate.method.to_string(),
         "paths": estimate.paths,
         "hits": estimate.hits,
@@ -75,6 +88,8 @@ pub fn decision(property: &str, parameters: &Value, decision: &Decision) -> Valu
         "indifference": decision.indifference,
         "estimate": decision.estimate.as_ref().map(|own| estimate(own, parameters, false)),
         "warnings": texts(&decision.warnings),
+        "checks": checks(&decision.checks),
+        "stages": stages(&decision.stages),
         "method": decision.method.to_string(),
         "paths": decision.paths,
         "steps": decision.steps,

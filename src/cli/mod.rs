@@ -16,6 +16,7 @@ mod calls;
 mod check;
 mod context;
 mod describe;
+mod explain;
 mod files;
 #[cfg(feature = "mpi")]
 mod job;

@@ -157,8 +157,10 @@ fn number(value: f64) -> String {
 
 /// The first eight of the figures.
 fn value_cells(estimate: &Estimate) -> [String; 8] {
-    // A probability that no `f64` holds is written out from its logarithm.
-    let underflows = estimate.log10_probability.is_finite() && estimate.value < f64::MIN_POSITIVE;
+    // A value that no `f64` holds is written out from logarithms.
+    let has_logarithm = estimate.log10_probability.is_finite()
+        || estimate.log10_interval.iter().all(|end| end.is_finite());
+    let underflows = has_logarithm && estimate.value.abs() < f64::MIN_POSITIVE;
     let [value, low, high] = match underflows {
         true => show_estimate(estimate),
         false => [estimate.value, estimate.interval[0], estimate.interval[1]].map(number),

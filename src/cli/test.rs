@@ -10,7 +10,7 @@ use super::files::Files;
 use super::output::warn;
 use super::progress::Bar;
 use super::status::{Failure, Status};
-use super::{json, values};
+use super::{explain, json, values};
 
 const FORM: &str = "write a claim as 'PROPERTY < 0.01', with one of < <= > >=";
 
@@ -29,7 +29,7 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
             return Ok(status.and(Status::Untrusted));
         }
         let decided = decide(context, options, &files, call, *hypothesis);
-        let decided = decided.and_then(|decision| print(context, call, &decision, None));
+        let decided = decided.and_then(|decision| print(context, options, call, &decision, None));
         status = status.and(decided.or_else(Failure::pass_over)?);
     }
     Ok(status)
@@ -86,10 +86,12 @@ pub fn decide(
 /// Prints an answer, as this row of CSV if there is one.
 pub fn print(
     context: &mut Context<'_>,
+    options: &ArgMatches,
     call: &Call,
     decision: &Decision,
     row: Option<String>,
 ) -> Result<Status, Failure> {
+    let is_text = row.is_none() && !context.output.json;
     let text = row.unwrap_or_else(|| {
         if context.output.json {
             let parameters = json::parameters(&context.settings, call.point);
@@ -103,6 +105,9 @@ pub fn print(
     });
     context.output.result(text)?;
     let label = context.label(call);
+    if options.get_flag("explain") {
+        explain::print(&mut context.output, is_text, &label, &decision.stages, &decision.checks)?;
+    }
     decision.warnings.iter().for_each(|warning| warn(format_args!("{label}: {warning}")));
     Ok(Status::of(decision.answer != Answer::Undecided))
 }

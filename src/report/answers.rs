@@ -8,7 +8,7 @@ use super::html::{code, doc, note, table, text};
 
 const PROVED: &str =
     "the model's states were explored, and the value lies within these bounds for certain";
-const TRUSTED: &str = "an estimate from simulated paths, which passed every check on it";
+const TRUSTED: &str = "an estimate that is not certain, but passed every check that was made of it";
 
 pub fn all(report: &Report) -> String {
     let mut part = match &report.estimates[..] {
@@ -26,13 +26,22 @@ pub fn all(report: &Report) -> String {
     }
 }
 
+/// Whether there is only an upper bound to show. A solver's value needs no paths, and so no hits.
+pub fn saw_no_hits(estimate: &Estimate) -> bool {
+    let solved = estimate.proved || (estimate.paths == 0 && estimate.trusted);
+    let has_value = estimate.value.abs() > 0.0 || estimate.log10_probability.is_finite();
+    estimate.hits == 0 && !solved && !has_value
+}
+
 /// The probability, or its bound if nothing hit, and the interval.
 fn figures_of(estimate: &Estimate) -> [String; 2] {
     let [value, low, high] = show_estimate(estimate);
-    let value = match estimate.hits == 0 && !estimate.proved {
-        _ if estimate.value.is_nan() => "no estimate".to_owned(),
-        true => format!("at most {high}"),
-        false => value,
+    let value = if estimate.value.is_nan() {
+        "no estimate".to_owned()
+    } else if saw_no_hits(estimate) {
+        format!("at most {high}")
+    } else {
+        value
     };
     match estimate.interval == estimate.bounds {
         true => [value, format!("in [{low}, {high}] for certain")],

@@ -2,6 +2,7 @@
 
 mod answers;
 mod chart;
+mod evidence;
 mod html;
 mod sections;
 mod sweeps;
@@ -15,6 +16,8 @@ use std::{fmt, io};
 
 use smcce_core::__private::{Definition, Formula};
 use smcce_core::{Decision, Estimate, Model};
+
+pub(crate) use answers::saw_no_hits;
 
 /// A page with the answers, their warnings, and figures of how they were found.
 ///

@@ -1,10 +1,11 @@
-//! The order of the page: the answers, the parameters, how it happens, what matters, and the training.
+//! The order of the page: the answers, the parameters, how it happens, what matters, the checks,
+//! and the training.
 
 use smcce_core::__private::{Formula, show_value};
 use smcce_core::Estimate;
 
 use super::html::{charts, code, doc, inline, note, table, text};
-use super::{Report, answers, sweeps, training, witness};
+use super::{Report, answers, evidence, sweeps, training, witness};
 
 const MOST_ROUTES: usize = 15;
 
@@ -23,6 +24,7 @@ pub fn body(report: &Report) -> String {
     detailed.sort_by_key(|&(_, estimate)| std::ptr::from_ref(estimate));
     page.extend(detailed.iter().map(|&(formula, estimate)| details(report, formula, estimate)));
     page += &repetition(report);
+    page += &evidence::section(report);
     let effort: String = detailed
         .iter()
         .map(|(_, estimate)| training::section(&report.label(estimate), estimate))

@@ -145,6 +145,9 @@ fn the_report_is_self_contained_and_keeps_text_as_text() {
     let order = ["Verdict", "<h2>Parameters", "How it happens", "To repeat", "<details>"]
         .map(|part| page.find(part).unwrap());
     assert!(order.is_sorted() && page.matches("How it happens").count() == 1);
+    let evidence = &page[page.find("Checks and stages").unwrap()..];
+    assert_eq!(evidence.matches("<th>Check</th>").count(), 3);
+    assert!(evidence.contains("<td>passed</td>"));
     for part in ["<b>one", "http", "<script", "src="] {
         assert!(!page.contains(part), "`{part}` is in the page");
     }

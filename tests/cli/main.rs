@@ -2,6 +2,7 @@
 
 #[cfg(feature = "mpi")]
 mod cluster;
+mod explain;
 mod files;
 mod interface;
 mod program;
@@ -43,6 +44,7 @@ fn main() -> ExitCode {
         refusals::CASES,
         toolbox::CASES,
         tables::CASES,
+        explain::CASES,
         files::CASES,
         interface::CASES,
         #[cfg(feature = "mpi")]
