@@ -22,6 +22,16 @@ pub(crate) enum Span {
     Forever,
 }
 
+impl Span {
+    /// Its time, or its number of jumps.
+    pub(super) fn length(self) -> f64 {
+        match self {
+            Span::Time(length) | Span::Steps(length) => length,
+            Span::Forever => f64::INFINITY,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Node {
     pub phase: u32,

@@ -1,13 +1,48 @@
 //! Solvers for Markov chains that are held in memory, and the only source of certain bounds.
+//!
+//! [`solve`] answers every objective. A phase with a deadline is crossed by uniformisation: as a
+//! series, by squaring, or by set-chains. A phase without one is split into its closed classes, and
+//! solved in one pass, by elimination, or by Gauss-Seidel sweeps. All of them work with positive
+//! terms only, and keep a bound on what they round and what they leave out.
 
+mod absorb;
+mod bins;
 mod chain;
+mod chances;
+mod classes;
+mod context;
+mod eliminate;
+mod errors;
+mod factors;
+mod flow;
+mod horizon;
 mod interval;
+mod leaks;
+mod matrix;
 mod number;
+mod phase;
+mod poisson;
+mod probability;
+mod propagate;
+mod queue;
+mod ratios;
 mod request;
+mod rewards;
+mod series;
+mod set_chain;
+mod settle;
+mod solve;
+mod squaring;
+mod sweeps;
+mod unbounded;
+mod uniformise;
+mod visits;
 mod wide;
 
 pub(crate) use chain::{Chain, FAULT, FIRST_HIT, MISS, Node, Span, UNKNOWN};
+pub(crate) use chances::{Hints, Keep, chances};
 pub(crate) use interval::{Bounds, Interval, mapped};
 pub(crate) use number::Number;
 pub(crate) use request::{Objective, Request, Solution};
+pub(crate) use solve::{solve, solve_shortened};
 pub(crate) use wide::Wide;

@@ -1,0 +1,51 @@
+//! The way in to the solvers that give bounds.
+
+use super::chain::Chain;
+use super::context::{Context, Method};
+use super::probability::Reachability;
+use super::request::{Objective, Request, Solution};
+use super::{horizon, unbounded};
+use crate::work::{Budget, Stopped, WorkMeter};
+
+/// There is no result if the budget runs out. A chain whose start is not expanded needs none.
+pub(crate) fn solve(
+    chain: &Chain,
+    request: &Request<'_>,
+    meter: &mut dyn WorkMeter,
+    budget: Budget,
+) -> Result<Option<Solution>, Stopped> {
+    solve_by(&[], chain, request, meter, budget)
+}
+
+/// The same, with these methods wherever they apply.
+pub(super) fn solve_by(
+    methods: &[Method],
+    chain: &Chain,
+    request: &Request<'_>,
+    meter: &mut dyn WorkMeter,
+    budget: Budget,
+) -> Result<Option<Solution>, Stopped> {
+    let mut context = Context::new(chain, meter, budget, request.tolerance, request.ln_loss);
+    context.forced = methods;
+    match request.objective {
+        Objective::Probability => {
+            Reachability::new(chain, request, &mut context)?.solve(&mut context)
+        }
+        Objective::Mean | Objective::Total => horizon::solve(chain, request, &mut context),
+        Objective::Until => unbounded::until(chain, request, &mut context),
+        Objective::LongRun => unbounded::long_run(chain, request, &mut context),
+    }
+}
+
+/// The probabilities if the first phase ended at each of these deadlines, which increase and are
+/// within its own. On a clock of jumps, a deadline counts the exit.
+pub(crate) fn solve_shortened(
+    chain: &Chain,
+    request: &Request<'_>,
+    meter: &mut dyn WorkMeter,
+    deadlines: &[f64],
+) -> Result<Vec<Solution>, Stopped> {
+    let budget = Budget::new(meter, f64::INFINITY);
+    let mut context = Context::new(chain, meter, budget, request.tolerance, request.ln_loss);
+    Reachability::new(chain, request, &mut context)?.solve_shortened(&mut context, deadlines)
+}
