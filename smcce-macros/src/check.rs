@@ -40,7 +40,7 @@ fn variable_fault(model: &Model, variable: &Variable) -> Option<String> {
 }
 
 fn commands(model: &Model, diagnostics: &mut Diagnostics) {
-    // A loop may well have idle turns, so a command is suspect only if all its turns are.
+    // A loop may have iterations that do nothing, so a command gets a warning only if all of them do.
     let mut useful: HashMap<Origin, (bool, bool)> = HashMap::new();
     for command in &model.commands {
         let facts = Facts::given(&model.graph, command.guard);
@@ -49,8 +49,11 @@ fn commands(model: &Model, diagnostics: &mut Diagnostics) {
             continue;
         }
         *fires = true;
-        *changes |= command.updates.iter().any(|&update| may_change(model, &facts, update));
-        // A file may hold commands that no path enables. If one does, it is a fault then.
+        *changes |= command
+            .updates
+            .iter()
+            .any(|&(variable, value)| may_change(model, &facts, variable, value));
+        // A file may hold a bad rate that no path enables, so that is left to a fault at run time.
         let may_be_idle = diagnostics.is_in_file(command.origin.rate) && command.guard != Id::TRUE;
         if let Some(message) = rate_fault(model, &facts, command).filter(|_| !may_be_idle) {
             diagnostics.error(command.origin.rate, message);
@@ -71,7 +74,7 @@ fn commands(model: &Model, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// What reads the time is sampled through its bounds, which a Rust function does not have.
+/// Thinning needs bounds over a span of time, and those of a Rust function are not known.
 fn unbounded(model: &Model, diagnostics: &mut Diagnostics) {
     let (graph, mut walker) = (&model.graph, Walker::default());
     let commands = model.commands.iter();
@@ -91,7 +94,7 @@ fn unbounded(model: &Model, diagnostics: &mut Diagnostics) {
     }
 }
 
-fn may_change(model: &Model, facts: &Facts, (variable, value): (usize, Id)) -> bool {
+fn may_change(model: &Model, facts: &Facts, variable: usize, value: Id) -> bool {
     let (old, new) = (facts.range(model.states[variable]), facts.range(value));
     !(old == new && old.low == old.high)
 }

@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-/// More than this of either would bury the first.
+/// The most errors, or warnings, that are shown. More would bury the first.
 const MOST_MESSAGES: usize = 100;
 
 /// A run of the modeller's tokens, or a place in a model file.
@@ -112,7 +112,7 @@ impl Diagnostics {
         self.warnings.push((site, message.into()));
     }
 
-    /// Warns of what is only suspect, unless it is in a file, which is meant to run unchanged.
+    /// A lint: a warning that is left out for a PRISM or SBML file, which is meant to run unchanged.
     pub fn suspect(&mut self, site: Site, message: impl Into<String>) {
         if !self.is_in_file(site) {
             self.warn(site, message);

@@ -49,7 +49,7 @@ pub fn analyse(
 ) -> Analysis {
     let mut diagnostics = Diagnostics::default();
     let mut source = syntax::parse(items, dialect, &mut diagnostics);
-    if import::import(&mut source, (dialect, root), files, &mut diagnostics).is_err() {
+    if import::import(&mut source, dialect, root, files, &mut diagnostics).is_err() {
         // What is missing from a broken file is not worth an error at each use.
         let model = lower::lower(&source, &mut Diagnostics::default());
         return Analysis {

@@ -47,7 +47,7 @@ pub fn generate(inputs: &[Input], files: &mut dyn Files) -> Result<TokenStream, 
         |diagnostics: &Diagnostics| diagnostics.messages().into_iter().map(|m| m.1).collect();
     let (source, groups) =
         read(inputs, files, &root, &mut diagnostics).map_err(|_| texts(&diagnostics))?;
-    let open = source.open.clone();
+    let undefined = source.undefined.clone();
     let analysis: Analysis = driver::conclude(source, diagnostics);
     let (model, messages): (_, Vec<String>) = (&analysis.model, texts(&analysis.diagnostics));
     let place = |name: &String| model.asked().iter().position(|property| property.name == *name);
@@ -57,9 +57,9 @@ pub fn generate(inputs: &[Input], files: &mut dyn Files) -> Result<TokenStream, 
     if analysis.diagnostics.failed() || !refusals.is_empty() {
         return Err(if analysis.diagnostics.failed() { messages } else { refusals });
     }
-    let open = open.iter().filter_map(|(name, in_model)| {
+    let undefined = undefined.iter().filter_map(|(name, in_model)| {
         let index = model.parameters.iter().position(|parameter| parameter.name == *name)?;
-        Some(quote!(#root::__private::program::Open { parameter: #index, in_model: #in_model }))
+        Some(quote!(#root::__private::program::UndefinedConstant { parameter: #index, in_model: #in_model }))
     });
     let groups = groups.iter().map(|Group { word, is_file, properties }| {
         let places = properties.iter().filter_map(place);
@@ -69,7 +69,7 @@ pub fn generate(inputs: &[Input], files: &mut dyn Files) -> Result<TokenStream, 
         fn main() -> ::std::process::ExitCode {
             #root::__private::program::run::<Model>(&#root::__private::program::Compiled {
                 warnings: &[#(#messages),*],
-                open: &[#(#open),*],
+                undefined: &[#(#undefined),*],
                 groups: &[#(#groups),*],
             })
         }
@@ -115,7 +115,7 @@ fn read(
         source.molecules = Some((given.name.parse().ok(), model.site));
     }
     let query_files: Vec<_> = queries.iter().map(|(_, file)| file.clone()).collect();
-    let ranges = import::add(&mut source, (dialect, root), (&model, &query_files), diagnostics)?;
+    let ranges = import::add(&mut source, dialect, root, &model, &query_files, diagnostics)?;
     let mut groups = Vec::new();
     for ((input, file), range) in queries.iter().zip(ranges) {
         let (is_file, properties) = (input.role == "properties", &mut source.properties[range]);
@@ -140,7 +140,7 @@ fn read(
     Ok((source, groups))
 }
 
-/// That of a file, by its extension or else by its text; none for the macros' own.
+/// A file's language, by its extension or else by its text. `None` stands for the macros' own.
 fn language(file: &File) -> Option<Dialect> {
     match file.name.rsplit_once('.').map(|(_, end)| end.to_ascii_lowercase()).as_deref() {
         Some("smcce") => None,

@@ -16,8 +16,11 @@ use super::{explain, json, table, test};
 /// How results are printed.
 enum Layout {
     Lines,
-    /// With the width of the first column, and whether the head is out.
-    Table(usize, bool),
+    Table {
+        /// That of the first column.
+        width: usize,
+        head_printed: bool,
+    },
     Json,
     Csv(Sheet),
 }
@@ -42,10 +45,10 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
         (true, _) => Layout::Csv(Sheet::new(context, calls(), options.get_flag("sensitivity"))),
         (_, true) => Layout::Json,
         _ if sweeps.iter().all(|calls| calls.len() == 1) => Layout::Lines,
-        _ => Layout::Table(
-            calls().map(|call| context.label(call).chars().count()).max().unwrap_or(0),
-            false,
-        ),
+        _ => Layout::Table {
+            width: calls().map(|call| context.label(call).chars().count()).max().unwrap_or(0),
+            head_printed: false,
+        },
     };
     let mut files = Files::open(context, options)?;
     let (status, left) = (Status::Success, calls().count());
@@ -64,7 +67,7 @@ impl Run<'_, '_> {
             let checks = calls
                 .iter()
                 .enumerate()
-                .map(|(i, call)| bar.watch(self.check(call, [i == 0, i + 1 == calls.len()])));
+                .map(|(i, call)| bar.watch(self.check(call, i, calls.len())));
             let mut sweep = Sweep::new(checks);
             for call in calls {
                 if self.context.output.closed() && !self.files.wanted() {
@@ -81,15 +84,16 @@ impl Run<'_, '_> {
         Ok(self.status)
     }
 
-    /// The report shows how the last point of a sweep happens.
-    fn check(&self, call: &Call, [first, last]: [bool; 2]) -> Check {
+    /// The check for one of a sweep's `points`. Only the last gets a witness for the report.
+    fn check(&self, call: &Call, index: usize, points: usize) -> Check {
         let (options, check) = (self.options, self.context.check(call, self.options));
         let check = with(check, value(options, "rel-error"), Check::relative_error);
         let check = with(check, value(options, "abs-error"), Check::absolute_error);
         let check = with(check, value(options, "paths"), Check::paths);
         let check = with(check, value(options, "confidence"), Check::confidence);
-        let check = with(check, self.files.start(self.context, call, first), Check::start_from);
-        let witnesses = if last { self.files.witnesses() } else { 0 };
+        let check =
+            with(check, self.files.start(self.context, call, index == 0), Check::start_from);
+        let witnesses = if index + 1 == points { self.files.witnesses() } else { 0 };
         check.sensitivity(options.get_flag("sensitivity")).witnesses(witnesses)
     }
 
@@ -109,7 +113,7 @@ impl Run<'_, '_> {
             return test::print(context, self.options, call, &decision, row);
         }
         bar.restart(&label);
-        let outcome = context.team.advance(sweep);
+        let outcome = context.runner.advance(sweep);
         bar.wipe();
         let Some(outcome) = outcome else { return Ok(Status::Success) };
         let estimate = outcome.map_err(|error| Failure::Run(Some(label.clone()), error))?;
@@ -124,8 +128,8 @@ impl Run<'_, '_> {
         let context = &mut *self.context;
         let text = match &mut self.layout {
             Layout::Lines => table::lines(estimate),
-            Layout::Table(width, headed) => {
-                if !std::mem::replace(headed, true) {
+            Layout::Table { width, head_printed } => {
+                if !std::mem::replace(head_printed, true) {
                     context.output.result(table::head(estimate, *width))?;
                 }
                 table::row(label, estimate, *width)

@@ -9,17 +9,17 @@ use smcce_core::{Check, Simulation};
 
 use super::arguments::{strings, value, with};
 use super::calls::Call;
+use super::compiled::{Compiled, Group};
 use super::output::Output;
-use super::program::{Compiled, Group};
+use super::runner::Runner;
 use super::settings::Settings;
 use super::status::Failure;
-use super::team::Team;
 
 /// By convention, 128 plus the number of the signal.
 const KILLED_BY_INTERRUPT: i32 = 130;
 
 pub struct Context<'t> {
-    pub team: &'t dyn Team,
+    pub runner: &'t dyn Runner,
     pub definition: &'static Definition,
     /// Present in a program that was built for a file.
     compiled: Option<&'static Compiled>,
@@ -35,17 +35,21 @@ pub struct Context<'t> {
 }
 
 impl<'t> Context<'t> {
-    /// `sides` are the options before the subcommand and after it.
     pub fn new(
-        (definition, compiled): (&'static Definition, Option<&'static Compiled>),
+        definition: &'static Definition,
+        compiled: Option<&'static Compiled>,
         defaults: &[f64],
         words: Vec<String>,
-        sides: [&ArgMatches; 2],
-        team: &'t dyn Team,
+        matches: &ArgMatches,
+        runner: &'t dyn Runner,
     ) -> Result<Self, Failure> {
-        let inputs = (definition.parameters, compiled.map_or(&[][..], |compiled| compiled.open));
+        // The common options may stand before the subcommand and after it.
+        let after = matches.subcommand().map(|(_, options)| options);
+        let sides: Vec<&ArgMatches> = [matches].into_iter().chain(after).collect();
+        let undefined = compiled.map_or(&[][..], |compiled| compiled.undefined);
         let assignments = sides.iter().flat_map(|side| strings(side, "set"));
-        let settings = Settings::new(inputs, defaults, assignments).map_err(Failure::Call)?;
+        let settings = Settings::new(definition.parameters, undefined, defaults, assignments)
+            .map_err(Failure::Call)?;
         let last = |name| sides.iter().rev().find_map(|side| value::<u64>(side, name));
         let interrupt = Arc::new(AtomicBool::new(false));
         let flag = interrupt.clone();
@@ -56,7 +60,7 @@ impl<'t> Context<'t> {
             }
         });
         Ok(Context {
-            team,
+            runner,
             definition,
             compiled,
             settings,

@@ -31,7 +31,7 @@ impl Files {
     pub fn open(context: &Context<'_>, options: &ArgMatches) -> Result<Files, Failure> {
         let [load_tilt, save_tilt, report] =
             ["load-tilt", "save-tilt", "report"].map(|name| value::<PathBuf>(options, name));
-        for path in save_tilt.iter().chain(&report).filter(|_| context.team.leads()) {
+        for path in save_tilt.iter().chain(&report).filter(|_| context.runner.is_root()) {
             atomic_file::probe(path).map_err(unwritable(path))?;
         }
         let page = report.as_deref().map(atomic_file::resolve);
@@ -89,7 +89,7 @@ impl Files {
     }
 
     pub fn save(self, context: &Context<'_>) -> Result<(), Failure> {
-        if (self.kept.is_empty() && self.decisions.is_empty()) || !context.team.leads() {
+        if (self.kept.is_empty() && self.decisions.is_empty()) || !context.runner.is_root() {
             return Ok(());
         }
         let tilts: Vec<LearntTilt> = self.kept.iter().filter_map(|e| e.tilt.clone()).collect();

@@ -9,8 +9,8 @@ use smcce_core::{
 };
 
 use super::output;
+use super::runner::Runner;
 use super::status::{Ending, Status};
-use super::team::Team;
 
 /// One of these is set by every common launcher. Without any, MPI is not even started.
 const LAUNCHED: [&str; 6] = [
@@ -29,8 +29,8 @@ struct Rank<'c> {
     world: &'c SimpleCommunicator,
 }
 
-impl Team for Rank<'_> {
-    fn leads(&self) -> bool {
+impl Runner for Rank<'_> {
+    fn is_root(&self) -> bool {
         self.world.rank() == 0
     }
 
@@ -66,13 +66,13 @@ impl Drop for Rank<'_> {
 }
 
 /// Runs the program among its ranks, if a launcher started it. All end with one status.
-pub fn run(program: &dyn Fn(&dyn Team) -> Ending) -> Option<Status> {
+pub fn run(program: &dyn Fn(&dyn Runner) -> Ending) -> Option<Status> {
     LAUNCHED.iter().find_map(std::env::var_os)?;
     // There is no universe to end if the program has started MPI itself.
     let _universe = mpi::initialize_with_threading(Threading::Funneled);
     let world = SimpleCommunicator::world();
     let rank = Rank { cluster: Cluster::new(&world), world: &world };
-    if !rank.leads() {
+    if !rank.is_root() {
         output::keep_quiet();
     }
     let own = program(&rank);

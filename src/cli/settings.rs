@@ -2,12 +2,12 @@
 
 use smcce_core::__private::{Input, Kind};
 
-use super::program::Open;
+use super::compiled::UndefinedConstant;
 use super::{names, sweeps, values};
 
 pub struct Settings {
     inputs: &'static [Input],
-    open: &'static [Open],
+    undefined: &'static [UndefinedConstant],
     /// The parameters that were set, in that order, and those of them that are swept.
     pub given: Vec<usize>,
     pub swept: Vec<usize>,
@@ -18,13 +18,14 @@ pub struct Settings {
 impl Settings {
     /// Of two assignments to one name, the later counts.
     pub fn new(
-        (inputs, open): (&'static [Input], &'static [Open]),
+        inputs: &'static [Input],
+        undefined: &'static [UndefinedConstant],
         defaults: &[f64],
         assignments: impl Iterator<Item = String>,
     ) -> Result<Settings, String> {
         let mut lists: Vec<(usize, Vec<f64>)> = Vec::new();
         for text in assignments {
-            let (index, list) = assignment(inputs, (open, defaults), &text)
+            let (index, list) = assignment(inputs, undefined, defaults, &text)
                 .map_err(|cause| format!("in `--set {text}`: {cause}"))?;
             lists.retain(|earlier| earlier.0 != index);
             lists.push((index, list));
@@ -37,7 +38,7 @@ impl Settings {
             point
         };
         let points = sweeps::crossed(&lists)?.into_iter().map(complete).collect();
-        Ok(Settings { inputs, open, given, swept, points })
+        Ok(Settings { inputs, undefined, given, swept, points })
     }
 
     /// The one point, for a subcommand that cannot sweep.
@@ -49,13 +50,16 @@ impl Settings {
 
     /// False for a file's constant that has been given no value.
     pub fn has_value(&self, index: usize) -> bool {
-        self.given.contains(&index) || self.open.iter().all(|open| open.parameter != index)
+        self.given.contains(&index)
+            || self.undefined.iter().all(|constant| constant.parameter != index)
     }
 
     /// Refuses to go on without the model's own constants, or without one that is `read`.
     pub fn require(&self, read: impl Fn(usize) -> bool) -> Result<(), String> {
-        let needed = self.open.iter().filter(|open| open.in_model || read(open.parameter));
-        let missing = needed.map(|open| open.parameter).filter(|&index| !self.has_value(index));
+        let needed =
+            self.undefined.iter().filter(|constant| constant.in_model || read(constant.parameter));
+        let missing =
+            needed.map(|constant| constant.parameter).filter(|&index| !self.has_value(index));
         let names: Vec<&str> = missing.map(|index| self.inputs[index].name).collect();
         let advice: Vec<String> = names.iter().map(|name| format!("--set {name}=VALUE")).collect();
         let (listed, advice) = (names.join("`, `"), advice.join(" "));
@@ -86,7 +90,8 @@ impl Settings {
 /// `NAME=VALUES`, as the index of a parameter and those values.
 fn assignment(
     inputs: &[Input],
-    (open, defaults): (&[Open], &[f64]),
+    undefined: &[UndefinedConstant],
+    defaults: &[f64],
     text: &str,
 ) -> Result<(usize, Vec<f64>), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
@@ -94,7 +99,7 @@ fn assignment(
     let Input { name, kind, .. } = inputs[index];
     let is_fraction = kind == Kind::Integer && values::real(value).is_ok_and(|x| x.fract() != 0.0);
     let explain = |cause| match is_fraction {
-        true if open.iter().any(|open| open.parameter == index) => {
+        true if undefined.iter().any(|constant| constant.parameter == index) => {
             format!("{cause}, and the file declares `{name}` as an integer")
         }
         true => format!(

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use smcce_core::__private::{Input, Kind, show_estimate};
-use smcce_core::{Decision, Estimate};
+use smcce_core::{Answer, Decision, Estimate, Method, Warning};
 
 use super::calls::Call;
 use super::context::Context;
@@ -101,7 +101,10 @@ impl Sheet {
 
     pub fn estimate(&self, context: &Context<'_>, call: &Call, estimate: &Estimate) -> String {
         let run = run_cells(
-            (estimate.method, estimate.paths, estimate.seed, estimate.seconds),
+            estimate.method,
+            estimate.paths,
+            estimate.seed,
+            estimate.seconds,
             &estimate.warnings,
         );
         let elasticities = self.elasticities.iter().map(|name| {
@@ -120,10 +123,15 @@ impl Sheet {
 
     pub fn decision(&self, context: &Context<'_>, call: &Call, decision: &Decision) -> String {
         let mut value = decision.estimate.as_ref().map(value_cells).unwrap_or_default();
-        let decided = decision.answer != smcce_core::Answer::Undecided;
-        (value[4], value[5]) = (decided.to_string(), decision.proved.to_string());
+        let decided = decision.answer != Answer::Undecided;
+        let [.., trusted, proved, _, _] = &mut value;
+        *trusted = decided.to_string();
+        *proved = decision.proved.to_string();
         let run = run_cells(
-            (decision.method, decision.paths, decision.seed, decision.seconds),
+            decision.method,
+            decision.paths,
+            decision.seed,
+            decision.seconds,
             &decision.warnings,
         );
         let blanks = self.elasticities.iter().map(|_| String::new());
@@ -155,7 +163,7 @@ fn number(value: f64) -> String {
     if value.is_nan() { String::new() } else { Kind::Real.show(value) }
 }
 
-/// The first eight of the figures.
+/// The columns of `FIGURES` from `value` to `upper_bound`.
 fn value_cells(estimate: &Estimate) -> [String; 8] {
     // A value that no `f64` holds is written out from logarithms.
     let has_logarithm = estimate.log10_probability.is_finite()
@@ -170,10 +178,13 @@ fn value_cells(estimate: &Estimate) -> [String; 8] {
     [value, low, high, number(estimate.confidence), trusted, proved, least, most]
 }
 
-/// The others.
+/// The columns of `FIGURES` from `method` on.
 fn run_cells(
-    (method, paths, seed, seconds): (smcce_core::Method, u64, u64, f64),
-    warnings: &[smcce_core::Warning],
+    method: Method,
+    paths: u64,
+    seed: u64,
+    seconds: f64,
+    warnings: &[Warning],
 ) -> [String; 5] {
     let warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
     let warnings = text(&warnings.join(". ")).into_owned();

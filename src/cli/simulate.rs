@@ -20,7 +20,7 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
     let simulation = prepare(context, options).map_err(Failure::Call)?;
     match (value::<String>(options, "histogram"), value(options, "paths")) {
         (Some(variable), paths) => histogram(context, simulation, &variable, paths.unwrap_or(1)),
-        (_, None | Some(1)) if !context.team.leads() => Ok(Status::Success),
+        (_, None | Some(1)) if !context.runner.is_root() => Ok(Status::Success),
         (_, None | Some(1)) => one(context, &simulation, options.get_flag("commands")),
         _ if options.get_flag("commands") => {
             Err(Failure::Call("`--commands` is for one path".into()))
@@ -109,7 +109,7 @@ fn one(
 
 fn many(context: &mut Context<'_>, simulation: Simulation, paths: u64) -> Result<Status, Failure> {
     let bar = Bar::new("simulate");
-    let outcome = context.team.ensemble(&simulation.on_progress(bar.listener()), paths);
+    let outcome = context.runner.ensemble(&simulation.on_progress(bar.listener()), paths);
     drop(bar);
     let ensemble = outcome.map_err(failed)?;
     report_seed(context, ensemble.seed);
@@ -141,7 +141,8 @@ fn histogram(
 ) -> Result<Status, Failure> {
     names::find("variable", variable, context.definition.output_names()).map_err(Failure::Call)?;
     let bar = Bar::new("simulate");
-    let outcome = context.team.histogram(&simulation.on_progress(bar.listener()), variable, paths);
+    let outcome =
+        context.runner.histogram(&simulation.on_progress(bar.listener()), variable, paths);
     drop(bar);
     let histogram = outcome.map_err(failed)?;
     report_seed(context, histogram.seed);

@@ -19,7 +19,7 @@ pub fn points(kind: Kind, text: &str) -> Result<Vec<f64>, String> {
         [one] => Ok(vec![value(one)?]),
         _ if kind == Kind::Boolean => Err("sweep a Boolean as [false,true]".to_owned()),
         [first, step, last] => match step.trim().strip_prefix(['x', 'X', '*']) {
-            Some(factor) => by_factor(kind, [value(first)?, values::real(factor)?, value(last)?]),
+            Some(factor) => by_factor(kind, value(first)?, values::real(factor)?, value(last)?),
             None => by_steps(value(first)?, value(step)?, value(last)?),
         },
         _ => Err(FORMS.to_owned()),
@@ -45,34 +45,34 @@ fn by_steps(first: f64, step: f64, last: f64) -> Result<Vec<f64>, String> {
     // Decimal fractions are inexact in binary: 0.1:0.1:0.3 must reach 0.3, and call it 0.3.
     let places = decimal_places(first).max(decimal_places(step));
     let point = |i: usize| format!("{:.places$}", first + i as f64 * step);
-    along([first, last], (last - first) / step, point)
+    along(first, last, (last - first) / step, point)
 }
 
-fn by_factor(kind: Kind, [first, factor, last]: [f64; 3]) -> Result<Vec<f64>, String> {
+fn by_factor(kind: Kind, first: f64, factor: f64, last: f64) -> Result<Vec<f64>, String> {
     if factor <= 0.0 || factor == 1.0 {
         return Err("the factor of a sweep must be above 0, and cannot be 1".to_owned());
     } else if first == 0.0 || last == 0.0 || (first < 0.0) != (last < 0.0) {
         return Err("a sweep by a factor can neither touch nor cross 0".to_owned());
     }
-    // Twelve digits hide the rounding of the products. One by one, they are the same on any machine.
+    // Twelve digits hide the rounding. Repeated products, unlike `powi`, are the same on any machine.
     let mut value = first;
     let point = |_| {
-        format!("{:.11e}", {
-            let this = value;
-            value *= factor;
-            this
-        })
+        let text = format!("{value:.11e}");
+        value *= factor;
+        text
     };
-    let points = along([first, last], (last.abs().ln() - first.abs().ln()) / factor.ln(), point)?;
+    let points = along(first, last, (last.abs().ln() - first.abs().ln()) / factor.ln(), point)?;
     match points.iter().find(|x| kind == Kind::Integer && x.fract() != 0.0) {
         Some(x) => Err(format!("the sweep comes to {x}, which is not a whole number")),
         None => Ok(points),
     }
 }
 
-/// The points up to about this many strides on, from their texts, but none past the last value.
+/// The points from `first` to `last`, which are about `strides` apart. `point` gives each as text,
+/// which rounds it to the digits that were meant.
 fn along(
-    [first, last]: [f64; 2],
+    first: f64,
+    last: f64,
     strides: f64,
     point: impl FnMut(usize) -> String,
 ) -> Result<Vec<f64>, String> {

@@ -30,8 +30,16 @@ fn elasticities(estimate: &Estimate) -> String {
 pub fn head(first: &Estimate, width: usize) -> String {
     let interval = format!("{} interval", show_confidence(first.confidence));
     let value = if first.probability.is_nan() { "value" } else { "probability" };
-    let cells = ["property", value, &interval, "paths", "seconds"];
-    aligned(cells, width, &format!("(seed {})", first.seed))
+    let remark = &format!("(seed {})", first.seed);
+    Row {
+        property: "property",
+        value,
+        interval: &interval,
+        paths: "paths",
+        seconds: "seconds",
+        remark,
+    }
+    .aligned(width)
 }
 
 pub fn row(label: &str, estimate: &Estimate, width: usize) -> String {
@@ -45,17 +53,34 @@ pub fn row(label: &str, estimate: &Estimate, width: usize) -> String {
         _ if estimate.interval == estimate.bounds => "NOT TRUSTED; these are only certain bounds",
         _ => "NOT TRUSTED",
     };
-    aligned([label, value, &interval, &paths, &seconds], width, remark) + &elasticities(estimate)
+    let row = Row {
+        property: label,
+        value,
+        interval: &interval,
+        paths: &paths,
+        seconds: &seconds,
+        remark,
+    };
+    row.aligned(width) + &elasticities(estimate)
 }
 
-fn aligned(
-    [property, value, interval, paths, seconds]: [&str; 5],
-    width: usize,
-    remark: &str,
-) -> String {
-    let width = width.max("property".len());
-    let line = format!(
-        "{property:width$}  {value:13}  {interval:30}  {paths:>10}  {seconds:>7}  {remark}"
-    );
-    line.trim_end().to_owned()
+struct Row<'a> {
+    property: &'a str,
+    value: &'a str,
+    interval: &'a str,
+    paths: &'a str,
+    seconds: &'a str,
+    remark: &'a str,
+}
+
+impl Row<'_> {
+    /// `width` is that of the first column.
+    fn aligned(&self, width: usize) -> String {
+        let Row { property, value, interval, paths, seconds, remark } = self;
+        let width = width.max("property".len());
+        let line = format!(
+            "{property:width$}  {value:13}  {interval:30}  {paths:>10}  {seconds:>7}  {remark}"
+        );
+        line.trim_end().to_owned()
+    }
 }

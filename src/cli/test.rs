@@ -5,17 +5,13 @@ use smcce_core::{Answer, Check, Decision, Hypothesis};
 
 use super::arguments::{strings, value, with};
 use super::calls::Call;
+use super::claims::{FORM, parse};
 use super::context::Context;
 use super::files::Files;
 use super::output::warn;
 use super::progress::Bar;
 use super::status::{Failure, Status};
-use super::{explain, json, values};
-
-const FORM: &str = "write a claim as 'PROPERTY < 0.01', with one of < <= > >=";
-
-/// A claim, and its threshold.
-type Written = (Hypothesis, f64);
+use super::{explain, json};
 
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
     let claims = claims(context, options).map_err(Failure::Call)?;
@@ -47,11 +43,11 @@ fn claims(context: &Context<'_>, options: &ArgMatches) -> Result<Vec<(Call, Hypo
         };
         for call in context.expand(property)? {
             let is_probability = formulas[call.index].is_probability();
-            if is_probability && written.is_some_and(|(_, x)| !(0.0..=1.0).contains(&x)) {
+            if is_probability && written.is_some_and(|own| !(0.0..=1.0).contains(&own.threshold)) {
                 return Err(format!("in `{text}`: a threshold must be from 0 to 1"));
             }
             let hypothesis = written
-                .map(|written| written.0)
+                .map(|written| written.hypothesis)
                 .or_else(|| context.check(&call, options).hypothesis());
             claims.push((call, hypothesis.ok_or_else(|| format!("in `{text}`: {FORM}"))?));
         }
@@ -76,7 +72,7 @@ pub fn decide(
     let check =
         with(context.check(call, options), files.start(context, call, true), Check::start_from);
     let bar = Bar::new(&label);
-    let outcome = context.team.test(&bar.watch(check), hypothesis);
+    let outcome = context.runner.test(&bar.watch(check), hypothesis);
     drop(bar);
     let decision = outcome.map_err(|error| Failure::Run(Some(label), error))?;
     context.seed = Some(decision.seed);
@@ -110,33 +106,4 @@ pub fn print(
     }
     decision.warnings.iter().for_each(|warning| warn(format_args!("{label}: {warning}")));
     Ok(Status::of(decision.answer != Answer::Undecided))
-}
-
-/// What a claim is about: all of it, unless it ends with a comparison to a threshold.
-pub fn claimed(text: &str) -> &str {
-    let is_formula = text.trim_end().ends_with([']', ')', '}', ';']);
-    text.rfind(['<', '>']).filter(|_| !is_formula).map_or(text, |sign| text[..sign].trim())
-}
-
-/// `PROPERTY < THRESHOLD`, or with `<=`, `>` or `>=`, or a property alone.
-fn parse(text: &str) -> Result<(&str, Option<Written>), String> {
-    let Some(sign) = text.rfind(['<', '>']) else {
-        let refusal = format!("an estimate cannot be tested for equality; {FORM}");
-        return if text.contains('=') { Err(refusal) } else { Ok((text, None)) };
-    };
-    let (property, comparison) = text.split_at(sign);
-    if property.trim_end().ends_with(['=', '<', '>']) {
-        return Err(FORM.to_owned());
-    }
-    let claim = match (comparison.starts_with('<'), comparison[1..].starts_with('=')) {
-        (true, false) => Hypothesis::below,
-        (true, true) => Hypothesis::at_most,
-        (false, false) => Hypothesis::above,
-        (false, true) => Hypothesis::at_least,
-    };
-    let threshold = comparison[1..].strip_prefix('=').unwrap_or(&comparison[1..]).trim();
-    match values::real(threshold) {
-        Ok(threshold) => Ok((property.trim(), Some((claim(threshold), threshold)))),
-        Err(cause) => Err(format!("the threshold is wrong: {cause}")),
-    }
 }

@@ -18,7 +18,7 @@ pub fn body(report: &Report) -> String {
     let mut detailed: Vec<_> = definition
         .properties
         .iter()
-        .filter_map(|formula| Some((formula, telling(report, formula)?)))
+        .filter_map(|formula| Some((formula, most_detailed(report, formula)?)))
         .collect();
     // In the order that they were asked for.
     detailed.sort_by_key(|&(_, estimate)| std::ptr::from_ref(estimate));

@@ -25,7 +25,7 @@ pub fn thinned(events: impl Iterator<Item = Event>) -> Vec<Event> {
 }
 
 /// The variables that move most along a path, after the `watched` ones.
-pub fn liveliest(path: &[Event], watched: &[usize]) -> Vec<usize> {
+pub fn most_variable(path: &[Event], watched: &[usize]) -> Vec<usize> {
     let Some(first) = path.first().map(|event| event.state.values()) else { return Vec::new() };
     let reach = |i: usize| {
         path.iter().map(|event| (event.state.values()[i] - first[i]).abs()).fold(0.0, f64::max)
@@ -40,7 +40,7 @@ pub fn liveliest(path: &[Event], watched: &[usize]) -> Vec<usize> {
 }
 
 /// Each variable keeps its value until the next event.
-pub fn chart([title, across]: [&str; 2], path: &[Event], variables: &[usize]) -> String {
+pub fn chart(title: &str, across: &str, path: &[Event], variables: &[usize]) -> String {
     let series = variables.iter().filter_map(|&variable| {
         let (name, _) = path.first()?.state.iter().nth(variable)?;
         let ends = path.iter().skip(1).chain(path.last());

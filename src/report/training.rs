@@ -23,7 +23,7 @@ fn rounds(estimate: &Estimate) -> String {
     let by_round = |figure: &dyn Fn(&Round) -> f64| -> Vec<(f64, f64)> {
         (1..).map(f64::from).zip(estimate.rounds.iter().map(figure)).collect()
     };
-    let chart = |[title, remark]: [&'static str; 2], logarithmic, series| {
+    let chart = |title: &'static str, remark: &'static str, logarithmic, series| {
         let (title, across, logarithmic) =
             (title.to_owned(), "round".to_owned(), [false, logarithmic]);
         Chart { title, remark, across, logarithmic, dotted: true, series, bars: Vec::new() }
@@ -44,18 +44,18 @@ fn rounds(estimate: &Estimate) -> String {
     estimates.push(("final".to_owned(), by_round(&|_| estimate.log10_probability)));
     [
         chart(
-            ["Lambdas", "The factors by which training sped up or slowed down the commands that it changed most."],
+            "Lambdas", "The factors by which training sped up or slowed down the commands that it changed most.",
             true,
             lambdas.collect(),
         ),
         chart(
-            ["Hits, in percent", "The share of each round's paths that satisfied the property; training raises it."],
+            "Hits, in percent", "The share of each round's paths that satisfied the property; training raises it.",
             false,
             single(&|r| 100.0 * r.hits as f64 / r.paths as f64),
         ),
-        chart(["Estimate", "Each round's rough estimate, which should settle on the final one."], true, estimates),
+        chart("Estimate", "Each round's rough estimate, which should settle on the final one.", true, estimates),
         chart(
-            ["Relative variance", "The noise of one path; the paths that an estimate needs are in proportion to it."],
+            "Relative variance", "The noise of one path; the paths that an estimate needs are in proportion to it.",
             true,
             single(&|r| r.relative_variance.log10()),
         ),

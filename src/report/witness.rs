@@ -11,16 +11,17 @@ use super::{Report, trace};
 const MOST_STEPS: usize = 12;
 /// A last stretch is shown alone if it takes less than this share of the witness's time.
 const BRIEF: f64 = 0.25;
-/// The room on either side of it, over its length.
+/// The margin on either side of that stretch, as a share of its length.
 const MARGIN: f64 = 0.08;
-/// The steps of a typical path, at the least and at the most.
-const TYPICAL_STEPS: [usize; 2] = [5000, 1_000_000];
+/// A typical path gets four times the steps of the witness, within these limits.
+const FEWEST_TYPICAL_STEPS: usize = 5000;
+const MOST_TYPICAL_STEPS: usize = 1_000_000;
 
 pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> String {
     let Some(witness) = estimate.witnesses.first().filter(|witness| witness.steps() > 0) else {
         let path = typical(report, estimate, None);
-        let variables = trace::liveliest(&path, &watched(report, formula));
-        return charts(&trace::chart(["A typical path", "time"], &path, &variables));
+        let variables = trace::most_variable(&path, &watched(report, formula));
+        return charts(&trace::chart("A typical path", "time", &path, &variables));
     };
     let (whole, watched) = (trace::thinned(witness.events()), watched(report, formula));
     let end = whole.last().map_or(0.0, |event| event.time);
@@ -28,32 +29,35 @@ pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> Strin
     let mut stretch = trace::thinned(witness.events().skip(first));
     let start = stretch.get(1).map_or(0.0, |event| event.time);
     let zoomed = start < end && end - start < BRIEF * end;
-    let variables = trace::liveliest(if zoomed { &stretch } else { &whole }, &watched);
+    let variables = trace::most_variable(if zoomed { &stretch } else { &whole }, &watched);
     let main = if zoomed {
         stretch
             .iter_mut()
             .for_each(|event| event.time = (event.time - start).max(-MARGIN * (end - start)));
         let across = format!("time since {}", rounded(start, 5));
         trace::chart(
-            ["A witness: its last stretch", &across],
-            &lasting(stretch, (1.0 + MARGIN) * (end - start)),
+            "A witness: its last stretch",
+            &across,
+            &extended_to(stretch, (1.0 + MARGIN) * (end - start)),
             &variables,
         )
     } else {
         trace::chart(
-            ["A witness", "time"],
-            &lasting(whole.clone(), (1.0 + MARGIN / 2.0) * end),
+            "A witness",
+            "time",
+            &extended_to(whole.clone(), (1.0 + MARGIN / 2.0) * end),
             &variables,
         )
     };
     let steps = steps(witness, if zoomed { first } else { 0 }, if zoomed { start } else { 0.0 });
     let mut beside = if zoomed {
-        trace::chart(["The whole witness", "time"], &whole, &variables)
+        trace::chart("The whole witness", "time", &whole, &variables)
     } else {
         String::new()
     };
     beside += &trace::chart(
-        ["A typical path, to compare", "time"],
+        "A typical path, to compare",
+        "time",
         &typical(report, estimate, Some((end, witness))),
         &variables,
     );
@@ -80,10 +84,11 @@ fn watched(report: &Report, formula: &Formula) -> Vec<usize> {
         .collect()
 }
 
-/// The last event at which those variables were as far from their final values as they mostly are.
+/// Where the final excursion begins: the last event at which the watched variables are at least
+/// their median distance, over time, from their final values.
 fn onset(witness: &Witness, watched: &[usize]) -> usize {
     let Some(last) = witness.events().last() else { return 0 };
-    // The bits of numbers that are not negative are in the order of the numbers.
+    // Floats that are not negative sort as their bits do, so the bits can key a map.
     let gap = |event: &Event| {
         let gaps =
             watched.iter().map(|&i| (event.state.values()[i] - last.state.values()[i]).abs());
@@ -108,7 +113,7 @@ fn onset(witness: &Witness, watched: &[usize]) -> usize {
 }
 
 /// A path whose last state is drawn on to this time.
-fn lasting(mut path: Vec<Event>, until: f64) -> Vec<Event> {
+fn extended_to(mut path: Vec<Event>, until: f64) -> Vec<Event> {
     path.extend(path.last().cloned().map(|mut rest| {
         rest.time = until;
         rest
@@ -121,7 +126,7 @@ fn typical(report: &Report, estimate: &Estimate, beside: Option<(f64, &Witness)>
     let beside = beside.filter(|(end, _)| *end > 0.0);
     let most = beside
         .map_or(0, |(_, witness)| 4 * witness.steps())
-        .clamp(TYPICAL_STEPS[0], TYPICAL_STEPS[1]);
+        .clamp(FEWEST_TYPICAL_STEPS, MOST_TYPICAL_STEPS);
     let parameters =
         (0..report.parameters.len()).map(|index| report.value(estimate, index)).collect();
     let until = beside.map_or(f64::INFINITY, |(end, _)| end);
@@ -129,7 +134,7 @@ fn typical(report: &Report, estimate: &Estimate, beside: Option<(f64, &Witness)>
         (simulation(report.definition, parameters, until).seed(estimate.seed).events(), 0);
     let events = events.into_iter().flatten().map_while(Result::ok).take(most);
     let path = trace::thinned(events.inspect(|_| steps += 1));
-    if beside.is_some() && steps < most { lasting(path, until) } else { path }
+    if beside.is_some() && steps < most { extended_to(path, until) } else { path }
 }
 
 /// The last steps after the event `first`, with their times counted from `start`.

@@ -8,17 +8,17 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::block::{Constants, float, index};
-use super::code::scalar;
 use super::distance::distances;
+use super::scalar::scalar;
 use super::shapes::Shapes;
 use crate::ir::{Graph, Id, Level, Model, Op, Walker};
 use crate::monitor::Monitor;
 
 /// From this many alternatives on, a cell counts how many are at each distance, not which.
 const MANY: usize = 4;
-/// Among fewer variables than this, no term is dear.
+/// With fewer variables than this, no term reads enough of them to be costly.
 const WIDE: usize = 8;
-/// The expressions that are taken apart for one property. Shared ones count at each use.
+/// The most expressions that are taken apart for one property. Shared ones count at each use.
 const FUEL: usize = 50_000;
 
 /// Terms whose sum matters, or with `histogram` how many of them have each value.
@@ -113,7 +113,8 @@ impl Splitter<'_> {
         wide
     }
 
-    /// Each condition by its distance to being true, or less its distance to being false.
+    /// A histogram of signed distances: to being true if a condition fails, and negated to being false
+    /// if it holds.
     fn histogram(&mut self, conditions: &[Id]) {
         let known = distances(self.graph, conditions);
         let signed = conditions.iter().map(|id| self.graph.subtract(known[id][0], known[id][1]));
@@ -151,13 +152,14 @@ impl Splitter<'_> {
             }
         }
         self.keep(false, terms);
-        // A count of conditions hides how near each is to holding.
+        // A count of conditions does not show how near each is to holding, so their distances are added.
         self.histogram(&counted);
         Some(())
     }
 }
 
-/// The aggregates of some atoms and of the modeller's distance; their variables, if too tangled.
+/// The aggregates of some atoms and of the modeller's distance. If taking them apart is too much
+/// work, each variable that they read is an aggregate of its own.
 fn split(model: &mut Model, atoms: &[Id], distance: Option<Id>) -> Vec<Aggregate> {
     let mut splitter = Splitter { graph: &mut model.graph, found: Vec::new(), fuel: FUEL };
     let done = atoms.iter().try_for_each(|&atom| splitter.condition(atom)).and_then(|()| {

@@ -10,8 +10,8 @@ pub fn balanced(graph: &mut Graph, roots: &[Id]) -> Vec<Id> {
     let mut uses = HashMap::<Id, usize>::new();
     let operands = reached.iter().flat_map(|&id| &graph[id].operands);
     operands.chain(roots).for_each(|&id| *uses.entry(id).or_default() += 1);
-    // A nest is kept as its parts for as long as its only user may be more of it.
-    let mut nests = HashMap::<Id, Vec<Id>>::new();
+    // A chain of one operator stays a flat list of operands while its only user may extend it.
+    let mut chains = HashMap::<Id, Vec<Id>>::new();
     for id in reached {
         let (op, ty, operands) = (graph[id].op, graph[id].ty, graph[id].operands.clone());
         let regroups =
@@ -25,17 +25,17 @@ pub fn balanced(graph: &mut Graph, roots: &[Id]) -> Vec<Id> {
                 && uses[&operand] == 1
                 && is_exact(graph, operand)
             {
-                let inner = nests.remove(&operand).unwrap_or(vec![operand]);
+                let inner = chains.remove(&operand).unwrap_or(vec![operand]);
                 if parts.is_empty() { parts = inner } else { parts.extend(inner) }
             } else {
-                parts.push(joined(graph, &mut nests, operand));
+                parts.push(joined(graph, &mut chains, operand));
             }
         }
         if !parts.is_empty() {
-            nests.insert(id, if regroups { parts } else { vec![graph.node(op, &parts, ty)] });
+            chains.insert(id, if regroups { parts } else { vec![graph.node(op, &parts, ty)] });
         }
     }
-    roots.iter().map(|&root| joined(graph, &mut nests, root)).collect()
+    roots.iter().map(|&root| joined(graph, &mut chains, root)).collect()
 }
 
 /// Whether no grouping of its parts can round.
@@ -46,8 +46,10 @@ fn is_exact(graph: &Graph, id: Id) -> bool {
         && (node.op != Op::Add || node.range.magnitude() < crate::limits::LARGEST_COUNT / 4.0)
 }
 
-fn joined(graph: &mut Graph, nests: &mut HashMap<Id, Vec<Id>>, id: Id) -> Id {
-    let (Some(parts), op, ty) = (nests.get_mut(&id), graph[id].op, graph[id].ty) else { return id };
+fn joined(graph: &mut Graph, chains: &mut HashMap<Id, Vec<Id>>, id: Id) -> Id {
+    let (Some(parts), op, ty) = (chains.get_mut(&id), graph[id].op, graph[id].ty) else {
+        return id;
+    };
     while parts.len() > 1 {
         *parts = parts
             .chunks(2)

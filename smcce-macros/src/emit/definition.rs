@@ -3,20 +3,20 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
 
-use super::block::{Constants, float, index};
-use super::code::first_violation;
+use super::block::Constants;
 use super::formula::Formulas;
-use super::packed::{Packer, is_large};
 use super::rates::Rates;
+use super::scalar::first_violation;
+use super::tokens::{indices, input, option};
 use super::update::ends;
 use crate::ir::{Id, Model, Schedule, Type};
 use crate::monitor::Monitor;
 use crate::print;
 use crate::syntax::Header;
 
-/// What is said of a model before it gains anything hidden.
+/// The parts of the description that are made before the schedule adds hidden variables and commands.
 pub struct AsWritten {
     listing: String,
     export: TokenStream,
@@ -36,21 +36,26 @@ impl AsWritten {
     }
 }
 
-/// What a command reads and writes, as in the `Command` of `smcce_core`.
-pub struct Footprint {
-    pub reads: Vec<usize>,
-    pub writes: Vec<(usize, Option<f64>)>,
+/// What the earlier stages have found out about a model.
+pub struct Findings<'a> {
+    pub written: AsWritten,
+    /// The variables that each command reads.
+    pub reads: &'a [Vec<usize>],
+    pub monitors: &'a [Monitor],
+    pub rates: &'a Rates,
+    pub schedule: Option<&'a Schedule>,
 }
 
-pub fn definition(
-    (header, written): (&Header, AsWritten),
+/// Defines `__DEFINITION`.
+pub fn code(
+    header: &Header,
     model: &mut Model,
-    (reads, monitors): (&[Vec<usize>], &[Monitor]),
-    (rates, schedule): (&Rates, Option<&Schedule>),
+    findings: Findings<'_>,
     constants: &mut Constants,
 ) -> TokenStream {
-    let (Header { name, doc, discrete, .. }, AsWritten { listing, export, uses, mut factors }) =
-        (header, written);
+    let Header { name, doc, discrete, .. } = header;
+    let Findings { written, reads, monitors, rates, schedule } = findings;
+    let AsWritten { listing, export, uses, mut factors } = written;
     let (name, thinned) = (&name.text, schedule.map_or(&[][..], |schedule| &schedule.thinned));
     for (hidden, original) in (reads.len()..).zip(thinned) {
         let place = factors.binary_search_by_key(original, |factor| factor.0);
@@ -58,7 +63,7 @@ pub fn definition(
     }
     let factors = factors.iter().map(|(command, slot)| quote!((#command, #slot)));
     let reads = reads.iter().chain(thinned.iter().map(|&original| &reads[original]));
-    let commands = commands(model, reads, schedule);
+    let commands = super::commands::code(model, reads, schedule);
     let schedule = option(schedule.map(|own| super::schedule::code(model, own, constants)));
     let (aggregates, terms) = super::aggregates::code(model, monitors, constants);
     let variables = variables(model, constants);
@@ -98,45 +103,6 @@ pub fn definition(
     }
 }
 
-fn commands<'r>(
-    model: &Model,
-    reads: impl Iterator<Item = &'r Vec<usize>>,
-    schedule: Option<&Schedule>,
-) -> TokenStream {
-    let footprints = model.commands.iter().zip(reads).map(|(command, reads)| Footprint {
-        reads: reads.clone(),
-        writes: command
-            .updates
-            .iter()
-            .map(|&(v, value)| (v, model.graph.increment(v, value)))
-            .collect(),
-    });
-    let mut footprints: Vec<Footprint> = footprints.collect();
-    schedule.inspect(|schedule| super::schedule::widen(model, schedule, &mut footprints));
-    let commands: Vec<_> = model.commands.iter().zip(&footprints).collect();
-    if is_large(&model.commands) {
-        let mut packer = Packer::default();
-        packer.list(&commands, |packer, (command, Footprint { reads, writes })| {
-            packer.text(&command.name);
-            packer.list(reads, |packer, &variable| packer.index(variable));
-            packer.list(writes, |packer, &(variable, increment)| {
-                packer.index(variable);
-                packer.increment(increment);
-            });
-        });
-        return packer.rows(&quote!(__smcce::Command));
-    }
-    let commands = commands.into_iter().map(|(command, Footprint { reads, writes })| {
-        let (name, reads) = (&command.name, indices(reads.iter().copied()));
-        let writes = writes.iter().map(|&(variable, increment)| {
-            let increment = option(increment.map(float));
-            quote!((#variable, #increment))
-        });
-        quote!(__smcce::Command { name: #name, reads: #reads, writes: &[#(#writes),*] })
-    });
-    quote!(__smcce::Rows::Plain(&[#(#commands),*]))
-}
-
 fn export(model: &Model, discrete: bool, constants: &mut Constants) -> TokenStream {
     let print::Export { constants: declared, model, properties } = print::export(model, discrete);
     let declared = declared.into_iter().map(|(declaration, id)| {
@@ -148,27 +114,6 @@ fn export(model: &Model, discrete: bool, constants: &mut Constants) -> TokenStre
         Err(cause) => quote!(::core::result::Result::Err(#cause)),
     };
     quote!(__smcce::Export { constants: &[#(#declared),*], model: #model, properties: #properties })
-}
-
-pub fn option(value: Option<impl ToTokens>) -> TokenStream {
-    match value {
-        Some(value) => quote!(::core::option::Option::Some(#value)),
-        None => quote!(::core::option::Option::None),
-    }
-}
-
-pub fn indices(values: impl Iterator<Item = usize>) -> TokenStream {
-    let values = values.map(index);
-    quote!(&[#(#values),*])
-}
-
-pub fn input(name: &str, doc: &str, ty: Type) -> TokenStream {
-    let kind = match ty {
-        Type::Boolean => quote!(Boolean),
-        Type::Integer => quote!(Integer),
-        Type::Number | Type::Real => quote!(Real),
-    };
-    quote!(__smcce::Input { name: #name, doc: #doc, kind: __smcce::Kind::#kind })
 }
 
 fn variables(model: &mut Model, constants: &mut Constants) -> Vec<TokenStream> {

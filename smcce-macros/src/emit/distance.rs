@@ -19,7 +19,7 @@ pub fn valuation(graph: &mut Graph, atoms: &[Id]) -> Id {
     sum
 }
 
-/// The sum of the distances that the aims pick.
+/// The sum, over the atoms that `Op::Aim` asks to make true or false, of the distance to that.
 pub fn distance(graph: &mut Graph, atoms: &[Id]) -> Id {
     let distances = distances(graph, atoms);
     let aimed = atoms.iter().flat_map(|atom| distances[atom]).zip(0..);

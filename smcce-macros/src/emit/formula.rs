@@ -4,8 +4,8 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 use super::block::Constants;
-use super::definition::{indices, input, option};
 use super::parameters::{read_by, timing};
+use super::tokens::{indices, input, option};
 use crate::ir::{Claim, Id, Measure, Model, Property, Quantity, Walker};
 use crate::monitor::{Edge, Monitor, Subformula, Timer};
 

@@ -7,17 +7,21 @@ mod aggregates;
 mod api;
 mod balance;
 mod block;
-mod code;
+mod commands;
 mod definition;
+mod dense;
 mod distance;
 mod formula;
 mod packed;
 mod parameters;
 mod rates;
+mod readings;
+mod scalar;
 mod schedule;
 mod shapes;
 mod sharing;
 mod sparse;
+mod tokens;
 mod update;
 
 use proc_macro2::TokenStream;
@@ -27,6 +31,8 @@ use crate::ir::{Id, Model, Schedule};
 use crate::monitor::Monitor;
 use crate::syntax::Header;
 use block::Constants;
+use definition::Findings;
+use readings::Readings;
 pub use sparse::Form;
 use sparse::Sparse;
 
@@ -42,8 +48,8 @@ pub fn model(
 ) -> TokenStream {
     let api = api::methods(root, header, &model, false);
     let structure = api::structure(header, &model);
-    let backing = backing(header, &mut model, reads, monitors, form);
-    wrap(root, &structure, &api, &backing)
+    let internals = internals(header, &mut model, reads, monitors, form);
+    wrap(root, &structure, &api, &internals)
 }
 
 /// The same items over an empty model, so that code which uses a faulty one adds no errors.
@@ -52,10 +58,11 @@ pub fn stub(root: &TokenStream, header: &Header, mut model: Model) -> TokenStrea
     let api = api::methods(root, header, &model, true);
     let structure = api::structure(header, &model);
     let mut empty = Model { externals: model.externals, ..Model::default() };
-    wrap(root, &structure, &api, &backing(header, &mut empty, &[], &[], None))
+    wrap(root, &structure, &api, &internals(header, &mut empty, &[], &[], None))
 }
 
-fn backing(
+/// All that is generated besides the struct and its methods.
+fn internals(
     header: &Header,
     model: &mut Model,
     reads: &[Vec<usize>],
@@ -67,28 +74,24 @@ fn backing(
     let schedule = Schedule::of(model);
     let rates = rates::plan(model);
     let externals = api::externals(header, model);
-    let goals =
-        code::Goals::new(model, monitors, schedule.as_ref().map_or(Id::FALSE, |own| own.unsettled));
+    let readings =
+        Readings::new(model, monitors, schedule.as_ref().map_or(Id::FALSE, |own| own.unsettled));
     // A macro has the profile of the build that runs it, and a debug build should be quick.
     let specialised = form.is_some() || !cfg!(debug_assertions);
     let code = match form.unwrap_or_else(|| Form::of(model, &rates)) {
-        Form::Dense => code::dense(model, &rates, (&goals, specialised), &mut constants),
-        Form::Sparse => Sparse::new(model, &rates, &goals.roots(), &mut constants).code(
+        Form::Dense => dense::code(model, &rates, &readings, specialised, &mut constants),
+        Form::Sparse => Sparse::new(model, &rates, &readings.roots(), &mut constants).code(
             model,
-            &goals,
+            &readings,
             &mut constants,
         ),
     };
-    let outputs = code::outputs(model, &mut constants);
-    let definition = definition::definition(
-        (header, written),
-        model,
-        (reads, monitors),
-        (&rates, schedule.as_ref()),
-        &mut constants,
-    );
+    let outputs = scalar::outputs(model, &mut constants);
+    let findings =
+        Findings { written, reads, monitors, rates: &rates, schedule: schedule.as_ref() };
+    let definition = definition::code(header, model, findings, &mut constants);
     // Last, since all of the above add to it.
-    let constants = code::constants(model, &constants);
+    let constants = scalar::constants(model, &constants);
     quote!(#externals #code #outputs #definition #constants)
 }
 
@@ -96,7 +99,7 @@ fn wrap(
     root: &TokenStream,
     structure: &TokenStream,
     api: &TokenStream,
-    backing: &TokenStream,
+    internals: &TokenStream,
 ) -> TokenStream {
     quote! {
         #structure
@@ -110,7 +113,7 @@ fn wrap(
             type __Index = ::core::primitive::usize;
 
             #api
-            #backing
+            #internals
         };
     }
 }

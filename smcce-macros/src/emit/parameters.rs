@@ -76,7 +76,7 @@ fn factors(graph: &mut Graph, rate: Id, varying: &mut Vec<Id>) -> Id {
             _ if graph[id].level < Level::Parameter => {}
             _ if graph.is_fixed(id) && divides => fixed = graph.divide(fixed, id),
             _ if graph.is_fixed(id) => fixed = graph.multiply(fixed, id),
-            // A power is a nest of shared squares, which must not be walked as a tree.
+            // A power is written as repeated squares, whose walk as a tree would take exponential time.
             (Op::Multiply, &[a, b]) if a != b => pending.extend([(a, divides), (b, divides)]),
             (Op::Divide, &[a, b]) => pending.extend([(a, divides), (b, !divides)]),
             _ => varying.push(id),
@@ -103,7 +103,7 @@ pub fn uses(model: &mut Model, constants: &mut Constants) -> (TokenStream, Vec<(
     let under = |roots: Vec<Id>| beneath(graph, &roots, &HashSet::new());
     let declared = variables.iter().flat_map(|v| v.range.into_iter().flatten().chain([v.initial]));
     let mut bends = under(with(|op| matches!(op, Op::Min | Op::Max | Op::Abs)));
-    // A whole number sits right on the bend in some state.
+    // With integer operands some state is exactly at the kink, where there is no derivative.
     bends.retain(|&index| parameters[index].ty == Type::Integer);
     let steps = with(|op| {
         matches!(op, Op::Less | Op::AtMost | Op::Equal | Op::Floor | Op::Ceil | Op::Remainder)

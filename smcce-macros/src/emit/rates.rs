@@ -17,10 +17,10 @@ const RESIDUE_DEPTH: usize = 6;
 pub struct Rates {
     /// Each is zero where its guard is false.
     pub values: Vec<Id>,
-    /// What must not be negative for no rate to be. None if that is not enough.
+    /// Constants such that, if none is negative, no rate is. `None` if that cannot be proved.
     pub signs: Option<Vec<Id>>,
     pub looping: Id,
-    /// Those that the ranges and guards do not rule out.
+    /// The model's requirements, without those that ranges and guards show to hold.
     pub requirements: Vec<Requirement>,
 }
 
@@ -73,7 +73,7 @@ fn without_residue(graph: &mut Graph, command: &Command) -> Id {
     }
 }
 
-/// What an expression would be if none of its terms cancelled. There is none unless reals may.
+/// The size that an expression would have if its terms did not cancel. `None` if no real terms can.
 fn size_of_terms(graph: &mut Graph, id: Id, depth: usize) -> Option<Id> {
     let (op, operands) = (graph[id].op, graph[id].operands.clone());
     let ([.., a, b], 1..) = (&operands[..], depth) else { return None };
@@ -177,7 +177,7 @@ struct SignProof<'a> {
 }
 
 impl SignProof<'_> {
-    /// Whether `id` cannot be negative, once nothing in `assumed` is.
+    /// Whether `id` cannot be negative, given that the constants in `assumed` are not.
     fn holds(&mut self, id: Id, facts: &Facts) -> bool {
         if facts.range(id).low >= 0.0 {
             return true;

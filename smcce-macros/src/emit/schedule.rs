@@ -1,14 +1,12 @@
 //! The scalar code of events, and of the terms that read the time.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::block::{Block, Constants, index};
-use super::code::{first_violation, scalar};
-use super::definition::{Footprint, indices};
-use crate::ir::{Event, Graph, Id, Model, Schedule, Timing, Type, Walker};
+use super::scalar::{first_violation, scalar};
+use super::tokens::{indices, option};
+use crate::ir::{Event, Graph, Id, Model, Schedule, Timing, Type};
 
 /// The `Schedule` of `smcce_core`.
 pub fn code(model: &mut Model, schedule: &Schedule, constants: &mut Constants) -> TokenStream {
@@ -70,8 +68,7 @@ fn event(graph: &mut Graph, event: &Event, constants: &mut Constants) -> TokenSt
         }
     };
     let priority = event.trigger().and_then(|trigger| trigger.priority);
-    let priority =
-        super::definition::option(priority.map(|id| fill(graph, [id].into_iter(), constants)));
+    let priority = option(priority.map(|id| fill(graph, [id].into_iter(), constants)));
     let (name, writes) = (&event.name, indices(event.updates.iter().map(|update| update.0)));
     let values = fill(graph, event.updates.iter().map(|update| update.1), constants);
     let violation = first_violation(graph, &event.requirements, constants);
@@ -83,29 +80,6 @@ fn event(graph: &mut Graph, event: &Event, constants: &mut Constants) -> TokenSt
             writes: #writes,
             values: #values,
             violation: |__constants, __state| { #violation },
-        }
-    }
-}
-
-/// Adds what the events that a command may set off read and write.
-pub fn widen(model: &Model, schedule: &Schedule, footprints: &mut [Footprint]) {
-    let (mut walker, triggered) =
-        (Walker::default(), model.events.iter().filter(|e| e.trigger().is_some()));
-    let conditions: Vec<Id> =
-        model.events.iter().filter_map(|e| Some(e.trigger()?.condition)).collect();
-    let watched = walker.reads(&model.graph, &conditions);
-    let inputs: Vec<Id> = triggered.clone().flat_map(|event| event.inputs(&model.graph)).collect();
-    let reads: Vec<usize> =
-        walker.reads(&model.graph, &inputs).into_iter().chain(schedule.latches()).collect();
-    let updated = triggered.flat_map(|event| event.updates.iter().map(|update| update.0));
-    let writes: BTreeSet<usize> = updated.chain(schedule.latches()).collect();
-    for footprint in footprints {
-        if footprint.writes.iter().any(|write| watched.binary_search(&write.0).is_ok()) {
-            footprint.writes.retain(|write| !writes.contains(&write.0));
-            footprint.writes.extend(writes.iter().map(|&variable| (variable, None)));
-            footprint.writes.sort_by_key(|write| write.0);
-            let all: BTreeSet<usize> = footprint.reads.iter().chain(&reads).copied().collect();
-            footprint.reads = all.into_iter().collect();
         }
     }
 }

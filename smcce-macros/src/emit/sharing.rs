@@ -14,12 +14,19 @@ const PIECE_PARTS: usize = 16;
 
 #[derive(Default)]
 pub struct Sharing {
-    /// Operands first.
+    /// Each comes after those that it uses.
     pub kept: Vec<Id>,
-    /// For each of them, whether it is a sum of values that are whole numbers, each of them once.
+    /// For each of them, whether it is a sum of distinct integer values, and so can be updated by differences.
     pub sums: Vec<bool>,
     /// How many of them the commands read. Only properties read the later ones.
     pub by_commands: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Size {
+    operations: usize,
+    /// The operands of the chain of one operator that ends here, as the three of `a || b || c`.
+    parts: usize,
 }
 
 impl Sharing {
@@ -38,32 +45,32 @@ impl Sharing {
         let (sums, parts) = long_sums(graph, &reached, &uses);
 
         let (mut sharing, mut aimed) = (Sharing::default(), HashSet::new());
-        // Of what is not kept: its operations, and the parts of the nest that it heads.
-        let mut sizes = HashMap::<Id, [usize; 2]>::new();
+        // The sizes of the expressions that are not kept.
+        let mut sizes = HashMap::<Id, Size>::new();
         for (place, &id) in reached.iter().enumerate() {
             let node = &graph[id];
             if matches!(node.op, Op::Aim(_)) || node.operands.iter().any(|id| aimed.contains(id)) {
                 aimed.insert(id);
                 continue;
             }
-            let nests =
+            let associative =
                 matches!(node.op, Op::And | Op::Or | Op::Min | Op::Max) && node.ty <= Type::Integer;
-            let [mut size, mut width] = [1, 0];
+            let mut size = Size { operations: 1, parts: 0 };
             for &operand in &node.operands {
-                let own = sizes.get(&operand).copied().unwrap_or([1, 1]);
-                size += if graph.is_fixed(operand) { 0 } else { own[0] };
-                width += if graph[operand].op == node.op { own[1] } else { 1 };
+                let own = sizes.get(&operand).copied().unwrap_or(Size { operations: 1, parts: 1 });
+                size.operations += if graph.is_fixed(operand) { 0 } else { own.operations };
+                size.parts += if graph[operand].op == node.op { own.parts } else { 1 };
             }
             let kept = sums.contains(&id)
                 || (parts.contains(&id) && !matches!(node.op, Op::Variable(_)))
-                || (uses[&id] > 1 && size >= SHARED_SIZE)
-                || (nests && width >= PIECE_PARTS);
+                || (uses[&id] > 1 && size.operations >= SHARED_SIZE)
+                || (associative && size.parts >= PIECE_PARTS);
             if kept {
                 sharing.kept.push(id);
                 sharing.sums.push(sums.contains(&id));
                 sharing.by_commands += usize::from(place < by_commands);
             } else {
-                sizes.insert(id, [size, width]);
+                sizes.insert(id, size);
             }
         }
         sharing

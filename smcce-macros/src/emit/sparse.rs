@@ -6,9 +6,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::block::{Constants, float, index};
-use super::code::{Goals, scalar};
 use super::packed::{Packer, is_large};
 use super::rates::Rates;
+use super::readings::Readings;
+use super::scalar::scalar;
 use super::shapes::Shapes;
 use super::sharing::Sharing;
 use super::update::{are_listed, ends};
@@ -18,10 +19,11 @@ use crate::ir::{Id, Model, Walker};
 const FEWEST_COMMANDS: usize = 64;
 /// Past this many commands and variables, the dense form takes too long to compile.
 const LARGEST_DENSE: usize = 600;
-/// What a command or a variable adds to a dense step, in small steps: as code, and with listed updates.
-/// The second was measured at about 1/40 on rings and chains. It leans toward the dense form,
-/// which follows a tilt that changes every lambda at once more cheaply.
-const DENSE_COST: [f64; 2] = [1.0 / 16.0, 1.0 / 52.0];
+/// What a command or a variable adds to the cost of a dense step, in steps of a small model.
+const DENSE_COST: f64 = 1.0 / 16.0;
+/// The same if the updates are read from a list. It was measured at about 1/40 on rings and chains,
+/// and is set lower because the dense form is quicker under a tilt that changes every lambda at once.
+const LISTED_DENSE_COST: f64 = 1.0 / 52.0;
 
 /// How a model's steps are computed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,7 +69,7 @@ impl Form {
     /// Only counts decide, so that one model has one form, and one seed one result, on every machine.
     pub fn of(model: &mut Model, rates: &Rates) -> Form {
         let size = model.commands.len() + model.variables.len();
-        let each = DENSE_COST[usize::from(are_listed(model))];
+        let each = if are_listed(model) { LISTED_DENSE_COST } else { DENSE_COST };
         let cheaper = |sparse: Sparse| sparse.cost < 1.0 + each * size as f64;
         let large = model.commands.len() >= FEWEST_COMMANDS;
         match size > LARGEST_DENSE
@@ -80,11 +82,11 @@ impl Form {
 }
 
 impl Sparse {
-    /// `goals` are the expressions of the properties.
+    /// `readings` has the expressions of the properties.
     pub fn new(
         model: &mut Model,
         rates: &Rates,
-        goals: &[Id],
+        readings: &[Id],
         constants: &mut Constants,
     ) -> Sparse {
         let ranges: Vec<[Id; 2]> =
@@ -101,7 +103,7 @@ impl Sparse {
             updates().filter(|&&(variable, value)| graph.increment(variable, value).is_none());
         let roots: Vec<Id> =
             assigned.map(|update| update.1).chain(watched.iter().copied()).collect();
-        let sharing = Sharing::new(graph, &roots, goals);
+        let sharing = Sharing::new(graph, &roots, readings);
         let shared = &sharing.kept;
         let places: HashMap<Id, usize> = shared.iter().copied().zip(variables..).collect();
 
@@ -178,7 +180,12 @@ impl Sparse {
     }
 
     /// The static `__PLAN`, with its functions.
-    pub fn code(&self, model: &mut Model, goals: &Goals, constants: &mut Constants) -> TokenStream {
+    pub fn code(
+        &self,
+        model: &mut Model,
+        readings: &Readings,
+        constants: &mut Constants,
+    ) -> TokenStream {
         let list = |values: &mut dyn Iterator<Item = usize>| {
             let values = values.map(index);
             quote!([#(#values),*])
@@ -190,7 +197,7 @@ impl Sparse {
             list(&mut shapes.slots.iter().copied()),
         );
         let readers = self.readers.iter().map(|terms| list(&mut terms.iter().copied()));
-        let quick = goals.reading(&mut model.graph, &self.places);
+        let quick = readings.with_stored(&mut model.graph, &self.places);
         let watched = (0..quick.valuations.len()).map(|property| {
             let read =
                 |roots: &[Id]| list(&mut Walker::default().reads(&model.graph, roots).into_iter());
@@ -199,8 +206,8 @@ impl Sparse {
             quote!([&#always, &#for_distances])
         });
         let (scalar, evaluator) = (scalar(), shapes.evaluator());
-        let of_state = goals.scalar_code(&model.graph, constants);
-        let of_values = match quick.roots() == goals.roots() {
+        let of_state = readings.scalar_code(&model.graph, constants);
+        let of_values = match quick.roots() == readings.roots() {
             true => quote!(__READINGS),
             false => quick.scalar_code(&model.graph, constants),
         };

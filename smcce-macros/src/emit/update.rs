@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::ir::{Command, Facts, Graph, Id, Model, Op, Type, Walker};
 use crate::limits::LARGEST_COUNT;
 
-/// Steps this small take over 10^12 of them to carry a variable to 2^53.
+/// An increment up to this size needs over 10^12 steps to take a variable to 2^53.
 const SMALL_STEP: f64 = 1024.0;
 
 /// From this many commands on, reading updates from a list is no slower than masking every one.
@@ -24,12 +24,12 @@ pub fn are_listed(model: &Model) -> bool {
 pub struct Update {
     /// One number for each variable.
     pub next: Vec<Id>,
-    /// Where one of them is outside its range.
+    /// The condition that some next value is outside its variable's range.
     pub escaped: Id,
 }
 
 impl Update {
-    /// Whether no variable is read once it has its next value, if they get them in turn.
+    /// Whether the variables can be overwritten in order, because no update reads an earlier one.
     pub fn in_place(&self, graph: &Graph) -> bool {
         let (mut walker, roots) = (Walker::default(), self.next.iter().chain([&self.escaped]));
         roots
@@ -89,7 +89,7 @@ pub fn plan(model: &mut Model) -> Update {
     update
 }
 
-/// The ends of a range, none of them past what an `f64` counts exactly.
+/// The ends of a declared range, clamped to the integers that an `f64` holds exactly.
 pub fn ends(graph: &mut Graph, [low, high]: [Option<Id>; 2]) -> [Id; 2] {
     let (least, greatest) = (graph.integer(-LARGEST_COUNT), graph.integer(LARGEST_COUNT));
     [

@@ -65,7 +65,7 @@ pub fn bind_parameter(source: &mut Source, name: &str, ty: Type) -> bool {
 }
 
 /// Declares a parameter that must be given a value at run time, unless the name has a meaning.
-pub fn declare_open(source: &mut Source, name: Name, ty: Type, in_model: bool) {
+pub fn declare_undefined(source: &mut Source, name: Name, ty: Type, in_model: bool) {
     let is_repeat = source.declarations.iter().any(|other| other.name.text == name.text);
     if in_model || !is_repeat {
         let stand_in = match ty {
@@ -74,7 +74,7 @@ pub fn declare_open(source: &mut Source, name: Name, ty: Type, in_model: bool) {
         };
         let value = Expr::new(stand_in, name.site);
         source.bound.push(name.text.clone());
-        source.open.push((name.text.clone(), in_model));
+        source.undefined.push((name.text.clone(), in_model));
         source.declarations.push(declaration(Role::Param, name, Some(ty), value, None));
     }
 }
@@ -82,5 +82,5 @@ pub fn declare_open(source: &mut Source, name: Name, ty: Type, in_model: bool) {
 /// The same for a name that only a formula uses.
 pub fn declare_if_free(source: &mut Source, text: &str, site: Site) {
     let name = Name { text: text.to_owned(), ident: crate::syntax::ident(text), site };
-    declare_open(source, name, Type::Real, false);
+    declare_undefined(source, name, Type::Real, false);
 }

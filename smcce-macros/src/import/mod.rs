@@ -21,7 +21,8 @@ use crate::syntax::{Dialect, FilePath, Source};
 /// After an error the model is incomplete, and further errors about it would be guesses.
 pub fn import(
     source: &mut Source,
-    (dialect, root): (Dialect, &TokenStream),
+    dialect: Dialect,
+    root: &TokenStream,
     files: &mut dyn Files,
     diagnostics: &mut Diagnostics,
 ) -> Outcome<()> {
@@ -32,15 +33,17 @@ pub fn import(
     let (model, paths) = (read(&path), source.property_files.clone());
     let properties: Vec<_> = paths.iter().map(read).collect();
     let (model, properties) = (model?, properties.into_iter().collect::<Outcome<Vec<_>>>()?);
-    add(source, (dialect, root), (&model, &properties), diagnostics).map(drop)
+    add(source, dialect, root, &model, &properties, diagnostics).map(drop)
 }
 
-/// Adds a model's file, unless `source` is that already, and files of PRISM queries. Gives the
-/// places of each one's properties.
+/// Adds a PRISM or SBML model, and files of PRISM queries. A model in the macros' own language is
+/// in `source` already. Gives the range of `source.properties` that each file of queries fills.
 pub fn add(
     source: &mut Source,
-    (dialect, root): (Dialect, &TokenStream),
-    (model, queries): (&Rc<File>, &[Rc<File>]),
+    dialect: Dialect,
+    root: &TokenStream,
+    model: &Rc<File>,
+    queries: &[Rc<File>],
     diagnostics: &mut Diagnostics,
 ) -> Outcome<Vec<Range<usize>>> {
     if dialect == Dialect::Sbml {

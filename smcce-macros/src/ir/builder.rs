@@ -35,7 +35,8 @@ pub struct Builder {
     pub model: Model,
     /// Save it before an `assume` or a `begin_...`, and put it back afterwards.
     pub scope: Scope,
-    /// Grows whenever what is built depends on the scope, and so may not be reused in another.
+    /// Counts the times that what was built depended on the scope. A value whose building raised
+    /// the count must be built anew in each scope.
     pub scoped: usize,
     externals: HashMap<(String, Option<usize>), usize>,
     command_names: HashMap<String, usize>,
@@ -202,9 +203,14 @@ impl Builder {
         }
     }
 
-    /// A window from its ends, each with whether it is strict.
-    pub fn window(&mut self, steps: bool, ends: [Option<(Id, bool)>; 2], site: Site) -> Window {
-        let [from, to] = ends.map(|end| end.map(|(id, strict)| Edge { bound: id.0, strict }));
+    /// A window, whose site is recorded for the monitor's errors.
+    pub fn window(
+        &mut self,
+        steps: bool,
+        from: Option<Edge>,
+        to: Option<Edge>,
+        site: Site,
+    ) -> Window {
         let window = Window { steps, from, to, site: self.model.windows.len() };
         self.model.windows.push(site);
         window

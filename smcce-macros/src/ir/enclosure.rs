@@ -8,7 +8,8 @@ use super::{Curve, Graph, Id, Op, Type, Walker};
 /// The least and the greatest value. Of a condition: whether it holds for sure, and whether it may.
 pub type Ends = [Id; 2];
 
-/// An infinite end may only say that there is no bound, or it may be a value that is a fault.
+/// What `0 * inf` gives. It is zero where an infinite end only means that there is no bound, and NaN
+/// where it is a value that must show as a fault.
 #[derive(Clone, Copy)]
 pub enum ZeroTimesInfinity {
     IsZero,
@@ -106,7 +107,7 @@ impl Graph {
         }
     }
 
-    /// Of a wave that has a crest at this phase.
+    /// The ends of a sine or a cosine, whose maximum is at the phase `crest`.
     fn wave_ends(&mut self, wave: Curve, a: Ends, crest: f64) -> Ends {
         let [first, last] = a.map(|x| self.curve(wave, x));
         let between = [self.min(first, last), self.max(first, last)];

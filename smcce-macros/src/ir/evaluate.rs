@@ -17,7 +17,7 @@ impl Graph {
             let node = &self[id];
             let at = |point: usize| {
                 let operand = |i: usize| node.operands.get(i).map_or(0.0, |id| values[id][point]);
-                apply(node.op, [0, 1, 2].map(operand))
+                apply(node.op, operand(0), operand(1), operand(2))
             };
             let value = if at(0).is_some() {
                 std::array::from_fn(|point| at(point).unwrap_or(f64::NAN))
@@ -30,7 +30,7 @@ impl Graph {
     }
 }
 
-fn apply(op: Op, [a, b, c]: [f64; 3]) -> Option<f64> {
+fn apply(op: Op, a: f64, b: f64, c: f64) -> Option<f64> {
     Some(match op {
         Op::Literal(bits) => f64::from_bits(bits),
         Op::Add => a + b,

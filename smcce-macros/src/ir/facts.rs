@@ -45,7 +45,7 @@ impl<'a> Facts<'a> {
                 }
             }
         }
-        // These teach little, but the other parts may rule them out.
+        // A disjunction narrows no range, but it may contradict the other parts.
         for (id, truth) in alternatives {
             self.narrow(id, Interval::point(f64::from(truth)));
         }

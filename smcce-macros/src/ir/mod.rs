@@ -9,6 +9,7 @@ mod facts;
 mod graph;
 mod interval;
 mod logic;
+mod op;
 mod range;
 mod reward;
 mod schedule;
@@ -16,8 +17,9 @@ mod schedule;
 pub use builder::{Builder, Scope};
 pub use enclosure::ZeroTimesInfinity;
 pub use facts::Facts;
-pub use graph::{Curve, Graph, Id, Level, Op, Type, Walker};
+pub use graph::{Graph, Id, Level, Type, Walker};
 pub use interval::Interval;
+pub use op::{Curve, Op};
 pub use reward::Term;
 pub use schedule::Schedule;
 
@@ -89,7 +91,7 @@ pub struct Event {
     pub name: String,
     pub timing: Timing<Id>,
     pub updates: Vec<(usize, Id)>,
-    /// Those of its updates, which only count when it happens.
+    /// The requirements of its updates, which are checked only when it happens.
     pub requirements: Vec<Requirement>,
     pub site: Site,
 }
@@ -127,7 +129,7 @@ impl Event {
         if let Timing::When(trigger) = self.timing { Some(trigger) } else { None }
     }
 
-    /// Those of its roots that bring in other variables than the one that they are for.
+    /// All that it evaluates except increments, which read only the variable that they write.
     pub fn inputs(&self, graph: &Graph) -> Vec<Id> {
         let increments =
             self.updates.iter().filter(|update| graph.increment(update.0, update.1).is_some());

@@ -8,9 +8,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use super::graph::Node;
 use super::{Graph, Id, Level, Op, Walker};
 
-/// Past this many terms, those that differ only in their leaves are one.
+/// Past this many terms, those that differ only in their leaves are merged.
 const MOST_TERMS: usize = 8;
-/// The parts that one reward is taken apart into. Shared ones count at each use.
+/// The most parts that one reward is taken apart into. Shared ones count at each use.
 const FUEL: usize = 100_000;
 /// How far below a term its zeros are looked for.
 const SUPPORT_DEPTH: usize = 6;
@@ -70,7 +70,7 @@ impl Graph {
                 }
                 _ if firing[&id] => return None,
                 _ => {
-                    // A constant under a condition has the shape of that.
+                    // The condition is part of the shape, as constants have none of their own.
                     let shape = shapes[&id] ^ shapes.get(&condition).copied().unwrap_or(0) << 1;
                     found.push((shape, self.term(id, factor, condition, walker)));
                 }

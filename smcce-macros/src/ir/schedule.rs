@@ -24,14 +24,14 @@ pub struct Schedule {
     pub hidden: usize,
     pub clocked: bool,
     pub may_tie: bool,
-    /// The largest parts that read the time and not the state: each one's value at the start of
-    /// a span, and its ends over all of it. They read the span as a state of two variables.
+    /// The largest subexpressions that read the time and not the state: each one's value at the start
+    /// of a span of time, and its bounds over the span. Variables 0 and 1 stand for the span's ends.
     pub terms: Vec<(Id, Ends)>,
     /// The command that each hidden one thins.
     pub thinned: Vec<usize>,
     /// For each event, whether its condition holds over the window for sure, and whether it may.
     pub conditions: Vec<Ends>,
-    /// Where a path needs the schedule before it can go on.
+    /// The condition that an event may be due or a thinned firing is pending, so the kernel must stop.
     pub unsettled: Id,
     /// Where anything may yet change the state, at whatever later time.
     pub restless: Id,
@@ -109,7 +109,7 @@ impl Schedule {
             (requirement.broken, requirement.value) =
                 (ends[&requirement.broken][0], ends[&requirement.value][0]);
         }
-        let thinned = thin(model, &ends, (hidden + 1, candidate));
+        let thinned = thin(model, &ends, hidden + 1, candidate);
 
         let graph = &mut model.graph;
         let conditions: Vec<Ends> = triggers.iter().map(|id| ends[id]).collect();
@@ -127,6 +127,7 @@ impl Schedule {
     }
 }
 
+/// The condition that some command or event may still change the state, now or later.
 fn restless(model: &mut Model, now: Id, latches: &[Id]) -> Id {
     let (Model { graph, states, commands, events, .. }, mut any) = (model, Id::FALSE);
     let changes = |graph: &mut Graph, updates: &[(usize, Id)]| {
@@ -167,18 +168,21 @@ fn time_terms(graph: &Graph, roots: &[Id]) -> Vec<Id> {
 }
 
 fn over_a_span(graph: &mut Graph, terms: &[Id]) -> Vec<(Id, Ends)> {
-    // No variable of the model has this type, so neither shares one's range.
+    // Nodes are interned by operation and type. No variable of the model is a `Number`, so these
+    // are new nodes, which do not inherit the range of variable 0 or 1.
     let span = [0, 1].map(|end| graph.input(Op::Variable(end), Type::Number));
     let varying = HashMap::from([(graph.time(), span)]);
     let ends = graph.enclose(terms, &varying, ZeroTimesInfinity::IsZero);
     terms.iter().map(|&term| (graph.at_time(term, span[0]), ends[&term])).collect()
 }
 
-/// Leaves each command that reads the time its least rate, and gives the rest to a hidden one.
+/// Thinning (Lewis and Shedler). A command that reads the time keeps its least rate over the window.
+/// A hidden one fires at the rest of its greatest rate, and writes its number to `candidate`.
 fn thin(
     model: &mut Model,
     ends: &HashMap<Id, Ends>,
-    (variable, candidate): (usize, Id),
+    candidate_variable: usize,
+    candidate: Id,
 ) -> Vec<usize> {
     let (graph, mut thinned, mut hidden) = (&mut model.graph, Vec::new(), Vec::new());
     for (index, command) in model.commands.iter_mut().enumerate() {
@@ -202,7 +206,7 @@ fn thin(
             name: format!("{} (thinned)", command.name),
             guard: possibly,
             rate: graph.max(Id::ZERO, rest),
-            updates: smallvec![(variable, graph.add(candidate, number))],
+            updates: smallvec![(candidate_variable, graph.add(candidate, number))],
             mass_action: false,
             origin: command.origin,
         });

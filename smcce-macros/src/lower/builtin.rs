@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    /// Halves go up.
+    /// Rounds to the nearest integer, and a half upward.
     fn rounded(&mut self, value: Id) -> Id {
         let graph = self.graph();
         if graph.is_integer(value) {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::names::Local;
+use super::reaction::Rate;
 use super::{Lowerer, Value, all};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Op, Origin, Type};
@@ -37,7 +38,7 @@ impl<'a> Lowerer<'a> {
                         self.twice(first, label, "the label");
                     }
                 }
-                Statement::Let(..) | Statement::Together { .. } => {}
+                Statement::Let(..) | Statement::Synchronised { .. } => {}
             }
         }
     }
@@ -50,7 +51,9 @@ impl<'a> Lowerer<'a> {
                 Statement::Let(name, value) => self.locals.push(Local::lazy(name, value)),
                 Statement::Command(command) => drop(self.scoped(|this| this.command(command))),
                 Statement::Event(event) => drop(self.scoped(|this| this.event(event))),
-                Statement::Together { parties, discrete } => _ = self.together(parties, *discrete),
+                Statement::Synchronised { parties, discrete } => {
+                    _ = self.synchronise(parties, *discrete)
+                }
                 Statement::For(binder, body) => drop(self.unroll(binder, |this, index| {
                     this.turns.push((binder.name.as_ref().map_or("", |name| &name.text), index));
                     this.block(body);
@@ -77,20 +80,14 @@ impl<'a> Lowerer<'a> {
             Action::Reaction { left, right, forward, back } => {
                 let mut direction = |left, right, law: &'a Law, suffix| {
                     self.add_command(command, |this| {
-                        let rate = |this: &mut Self| this.number(&law.value);
-                        this.reaction(
-                            command,
-                            [left, right],
-                            (rate, law.value.site, law.mass_action),
-                            suffix,
-                        )
+                        this.reaction(command, left, right, Rate::Written(law), suffix)
                     })
                 };
                 let Some(back) = back else { return direction(left, right, forward, "") };
                 direction(left, right, forward, ".forward")
                     .and(direction(right, left, back, ".back"))
             }
-            Action::Reversible { left, right, net } => self.reversible(command, [left, right], net),
+            Action::Reversible { left, right, net } => self.reversible(command, left, right, net),
         }
     }
 
@@ -144,7 +141,7 @@ impl<'a> Lowerer<'a> {
         let written = written.map(|(first, last)| first.target.site.to(last.value.site));
         let origin = Origin { guard: guard.site, updates: written, rate: rate.site };
 
-        // After a mistake in the guard it is unknown what is dead, and silence is the safer guess.
+        // After a mistake in the guard the rest is lowered as dead code, which raises no false errors.
         let guard = self.condition(guard);
         self.builder.assume(guard.unwrap_or(Id::FALSE));
         let rate = self.number(rate);

@@ -97,7 +97,7 @@ impl<'a> Lowerer<'a> {
                 self.fail(site, "expected a condition, found a number; compare it, as in `x > 0`")
             }
             (false, true) if self.in_reward => {
-                // A `let` that does this is only right there.
+                // A `let` that does this is valid only in a reward, so its value must not be cached.
                 self.builder.scoped += 1;
                 Ok(self.graph().as_number(id))
             }

@@ -14,7 +14,7 @@ mod quantity;
 mod reaction;
 mod result;
 mod reversible;
-mod together;
+mod synchronise;
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -80,7 +80,7 @@ struct Lowerer<'a> {
     families: BTreeMap<String, Vec<usize>>,
     /// Inside a reward that may count firings, the rate that each count stands for.
     firings: Option<Vec<Id>>,
-    /// There a condition counts as 0 or 1.
+    /// Inside a reward, a condition counts as 0 or 1.
     in_reward: bool,
     /// Known once the variables are.
     init: Option<Id>,

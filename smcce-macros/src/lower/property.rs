@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::names::Local;
 use super::quantity::{Lowered, Part};
-use super::result::{IDENTITY, Map};
+use super::result::Mobius;
 use super::{Lowerer, all};
 use crate::diagnostics::Outcome;
 use crate::ir::{self, Id};
-use crate::monitor::{Temporal, Window};
+use crate::monitor::{Edge, Temporal, Window};
 use crate::syntax::{
     Aggregate, Binary, Bound, Builtin, Claim, Expr, ExprKind, Name, Property, Until,
 };
@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a> {
         let properties = &mut self.builder.model.properties;
         let places = properties.len()..properties.len() + parts.len();
         properties[owner].quantity.iter_mut().for_each(|quantity| quantity.parts = places.clone());
-        for (formula, stops) in parts {
+        for Part { formula, done, home } in parts {
             let ir::Property { name, ident, text, distance, site, .. } = &properties[owner];
             properties.push(ir::Property {
                 name: name.clone(),
@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a> {
                 site: *site,
                 quantity: None,
                 map: None,
-                stops: Some(stops),
+                stops: Some([done, home]),
             });
         }
     }
@@ -100,7 +100,8 @@ impl<'a> Lowerer<'a> {
         let written = property.formula.as_ref().ok();
         let question = written.and_then(|expr| self.question(expr, arguments.len()).ok());
         let never = Temporal::Const(false);
-        let (lowered, map) = question.unwrap_or((Lowered::Formula(never.clone()), IDENTITY));
+        let (lowered, map) =
+            question.unwrap_or((Lowered::Formula(never.clone()), Mobius::IDENTITY));
         let (formula, quantity, parts) = match lowered {
             Lowered::Formula(formula) => (formula, None, Vec::new()),
             Lowered::Quantity(quantity, parts) => (never, Some(quantity), parts),
@@ -129,13 +130,14 @@ impl<'a> Lowerer<'a> {
     }
 
     /// What a property with this many arguments asks for, and what is then done to the result.
-    fn question(&mut self, expr: &'a Expr, arguments: usize) -> Outcome<(Lowered, Map)> {
-        let (core, map) = if expr.has_result() { self.result(expr)? } else { (expr, IDENTITY) };
+    fn question(&mut self, expr: &'a Expr, arguments: usize) -> Outcome<(Lowered, Mobius)> {
+        let (core, map) =
+            if expr.has_result() { self.result(expr)? } else { (expr, Mobius::IDENTITY) };
         let opposite = self.of_opposite(map);
         let formula = match &*core.kind {
             ExprKind::Quantity(measure, reward) => {
                 let opposite = opposite.filter(|_| self.is_share(measure, reward));
-                let lowered = self.quantity((measure, reward), arguments, opposite.is_some())?;
+                let lowered = self.quantity(measure, reward, arguments, opposite.is_some())?;
                 return Ok((lowered, opposite.unwrap_or(map)));
             }
             ExprKind::Probability(formula) => self.formula(formula)?,
@@ -229,27 +231,37 @@ impl<'a> Lowerer<'a> {
             } else {
                 self.number(expr)
             }?;
-            Ok(Some((self.fixed(id, expr.site, "a bound")?, *strict)))
+            Ok(Some(Edge { bound: self.fixed(id, expr.site, "a bound")?.0, strict: *strict }))
         });
-        let ends = [from?, to?];
+        let (from, to) = (from?, to?);
         if self.builder.is_dead() {
             return Ok(None);
         }
-        let known =
-            ends.map(|end| end.and_then(|(id, strict)| Some((self.graph().value(id)?, strict))));
-        match window_fault(known) {
+        let mut known = |end: Option<Edge>| {
+            let Edge { bound, strict } = end?;
+            Some(KnownEdge { value: self.graph().value(Id(bound))?, strict })
+        };
+        match window_fault(known(from), known(to)) {
             Some(message) => self.fail(bound.site, message),
-            None => Ok(Some(self.builder.window(bound.steps, ends, bound.site))),
+            None => Ok(Some(self.builder.window(bound.steps, from, to, bound.site))),
         }
     }
 }
 
-/// Each end that is known comes with whether it is strict.
-fn window_fault([from, to]: [Option<(f64, bool)>; 2]) -> Option<String> {
-    if let Some((bound, _)) = from.into_iter().chain(to).find(|&(x, _)| x < 0.0 || x.is_nan()) {
+/// An end of a window that is a literal.
+#[derive(Clone, Copy, Default)]
+struct KnownEdge {
+    value: f64,
+    strict: bool,
+}
+
+fn window_fault(from: Option<KnownEdge>, to: Option<KnownEdge>) -> Option<String> {
+    let mut bounds = from.into_iter().chain(to).map(|edge| edge.value);
+    if let Some(bound) = bounds.find(|&x| x < 0.0 || x.is_nan()) {
         return Some(format!("a bound must be zero or more, but this is {bound}"));
     }
-    let ((start, open_start), (end, open_end)) = (from.unwrap_or((0.0, false)), to?);
+    let KnownEdge { value: start, strict: open_start } = from.unwrap_or_default();
+    let KnownEdge { value: end, strict: open_end } = to?;
     if start > end {
         Some(format!("this window is empty: it starts at {start}, after its end at {end}"))
     } else if start == end && (open_start || open_end) {

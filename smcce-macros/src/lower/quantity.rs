@@ -8,11 +8,17 @@ use std::collections::{BTreeSet, HashMap};
 use super::Lowerer;
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{Graph, Id, Measure, Model, Quantity, Term, Type, Walker, ZeroTimesInfinity};
-use crate::monitor::Temporal;
+use crate::monitor::{Edge, Temporal};
 use crate::syntax::Expr;
 
-/// The formula of a part, and its `Property::stops`.
-pub(super) type Part = (Temporal, [Id; 2]);
+/// A hidden property of a quantity.
+pub(super) struct Part {
+    pub formula: Temporal,
+    /// Where the quantity's goal is met.
+    pub done: Id,
+    /// The regeneration state, where a cycle ends.
+    pub home: Id,
+}
 
 /// What a quantity is lowered to.
 pub(super) enum Lowered {
@@ -25,7 +31,8 @@ impl<'a> Lowerer<'a> {
     /// `shown` is the number of the property's own arguments. With `opposite`, a condition is negated.
     pub(super) fn quantity(
         &mut self,
-        (measure, reward): (&'a Measure<Expr>, &'a Expr),
+        measure: &'a Measure<Expr>,
+        reward: &'a Expr,
         shown: usize,
         opposite: bool,
     ) -> Outcome<Lowered> {
@@ -49,7 +56,8 @@ impl<'a> Lowerer<'a> {
         }
         let condition = (self.is_boolean(written) && !reads_time).then_some(written);
         if let (Measure::Mean(time), Some(condition)) = (measure, condition) {
-            let window = self.builder.window(false, [Some((time, false)); 2], reward.site);
+            let moment = Some(Edge { bound: time.0, strict: false });
+            let window = self.builder.window(false, moment, moment, reward.site);
             let atom = self.builder.atom(condition);
             return Ok(Lowered::Formula(Temporal::eventually(Some(window), atom)));
         }
@@ -62,9 +70,9 @@ impl<'a> Lowerer<'a> {
         let graph = self.graph();
         let sum = terms.iter().fold(Id::ZERO, |sum, term| graph.add(sum, term.value));
         let whole = if rates.is_empty() { number } else { sum };
-        let done = if let Measure::Until(goal) = measure { goal } else { Id::FALSE };
+        let done = goal(measure);
         let variables = affecting(&self.builder.model, &[whole, done], self.discrete);
-        let (weighted, parts) = self.parts((measure, done), &terms, &variables, shown, reward.site);
+        let (weighted, parts) = self.parts(measure, &terms, &variables, shown, reward.site);
         let values: Vec<Id> = terms.iter().map(|term| term.value).chain([whole]).collect();
         let mut terms = ranges(&mut self.builder.model, &values);
         let range = terms.pop().unwrap_or([whole; 2]);
@@ -114,16 +122,18 @@ impl<'a> Lowerer<'a> {
     /// The weighted sum of the terms, and the parts.
     fn parts(
         &mut self,
-        (measure, done): (Measure<Id>, Id),
+        measure: Measure<Id>,
         terms: &[Term],
         variables: &[usize],
         shown: usize,
         site: Site,
     ) -> (Id, Vec<Part>) {
+        let done = goal(measure);
         let mut hidden = shown..;
         let mut argument =
             |this: &mut Self, ty| this.builder.argument(hidden.next().unwrap_or(0), ty);
-        let [from, to] = [(); 2].map(|()| Some((argument(self, Type::Real), false)));
+        let [from, to] =
+            [(); 2].map(|()| Some(Edge { bound: argument(self, Type::Real).0, strict: false }));
         let mut home = argument(self, Type::Boolean);
         let (mut weighted, mut earning) = (Id::ZERO, Id::FALSE);
         for term in [Term { value: Id::ONE, support: Id::TRUE }].iter().chain(terms) {
@@ -143,25 +153,26 @@ impl<'a> Lowerer<'a> {
             let same = graph.equal(state, value);
             home = graph.and(home, same);
         }
-        let window = self.builder.window(false, [from, to], site);
+        let window = self.builder.window(false, from, to, site);
         let earns = Temporal::eventually(Some(window), self.builder.atom(earning));
-        let mut parts = vec![(earns, [done, Id::FALSE])];
+        let mut parts = vec![Part { formula: earns, done, home: Id::FALSE }];
         if matches!(measure, Measure::LongRun | Measure::Until(_)) {
             let going = self.graph().not(done);
             let earning = self.graph().and(earning, going);
-            parts.push((self.in_a_cycle(earning, [done, home]), [done, home]));
+            parts.push(Part { formula: self.in_a_cycle(earning, done, home), done, home });
         }
         if matches!(measure, Measure::Until(_)) {
-            parts.push((self.in_a_cycle(done, [Id::FALSE, home]), [done, home]));
-            let deadline = self.builder.window(false, [None, to], site);
+            parts.push(Part { formula: self.in_a_cycle(done, Id::FALSE, home), done, home });
+            let deadline = self.builder.window(false, None, to, site);
             let ends = Temporal::eventually(Some(deadline), self.builder.atom(done));
-            parts.push((ends, [done, Id::FALSE]));
+            parts.push(Part { formula: ends, done, home: Id::FALSE });
         }
         (weighted, parts)
     }
 
-    /// That `goal` holds before the path is done, or has left home and come back.
-    fn in_a_cycle(&mut self, goal: Id, [done, home]: [Id; 2]) -> Temporal {
+    /// The formula that `goal` holds within one regenerative cycle: before `done` holds, and before
+    /// the path has left `home` and come back.
+    fn in_a_cycle(&mut self, goal: Id, done: Id, home: Id) -> Temporal {
         let graph: &mut Graph = self.graph();
         let (away, going) = (graph.not(home), graph.not(done));
         let going = graph.and(away, going);
@@ -169,6 +180,11 @@ impl<'a> Lowerer<'a> {
         let excursion = Temporal::and(away, Temporal::until(going, None, goal.clone()));
         Temporal::or(goal, Temporal::until(home, None, excursion))
     }
+}
+
+/// The condition that ends a measure; false if none does.
+fn goal(measure: Measure<Id>) -> Id {
+    if let Measure::Until(goal) = measure { goal } else { Id::FALSE }
 }
 
 /// The variables from which some chain of dependencies leads to `roots`. In a DTMC every command

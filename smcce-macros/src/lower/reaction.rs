@@ -6,17 +6,26 @@ use super::{Lowerer, all};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Origin};
 use crate::limits::{self, LARGEST_COUNT};
-use crate::syntax::{Command, Expr, Side};
+use crate::syntax::{Command, Expr, Law, Side};
 
 /// How many of each variable one side of a reaction has.
 pub(super) type Stoichiometry = BTreeMap<usize, f64>;
+
+/// The rate of one direction of a reaction.
+#[derive(Clone, Copy)]
+pub(super) enum Rate<'a> {
+    Written(&'a Law),
+    /// A propensity, such as one half of a reversible law.
+    Lowered(Id, Site),
+}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn reaction(
         &mut self,
         command: &Command,
-        [left, right]: [&'a Side; 2],
-        (law, site, mass_action): (impl FnOnce(&mut Self) -> Outcome<Id>, Site, bool),
+        left: &'a Side,
+        right: &'a Side,
+        rate: Rate<'a>,
         suffix: &str,
     ) -> Outcome<ir::Command> {
         let (reactants, products) = (self.side(left), self.side(right));
@@ -26,7 +35,14 @@ impl<'a> Lowerer<'a> {
             let enough = self.graph().at_most(count, state);
             guard = self.graph().and(guard, enough);
         }
-        let mut rate = self.under(guard, law)?;
+        let (site, mass_action) = match rate {
+            Rate::Written(law) => (law.value.site, law.mass_action),
+            Rate::Lowered(_, site) => (site, false),
+        };
+        let mut rate = match rate {
+            Rate::Written(law) => self.under(guard, |this| this.number(&law.value))?,
+            Rate::Lowered(id, _) => id,
+        };
 
         let mut changes = products?;
         for (variable, count) in reactants? {

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use super::Lowerer;
-use super::reaction::Stoichiometry;
+use super::reaction::{Rate, Stoichiometry};
 use crate::diagnostics::Outcome;
 use crate::ir::{Graph, Id, Model, Op};
 use crate::syntax::{Command, Expr, Side};
@@ -38,25 +38,27 @@ impl<'a> Lowerer<'a> {
     pub(super) fn reversible(
         &mut self,
         command: &Command,
-        [left, right]: [&'a Side; 2],
+        left: &'a Side,
+        right: &'a Side,
         net: &'a Expr,
     ) -> Outcome<()> {
         let (reactants, products) = (self.side(left), self.side(right));
-        let (law, sides) = (self.number(net)?, [&reactants?, &products?]);
-        let direction = |this: &mut Self, sides, rate: Id, suffix| {
+        let law = self.number(net)?;
+        let (reactants, products) = (&reactants?, &products?);
+        let direction = |this: &mut Self, from, to, rate: Id, suffix| {
             this.add_command(command, |this| {
-                this.reaction(command, sides, (|_: &mut Self| Ok(rate), net.site, false), suffix)
+                this.reaction(command, from, to, Rate::Lowered(rate, net.site), suffix)
             })
         };
-        let samples = sample(&self.builder.model, law, sides);
+        let samples = sample(&self.builder.model, law, reactants, products);
         if sign(&samples[&law]) == Some(true) {
-            return direction(self, [left, right], law, "");
+            return direction(self, left, right, law, "");
         }
         let halves = halves(self.graph(), &samples, law, &mut { MOST_PARTS });
         let name = self.command_name(command.label.as_ref(), "", "");
-        let Some([forward, back]) =
-            halves.filter(|&halves| are_rates(&self.builder.model, halves, sides))
-        else {
+        let Some([forward, back]) = halves.filter(|&[forward, back]| {
+            are_rates(&self.builder.model, forward, back, reactants, products)
+        }) else {
             return self.fail(command.site, format!(
                 "`{name}` is reversible and its law can be negative, but the law is not a forward rate minus a \
                  backward rate that needs a product, so it cannot be split; write it as two reactions, or say \
@@ -67,16 +69,12 @@ impl<'a> Lowerer<'a> {
             "the reversible reaction `{name}` is split in two by the signs of its law's terms"
         );
         self.diagnostics.warn(command.site, message);
-        direction(self, [left, right], forward, ".forward").and(direction(
-            self,
-            [right, left],
-            back,
-            ".back",
-        ))
+        direction(self, left, right, forward, ".forward")
+            .and(direction(self, right, left, back, ".back"))
     }
 }
 
-fn sample(model: &Model, root: Id, [reactants, products]: [&Stoichiometry; 2]) -> Samples {
+fn sample(model: &Model, root: Id, reactants: &Stoichiometry, products: &Stoichiometry) -> Samples {
     let count = |variable: usize, point: usize| {
         let (consumed, made) =
             (reactants.contains_key(&variable), products.contains_key(&variable));
@@ -100,7 +98,7 @@ fn sample(model: &Model, root: Id, [reactants, products]: [&Stoichiometry; 2]) -
     })
 }
 
-/// True if no value is negative, and otherwise false if none is positive.
+/// `Some(true)` if no value is negative, `Some(false)` if none is positive, and `None` if signs differ.
 fn sign(values: &[f64; POINTS]) -> Option<bool> {
     let (negative, positive) = (values.iter().any(|&x| x < 0.0), values.iter().any(|&x| x > 0.0));
     (!(negative && positive)).then_some(!negative)
@@ -145,14 +143,21 @@ fn halves(graph: &mut Graph, samples: &Samples, id: Id, fuel: &mut usize) -> Opt
     }
 }
 
-/// Whether the backward half needs what the reaction makes, and neither half needs what it makes
-/// itself. Otherwise the minus sign stands for something else, such as a lack of room.
-fn are_rates(model: &Model, [forward, back]: [Id; 2], sides: [&Stoichiometry; 2]) -> bool {
+/// Whether the halves behave as the rates of two directions: the backward one is zero without the
+/// products, and each can be positive without the species that it makes. Otherwise the minus sign
+/// stands for something else, such as a lack of room.
+fn are_rates(
+    model: &Model,
+    forward: Id,
+    back: Id,
+    reactants: &Stoichiometry,
+    products: &Stoichiometry,
+) -> bool {
     let runs = |half: Id, kind: Kind| {
-        let values = sample(model, half, sides)[&half];
+        let values = sample(model, half, reactants, products)[&half];
         values.iter().zip(KINDS.iter().cycle()).any(|(&value, &of)| of == kind && value > 0.0)
     };
-    (sides[1].is_empty() || !runs(back, Kind::NoProducts))
+    (products.is_empty() || !runs(back, Kind::NoProducts))
         && runs(back, Kind::NoReactants)
         && (forward == Id::ZERO || runs(forward, Kind::NothingMade))
 }

@@ -53,8 +53,9 @@ impl Text {
 
 /// What differs between languages.
 pub trait Language {
-    /// The words for and, or, and equality.
-    const OPERATORS: [&str; 3];
+    const AND: &str;
+    const OR: &str;
+    const EQUAL: &str;
 
     /// The name of a parameter, a variable, an argument or a Rust constant.
     fn leaf(&self, op: Op) -> String;
@@ -127,7 +128,7 @@ impl<'m, L: Language> Printer<'m, L> {
         self.texts[&root].clone()
     }
 
-    /// Moves the text out if nothing else needs it, which keeps a long sum linear.
+    /// Moves the text out if nothing else needs it, as copies would make a long sum quadratic.
     fn take(&mut self, id: Id) -> Text {
         let alone = !self.shared.contains(&id);
         alone.then(|| self.texts.remove(&id)).flatten().unwrap_or_else(|| self.text(id))
@@ -138,7 +139,8 @@ impl<'m, L: Language> Printer<'m, L> {
     }
 
     fn write(&mut self, id: Id) -> Text {
-        let (graph, [and, or, equal]) = (self.graph, L::OPERATORS);
+        let graph = self.graph;
+        let (and, or, equal) = (L::AND, L::OR, L::EQUAL);
         let node = &graph[id];
         let (a, b) = match (node.op, &node.operands[..]) {
             (Op::Literal(bits), _) => return literal(f64::from_bits(bits), self.written_type(id)),

@@ -9,7 +9,9 @@ struct Guarded<'m> {
 }
 
 impl Language for Guarded<'_> {
-    const OPERATORS: [&'static str; 3] = ["&&", "||", "=="];
+    const AND: &'static str = "&&";
+    const OR: &'static str = "||";
+    const EQUAL: &'static str = "==";
 
     fn leaf(&self, op: Op) -> String {
         match op {

@@ -6,7 +6,7 @@ use crate::diagnostics::Outcome;
 use crate::ir::{Timing, Trigger};
 
 impl Parser<'_> {
-    /// The three words are names too, in whatever has the arrow of a command after them.
+    /// `at`, `every` and `when` may also be names, and are taken so if a command's arrow follows.
     pub fn looks_like_event(&self) -> bool {
         let start = if self.peek(1) == ":" { 2 } else { 0 };
         let item = self.rest.iter().skip(start).map(|token| token.text.as_str());

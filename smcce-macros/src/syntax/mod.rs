@@ -44,7 +44,7 @@ pub fn parse(
     parser::Parser::new(&tokens, dialect, diagnostics).source()
 }
 
-/// The body of `reactions!` or of `guarded!`, whichever it makes fewer mistakes as.
+/// Parses a text as the body of `reactions!` and of `guarded!`, and keeps the reading with fewer errors.
 pub fn parse_text(file: &Rc<File>, diagnostics: &mut Diagnostics) -> Outcome<(Dialect, Source)> {
     let tokens = text::lex(file, diagnostics)?;
     let mut mistakes = |dialect| {

@@ -18,7 +18,7 @@ pub struct Source {
     /// The macro's parameters that stand for a file's constants.
     pub bound: Vec<String>,
     /// The parameters that have no default, and whether the model itself declares each.
-    pub open: Vec<(String, bool)>,
+    pub undefined: Vec<(String, bool)>,
     /// What a simulation shows, if that is not just the variables.
     pub outputs: Vec<Name>,
     /// The molecules in one unit of a file's amounts, or none if its units are to say.
@@ -103,7 +103,7 @@ pub enum Statement {
     /// Only inside a loop; elsewhere it is a declaration.
     Let(Name, Outcome<Expr>),
     /// For each module that takes part in an action, its commands, one of which must fire.
-    Together {
+    Synchronised {
         parties: Vec<Vec<Choice>>,
         discrete: bool,
     },
@@ -300,7 +300,7 @@ pub enum Builtin {
 pub enum Fraction {
     /// There is a warning if that changes it by more than this share.
     Rounded(f64),
-    /// With this advice.
+    /// It is an error, which ends with this advice.
     Refused(String),
 }
 

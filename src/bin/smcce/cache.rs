@@ -7,11 +7,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::say;
+use crate::stderr::say;
 
 /// A project takes about a quarter of this, and a program a few megabytes.
 const DEFAULT_MEGABYTES: u64 = 1024;
-const FOLDERS: [&str; 2] = ["smcce-programs", "smcce-projects"];
+const PROGRAMS: &str = "smcce-programs";
+const PROJECTS: &str = "smcce-projects";
+const FOLDERS: [&str; 2] = [PROGRAMS, PROJECTS];
 
 pub struct Cache {
     pub root: PathBuf,
@@ -49,11 +51,11 @@ impl Cache {
     }
 
     pub fn project(&self, name: &str) -> PathBuf {
-        self.root.join(FOLDERS[1]).join(name)
+        self.root.join(PROJECTS).join(name)
     }
 
     fn program(&self, key: &str) -> PathBuf {
-        self.root.join(FOLDERS[0]).join(key).with_extension(std::env::consts::EXE_EXTENSION)
+        self.root.join(PROGRAMS).join(key).with_extension(std::env::consts::EXE_EXTENSION)
     }
 
     /// A program that was built before, which now counts as the most recently used.

@@ -13,7 +13,7 @@ use smcce::VectorLevel;
 use crate::cache::{Cache, remove};
 use crate::project::{self, Project};
 use crate::request::Request;
-use crate::say;
+use crate::stderr::say;
 
 /// What starts each of the model compiler's own errors.
 const MARK: &str = "smcce: ";
@@ -22,15 +22,25 @@ const TOOLCHAIN: &str = concat!(
     env!("CARGO_PKG_RUST_VERSION"),
     " or later with a linker: install it from https://rustup.rs, and put `cargo` on the PATH"
 );
-/// Whether to keep to the tested versions of the libraries, and whether to stay offline. Installing
-/// smcce has fetched some version of each, so the network is the last resort.
-const ATTEMPTS: [(bool, bool); 3] = [(true, true), (false, true), (true, false)];
+/// Installing smcce has fetched some version of each library, so the network is the last resort.
+const ATTEMPTS: [Attempt; 3] = [
+    Attempt { pinned: true, offline: true },
+    Attempt { pinned: false, offline: true },
+    Attempt { pinned: true, offline: false },
+];
 /// The variables that would change what is built, or where.
 const UNWANTED: [&str; 4] =
     ["CARGO_BUILD_", "CARGO_PROFILE_", "CARGO_INCREMENTAL", "RUSTC_WORKSPACE_WRAPPER"];
 /// Without a terminal, the first build reports once for this many libraries.
 const REPORT_EVERY: u64 = 20;
 const MOST_LINES: usize = 12;
+
+/// One way to get the libraries.
+struct Attempt {
+    /// Whether to keep to the versions that smcce was tested with.
+    pinned: bool,
+    offline: bool,
+}
 
 /// What one run of cargo said.
 #[derive(Default)]
@@ -45,8 +55,8 @@ struct Outcome {
 
 /// Builds a request's program and puts it in the cache.
 pub fn build(cache: &Cache, lock: &File, request: &Request, key: &str) -> Result<PathBuf, String> {
-    let project = Project(cache.project(&project::name()));
-    let version = cargo(&project.0).arg("--version").output();
+    let project = Project { root: cache.project(&project::name()) };
+    let version = cargo(&project.root).arg("--version").output();
     match version.map_err(|error| format!("cannot run `cargo`: {error}\n{TOOLCHAIN}"))? {
         found if found.status.success() => {}
         found => {
@@ -65,16 +75,16 @@ pub fn build(cache: &Cache, lock: &File, request: &Request, key: &str) -> Result
         ));
     }
     let bar = ProgressBar::new_spinner()
-        .with_prefix(format!("Building the simulator for {}", request.0[0].name));
+        .with_prefix(format!("Building the simulator for {}", request.inputs[0].name));
     bar.set_style(
         ProgressStyle::with_template("{spinner} {prefix} {elapsed} {wide_msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner()),
     );
     bar.enable_steady_tick(Duration::from_millis(100));
     let mut outcome = Outcome::default();
-    for (pinned, offline) in ATTEMPTS {
+    for Attempt { pinned, offline } in ATTEMPTS {
         project.pin_versions(pinned).map_err(unwritable)?;
-        outcome = run(&project, lock, offline, (&bar, first))
+        outcome = run(&project, lock, offline, &bar, first)
             .map_err(|error| format!("cannot run `cargo`: {error}"))?;
         if outcome.began {
             break;
@@ -84,11 +94,13 @@ pub fn build(cache: &Cache, lock: &File, request: &Request, key: &str) -> Result
     let kept = outcome.program.take().map(|built| cache.keep(key, &built));
     project.tidy();
     match kept {
-        Some(kept) => kept.inspect(|program| cache.trim(program, &project.0)).map_err(unwritable),
+        Some(kept) => {
+            kept.inspect(|program| cache.trim(program, &project.root)).map_err(unwritable)
+        }
         None if !outcome.mistakes.is_empty() => Err(outcome.mistakes.join("\n\nerror: ")),
         None => {
             // Whatever went wrong may have left the libraries damaged, or the disk full of them.
-            let _ = outcome.began.then(|| remove(&project.0));
+            let _ = outcome.began.then(|| remove(&project.root));
             Err(explain(cache, &outcome))
         }
     }
@@ -114,13 +126,14 @@ fn run(
     project: &Project,
     lock: &File,
     offline: bool,
-    (bar, first): (&ProgressBar, bool),
+    bar: &ProgressBar,
+    first: bool,
 ) -> io::Result<Outcome> {
-    let mut command = cargo(&project.0);
+    let mut command = cargo(&project.root);
     command.args(["build", "--release", "--quiet", "--color=never", "--message-format=json"]);
     command.args(offline.then_some("--offline")).arg("--manifest-path").arg(project.manifest());
     command.arg("--target-dir").arg(project.target());
-    // As its input, the lock lasts as long as cargo does, even if this process is killed.
+    // Cargo gets the lock as its standard input, and so holds it even if this process is killed.
     let mut child =
         command.stdin(lock.try_clone()?).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
     let (messages, mut remarks) =

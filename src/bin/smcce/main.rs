@@ -4,6 +4,7 @@ mod cache;
 mod cargo;
 mod project;
 mod request;
+mod stderr;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -15,6 +16,7 @@ use smcce::__private::program::file_grammar;
 
 use cache::Cache;
 use request::Request;
+use stderr::say;
 
 /// The exit status of a wrong call, as in the programs themselves.
 const WRONG_CALL: u8 = 2;
@@ -40,11 +42,6 @@ fn main() -> ExitCode {
     })
 }
 
-/// A line on standard error. If that fails, there is nowhere left to say so.
-fn say(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
-}
-
 fn clean() -> Result<ExitCode, String> {
     let cache = Cache::open()?;
     let bytes = cache.clean()?;
@@ -66,7 +63,7 @@ fn completions(options: &ArgMatches) -> Result<ExitCode, String> {
 }
 
 fn answer(request: &Request) -> Result<ExitCode, String> {
-    let (cache, keys) = (Cache::open()?, request.keys());
+    let (cache, keys) = (Cache::open()?, request.keys(&project::name()));
     for program in keys.iter().filter_map(|key| cache.find(key)) {
         // One that does not start has just been cleaned away, or is damaged, and is built again.
         match hand_over(&program) {

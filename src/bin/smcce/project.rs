@@ -11,25 +11,30 @@ use crate::request::Request;
 
 /// A hash of the three crates, and their files.
 const SOURCES: (u64, &[(&str, &str)]) = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
-/// The tables of a manifest that are about files which are not carried, or that a dependency ignores.
+const SOURCE_HASH: u64 = SOURCES.0;
+/// Each path with its text.
+const SOURCE_FILES: &[(&str, &str)] = SOURCES.1;
+/// The tables of a manifest that name files which are not packed, or that cargo ignores in a dependency.
 const LEFT_OUT: [&str; 6] =
     ["[[bin", "[[example", "[[test", "[[bench", "[dev-dependencies", "[profile"];
 
-/// It differs wherever the programs would, since machines may share a home folder.
+/// The project's name. Machines may share a home folder, so it has all that a program depends on.
 pub fn name() -> String {
     let (level, mpi) = (VectorLevel::best(), if cfg!(feature = "mpi") { "-mpi" } else { "" });
-    format!("{:016x}-{}-{}-{level}{mpi}", SOURCES.0, std::env::consts::OS, std::env::consts::ARCH)
+    format!("{:016x}-{}-{}-{level}{mpi}", SOURCE_HASH, std::env::consts::OS, std::env::consts::ARCH)
 }
 
-pub struct Project(pub PathBuf);
+pub struct Project {
+    pub root: PathBuf,
+}
 
 impl Project {
     pub fn manifest(&self) -> PathBuf {
-        self.0.join("model/Cargo.toml")
+        self.root.join("model/Cargo.toml")
     }
 
     pub fn target(&self) -> PathBuf {
-        self.0.join("target")
+        self.root.join("target")
     }
 
     /// Whether some build has got past the libraries.
@@ -43,14 +48,14 @@ impl Project {
 
     /// Writes whatever is missing or damaged. The user's text goes only into files of data.
     pub fn prepare(&self, request: &Request, key: &str) -> io::Result<()> {
-        for &(name, text) in SOURCES.1 {
+        for &(name, text) in SOURCE_FILES {
             let text =
                 if name.ends_with("Cargo.toml") { bare_manifest(text) } else { text.to_owned() };
-            write(&self.0.join("smcce").join(name), text.as_bytes())?;
+            write(&self.root.join("smcce").join(name), text.as_bytes())?;
         }
         self.tidy();
-        let (folder, mut inputs) = (self.0.join("model").join(key), String::new());
-        for (index, input) in request.0.iter().enumerate() {
+        let (folder, mut inputs) = (self.root.join("model").join(key), String::new());
+        for (index, input) in request.inputs.iter().enumerate() {
             write(&folder.join(index.to_string()), &input.contents)?;
             // As a string literal, every character of a name is escaped that could end it.
             let _ = writeln!(inputs, "{:?} {:?} \"{key}/{index}\"", input.role, input.name);
@@ -64,13 +69,13 @@ impl Project {
 
     /// Has cargo take the versions that smcce was tested with, or else choose for itself.
     pub fn pin_versions(&self, pinned: bool) -> io::Result<()> {
-        let lock = SOURCES.1.iter().find(|file| pinned && file.0 == "Cargo.lock");
-        write(&self.0.join("model/Cargo.lock"), lock.map_or("", |file| file.1).as_bytes())
+        let lock = SOURCE_FILES.iter().find(|file| pinned && file.0 == "Cargo.lock");
+        write(&self.root.join("model/Cargo.lock"), lock.map_or("", |file| file.1).as_bytes())
     }
 
     /// Removes all that is left of single models.
     pub fn tidy(&self) {
-        let _ = remove(&self.0.join("model"));
+        let _ = remove(&self.root.join("model"));
         let is_model = |name: &str| {
             name.strip_prefix('m')
                 .and_then(|rest| rest.get(..32))

@@ -8,8 +8,6 @@ use std::path::{Path, PathBuf};
 use clap::ArgMatches;
 use smcce::__private::program::claimed;
 
-use crate::project;
-
 /// Twice what the compiler takes, so that it can say that a file is too large.
 const MOST_BYTES: u64 = 32 << 20;
 const PROPERTY_EXTENSIONS: [&str; 5] = ["csl", "pctl", "props", "prop", "ltl"];
@@ -24,8 +22,10 @@ pub struct Input {
     pub contents: Vec<u8>,
 }
 
-/// The model is first.
-pub struct Request(pub Vec<Input>);
+pub struct Request {
+    /// The model is first.
+    pub inputs: Vec<Input>,
+}
 
 impl Request {
     pub fn of(matches: &ArgMatches) -> Result<Request, String> {
@@ -33,8 +33,8 @@ impl Request {
         let strings = |matches: &ArgMatches, id| -> Vec<String> {
             matches.try_get_many(id).ok().flatten().into_iter().flatten().cloned().collect()
         };
-        let mut request =
-            Request(vec![file("model", own.get_one::<PathBuf>("model").ok_or("name a model")?)?]);
+        let model = own.get_one::<PathBuf>("model").ok_or("name a model")?;
+        let mut request = Request { inputs: vec![file("model", model)?] };
         for word in strings(own, "files") {
             request.add(file("properties", Path::new(&word))?);
         }
@@ -59,7 +59,7 @@ impl Request {
             assignments.iter().filter_map(|text| Some(text.split_once('=')?.0.trim())).collect();
         names.sort_unstable();
         names.retain(|name| {
-            request.0.iter().any(|input| {
+            request.inputs.iter().any(|input| {
                 input.role == "formula" && words(&input.name).any(|word| word == *name)
             })
         });
@@ -69,25 +69,26 @@ impl Request {
     }
 
     fn add(&mut self, input: Input) {
-        if !self.0.contains(&input) {
-            self.0.push(input);
+        if !self.inputs.contains(&input) {
+            self.inputs.push(input);
         }
     }
 
-    /// The name of its program, and of one that would do too since it needed no further parameter.
-    pub fn keys(&self) -> Vec<String> {
-        let needed = self.0.iter().take_while(|input| input.role != "free").count();
-        let mut keys = vec![key(&self.0), key(&self.0[..needed])];
+    /// The name of its program in a project. If `--set` may declare free names, a second key is that
+    /// of the program without them, which exists only if the model declares them all.
+    pub fn keys(&self, project: &str) -> Vec<String> {
+        let needed = self.inputs.iter().take_while(|input| input.role != "free").count();
+        let mut keys = vec![key(project, &self.inputs), key(project, &self.inputs[..needed])];
         keys.dedup();
         keys
     }
 }
 
 /// Two hashes, since a clash would answer for another model.
-fn key(inputs: &[Input]) -> String {
+fn key(project: &str, inputs: &[Input]) -> String {
     let half = |salt: u8| {
         let mut hasher = DefaultHasher::new();
-        (salt, project::name(), inputs).hash(&mut hasher);
+        (salt, project, inputs).hash(&mut hasher);
         hasher.finish()
     };
     format!("m{:016x}{:016x}", half(0), half(1))

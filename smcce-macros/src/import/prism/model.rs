@@ -1,9 +1,7 @@
 //! The top level of a model file: its type, constants, formulas, labels, globals and modules.
 
-use std::collections::HashMap;
-
 use super::lexer::Token;
-use super::module::{Module, compose};
+use super::module::{Formulas, Module, compose};
 use super::parser::Parser;
 use super::rewards::Rewards;
 use crate::diagnostics::{Outcome, Reported};
@@ -11,16 +9,16 @@ use crate::import::build;
 use crate::ir::Type;
 use crate::syntax::{ExprKind, Name, Role, Source, Statement};
 
-/// The tokens of each formula, which a renamed module expands before it renames.
-pub type Formulas<'a> = HashMap<&'a str, &'a [Token<'a>]>;
-
 /// A constant without a value, for which the macro has no `param`.
-pub struct Open(pub Name, Type);
+pub struct UndefinedConstant {
+    pub name: Name,
+    ty: Type,
+}
 
-impl Open {
+impl UndefinedConstant {
     pub fn complaint(&self) -> String {
-        let Open(Name { text, .. }, ty) = self;
-        let value = match ty {
+        let text = &self.name.text;
+        let value = match self.ty {
             Type::Boolean => "true",
             Type::Integer => "1",
             Type::Number | Type::Real => "1.0",
@@ -47,8 +45,9 @@ pub fn read(
                 parser.advance();
             }
             "const" | "rate" | "prob" => {
-                if let Some(open) = constant(parser, source, Role::Derived)? {
-                    outcome = Err(parser.diagnostics.error(open.0.site, open.complaint()));
+                if let Some(undefined) = constant(parser, source, Role::Derived)? {
+                    outcome =
+                        Err(parser.diagnostics.error(undefined.name.site, undefined.complaint()));
                 }
             }
             "formula" | "label" => formulas.extend([definition(parser, source)?]),
@@ -57,7 +56,7 @@ pub fn read(
                 source.declarations.push(parser.variable()?);
             }
             "module" => modules.push(Module::outline(parser)?),
-            "rewards" => rewards.push(Rewards::read(parser)?),
+            "rewards" => rewards.push(reward_structure(parser)?),
             other => return Err(unsupported(parser, other)),
         }
     }
@@ -72,9 +71,30 @@ pub fn read(
     }
     source.header.iter_mut().for_each(|header| header.discrete = discrete);
     let actions = compose(parser, &modules, &formulas, source)?;
-    let actions = actions.into_iter().map(|parties| Statement::Together { parties, discrete });
+    let actions = actions.into_iter().map(|parties| Statement::Synchronised { parties, discrete });
     source.statements.extend(actions);
     outcome
+}
+
+/// `rewards "name" guard : value; [action] guard : value; endrewards`
+fn reward_structure(parser: &mut Parser<'_>) -> Outcome<Rewards> {
+    let site = parser.site(parser.rest[0]);
+    parser.advance();
+    let named = parser.rest.first().is_some_and(Token::is_string) && parser.peek(1) != ":";
+    let name = named.then(|| parser.advance()).flatten().map(|name| name.text.to_owned());
+    let mut rewards = Rewards::new(name, site);
+    while !parser.eat("endrewards") {
+        let start = parser.start();
+        let action = (parser.peek(0) == "[").then(|| parser.action()).transpose()?;
+        let head = parser.since(start);
+        let guard = parser.expr()?;
+        parser.expect(":")?;
+        let value = parser.expr()?;
+        parser.expect(";")?;
+        let label = action.map(|action| build::name(action.unwrap_or(""), head));
+        rewards.add(label, guard, value, parser.since(start));
+    }
+    Ok(rewards)
 }
 
 fn unsupported(parser: &mut Parser<'_>, word: &str) -> Reported {
@@ -93,7 +113,11 @@ fn unsupported(parser: &mut Parser<'_>, word: &str) -> Reported {
 }
 
 /// `const double k = 0.5;`, `const N;` or the older `rate k = 0.5;`.
-pub fn constant(parser: &mut Parser<'_>, source: &mut Source, role: Role) -> Outcome<Option<Open>> {
+pub fn constant(
+    parser: &mut Parser<'_>,
+    source: &mut Source,
+    role: Role,
+) -> Outcome<Option<UndefinedConstant>> {
     parser.eat("const");
     let typed = parser.rest.get(1).is_some_and(Token::is_word);
     let ty = match parser.peek(0) {
@@ -107,10 +131,11 @@ pub fn constant(parser: &mut Parser<'_>, source: &mut Source, role: Role) -> Out
     }
     let name = parser.name()?;
     if parser.diagnostics.standalone && parser.eat(";") {
-        build::declare_open(source, name, ty, role == Role::Derived);
+        build::declare_undefined(source, name, ty, role == Role::Derived);
         return Ok(None);
     } else if parser.eat(";") {
-        return Ok((!build::bind_parameter(source, &name.text, ty)).then_some(Open(name, ty)));
+        return Ok((!build::bind_parameter(source, &name.text, ty))
+            .then_some(UndefinedConstant { name, ty }));
     }
     let value = parser.expect("=").and_then(|()| parser.expr())?;
     parser.expect(";")?;

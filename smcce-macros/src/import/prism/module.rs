@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 
 use super::lexer::Token;
-use super::model::Formulas;
 use super::parser::Parser;
 use crate::diagnostics::Outcome;
 use crate::import::build;
 use crate::ir::Type;
 use crate::limits;
 use crate::syntax::{Branch, Choice, Declaration, Expr, ExprKind, Range, Role, Source, Update};
+
+/// The tokens of each formula, which a renamed module expands before it renames.
+pub type Formulas<'a> = HashMap<&'a str, &'a [Token<'a>]>;
 
 /// A module whose body is not parsed yet, since a renaming may come before what it copies.
 pub struct Module<'a> {
@@ -48,7 +50,8 @@ impl<'a> Module<'a> {
         Ok(Module { body: parser.taken(start), ..module })
     }
 
-    /// Appends tokens with their formulas expanded and their names replaced. False past a limit.
+    /// Appends tokens with their formulas expanded and their names replaced. Returns false if that
+    /// nests too deep, or takes more than `room` tokens.
     fn rename(
         &self,
         tokens: &[Token<'a>],

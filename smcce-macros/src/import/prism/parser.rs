@@ -3,11 +3,18 @@
 use std::rc::Rc;
 
 use super::lexer::Token;
-use super::query::Query;
+use super::rewards::Rewards;
 use crate::diagnostics::{Diagnostics, File, Outcome, Reported, Site};
 use crate::import::build;
 use crate::limits;
-use crate::syntax::Name;
+use crate::syntax::{Claim, Name};
+
+/// What the parser of one query knows.
+pub struct Query<'a> {
+    pub rewards: &'a [Rewards],
+    /// The threshold, once it has been read.
+    pub claim: Option<Claim>,
+}
 
 pub struct Parser<'a> {
     pub file: &'a Rc<File>,
@@ -15,7 +22,7 @@ pub struct Parser<'a> {
     pub rest: &'a [Token<'a>],
     /// Inside `P [...]`, where some capital letters are temporal operators.
     pub temporal: bool,
-    /// Present in a query, where others are `P`, `S` and `R`.
+    /// Present in a query, where `P`, `S` and `R` are operators.
     pub query: Option<Query<'a>>,
     /// Where the last token that was taken starts and ends.
     last: (usize, usize),

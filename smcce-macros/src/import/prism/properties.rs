@@ -19,7 +19,7 @@ pub fn read(parser: &mut Parser<'_>, source: &mut Source, rewards: &[Rewards]) {
         if DEFINITIONS.contains(&parser.peek(0)) {
             define(parser, source);
         } else if !parser.eat(";") {
-            let property = property(parser, source, (&named, rewards));
+            let property = property(parser, source, &named, rewards);
             source.properties.push(property);
         }
     }
@@ -31,11 +31,17 @@ fn define(parser: &mut Parser<'_>, source: &mut Source) {
         (parser.rest, parser.diagnostics.checkpoint(), source.declarations.len());
     if parser.peek(0) != "const" {
         definition(parser, source).ok();
-    } else if let Ok(Some(open)) = constant(parser, source, Role::Let)
-        && source.declarations.iter().all(|other| other.name.text != open.0.text)
+    } else if let Ok(Some(undefined)) = constant(parser, source, Role::Let)
+        && source.declarations.iter().all(|other| other.name.text != undefined.name.text)
     {
-        let missing = Expr::new(ExprKind::Missing(open.complaint()), open.0.site);
-        source.declarations.push(build::declaration(Role::Let, open.0, None, missing, None));
+        let missing = Expr::new(ExprKind::Missing(undefined.complaint()), undefined.name.site);
+        source.declarations.push(build::declaration(
+            Role::Let,
+            undefined.name,
+            None,
+            missing,
+            None,
+        ));
     }
     if let Some((site, cause)) = parser.diagnostics.retract(checkpoint) {
         parser.diagnostics.warn(site, format!("this definition is left out: {cause}"));
@@ -50,7 +56,8 @@ fn define(parser: &mut Parser<'_>, source: &mut Source) {
 fn property(
     parser: &mut Parser<'_>,
     source: &Source,
-    (named, rewards): (&HashSet<&str>, &[Rewards]),
+    named: &HashSet<&str>,
+    rewards: &[Rewards],
 ) -> Property {
     let (first, taken) =
         (parser.rest[0], |name: &str| source.properties.iter().any(|p| p.name.text == name));
@@ -78,7 +85,7 @@ fn property(
         doc: comment_before(&parser.file.text[..first.start]),
         name: build::name(&name, name_site),
         arguments: Vec::new(),
-        text: spelt(tokens),
+        text: one_line(tokens),
         formula: Ok(Expr::new(ExprKind::Truth(false), site)),
         distance: None,
         claim: None,
@@ -147,7 +154,7 @@ fn extent<'a>(parser: &mut Parser<'a>) -> &'a [Token<'a>] {
 }
 
 /// The tokens on one line, without comments.
-fn spelt(tokens: &[Token<'_>]) -> String {
+fn one_line(tokens: &[Token<'_>]) -> String {
     let spaced = tokens
         .windows(2)
         .flat_map(|pair| [if pair[0].end < pair[1].start { " " } else { "" }, pair[1].text]);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::lexer::Token;
-use super::parser::Parser;
+use super::parser::{Parser, Query};
 use super::rewards::Rewards;
 use crate::diagnostics::Outcome;
 use crate::ir::Measure;
@@ -14,12 +14,6 @@ const FILTERS: [&str; 13] = [
     "state", "first", "min", "max", "avg", "sum", "+", "forall", "exists", "&", "|", "print",
     "printall",
 ];
-
-/// What the parser of one query knows.
-pub struct Query<'a> {
-    rewards: &'a [Rewards],
-    claim: Option<Claim>,
-}
 
 /// One query, with its threshold if it has one.
 pub fn query<'a>(

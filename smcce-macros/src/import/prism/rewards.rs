@@ -1,10 +1,8 @@
 //! Reward structures, as the expressions that a macro would write in their place.
 
-use super::lexer::Token;
-use super::parser::Parser;
-use crate::diagnostics::{Outcome, Site};
+use crate::diagnostics::Site;
 use crate::import::build;
-use crate::syntax::{Binary, Expr, ExprKind};
+use crate::syntax::{Binary, Expr, ExprKind, Name};
 
 pub struct Rewards {
     /// With its quotes.
@@ -15,32 +13,24 @@ pub struct Rewards {
 }
 
 impl Rewards {
-    /// `rewards "name" guard : value; [action] guard : value; endrewards`
-    pub fn read(parser: &mut Parser<'_>) -> Outcome<Rewards> {
-        let site = parser.site(parser.rest[0]);
-        parser.advance();
-        let named = parser.rest.first().is_some_and(Token::is_string) && parser.peek(1) != ":";
-        let name = named.then(|| parser.advance()).flatten().map(|name| name.text.to_owned());
-        let mut rewards = Rewards { name, of_states: Vec::new(), of_transitions: Vec::new(), site };
-        while !parser.eat("endrewards") {
-            let start = parser.start();
-            let action = (parser.peek(0) == "[").then(|| parser.action()).transpose()?;
-            let (head, guard) = (parser.since(start), parser.expr()?);
-            let mut value = parser.expect(":").and_then(|()| parser.expr())?;
-            let site = parser.expect(";").map(|()| parser.since(start))?;
-            if let Some(action) = action {
-                let label = build::name(action.unwrap_or(""), head);
-                let firings = Expr::new(ExprKind::Fired(label, Vec::new(), None), head);
-                value = build::binary(value, Binary::Multiply, firings, site);
-            }
-            let items =
-                if action.is_some() { &mut rewards.of_transitions } else { &mut rewards.of_states };
-            items.push(Expr::new(ExprKind::If(vec![(guard, value)], build::real(0.0, site)), site));
-        }
-        Ok(rewards)
+    pub fn new(name: Option<String>, site: Site) -> Rewards {
+        Rewards { name, of_states: Vec::new(), of_transitions: Vec::new(), site }
     }
 
-    /// An instant has no transitions.
+    /// Adds an item, which is earned in states or, with an `action`, by transitions.
+    pub fn add(&mut self, action: Option<Name>, guard: Expr, value: Expr, site: Site) {
+        let (items, value) = match action {
+            None => (&mut self.of_states, value),
+            Some(label) => {
+                let label_site = label.site;
+                let firings = Expr::new(ExprKind::Fired(label, Vec::new(), None), label_site);
+                (&mut self.of_transitions, build::binary(value, Binary::Multiply, firings, site))
+            }
+        };
+        items.push(Expr::new(ExprKind::If(vec![(guard, value)], build::real(0.0, site)), site));
+    }
+
+    /// The whole reward. The reward at an instant leaves out that of transitions.
     pub fn sum(&self, at_an_instant: bool) -> Expr {
         let transitions = self.of_transitions.iter().filter(|_| !at_an_instant);
         let items = self.of_states.iter().chain(transitions);

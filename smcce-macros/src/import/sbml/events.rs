@@ -9,7 +9,7 @@ use crate::import::build;
 use crate::ir::{Timing, Trigger};
 use crate::syntax::{Binary, Builtin, Event, Expr, ExprKind, Source, Statement, Update};
 
-/// A part of an event that has mathematics. Without any, it is as if it were not there.
+/// A child of an event, unless it has no `math`: SBML treats such a one as absent.
 fn part<'a>(event: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
     child(event, name).filter(|part| child(*part, "math").is_some())
 }

@@ -95,7 +95,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Counts terms against the limit, once for each time that they are written out.
+    /// Counts terms against the limit. One that is expanded several times counts each time.
     pub(super) fn spend(&mut self, terms: usize, node: Node<'a, 'a>) -> Outcome<()> {
         self.terms += terms;
         if self.terms > limits::WORK {

@@ -15,7 +15,7 @@ const FELT_ROUNDING: f64 = 0.1;
 struct Unit<'a> {
     user: Node<'a, 'a>,
     name: String,
-    /// None if it is no number of things, as a gram is not.
+    /// `None` for a unit that does not count things, such as the gram.
     molecules: Option<f64>,
 }
 

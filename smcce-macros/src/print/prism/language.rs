@@ -34,7 +34,9 @@ impl Prism {
 }
 
 impl Language for Prism {
-    const OPERATORS: [&'static str; 3] = ["&", "|", "="];
+    const AND: &'static str = "&";
+    const OR: &'static str = "|";
+    const EQUAL: &'static str = "=";
 
     fn leaf(&self, op: Op) -> String {
         self.leaves.get(&op).cloned().unwrap_or("true".to_owned())
@@ -99,7 +101,7 @@ fn wide(model: &Model, roots: &[Id]) -> HashSet<Id> {
             Op::Floor | Op::Ceil => false,
             _ if node.operands.iter().any(|operand| wide.contains(operand)) => true,
             Op::Literal(_) | Op::Multiply | Op::Pow => size > LARGEST_INT,
-            // A sum this large comes of declared ranges, not of the lack of one.
+            // A bound near 2^53 only means that a variable has no declared range, so it is ignored.
             Op::Add | Op::Subtract => (LARGEST_INT.next_up()..LARGEST_COUNT / 2.0).contains(&size),
             _ => false,
         };

@@ -101,7 +101,7 @@ pub fn export(model: &Model, discrete: bool) -> Export {
                 text += &format!("\nrewards \"{name}\"\n    true : {value};\nendrewards\n");
                 structure = Some(name);
             }
-            query(graph, &mut printer, (property, structure.as_deref()), discrete)
+            query(graph, &mut printer, property, structure.as_deref(), discrete)
         };
         properties += &match expressible(property).then(&mut write).flatten() {
             None => format!("// PRISM cannot express {name}.\n"),

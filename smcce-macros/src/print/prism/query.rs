@@ -39,7 +39,8 @@ pub struct Query {
 pub fn query(
     graph: &Graph,
     printer: &mut Printer<'_, Prism>,
-    (property, structure): (&Property, Option<&str>),
+    property: &Property,
+    structure: Option<&str>,
     discrete: bool,
 ) -> Option<Query> {
     // Formulas are a model's, and may not read a property's own constants, so none is defined here.

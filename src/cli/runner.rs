@@ -4,9 +4,9 @@ use smcce_core::{
     Check, Decision, Ensemble, Error, Estimate, Histogram, Hypothesis, Simulation, Sweep,
 };
 
-pub trait Team {
+pub trait Runner {
     /// Whether this process prints and writes files.
-    fn leads(&self) -> bool;
+    fn is_root(&self) -> bool;
     fn advance(&self, sweep: &mut Sweep) -> Option<Result<Estimate, Error>>;
     fn test(&self, check: &Check, hypothesis: Hypothesis) -> Result<Decision, Error>;
     fn ensemble(&self, simulation: &Simulation, paths: u64) -> Result<Ensemble, Error>;
@@ -18,10 +18,10 @@ pub trait Team {
     ) -> Result<Histogram, Error>;
 }
 
-pub struct Alone;
+pub struct SingleProcess;
 
-impl Team for Alone {
-    fn leads(&self) -> bool {
+impl Runner for SingleProcess {
+    fn is_root(&self) -> bool {
         true
     }
 

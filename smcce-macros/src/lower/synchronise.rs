@@ -13,7 +13,7 @@ use crate::syntax::{Branch, Choice};
 const ROUNDING: f64 = 1e-5;
 
 /// One branch of one module's command.
-struct Part {
+struct ModuleBranch {
     command: Command,
     /// The requirements that it brought, whose command is not known until the parts are joined.
     requirements: Range<usize>,
@@ -23,7 +23,11 @@ impl<'a> Lowerer<'a> {
     /// One command for each way to take a branch from every party, with the rates multiplied.
     ///
     /// In a DTMC every such combination of commands then weighs one, so the choice is uniform.
-    pub(super) fn together(&mut self, parties: &'a [Vec<Choice>], discrete: bool) -> Outcome<()> {
+    pub(super) fn synchronise(
+        &mut self,
+        parties: &'a [Vec<Choice>],
+        discrete: bool,
+    ) -> Outcome<()> {
         let guards = all(parties
             .iter()
             .map(|party| all(party.iter().map(|choice| self.condition(&choice.guard)))))?;
@@ -35,11 +39,11 @@ impl<'a> Lowerer<'a> {
                 let live = if parties.len() > 1 { self.graph().and(guard, ready) } else { guard };
                 self.under(live, |this| this.branches(choice, guard, discrete))
             });
-            Ok(all(parts)?.into_iter().flatten().collect::<Vec<Part>>())
+            Ok(all(parts)?.into_iter().flatten().collect::<Vec<ModuleBranch>>())
         }))?;
 
         let first = &parties[0][0];
-        let mut joint: Vec<(Id, Vec<&Part>)> = vec![(Id::TRUE, Vec::new())];
+        let mut joint: Vec<(Id, Vec<&ModuleBranch>)> = vec![(Id::TRUE, Vec::new())];
         for parts in &parties_parts {
             let mut longer = Vec::new();
             for ((guard, chosen), part) in
@@ -63,7 +67,12 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn branches(&mut self, choice: &'a Choice, guard: Id, discrete: bool) -> Outcome<Vec<Part>> {
+    fn branches(
+        &mut self,
+        choice: &'a Choice,
+        guard: Id,
+        discrete: bool,
+    ) -> Outcome<Vec<ModuleBranch>> {
         let before = self.builder.model.requirements.len();
         let rates = all(choice.branches.iter().map(|branch| self.number(&branch.weight)))?;
         if discrete {
@@ -103,12 +112,12 @@ impl<'a> Lowerer<'a> {
                     rate: branch.weight.site,
                 },
             };
-            Ok(Part { command, requirements: first..self.builder.model.requirements.len() })
+            Ok(ModuleBranch { command, requirements: first..self.builder.model.requirements.len() })
         };
         all(choice.branches.iter().zip(rates).zip(1..).map(part))
     }
 
-    fn join(&mut self, first: &Choice, guard: Id, parts: &[&Part]) -> Outcome<()> {
+    fn join(&mut self, first: &Choice, guard: Id, parts: &[&ModuleBranch]) -> Outcome<()> {
         let names: Vec<&str> = parts.iter().map(|part| part.command.name.as_str()).collect();
         let name = first.action.as_ref().map_or(String::new(), |action| format!("[{action}] "))
             + &names.join(" & ");
@@ -122,7 +131,7 @@ impl<'a> Lowerer<'a> {
             origin,
         };
         let model = &mut self.builder.model;
-        for Part { command: part, requirements } in parts {
+        for ModuleBranch { command: part, requirements } in parts {
             command.rate = model.graph.multiply(command.rate, part.rate);
             command.updates.extend(part.updates.iter().copied());
             for requirement in &mut model.requirements[requirements.clone()] {
