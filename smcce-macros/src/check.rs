@@ -76,7 +76,8 @@ fn commands(model: &Model, diagnostics: &mut Diagnostics) {
 
 /// Thinning needs bounds over a span of time, and those of a Rust function are not known.
 fn unbounded(model: &Model, diagnostics: &mut Diagnostics) {
-    let (graph, mut walker) = (&model.graph, Walker::default());
+    let graph = &model.graph;
+    let mut walker = Walker::default();
     let commands = model.commands.iter();
     let roots = commands.flat_map(|c| [(c.guard, c.origin.guard), (c.rate, c.origin.rate)]);
     let triggers =
@@ -95,7 +96,8 @@ fn unbounded(model: &Model, diagnostics: &mut Diagnostics) {
 }
 
 fn may_change(model: &Model, facts: &Facts, variable: usize, value: Id) -> bool {
-    let (old, new) = (facts.range(model.states[variable]), facts.range(value));
+    let old = facts.range(model.states[variable]);
+    let new = facts.range(value);
     !(old == new && old.low == old.high)
 }
 

@@ -42,7 +42,8 @@ pub fn expand(input: TokenStream) -> TokenStream {
 }
 
 pub fn generate(inputs: &[Input], files: &mut dyn Files) -> Result<TokenStream, Vec<String>> {
-    let (root, mut diagnostics) = (quote!(::smcce), Diagnostics::standalone());
+    let root = quote!(::smcce);
+    let mut diagnostics = Diagnostics::standalone();
     let texts =
         |diagnostics: &Diagnostics| diagnostics.messages().into_iter().map(|m| m.1).collect();
     let (source, groups) =
@@ -118,7 +119,8 @@ fn read(
     let ranges = import::add(&mut source, dialect, root, &model, &query_files, diagnostics)?;
     let mut groups = Vec::new();
     for ((input, file), range) in queries.iter().zip(ranges) {
-        let (is_file, properties) = (input.role == "properties", &mut source.properties[range]);
+        let is_file = input.role == "properties";
+        let properties = &mut source.properties[range];
         match properties {
             [] if !is_file => return Err(diagnostics.error_in(file, 0..0, "this asks nothing")),
             [only] if !is_file => only.name.text.clone_from(&input.name),
@@ -159,6 +161,11 @@ fn name_model(source: &mut Source, file: &File) {
         None => (stem.replace(char::is_control, " "), String::new(), false),
     };
     let name = Name { text, ident: Ident::new("Model", Span::call_site()), site: file.site };
-    let (attributes, visibility) = Default::default();
-    source.header = Some(Header { doc, attributes, visibility, name, discrete });
+    source.header = Some(Header {
+        doc,
+        attributes: Default::default(),
+        visibility: Default::default(),
+        name,
+        discrete,
+    });
 }

@@ -19,7 +19,8 @@ const PATH_STEPS: usize = 10_000;
 const MOST_STEPS: u64 = 1_000_000;
 
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
-    let (formulas, texts) = (context.definition.properties, strings(options, "properties"));
+    let formulas = context.definition.properties;
+    let texts = strings(options, "properties");
     context.settings.only("bench").map_err(Failure::Call)?;
     let plain =
         formulas.iter().any(|formula| formula.arguments.is_empty() && formula.refusal.is_none());
@@ -28,12 +29,13 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
         false => context.calls(&texts),
     };
     let call = calls.map_err(Failure::Call)?.into_iter().flatten().next();
-    let (name, threads) = (call.as_ref().map(|call| context.name(call)), context.threads());
+    let name = call.as_ref().map(|call| context.name(call));
+    let threads = context.threads();
     let measured =
         measure(context, options, call.as_ref()).map_err(|error| Failure::Run(name.clone(), error));
     let ([paths, steps], seconds) = measured?;
-    let (level, [path_rate, step_rate]) =
-        (VectorLevel::best(), [paths, steps].map(|count| count as f64 / seconds));
+    let level = VectorLevel::best();
+    let [path_rate, step_rate] = [paths, steps].map(|count| count as f64 / seconds);
     let text = match context.output.json {
         true => json!({
             "property": name,

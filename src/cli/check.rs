@@ -51,7 +51,8 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
         },
     };
     let mut files = Files::open(context, options)?;
-    let (status, left) = (Status::Success, calls().count());
+    let status = Status::Success;
+    let left = calls().count();
     let status = Run { context, options, files: &mut files, layout, status, left }.all(&sweeps);
     // Whatever ended the run, the results so far are kept.
     files.save(context).and(status)
@@ -74,7 +75,8 @@ impl Run<'_, '_> {
                     return Ok(self.status);
                 }
                 let status = self.answer(call, &mut sweep, &bar).or_else(Failure::pass_over)?;
-                (self.status, self.left) = (self.status.and(status), self.left - 1);
+                self.status = self.status.and(status);
+                self.left -= 1;
                 if self.context.interrupted() && self.left > 0 {
                     warn(format_args!("interrupted with {} properties left", self.left));
                     return Ok(self.status.and(Status::Untrusted));
@@ -86,7 +88,8 @@ impl Run<'_, '_> {
 
     /// The check for one of a sweep's `points`. Only the last gets a witness for the report.
     fn check(&self, call: &Call, index: usize, points: usize) -> Check {
-        let (options, check) = (self.options, self.context.check(call, self.options));
+        let options = self.options;
+        let check = self.context.check(call, self.options);
         let check = with(check, value(options, "rel-error"), Check::relative_error);
         let check = with(check, value(options, "abs-error"), Check::absolute_error);
         let check = with(check, value(options, "paths"), Check::paths);
@@ -98,7 +101,8 @@ impl Run<'_, '_> {
     }
 
     fn answer(&mut self, call: &Call, sweep: &mut Sweep, bar: &Bar) -> Result<Status, Failure> {
-        let (label, context) = (self.context.label(call), &mut *self.context);
+        let label = self.context.label(call);
+        let context = &mut *self.context;
         if context.definition.properties[call.index].claim.is_some() {
             let hypothesis = context.check(call, self.options).hypothesis();
             let hypothesis =

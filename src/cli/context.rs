@@ -100,8 +100,8 @@ impl<'t> Context<'t> {
 
     /// A check with the options that `check` and `test` share.
     pub fn check(&self, call: &Call, options: &ArgMatches) -> Check {
-        let (parameters, arguments) =
-            (self.settings.points[call.point].clone(), call.arguments.clone());
+        let parameters = self.settings.points[call.point].clone();
+        let arguments = call.arguments.clone();
         let check = __private::check(self.definition, parameters, call.index, arguments);
         let check = with(check, self.seed, Check::seed);
         let check = with(check, self.threads, Check::threads);

@@ -10,8 +10,8 @@ use super::status::{Failure, Status};
 
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
     context.settings.require(|_| true).map_err(Failure::Call)?;
-    let (definition, parameters) =
-        (context.definition, context.settings.only("describe").map_err(Failure::Call)?);
+    let definition = context.definition;
+    let parameters = context.settings.only("describe").map_err(Failure::Call)?;
     let constants = (definition.constants)(parameters, usize::MAX, &[]);
     let text = match context.output.json {
         json if options.get_flag("prism") => {

@@ -64,7 +64,8 @@ impl Files {
         let saved = |alike: &dyn Fn(&TiltRecord) -> bool| {
             self.loaded.iter().rfind(|tilt| alike(TiltRecord::of(tilt)))
         };
-        let (name, formula) = (context.name(call), &context.definition.properties[call.index]);
+        let name = context.name(call);
+        let formula = &context.definition.properties[call.index];
         let here = |record: &TiltRecord| {
             record.parameters.iter().map(|own| &own.1).eq(&context.settings.points[call.point])
         };

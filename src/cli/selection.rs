@@ -12,7 +12,8 @@ impl Context<'_> {
     /// The words, with each property file replaced by the names of its properties that are
     /// `wanted`. If other words pick properties by name, a file adds none. With no words, all are chosen.
     pub fn chosen(&self, words: &[String], wanted: impl Fn(&Formula) -> bool) -> Vec<String> {
-        let (formulas, groups) = (self.definition.properties, self.groups());
+        let formulas = self.definition.properties;
+        let groups = self.groups();
         let group = |word: &str| groups.iter().find(|group| group.word == word);
         let is_name = |word: &String| group(word).or(group(claimed(word))).is_none();
         let usable = |formula: &&Formula| {

@@ -62,7 +62,8 @@ impl Settings {
             needed.map(|constant| constant.parameter).filter(|&index| !self.has_value(index));
         let names: Vec<&str> = missing.map(|index| self.inputs[index].name).collect();
         let advice: Vec<String> = names.iter().map(|name| format!("--set {name}=VALUE")).collect();
-        let (listed, advice) = (names.join("`, `"), advice.join(" "));
+        let listed = names.join("`, `");
+        let advice = advice.join(" ");
         match names.len() {
             0 => Ok(()),
             1 => Err(format!("the constant `{listed}` has no value; add `{advice}`")),

@@ -69,7 +69,8 @@ impl Sheet {
         calls: impl Iterator<Item = &'c Call>,
         sensitivity: bool,
     ) -> Sheet {
-        let (mut arguments, mut claims) = (Vec::new(), false);
+        let mut arguments = Vec::new();
+        let mut claims = false;
         for formula in calls.map(|call| &context.definition.properties[call.index]) {
             claims |= formula.claim.is_some();
             for Input { name, .. } in formula.arguments {
@@ -145,7 +146,8 @@ impl Sheet {
     }
 
     fn question(&self, context: &Context<'_>, call: &Call) -> impl Iterator<Item = String> {
-        let (definition, settings) = (context.definition, &context.settings);
+        let definition = context.definition;
+        let settings = &context.settings;
         let given = settings
             .given
             .iter()

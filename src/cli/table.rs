@@ -45,7 +45,8 @@ pub fn head(first: &Estimate, width: usize) -> String {
 pub fn row(label: &str, estimate: &Estimate, width: usize) -> String {
     let [value, low, high] = show_estimate(estimate);
     let value = if crate::report::saw_no_hits(estimate) { "no hits" } else { &value };
-    let (interval, seconds) = (format!("[{low}, {high}]"), format!("{:.2}", estimate.seconds));
+    let interval = format!("[{low}, {high}]");
+    let seconds = format!("{:.2}", estimate.seconds);
     let paths = (estimate.paths + estimate.training_paths).to_string();
     let remark = match (estimate.proved, estimate.trusted) {
         (true, _) => "proved",

@@ -53,7 +53,8 @@ impl Chart {
         let key = |((name, _), RGBColor(r, g, b)): (&(String, _), _)| {
             format!("<span><i style=\"background:rgb({r},{g},{b})\"></i>{}</span>", text(name))
         };
-        let (title, legend) = (text(&self.title), named.map(key).collect::<String>());
+        let title = text(&self.title);
+        let legend = named.map(key).collect::<String>();
         let svg = svg.replacen(" xmlns=\"http://www.w3.org/2000/svg\"", " role=\"img\"", 1);
         format!(
             "<figure><figcaption>{title}</figcaption>{svg}<div class=\"legend\">{legend}</div>{}</figure>\n",
@@ -65,8 +66,10 @@ impl Chart {
         let points = || self.series.iter().flat_map(|(_, points)| points);
         let heights =
             points().map(|p| p.1).chain(self.bars.iter().flat_map(|bar| [bar[1], bar[2]]));
-        let (across, up) = (range(points().map(|p| p.0)), range(heights));
-        let (width, rise) = (across.end - across.start, up.end - up.start);
+        let across = range(points().map(|p| p.0));
+        let up = range(heights);
+        let width = across.end - across.start;
+        let rise = up.end - up.start;
         let whole = [
             self.dotted && points().all(|p| p.0.fract() == 0.0),
             !self.logarithmic[1] && points().all(|p| p.1.fract() == 0.0),

@@ -53,8 +53,15 @@ impl Report {
     }
 
     pub(crate) fn of(definition: &'static Definition, parameters: Vec<f64>) -> Report {
-        let (estimates, swept, decisions, unset) = Default::default();
-        Report { definition, parameters, estimates, swept, decisions, unset, command_line: None }
+        Report {
+            definition,
+            parameters,
+            estimates: Default::default(),
+            swept: Default::default(),
+            decisions: Default::default(),
+            unset: Default::default(),
+            command_line: None,
+        }
     }
 
     /// Adds an estimate. Several of one property make a sweep, of which one witness is drawn.
@@ -123,7 +130,8 @@ fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (title, style) = (html::text(self.definition.name), include_str!("style.css"));
+        let title = html::text(self.definition.name);
+        let style = include_str!("style.css");
         writeln!(
             f,
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

@@ -38,7 +38,7 @@ pub fn body(report: &Report) -> String {
 }
 
 /// The one estimate of a property that the page goes into: the last that has most to show.
-fn telling<'r>(report: &'r Report, formula: &'r Formula) -> Option<&'r Estimate> {
+fn most_detailed<'r>(report: &'r Report, formula: &'r Formula) -> Option<&'r Estimate> {
     report.estimates_of(formula).max_by_key(|estimate| !estimate.witnesses.is_empty())
 }
 
@@ -139,6 +139,7 @@ fn repetition(report: &Report) -> String {
         report.estimates.iter().map(|e| e.seed).chain(report.decisions.iter().map(|d| d.1.seed));
     let mut seeds: Vec<String> = seeds.map(|seed| seed.to_string()).collect();
     seeds.dedup();
-    let (version, seeds) = (env!("CARGO_PKG_VERSION"), seeds.join(", "));
+    let version = env!("CARGO_PKG_VERSION");
+    let seeds = seeds.join(", ");
     part + &note(&format!("smcce {version}, seed {seeds}. Threads and hardware change no bit."))
 }

@@ -62,8 +62,8 @@ fn chart(report: &Report, formula: &Formula) -> Option<String> {
             continue;
         }
         chart.series.extend((line == chart.series.len()).then_some((name, Vec::new())));
-        let (x, (y, [low, high])) =
-            (if geometric { place[across].log10() } else { place[across] }, height(estimate));
+        let x = if geometric { place[across].log10() } else { place[across] };
+        let (y, [low, high]) = height(estimate);
         chart.series[line].1.push((x, y));
         chart.bars.push([x, low, high]);
     }
@@ -76,7 +76,8 @@ fn chart(report: &Report, formula: &Formula) -> Option<String> {
 
 /// Whether some sorted values lie more evenly by their ratios than by their differences.
 fn is_geometric(values: &[f64]) -> bool {
-    let (least, middle, most) =
-        (values[0], values[(values.len() - 1) / 2], values[values.len() - 1]);
+    let least = values[0];
+    let middle = values[(values.len() - 1) / 2];
+    let most = values[values.len() - 1];
     least > 0.0 && most >= WIDE * least && middle < most / 4.0
 }

@@ -8,7 +8,9 @@ const MOST_POINTS: usize = 600;
 
 /// The events of a path at an even stride, and its last one.
 pub fn thinned(events: impl Iterator<Item = Event>) -> Vec<Event> {
-    let (mut kept, mut stride, mut last) = (Vec::new(), 1, None);
+    let mut kept = Vec::new();
+    let mut stride = 1;
+    let mut last = None;
     for (index, event) in events.enumerate() {
         if index % stride != 0 {
             last = Some(event);
@@ -17,7 +19,8 @@ pub fn thinned(events: impl Iterator<Item = Event>) -> Vec<Event> {
         kept.push(event);
         last = None;
         if kept.len() > MOST_POINTS {
-            (kept, stride) = (kept.into_iter().step_by(2).collect(), 2 * stride);
+            kept = kept.into_iter().step_by(2).collect();
+            stride *= 2;
         }
     }
     kept.extend(last);

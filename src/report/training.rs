@@ -24,8 +24,9 @@ fn rounds(estimate: &Estimate) -> String {
         (1..).map(f64::from).zip(estimate.rounds.iter().map(figure)).collect()
     };
     let chart = |title: &'static str, remark: &'static str, logarithmic, series| {
-        let (title, across, logarithmic) =
-            (title.to_owned(), "round".to_owned(), [false, logarithmic]);
+        let title = title.to_owned();
+        let across = "round".to_owned();
+        let logarithmic = [false, logarithmic];
         Chart { title, remark, across, logarithmic, dotted: true, series, bars: Vec::new() }
             .figure()
     };

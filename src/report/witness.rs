@@ -23,7 +23,8 @@ pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> Strin
         let variables = trace::most_variable(&path, &watched(report, formula));
         return charts(&trace::chart("A typical path", "time", &path, &variables));
     };
-    let (whole, watched) = (trace::thinned(witness.events()), watched(report, formula));
+    let whole = trace::thinned(witness.events());
+    let watched = watched(report, formula);
     let end = whole.last().map_or(0.0, |event| event.time);
     let first = onset(witness, &watched);
     let mut stretch = trace::thinned(witness.events().skip(first));
@@ -130,8 +131,8 @@ fn typical(report: &Report, estimate: &Estimate, beside: Option<(f64, &Witness)>
     let parameters =
         (0..report.parameters.len()).map(|index| report.value(estimate, index)).collect();
     let until = beside.map_or(f64::INFINITY, |(end, _)| end);
-    let (events, mut steps) =
-        (simulation(report.definition, parameters, until).seed(estimate.seed).events(), 0);
+    let events = simulation(report.definition, parameters, until).seed(estimate.seed).events();
+    let mut steps = 0;
     let events = events.into_iter().flatten().map_while(Result::ok).take(most);
     let path = trace::thinned(events.inspect(|_| steps += 1));
     if beside.is_some() && steps < most { extended_to(path, until) } else { path }

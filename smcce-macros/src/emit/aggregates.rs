@@ -83,7 +83,8 @@ impl Splitter<'_> {
 
     /// The operands of a nest of `op` that read the state.
     fn parts(&mut self, op: Op, root: Id) -> Option<Vec<Id>> {
-        let (mut parts, mut pending) = (BTreeSet::new(), vec![root]);
+        let mut parts = BTreeSet::new();
+        let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             self.spend()?;
             if self.graph[id].op == op {
@@ -124,7 +125,8 @@ impl Splitter<'_> {
 
     /// `pending` holds numbers, each after the fixed factor that multiplies it.
     fn sum(&mut self, mut pending: Vec<(Id, Id)>) -> Option<()> {
-        let (mut terms, mut counted) = (Vec::new(), Vec::new());
+        let mut terms = Vec::new();
+        let mut counted = Vec::new();
         while let Some((factor, id)) = pending.pop() {
             self.spend()?;
             let graph = &mut *self.graph;
@@ -165,7 +167,8 @@ fn split(model: &mut Model, atoms: &[Id], distance: Option<Id>) -> Vec<Aggregate
     let done = atoms.iter().try_for_each(|&atom| splitter.condition(atom)).and_then(|()| {
         distance.map_or(Some(()), |distance| splitter.sum(vec![(Id::ONE, distance)]))
     });
-    let (mut found, mut walker) = (splitter.found, Walker::default());
+    let mut found = splitter.found;
+    let mut walker = Walker::default();
     let small = found.iter().flat_map(|aggregate| &aggregate.terms).all(|&term| {
         walker.reads(&model.graph, &[term]);
         walker.visited < 4 * FUEL
@@ -184,14 +187,16 @@ fn split(model: &mut Model, atoms: &[Id], distance: Option<Id>) -> Vec<Aggregate
 /// A number for each variable, which is the same for those that are in the same sums that commands
 /// read. It is zero for one that is in none.
 pub fn pools(model: &Model) -> Vec<usize> {
-    let (graph, mut pools) = (&model.graph, vec![0; model.variables.len()]);
+    let graph = &model.graph;
+    let mut pools = vec![0; model.variables.len()];
     let roots: Vec<Id> =
         model.commands.iter().flat_map(|command| [command.guard, command.rate]).collect();
     let reached = Walker::default().reach(graph, &roots, |node| node.level == Level::State);
     let users = reached.iter().filter(|&&id| graph[id].op != Op::Add);
     let operands = users.flat_map(|&id| &graph[id].operands).chain(&roots).copied();
     let sums: BTreeSet<Id> = operands.filter(|&id| graph[id].op == Op::Add).collect();
-    let (mut walker, mut count) = (Walker::default(), 0);
+    let mut walker = Walker::default();
+    let mut count = 0;
     for sum in sums {
         let added = walker.reach(graph, &[sum], |node| node.op == Op::Add).into_iter();
         let variable = |id: Id| match (graph[id].op, &graph[id].operands[..]) {
@@ -204,7 +209,10 @@ pub fn pools(model: &Model) -> Vec<usize> {
             .collect();
         let mut split = HashMap::new();
         for &member in members.iter().filter(|_| members.len() > 1 && walker.visited < 4 * FUEL) {
-            pools[member] = *split.entry(pools[member]).or_insert_with(|| (count += 1, count).1);
+            pools[member] = *split.entry(pools[member]).or_insert_with(|| {
+                count += 1;
+                count
+            });
         }
     }
     pools
@@ -224,7 +232,9 @@ pub fn code(
     monitors: &[Monitor],
     constants: &mut Constants,
 ) -> (Vec<TokenStream>, TokenStream) {
-    let (mut shapes, mut lists, mut multiples) = (Shapes::default(), Vec::new(), Vec::new());
+    let mut shapes = Shapes::default();
+    let mut lists = Vec::new();
+    let mut multiples = Vec::new();
     let variables: BTreeSet<Id> =
         model.states.iter().map(|&id| model.graph.as_number(id)).collect();
     for (property, monitor) in monitors.iter().enumerate() {
@@ -241,11 +251,14 @@ pub fn code(
         lists.push(quote!(&[#(#list),*]));
     }
     let terms = shapes.terms.iter().zip(&shapes.reads).map(|([shape, start], reads)| {
-        let (shape, start, reads) = (index(*shape), index(*start), reads.iter().map(|&v| index(v)));
+        let shape = index(*shape);
+        let start = index(*start);
+        let reads = reads.iter().map(|&v| index(v));
         quote!((#shape, #start, &[#(#reads),*]))
     });
-    let (slots, scalar, evaluator) =
-        (shapes.slots.iter().map(|&slot| index(slot)), scalar(), shapes.evaluator());
+    let slots = shapes.slots.iter().map(|&slot| index(slot));
+    let scalar = scalar();
+    let evaluator = shapes.evaluator();
     let code = quote! {
         fn __term(__shape: ::core::primitive::u32, __slots: &[::core::primitive::u32], __constants: &[__F], __values: &[__F]) -> __F {
             #scalar

@@ -134,7 +134,8 @@ fn property(root: &TokenStream, position: usize, property: &Property, stub: bool
     });
     let passed = property.arguments.iter().filter(|_| !stub);
     let floats = passed.map(|argument| to_float(&argument.ident.to_token_stream(), argument.ty));
-    let (name, position) = (&property.ident, index(position));
+    let name = &property.ident;
+    let position = index(position);
     quote! {
         #doc
         #[must_use]

@@ -13,7 +13,9 @@ pub fn balanced(graph: &mut Graph, roots: &[Id]) -> Vec<Id> {
     // A chain of one operator stays a flat list of operands while its only user may extend it.
     let mut chains = HashMap::<Id, Vec<Id>>::new();
     for id in reached {
-        let (op, ty, operands) = (graph[id].op, graph[id].ty, graph[id].operands.clone());
+        let op = graph[id].op;
+        let ty = graph[id].ty;
+        let operands = graph[id].operands.clone();
         let regroups =
             matches!(op, Op::Add | Op::Min | Op::Max | Op::And | Op::Or) && is_exact(graph, id);
         let mut parts = Vec::new();

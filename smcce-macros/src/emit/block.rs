@@ -53,8 +53,13 @@ pub struct Block<'a> {
 impl<'a> Block<'a> {
     /// `roots` are the expressions that [`Block::value`] will be asked for, as often as it will.
     pub fn new(graph: &'a Graph, constants: Option<&'a mut Constants>, roots: &[Id]) -> Self {
-        let (uses, written, statements) = Default::default();
-        let mut block = Block { graph, constants, uses, written, statements };
+        let mut block = Block {
+            graph,
+            constants,
+            uses: Default::default(),
+            written: Default::default(),
+            statements: Default::default(),
+        };
         let hoists = block.constants.is_some();
         let reached =
             Walker::default().reach(graph, roots, |node| !hoists || node.level == Level::State);

@@ -46,7 +46,8 @@ pub fn code<'r>(
         return packer.rows(&quote!(__smcce::Command));
     }
     let commands = commands.into_iter().map(|(command, Footprint { reads, writes })| {
-        let (name, reads) = (&command.name, indices(reads.iter().copied()));
+        let name = &command.name;
+        let reads = indices(reads.iter().copied());
         let writes = writes.iter().map(|&(variable, increment)| {
             let increment = option(increment.map(float));
             quote!((#variable, #increment))
@@ -58,8 +59,8 @@ pub fn code<'r>(
 
 /// Adds what the events that a command may set off read and write.
 fn add_events(model: &Model, schedule: &Schedule, footprints: &mut [Footprint]) {
-    let (mut walker, triggered) =
-        (Walker::default(), model.events.iter().filter(|e| e.trigger().is_some()));
+    let mut walker = Walker::default();
+    let triggered = model.events.iter().filter(|e| e.trigger().is_some());
     let conditions: Vec<Id> =
         model.events.iter().filter_map(|e| Some(e.trigger()?.condition)).collect();
     let watched = walker.reads(&model.graph, &conditions);

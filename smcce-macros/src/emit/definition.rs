@@ -56,7 +56,8 @@ pub fn code(
     let Header { name, doc, discrete, .. } = header;
     let Findings { written, reads, monitors, rates, schedule } = findings;
     let AsWritten { listing, export, uses, mut factors } = written;
-    let (name, thinned) = (&name.text, schedule.map_or(&[][..], |schedule| &schedule.thinned));
+    let name = &name.text;
+    let thinned = schedule.map_or(&[][..], |schedule| &schedule.thinned);
     for (hidden, original) in (reads.len()..).zip(thinned) {
         let place = factors.binary_search_by_key(original, |factor| factor.0);
         factors.extend(place.map(|place| (hidden, factors[place].1)));
@@ -117,9 +118,11 @@ fn export(model: &Model, discrete: bool, constants: &mut Constants) -> TokenStre
 }
 
 fn variables(model: &mut Model, constants: &mut Constants) -> Vec<TokenStream> {
-    let (pools, graph) = (super::aggregates::pools(model), &mut model.graph);
+    let pools = super::aggregates::pools(model);
+    let graph = &mut model.graph;
     let describe = model.variables.iter().zip(pools).map(|(variable, pool)| {
-        let (name, boolean) = (&variable.name, graph[variable.initial].ty == Type::Boolean);
+        let name = &variable.name;
+        let boolean = graph[variable.initial].ty == Type::Boolean;
         let initial = constants.slot(variable.initial);
         let real = graph[variable.initial].ty == Type::Real;
         let range = match (boolean, real) {

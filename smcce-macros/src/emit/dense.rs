@@ -22,7 +22,8 @@ pub fn code(
     let signs_proved = plan.signs.is_some();
     let rates = rates(&mut model.graph, plan, constants);
     let update = update::plan(model);
-    let (ranges_proved, in_place) = (update.escaped == Id::FALSE, update.in_place(&model.graph));
+    let ranges_proved = update.escaped == Id::FALSE;
+    let in_place = update.in_place(&model.graph);
     let broken = model.requirements.iter().map(|requirement| requirement.broken);
     let roots = readings.roots().into_iter().chain(plan.values.iter().copied()).chain(broken);
     let unread = update.unread(&model.graph, roots.chain([plan.looping]).collect());
@@ -127,7 +128,8 @@ fn rates(graph: &mut Graph, plan: &Rates, constants: &mut Constants) -> TokenStr
         let rate = block.value(rate);
         block.push(quote!(__rates.put(#command, #rate);));
     }
-    let (looping, violated) = (block.value(plan.looping), block.value(violated));
+    let looping = block.value(plan.looping);
+    let violated = block.value(violated);
     block.finish(&quote!(__smcce::Outlook { looping: #looping, violated: #violated }))
 }
 

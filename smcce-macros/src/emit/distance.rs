@@ -11,10 +11,12 @@ const OUT_OF_REACH: f64 = 1_048_576.0;
 
 /// The sum of `2^i` over the atoms `i` that hold.
 pub fn valuation(graph: &mut Graph, atoms: &[Id]) -> Id {
-    let (mut sum, mut weight) = (Id::ZERO, 1.0);
+    let mut sum = Id::ZERO;
+    let mut weight = 1.0;
     for &atom in atoms {
         let term = graph.integer(weight);
-        (sum, weight) = (graph.add_where(sum, atom, term), 2.0 * weight);
+        sum = graph.add_where(sum, atom, term);
+        weight *= 2.0;
     }
     sum
 }

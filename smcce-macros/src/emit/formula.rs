@@ -18,19 +18,23 @@ pub struct Formulas<'a> {
 
 impl Formulas<'_> {
     pub fn code(&self, index: usize, constants: &mut Constants) -> TokenStream {
-        let (property, monitor) = (&self.model.properties[index], &self.monitors[index]);
+        let property = &self.model.properties[index];
+        let monitor = &self.monitors[index];
         let Property { name, text, .. } = property;
-        let (doc, refusal) = (&property.doc.text, option(property.refusal.as_ref()));
+        let doc = &property.doc.text;
+        let refusal = option(property.refusal.as_ref());
         let claim = option(property.claim.map(|Claim { above, strict, threshold }| {
             let threshold = constants.slot(threshold);
             quote!(__smcce::Claim { above: #above, strict: #strict, threshold: #threshold })
         }));
         let arguments =
             property.arguments.iter().map(|argument| input(&argument.name, "", argument.ty));
-        let (graph, mut walker) = (&self.model.graph, Walker::default());
+        let graph = &self.model.graph;
+        let mut walker = Walker::default();
         let atoms =
             monitor.atoms.iter().map(|&atom| indices(walker.reads(graph, &[Id(atom)]).into_iter()));
-        let (aggregates, has_distance) = (&self.aggregates[index], property.distance.is_some());
+        let aggregates = &self.aggregates[index];
+        let has_distance = property.distance.is_some();
         let quantity = option(property.quantity.as_ref().map(|own| self.quantity(own, constants)));
         let map = option(property.map.map(|map| {
             let slots = map.map(|id| constants.slot(id));
@@ -67,10 +71,13 @@ impl Formulas<'_> {
 
     fn quantity(&self, quantity: &Quantity, constants: &mut Constants) -> TokenStream {
         let measure = match quantity.measure {
-            Measure::Mean(time) | Measure::Total(time) => {
-                let (time, total) =
-                    (constants.slot(time), quantity.measure == Measure::Total(time));
-                if total { quote!(Total(#time)) } else { quote!(Mean(#time)) }
+            Measure::Mean(time) => {
+                let time = constants.slot(time);
+                quote!(Mean(#time))
+            }
+            Measure::Total(time) => {
+                let time = constants.slot(time);
+                quote!(Total(#time))
             }
             Measure::Until(_) => quote!(Until),
             Measure::LongRun => quote!(LongRun),
@@ -79,11 +86,12 @@ impl Formulas<'_> {
             let [low, high] = ends.map(|end| constants.slot(end));
             quote!([#low, #high])
         };
-        let (range, first_part) = (ends(&quantity.range), quantity.parts.start);
+        let range = ends(&quantity.range);
+        let first_part = quantity.parts.start;
         let terms: Vec<_> = quantity.terms.iter().map(ends).collect();
         let is_share = quantity.condition.is_some() && quantity.measure == Measure::LongRun;
-        let (variables, reads_time) =
-            (indices(quantity.variables.iter().copied()), quantity.reads_time);
+        let variables = indices(quantity.variables.iter().copied());
+        let reads_time = quantity.reads_time;
         let parts = quantity.parts.clone().map(|part| self.code(part, constants));
         quote! {
             __smcce::Quantity {
@@ -122,8 +130,10 @@ fn timer(timer: &Timer, constants: &mut Constants) -> TokenStream {
     };
     let (from, to) = (option(timer.from.map(&mut edge)), option(timer.to.map(&mut edge)));
     let hold = option(timer.hold.as_ref().map(|hold| {
-        let (trigger, keep, clock, duration) =
-            (hold.trigger, hold.keep, clock(hold.steps), edge(hold.duration));
+        let trigger = hold.trigger;
+        let keep = hold.keep;
+        let clock = clock(hold.steps);
+        let duration = edge(hold.duration);
         quote!(__smcce::Hold { trigger: #trigger, keep: #keep, clock: #clock, duration: #duration })
     }));
     let clock = clock(timer.steps);

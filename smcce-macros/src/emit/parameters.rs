@@ -19,7 +19,8 @@ fn beneath(graph: &Graph, roots: &[Id], except: &HashSet<Id>) -> BTreeSet<usize>
 /// The operations under some roots that have no operands.
 fn leaves(graph: &Graph, roots: &[Id], except: &HashSet<Id>) -> Vec<Op> {
     let mut seen = except.clone();
-    let (mut pending, mut found) = (roots.to_vec(), Vec::new());
+    let mut pending = roots.to_vec();
+    let mut found = Vec::new();
     while let Some(id) = pending.pop() {
         if graph[id].level >= Level::Parameter && seen.insert(id) {
             pending.extend(&graph[id].operands);
@@ -70,7 +71,8 @@ pub fn timing(model: &Model, property: &Property, monitor: &Monitor) -> BTreeSet
 
 /// A rate's factor that does not read the state, and the others.
 fn factors(graph: &mut Graph, rate: Id, varying: &mut Vec<Id>) -> Id {
-    let (mut fixed, mut pending) = (Id::ONE, vec![(rate, false)]);
+    let mut fixed = Id::ONE;
+    let mut pending = vec![(rate, false)];
     while let Some((id, divides)) = pending.pop() {
         match (graph[id].op, &graph[id].operands[..]) {
             _ if graph[id].level < Level::Parameter => {}
@@ -88,7 +90,9 @@ fn factors(graph: &mut Graph, rate: Id, varying: &mut Vec<Id>) -> Id {
 /// The `uses` and the `factors` of a `Definition`.
 pub fn uses(model: &mut Model, constants: &mut Constants) -> (TokenStream, Vec<(usize, usize)>) {
     let Model { graph, commands, variables, parameters, events, .. } = model;
-    let (mut varying, mut timed, mut slots) = (Vec::new(), Vec::new(), Vec::new());
+    let mut varying = Vec::new();
+    let mut timed = Vec::new();
+    let mut slots = Vec::new();
     for (index, command) in commands.iter().enumerate().filter(|_| !parameters.is_empty()) {
         let reads_time = graph[command.rate].reads_time || graph[command.guard].reads_time;
         let fixed =

@@ -54,16 +54,19 @@ pub fn plan(model: &mut Model) -> Rates {
 
 /// The rate, in which a factor that is negative only by rounding is zero.
 fn without_residue(graph: &mut Graph, command: &Command) -> Id {
-    let (mut factors, mut changed) = (graph.flatten(Op::Multiply, command.rate), false);
+    let mut factors = graph.flatten(Op::Multiply, command.rate);
+    let mut changed = false;
     for factor in &mut factors {
         if !graph.is_integer(*factor)
             && Facts::given(graph, command.guard).range(*factor).low < 0.0
             && let Some(size) = size_of_terms(graph, *factor, RESIDUE_DEPTH)
         {
             let share = graph.real(-RESIDUE);
-            let (least, raised) = (graph.multiply(size, share), graph.max(Id::ZERO, *factor));
+            let least = graph.multiply(size, share);
+            let raised = graph.max(Id::ZERO, *factor);
             let truly = graph.less(*factor, least);
-            (*factor, changed) = (graph.select(truly, *factor, raised), true);
+            *factor = graph.select(truly, *factor, raised);
+            changed = true;
         }
     }
     if changed {
@@ -75,7 +78,8 @@ fn without_residue(graph: &mut Graph, command: &Command) -> Id {
 
 /// The size that an expression would have if its terms did not cancel. `None` if no real terms can.
 fn size_of_terms(graph: &mut Graph, id: Id, depth: usize) -> Option<Id> {
-    let (op, operands) = (graph[id].op, graph[id].operands.clone());
+    let op = graph[id].op;
+    let operands = graph[id].operands.clone();
     let ([.., a, b], 1..) = (&operands[..], depth) else { return None };
     let negates =
         |x: Id| graph[x].op == Op::Negate || graph.value(x).is_some_and(|value| value < 0.0);
@@ -102,7 +106,8 @@ fn size_of_terms(graph: &mut Graph, id: Id, depth: usize) -> Option<Id> {
 /// Gathers the factors that do not read the state into one, in the first `depth` levels of a sum or
 /// a quotient too. It changes the last bits, so it is done to rates and never inside a condition.
 fn regroup(graph: &mut Graph, id: Id, depth: usize) -> Id {
-    let (mut fixed, mut varying) = (Id::ONE, Id::ONE);
+    let mut fixed = Id::ONE;
+    let mut varying = Id::ONE;
     for factor in graph.flatten(Op::Multiply, id) {
         if graph.is_fixed(factor) {
             fixed = graph.multiply(fixed, factor);

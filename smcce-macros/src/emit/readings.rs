@@ -23,7 +23,8 @@ pub struct Readings {
 
 impl Readings {
     pub fn new(model: &mut Model, monitors: &[Monitor], unsettled: Id) -> Readings {
-        let (mut valuations, mut distances) = (Vec::new(), Vec::new());
+        let mut valuations = Vec::new();
+        let mut distances = Vec::new();
         for (property, monitor) in model.properties.iter().zip(monitors) {
             let atoms: Vec<Id> = monitor.atoms.iter().map(|&atom| Id(atom)).collect();
             valuations.push(distance::valuation(&mut model.graph, &atoms));
@@ -58,7 +59,9 @@ impl Readings {
     pub fn with_stored(&self, graph: &mut Graph, places: &HashMap<Id, usize>) -> Readings {
         let mut new = HashMap::new();
         for id in Walker::default().reach(graph, &self.roots(), |node| node.level == Level::State) {
-            let (op, ty, old) = (graph[id].op, graph[id].ty, graph[id].operands.clone());
+            let op = graph[id].op;
+            let ty = graph[id].ty;
+            let old = graph[id].operands.clone();
             if let Some(&place) = places.get(&id) {
                 new.insert(id, graph.input(Op::Variable(place), ty));
             } else if old.iter().any(|operand| new.contains_key(operand)) {
@@ -73,7 +76,8 @@ impl Readings {
 
     /// A `Readings` of `smcce_core`.
     pub fn scalar_code(&self, graph: &Graph, constants: &mut Constants) -> TokenStream {
-        let (scalar, [valuation, distance, reward]) = (scalar(), self.code(graph, constants));
+        let scalar = scalar();
+        let [valuation, distance, reward] = self.code(graph, constants);
         quote! {
             __smcce::Readings {
                 valuation: |__property, __constants, __state| { #scalar #valuation },

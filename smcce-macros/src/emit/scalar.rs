@@ -33,7 +33,8 @@ pub fn first_violation(
             }
         });
     }
-    let (scalar, body) = (scalar(), block.finish(&quote!(::core::option::Option::None)));
+    let scalar = scalar();
+    let body = block.finish(&quote!(::core::option::Option::None));
     quote!(#scalar #body)
 }
 
@@ -44,7 +45,8 @@ pub fn outputs(model: &Model, constants: &mut Constants) -> TokenStream {
         let value = block.value(root);
         block.push(quote!(__outputs.push(#value);));
     }
-    let (scalar, body) = (scalar(), block.finish(&TokenStream::new()));
+    let scalar = scalar();
+    let body = block.finish(&TokenStream::new());
     quote! {
         fn __compute_outputs(__constants: &[__F], __state: &[__F], __outputs: &mut ::std::vec::Vec<__F>) {
             #scalar
@@ -57,7 +59,8 @@ pub fn constants(model: &mut Model, constants: &Constants) -> TokenStream {
     let roots: Vec<Id> = constants.values.iter().map(|&id| model.graph.as_number(id)).collect();
     let mut block = Block::new(&model.graph, None, &roots);
     let values: Vec<_> = roots.iter().map(|&id| block.value(id)).collect();
-    let (count, scalar) = (values.len(), scalar());
+    let count = values.len();
+    let scalar = scalar();
     let body = block.finish(&quote!(::std::vec![#(#values),*]));
     quote! {
         const __CONSTANTS: __Index = #count;

@@ -44,10 +44,12 @@ fn fill(
     let roots: Vec<Id> = roots.map(|id| graph.as_number(id)).collect();
     let mut block = Block::new(graph, Some(constants), &roots);
     for (place, &root) in roots.iter().enumerate() {
-        let (place, value) = (index(place), block.value(root));
+        let place = index(place);
+        let value = block.value(root);
         block.push(quote!(__values[#place] = #value;));
     }
-    let (scalar, body) = (scalar(), block.finish(&TokenStream::new()));
+    let scalar = scalar();
+    let body = block.finish(&TokenStream::new());
     quote!(|__constants, __state, __values| { #scalar #body })
 }
 
@@ -62,14 +64,16 @@ fn event(graph: &mut Graph, event: &Event, constants: &mut Constants) -> TokenSt
             quote!(Every(#slot))
         }
         Timing::When(trigger) => {
-            let (at_start, fleeting, early_values) =
-                (trigger.at_start, trigger.fleeting, trigger.early_values);
+            let at_start = trigger.at_start;
+            let fleeting = trigger.fleeting;
+            let early_values = trigger.early_values;
             quote!(When { at_start: #at_start, fleeting: #fleeting, early_values: #early_values })
         }
     };
     let priority = event.trigger().and_then(|trigger| trigger.priority);
     let priority = option(priority.map(|id| fill(graph, [id].into_iter(), constants)));
-    let (name, writes) = (&event.name, indices(event.updates.iter().map(|update| update.0)));
+    let name = &event.name;
+    let writes = indices(event.updates.iter().map(|update| update.0));
     let values = fill(graph, event.updates.iter().map(|update| update.1), constants);
     let violation = first_violation(graph, &event.requirements, constants);
     quote! {

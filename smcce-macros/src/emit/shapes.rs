@@ -39,11 +39,14 @@ impl Shapes {
         stored: impl Fn(Id) -> Option<usize>,
         constants: &mut Constants,
     ) -> usize {
-        let (start, mut reads) = (self.slots.len(), Vec::new());
-        let (mut parts, mut places, mut pending) =
-            (Vec::new(), HashMap::new(), vec![(root, false)]);
+        let start = self.slots.len();
+        let mut reads = Vec::new();
+        let mut parts = Vec::new();
+        let mut places = HashMap::new();
+        let mut pending = vec![(root, false)];
         while let Some((id, ready)) = pending.pop() {
-            let (node, boolean) = (&graph[id], graph[id].ty == Type::Boolean);
+            let node = &graph[id];
+            let boolean = graph[id].ty == Type::Boolean;
             let value =
                 if let Op::Variable(variable) = node.op { Some(variable) } else { stored(id) };
             parts.push(if places.contains_key(&id) {
@@ -76,7 +79,8 @@ impl Shapes {
 
     /// The body of the function that evaluates any of the shapes.
     pub fn evaluator(&self) -> TokenStream {
-        let (shapes, arms) = ((0..self.arms.len()).map(index), &self.arms);
+        let shapes = (0..self.arms.len()).map(index);
+        let arms = &self.arms;
         quote! {
             match __shape {
                 #(#shapes => { #arms })*
@@ -87,7 +91,8 @@ impl Shapes {
 }
 
 fn code(parts: &[Part], boolean: bool) -> TokenStream {
-    let (name, mut slots) = (|place: usize| format_ident!("__v{place}"), 0);
+    let name = |place: usize| format_ident!("__v{place}");
+    let mut slots = 0;
     let mut read = |array: TokenStream, boolean: bool| {
         let slot = index(slots);
         slots += 1;
@@ -107,7 +112,8 @@ fn code(parts: &[Part], boolean: bool) -> TokenStream {
         quote!(let #name = #value;)
     };
     let statements: TokenStream = parts.iter().enumerate().map(statement).collect();
-    let (result, slots) = (name(parts.len() - 1), index(slots));
+    let result = name(parts.len() - 1);
+    let slots = index(slots);
     let result = if boolean { quote!(__F::from(#result)) } else { quote!(#result) };
     quote!(let __slots = &__slots[..#slots]; #statements #result)
 }

@@ -38,13 +38,15 @@ impl Sharing {
             reached
         };
         let roots = [commands, properties].concat();
-        let (reached, by_commands) = (reach(&roots), reach(commands).len());
+        let reached = reach(&roots);
+        let by_commands = reach(commands).len();
         let mut uses = HashMap::<Id, usize>::new();
         let operands = reached.iter().flat_map(|&id| &graph[id].operands);
         operands.chain(&roots).for_each(|&id| *uses.entry(id).or_default() += 1);
         let (sums, parts) = long_sums(graph, &reached, &uses);
 
-        let (mut sharing, mut aimed) = (Sharing::default(), HashSet::new());
+        let mut sharing = Sharing::default();
+        let mut aimed = HashSet::new();
         // The sizes of the expressions that are not kept.
         let mut sizes = HashMap::<Id, Size>::new();
         for (place, &id) in reached.iter().enumerate() {
@@ -84,12 +86,15 @@ fn long_sums(
     uses: &HashMap<Id, usize>,
 ) -> (HashSet<Id>, HashSet<Id>) {
     let adds = |id: Id| graph[id].op == Op::Add && graph[id].ty == Type::Integer;
-    let (mut sums, mut all_parts, mut inner) = (HashSet::new(), HashSet::new(), HashSet::new());
+    let mut sums = HashSet::new();
+    let mut all_parts = HashSet::new();
+    let mut inner = HashSet::new();
     for &sum in reached.iter().rev().filter(|&&id| adds(id)) {
         if inner.contains(&sum) {
             continue;
         }
-        let (mut parts, mut distinct) = (HashSet::new(), true);
+        let mut parts = HashSet::new();
+        let mut distinct = true;
         let mut pending = graph[sum].operands.to_vec();
         while let Some(id) = pending.pop() {
             if graph.is_fixed(id) {

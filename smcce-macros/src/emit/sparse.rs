@@ -58,7 +58,8 @@ impl Write {
                 Ok(increment) => quote!(Ok(#increment)),
                 Err(term) => quote!(Err(#term)),
             };
-            let ([low, high], variable) = (write.range.map(index), index(write.variable));
+            let [low, high] = write.range.map(index);
+            let variable = index(write.variable);
             quote!(__smcce::Write { variable: #variable, value: ::core::result::Result::#value, range: [#low, #high] })
         });
         quote!(&[#(#writes),*])
@@ -91,7 +92,8 @@ impl Sparse {
     ) -> Sparse {
         let ranges: Vec<[Id; 2]> =
             model.variables.iter().map(|v| ends(&mut model.graph, v.range)).collect();
-        let (graph, variables) = (&model.graph, model.variables.len());
+        let graph = &model.graph;
+        let variables = model.variables.len();
         let watched: Vec<Id> = rates
             .values
             .iter()
@@ -124,7 +126,8 @@ impl Sparse {
             reads.iter().for_each(|&value| readers[value].push(term));
         }
         // Synchronised commands repeat a few values many times, and each gets one term.
-        let (mut terms, mut slots) = (HashMap::new(), vec![None; variables]);
+        let mut terms = HashMap::new();
+        let mut slots = vec![None; variables];
         let mut write = |&(variable, value): &(usize, Id)| Write {
             variable,
             value: graph.increment(variable, value).ok_or_else(|| {
@@ -190,12 +193,11 @@ impl Sparse {
             let values = values.map(index);
             quote!([#(#values),*])
         };
-        let (Sparse { shapes, cost, .. }, writes) = (self, self.writes(model));
+        let Sparse { shapes, cost, .. } = self;
+        let writes = self.writes(model);
         let Sharing { sums, by_commands, .. } = &self.sharing;
-        let (terms, slots) = (
-            shapes.terms.iter().map(|term| list(&mut term.iter().copied())),
-            list(&mut shapes.slots.iter().copied()),
-        );
+        let terms = shapes.terms.iter().map(|term| list(&mut term.iter().copied()));
+        let slots = list(&mut shapes.slots.iter().copied());
         let readers = self.readers.iter().map(|terms| list(&mut terms.iter().copied()));
         let quick = readings.with_stored(&mut model.graph, &self.places);
         let watched = (0..quick.valuations.len()).map(|property| {
@@ -205,7 +207,8 @@ impl Sparse {
             let for_distances = read(&[quick.distances[property]]);
             quote!([&#always, &#for_distances])
         });
-        let (scalar, evaluator) = (scalar(), shapes.evaluator());
+        let scalar = scalar();
+        let evaluator = shapes.evaluator();
         let of_state = readings.scalar_code(&model.graph, constants);
         let of_values = match quick.roots() == readings.roots() {
             true => quote!(__READINGS),

@@ -13,8 +13,8 @@ const FEWEST_LISTED: usize = 32;
 
 /// Whether a model's updates go in a list: they are many, and each adds a literal or sets a constant.
 pub fn are_listed(model: &Model) -> bool {
-    let (graph, mut updates) =
-        (&model.graph, model.commands.iter().flat_map(|command| &command.updates));
+    let graph = &model.graph;
+    let mut updates = model.commands.iter().flat_map(|command| &command.updates);
     model.commands.len() >= FEWEST_LISTED
         && updates.all(|&(variable, value)| {
             graph.is_fixed(value) || graph.increment(variable, value).is_some()
@@ -31,7 +31,8 @@ pub struct Update {
 impl Update {
     /// Whether the variables can be overwritten in order, because no update reads an earlier one.
     pub fn in_place(&self, graph: &Graph) -> bool {
-        let (mut walker, roots) = (Walker::default(), self.next.iter().chain([&self.escaped]));
+        let mut walker = Walker::default();
+        let roots = self.next.iter().chain([&self.escaped]);
         roots
             .enumerate()
             .all(|(own, &root)| walker.reads(graph, &[root]).iter().all(|&read| read >= own))
@@ -39,7 +40,8 @@ impl Update {
 
     /// For each variable, whether neither `roots` nor the update of another one read it.
     pub fn unread(&self, graph: &Graph, mut roots: Vec<Id>) -> Vec<bool> {
-        let (mut walker, mut unread) = (Walker::default(), vec![true; self.next.len()]);
+        let mut walker = Walker::default();
+        let mut unread = vec![true; self.next.len()];
         roots.push(self.escaped);
         walker.reads(graph, &roots).into_iter().for_each(|read| unread[read] = false);
         for (own, &next) in self.next.iter().enumerate() {
@@ -91,7 +93,8 @@ pub fn plan(model: &mut Model) -> Update {
 
 /// The ends of a declared range, clamped to the integers that an `f64` holds exactly.
 pub fn ends(graph: &mut Graph, [low, high]: [Option<Id>; 2]) -> [Id; 2] {
-    let (least, greatest) = (graph.integer(-LARGEST_COUNT), graph.integer(LARGEST_COUNT));
+    let least = graph.integer(-LARGEST_COUNT);
+    let greatest = graph.integer(LARGEST_COUNT);
     [
         low.map_or(least, |low| graph.max(least, low)),
         high.map_or(greatest, |high| graph.min(greatest, high)),

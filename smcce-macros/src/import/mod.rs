@@ -30,9 +30,11 @@ pub fn import(
         return if dialect.imports() { diagnostics.outcome() } else { Ok(()) };
     };
     let mut read = |path: &FilePath| read_as(&path.text, path, files, diagnostics);
-    let (model, paths) = (read(&path), source.property_files.clone());
+    let model = read(&path);
+    let paths = source.property_files.clone();
     let properties: Vec<_> = paths.iter().map(read).collect();
-    let (model, properties) = (model?, properties.into_iter().collect::<Outcome<Vec<_>>>()?);
+    let model = model?;
+    let properties = properties.into_iter().collect::<Outcome<Vec<_>>>()?;
     add(source, dialect, root, &model, &properties, diagnostics).map(drop)
 }
 

@@ -101,12 +101,15 @@ impl Graph {
         match (self.value(base), self.value(exponent)) {
             (Some(base), Some(exponent)) => self.literal(libm::pow(base, exponent), ty),
             (_, Some(n)) if n.fract() == 0.0 && n.abs() <= SMALL_POWER => {
-                let (mut left, mut square, mut product) = (n.abs() as u32, base, Id::ONE);
+                let mut left = n.abs() as u32;
+                let mut square = base;
+                let mut product = Id::ONE;
                 while left > 0 {
                     if left % 2 == 1 {
                         product = self.multiply(product, square);
                     }
-                    (left, square) = (left / 2, self.multiply(square, square));
+                    left /= 2;
+                    square = self.multiply(square, square);
                 }
                 let power = if n < 0.0 { self.divide(Id::ONE, product) } else { product };
                 self.at_least(power, ty)
@@ -119,13 +122,15 @@ impl Graph {
     /// `v x^n / (x^n + k^n)`
     pub fn hill(&mut self, x: Id, v: Id, k: Id, n: Id) -> Id {
         let (x, k) = (self.pow(x, n), self.pow(k, n));
-        let (numerator, denominator) = (self.multiply(v, x), self.add(x, k));
+        let numerator = self.multiply(v, x);
+        let denominator = self.add(x, k);
         self.divide(numerator, denominator)
     }
 
     /// The number of ways to choose `order` of `count` things, where there are that many.
     pub fn choose(&mut self, count: Id, order: usize) -> Id {
-        let (mut product, mut factorial) = (Id::ONE, 1.0);
+        let mut product = Id::ONE;
+        let mut factorial = 1.0;
         for taken in 0..order {
             let less = self.integer(-(taken as f64));
             let left = self.add(count, less);
@@ -182,11 +187,15 @@ impl Graph {
         if self.value(degree) == Some(2.0) {
             return self.sqrt(x);
         }
-        let (two, size) = (self.integer(2.0), self.abs(degree));
-        let (parity, negative) = (self.remainder(size, two), self.less(x, Id::ZERO));
-        let (odd, opposite) = (self.equal(parity, Id::ONE), self.negate(x));
+        let two = self.integer(2.0);
+        let size = self.abs(degree);
+        let parity = self.remainder(size, two);
+        let negative = self.less(x, Id::ZERO);
+        let odd = self.equal(parity, Id::ONE);
+        let opposite = self.negate(x);
         let mirrored = self.and(odd, negative);
-        let (x, exponent) = (self.select(mirrored, opposite, x), self.divide(Id::ONE, degree));
+        let x = self.select(mirrored, opposite, x);
+        let exponent = self.divide(Id::ONE, degree);
         let near = self.pow(x, exponent);
         let short = self.shortened(near);
         let back = self.pow(short, degree);

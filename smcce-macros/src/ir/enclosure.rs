@@ -84,14 +84,17 @@ impl Graph {
             (Op::Multiply, &[a, b]) => self.corners(a, b, product),
             (Op::Divide, &[a, b]) if b[0] == b[1] => self.corners(a, b, Graph::divide),
             (Op::Divide, &[a, b]) => {
-                let (below, above) = (self.less(b[0], Id::ZERO), self.at_most(Id::ZERO, b[1]));
-                let (pole, inverse) =
-                    (self.and(below, above), flipped(b).map(|x| self.divide(Id::ONE, x)));
-                let (anything, quotient) = (self.anything(), self.corners(a, inverse, product));
+                let below = self.less(b[0], Id::ZERO);
+                let above = self.at_most(Id::ZERO, b[1]);
+                let pole = self.and(below, above);
+                let inverse = flipped(b).map(|x| self.divide(Id::ONE, x));
+                let anything = self.anything();
+                let quotient = self.corners(a, inverse, product);
                 self.choose_ends(pole, anything, quotient)
             }
             (Op::Pow, &[a, b]) => {
-                let (size, signed) = (self.sizes(a), self.less(a[0], Id::ZERO));
+                let size = self.sizes(a);
+                let signed = self.less(a[0], Id::ZERO);
                 let [least, most] = self.corners(size, b, Graph::pow);
                 let opposite = self.negate(most);
                 [self.select(signed, opposite, least), most]
@@ -163,15 +166,19 @@ impl Graph {
 
     fn remainder_ends(&mut self, a: Ends, b: Ends) -> Ends {
         let modulus = self.sizes(b)[1];
-        let (signed, opposite) = (self.less(a[0], Id::ZERO), self.negate(modulus));
+        let signed = self.less(a[0], Id::ZERO);
+        let opposite = self.negate(modulus);
         let whole = [self.select(signed, opposite, Id::ZERO), modulus];
         if b[0] != b[1] {
             return whole;
         }
         // Within one period it rises with its first operand.
-        let (rests, width) = (a.map(|x| self.remainder(x, b[0])), self.subtract(a[1], a[0]));
-        let (short, rising) = (self.less(width, modulus), self.at_most(rests[0], rests[1]));
-        let (within, unsigned) = (self.and(short, rising), self.not(signed));
+        let rests = a.map(|x| self.remainder(x, b[0]));
+        let width = self.subtract(a[1], a[0]);
+        let short = self.less(width, modulus);
+        let rising = self.at_most(rests[0], rests[1]);
+        let within = self.and(short, rising);
+        let unsigned = self.not(signed);
         let within = self.and(within, unsigned);
         self.choose_ends(within, rests, whole)
     }

@@ -39,7 +39,8 @@ impl Builder {
 
     /// For a real that is about to be rounded to an integer, as in `floor(x * y / 3)`.
     pub fn require_exact_parts(&mut self, real: Id) {
-        let (graph, mut parts) = (&self.model.graph, Vec::new());
+        let graph = &self.model.graph;
+        let mut parts = Vec::new();
         if graph[real].ty == Type::Real {
             parts = Walker::default().reach(graph, &[real], |node| {
                 node.ty == Type::Real
@@ -73,15 +74,17 @@ impl Builder {
             return;
         }
         let facts = self.facts();
-        let (mut sum, mut signs, mut rounded) = ([0.0_f64; 2], [false; 2], false);
+        let mut sum = [0.0_f64; 2];
+        let mut signs = [false; 2];
+        let mut rounded = false;
         for &(term, subtracted) in terms {
             let range = facts.range(term);
             let [low, high] =
                 if subtracted { [-range.high, -range.low] } else { [range.low, range.high] };
             // Rounding in the last addition leaves a large result, so it does no harm.
             rounded |= range.magnitude().max(sum[1]).max(-sum[0]) > LARGEST_COUNT;
-            (sum, signs) =
-                ([sum[0] + low, sum[1] + high], [signs[0] || low < 0.0, signs[1] || high > 0.0]);
+            sum = [sum[0] + low, sum[1] + high];
+            signs = [signs[0] || low < 0.0, signs[1] || high > 0.0];
         }
         self.scoped += 1;
         if rounded && signs == [true; 2] {

@@ -21,8 +21,8 @@ pub struct Facts<'a> {
 impl<'a> Facts<'a> {
     /// What is known in a valid state where `condition` holds.
     pub fn given(graph: &'a Graph, condition: Id) -> Self {
-        let (known, gaps) = Default::default();
-        Facts { graph, known, gaps, impossible: false }.and(condition, true)
+        Facts { graph, known: Default::default(), gaps: Default::default(), impossible: false }
+            .and(condition, true)
     }
 
     /// These facts, and that `condition` has this truth value.
@@ -117,7 +117,8 @@ impl<'a> Facts<'a> {
 
     fn ordered(&mut self, a: Id, b: Id, strict: bool) {
         let gap = f64::from(strict && self.graph.is_integer(a) && self.graph.is_integer(b));
-        let (low, high) = (self.range(a).low, self.range(b).high);
+        let low = self.range(a).low;
+        let high = self.range(b).high;
         let (low, high) = if strict { (low.next_up(), high.next_down()) } else { (low, high) };
         let high = if self.graph.is_integer(a) { high.floor() } else { high };
         let low = if self.graph.is_integer(b) { low.ceil() } else { low };

@@ -112,7 +112,8 @@ impl Graph {
             _ => Level::State,
         };
         let tame = level != Level::Literal || range.is_finite();
-        let (operands, reads_time) = (SmallVec::new(), op == Op::Time);
+        let operands = SmallVec::new();
+        let reads_time = op == Op::Time;
         let reads_state = level == Level::State && !reads_time;
         self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state })
     }
@@ -130,7 +131,8 @@ impl Graph {
         };
         let range = Interval::apply(op, &ranges);
         let reads_time = nodes().any(|node| node.reads_time);
-        let (reads_state, operands) = (nodes().any(|node| node.reads_state), operands.into());
+        let reads_state = nodes().any(|node| node.reads_state);
+        let operands = operands.into();
         self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state })
     }
 

@@ -97,7 +97,9 @@ impl Interval {
     /// What an operation can give.
     pub fn apply(op: Op, operands: &[Interval]) -> Interval {
         let get = |i: usize| operands.get(i).copied().unwrap_or(Self::ANYTHING);
-        let (a, b, c) = (get(0), get(1), get(2));
+        let a = get(0);
+        let b = get(1);
+        let c = get(2);
         let numbers = !a.nan && !b.nan;
         match op {
             Op::Add => a.plus(b),

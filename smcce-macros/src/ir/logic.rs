@@ -48,7 +48,8 @@ impl Graph {
             self.select(self[condition].operands[0], no, yes)
         } else if self[yes].ty == Type::Boolean {
             let otherwise = self.not(condition);
-            let (yes, no) = (self.and(condition, yes), self.and(otherwise, no));
+            let yes = self.and(condition, yes);
+            let no = self.and(otherwise, no);
             self.or(yes, no)
         } else {
             self.node(Op::If, &[condition, yes, no], self.join(yes, no))

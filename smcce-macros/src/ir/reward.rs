@@ -26,10 +26,12 @@ impl Graph {
     /// The terms of `reward`, with each `Op::Fired` replaced by its entry of `rates`.
     /// There are none if it is not linear in those.
     pub fn terms(&mut self, reward: Id, rates: &[Id]) -> Option<Vec<Term>> {
-        let (mut firing, mut shapes) = (HashMap::<Id, bool>::new(), HashMap::<Id, u64>::new());
+        let mut firing = HashMap::<Id, bool>::new();
+        let mut shapes = HashMap::<Id, u64>::new();
         let walker = &mut Walker::default();
         for id in walker.reach(self, &[reward], |_| true) {
-            let (node, mut hasher) = (&self[id], DefaultHasher::new());
+            let node = &self[id];
+            let mut hasher = DefaultHasher::new();
             let fires = node.operands.iter().any(|operand| firing[operand]);
             firing.insert(id, fires || matches!(node.op, Op::Fired(_)));
             if node.level == Level::State {
@@ -38,10 +40,12 @@ impl Graph {
             }
             shapes.insert(id, hasher.finish());
         }
-        let (mut pending, mut found) = (vec![(reward, Id::ONE, Id::TRUE)], Vec::new());
+        let mut pending = vec![(reward, Id::ONE, Id::TRUE)];
+        let mut found = Vec::new();
         for fuel in (0..).map(|spent| spent < FUEL) {
             let Some((id, factor, condition)) = pending.pop() else { break };
-            let (op, operands) = (self[id].op, self[id].operands.clone());
+            let op = self[id].op;
+            let operands = self[id].operands.clone();
             let scales = |graph: &Graph, x: Id| !firing[&x] && (graph.is_fixed(x) || firing[&id]);
             let mut part = |id, factor| pending.push((id, factor, condition));
             match (op, &operands[..]) {
@@ -109,14 +113,15 @@ impl Graph {
     }
 
     fn grouped(&mut self, found: Vec<(u64, Term)>) -> Vec<Term> {
-        let (many, mut groups) = (found.len() > MOST_TERMS, Vec::<(u64, Term)>::new());
+        let many = found.len() > MOST_TERMS;
+        let mut groups = Vec::<(u64, Term)>::new();
         for (shape, term) in found {
             let alike = groups.iter().position(|group| many && group.0 == shape);
             match alike.or((groups.len() == MOST_TERMS).then_some(MOST_TERMS - 1)) {
                 Some(place) => {
                     let Term { value, support } = groups[place].1;
-                    let (value, support) =
-                        (self.add(value, term.value), self.or(support, term.support));
+                    let value = self.add(value, term.value);
+                    let support = self.or(support, term.support);
                     groups[place].1 = Term { value, support };
                 }
                 None => groups.push((shape, term)),
@@ -128,7 +133,8 @@ impl Graph {
     /// A condition that holds wherever a number is not zero, unless some part of it is undefined.
     /// Its form has a useful distance.
     fn support(&mut self, id: Id, depth: usize) -> Id {
-        let (op, operands) = (self[id].op, self[id].operands.clone());
+        let op = self[id].op;
+        let operands = self[id].operands.clone();
         let inner = |graph: &mut Graph, id| graph.support(id, depth - 1);
         match (op, &operands[..]) {
             _ if depth == 0 || self.is_fixed(id) => self.is_not_zero(id),

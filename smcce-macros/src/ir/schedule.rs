@@ -39,8 +39,10 @@ pub struct Schedule {
 
 impl Model {
     fn hide(&mut self, name: &str, ty: Type) -> Id {
-        let (initial, state) = (self.graph.literal(0.0, ty), Op::Variable(self.states.len()));
-        let (name, id) = (format!("({name})"), self.graph.input(state, ty));
+        let initial = self.graph.literal(0.0, ty);
+        let state = Op::Variable(self.states.len());
+        let name = format!("({name})");
+        let id = self.graph.input(state, ty);
         self.variables.push(Variable { name, initial, range: [None; 2], site: Site::default() });
         self.states.push(id);
         id
@@ -73,8 +75,9 @@ impl Schedule {
     /// A model without events that never reads the time has none, and stays as it is.
     pub fn of(model: &mut Model) -> Option<Schedule> {
         let momentary: Vec<Id> = model.momentary().into_iter().map(|id| *id).collect();
-        let (hidden, clocked, may_tie) =
-            (model.variables.len(), model.is_clocked(), may_tie(model));
+        let hidden = model.variables.len();
+        let clocked = model.is_clocked();
+        let may_tie = may_tie(model);
         if !clocked
             && model.events.is_empty()
             && !momentary.iter().any(|&id| model.graph[id].reads_time)
@@ -129,7 +132,8 @@ impl Schedule {
 
 /// The condition that some command or event may still change the state, now or later.
 fn restless(model: &mut Model, now: Id, latches: &[Id]) -> Id {
-    let (Model { graph, states, commands, events, .. }, mut any) = (model, Id::FALSE);
+    let Model { graph, states, commands, events, .. } = model;
+    let mut any = Id::FALSE;
     let changes = |graph: &mut Graph, updates: &[(usize, Id)]| {
         updates.iter().fold(Id::FALSE, |any, &(variable, value)| {
             let same = graph.equal(states[variable], value);
@@ -139,8 +143,10 @@ fn restless(model: &mut Model, now: Id, latches: &[Id]) -> Id {
     };
     for command in commands.iter() {
         // A negative rate counts too, so that its fault is met.
-        let (zero, moves) = (graph.equal(command.rate, Id::ZERO), changes(graph, &command.updates));
-        let (runs, matters) = (graph.not(zero), graph.and(command.guard, moves));
+        let zero = graph.equal(command.rate, Id::ZERO);
+        let moves = changes(graph, &command.updates);
+        let runs = graph.not(zero);
+        let matters = graph.and(command.guard, moves);
         let own = graph.and(runs, matters);
         any = graph.or(any, own);
     }
@@ -184,11 +190,14 @@ fn thin(
     candidate_variable: usize,
     candidate: Id,
 ) -> Vec<usize> {
-    let (graph, mut thinned, mut hidden) = (&mut model.graph, Vec::new(), Vec::new());
+    let graph = &mut model.graph;
+    let mut thinned = Vec::new();
+    let mut hidden = Vec::new();
     for (index, command) in model.commands.iter_mut().enumerate() {
         let ([surely, possibly], [low, high]) = (ends[&command.guard], ends[&command.rate]);
         command.mass_action &= !graph[command.rate].reads_time;
-        (command.guard, command.rate) = (surely, low);
+        command.guard = surely;
+        command.rate = low;
         if surely == possibly && low == high {
             continue;
         }
@@ -197,10 +206,8 @@ fn thin(
             let least = graph.max(low, Id::ZERO);
             command.rate = graph.min(least, high);
         }
-        let (taken, number) = (
-            graph.select(surely, command.rate, Id::ZERO),
-            graph.integer(hidden.len() as f64 + 1.0),
-        );
+        let taken = graph.select(surely, command.rate, Id::ZERO);
+        let number = graph.integer(hidden.len() as f64 + 1.0);
         let rest = graph.subtract(high, taken);
         hidden.push(Command {
             name: format!("{} (thinned)", command.name),

@@ -16,7 +16,8 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn repeated(&mut self, element: &'a Expr, length: &'a Expr) -> Outcome<Value> {
-        let (element, count) = (self.value(element), self.known_integer(length, "an array's size"));
+        let element = self.value(element);
+        let count = self.known_integer(length, "an array's size");
         if count? < 0 {
             return self.fail(length.site, "an array cannot have a negative size");
         }
@@ -96,7 +97,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn pick(&mut self, row: &Row, index: Id, site: Site, picked: &mut Candidates) -> Outcome<()> {
-        let (name, first, end) = (row.name, row.first, row.first + row.elements.len() as i64);
+        let name = row.name;
+        let first = row.first;
+        let end = row.first + row.elements.len() as i64;
         let known = self.graph().value(index);
         if let Some(known) = known.filter(|known| (first as f64..end as f64).contains(known)) {
             picked.push((row.condition, row.elements[(known as i64 - first) as usize].clone()));

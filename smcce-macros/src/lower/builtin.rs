@@ -41,13 +41,16 @@ impl<'a> Lowerer<'a> {
             Builtin::Root => graph.root(a, b),
             Builtin::Quotient => {
                 let ratio = graph.divide(a, b);
-                let (negative, up, down) =
-                    (graph.less(ratio, Id::ZERO), graph.ceil(ratio), graph.floor(ratio));
+                let negative = graph.less(ratio, Id::ZERO);
+                let up = graph.ceil(ratio);
+                let down = graph.floor(ratio);
                 graph.select(negative, up, down)
             }
             Builtin::Modulo => {
-                let (positive, rest) = (graph.less(Id::ZERO, b), graph.remainder(a, b));
-                let (negative, raised) = (graph.less(rest, Id::ZERO), graph.add(rest, b));
+                let positive = graph.less(Id::ZERO, b);
+                let rest = graph.remainder(a, b);
+                let negative = graph.less(rest, Id::ZERO);
+                let raised = graph.add(rest, b);
                 let value = if graph[a].range.low >= 0.0 {
                     rest
                 } else {
@@ -63,7 +66,8 @@ impl<'a> Lowerer<'a> {
             Builtin::Power
                 if graph.is_integer(a) && graph.is_integer(b) && graph[b].range.high >= 0.0 =>
             {
-                let (natural, power) = (graph.at_most(Id::ZERO, b), graph.pow(a, b));
+                let natural = graph.at_most(Id::ZERO, b);
+                let power = graph.pow(a, b);
                 let what = "the power of an integer needs an exponent of 0 or more, but it is";
                 self.builder.require(natural, b, what.to_owned());
                 self.graph().floor(power)
@@ -79,15 +83,18 @@ impl<'a> Lowerer<'a> {
             return value;
         }
         // Adding the half first would round, and so raise an odd number past 2^52.
-        let (half, below) = (graph.real(0.5), graph.floor(value));
+        let half = graph.real(0.5);
+        let below = graph.floor(value);
         let fraction = graph.subtract(value, below);
-        let (raised, above) = (graph.at_most(half, fraction), graph.add(below, Id::ONE));
+        let raised = graph.at_most(half, fraction);
+        let above = graph.add(below, Id::ONE);
         graph.select(raised, above, below)
     }
 
     /// A species' initial amount as a count.
     pub(super) fn amount(&mut self, expr: &'a Expr, fraction: &Fraction) -> Outcome<Id> {
-        let (id, site) = (self.number(expr)?, expr.site);
+        let id = self.number(expr)?;
+        let site = expr.site;
         let value = self.by_default(id);
         if value > LARGEST_COUNT {
             return self.fail(site, format!("this is {value:e} molecules, and a count must be below 2^53; a smaller `molecules` stands for a smaller volume"));
@@ -111,9 +118,11 @@ impl<'a> Lowerer<'a> {
         let rule = format!("{what} counts molecules and must be whole, but is");
         let whole = self.rounded(value);
         let graph = self.graph();
-        let (gap, size, share) =
-            (graph.subtract(value, whole), graph.abs(value), graph.real(NEARLY_WHOLE));
-        let (gap, most) = (graph.abs(gap), graph.multiply(size, share));
+        let gap = graph.subtract(value, whole);
+        let size = graph.abs(value);
+        let share = graph.real(NEARLY_WHOLE);
+        let gap = graph.abs(gap);
+        let most = graph.multiply(size, share);
         let holds = graph.at_most(gap, most);
         if let Some(value) = graph.value(value).filter(|_| holds == Id::FALSE) {
             return self.fail(site, format!("{rule} {value:?}{advice}"));

@@ -162,7 +162,8 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn update(&mut self, update: &'a Update, assigned: &mut Assigned) -> Outcome<()> {
-        let (targets, operand) = (self.targets(&update.target), self.scalar(&update.value));
+        let targets = self.targets(&update.target);
+        let operand = self.scalar(&update.value);
         let (target, site) = (update.target.site, update.value.site);
         let indexed = matches!(*update.target.kind, ExprKind::Index(..));
         for (condition, variable) in targets? {
@@ -193,7 +194,8 @@ impl<'a> Lowerer<'a> {
                     .fail(target, format!("{name} is assigned twice in this command; {hint}"));
             }
             if clash != Id::FALSE {
-                let (apart, shown) = (self.graph().not(clash), self.graph().as_number(old));
+                let apart = self.graph().not(clash);
+                let shown = self.graph().as_number(old);
                 self.builder.require(apart, shown, format!("{name} is assigned twice where it is"));
             }
             let graph = self.graph();

@@ -38,7 +38,8 @@ impl<'a> Lowerer<'a> {
         let default = body.and_then(|body| self.default(body));
         // A parameter with a mistake still gets its field, so that its uses in Rust compile.
         let (value, ty) = default.unwrap_or((0.0, declaration.guess));
-        let (name, doc) = (&declaration.name, self.doc(&declaration.doc, declaration.name.site));
+        let name = &declaration.name;
+        let doc = self.doc(&declaration.doc, declaration.name.site);
         let (name, ident) = (name.text.clone(), name.ident.clone());
         let id = self.builder.parameter(Parameter { name, ident, doc, ty, default: value });
         default.map(|_| id)

@@ -15,7 +15,8 @@ impl<'a> Lowerer<'a> {
             Timing::Every(period) => self.moment(period, true).map(Timing::Every),
             Timing::When(trigger) => self.trigger(trigger).map(Timing::When),
         };
-        let (earlier, mut assigned) = (self.builder.model.requirements.len(), Assigned::new());
+        let earlier = self.builder.model.requirements.len();
+        let mut assigned = Assigned::new();
         let updated = all(event.updates.iter().map(|update| self.update(update, &mut assigned)));
         let requirements = self.builder.model.requirements.split_off(earlier);
         let (timing, _) = (timing?, updated?);

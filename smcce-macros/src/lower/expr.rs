@@ -236,7 +236,8 @@ impl<'a> Lowerer<'a> {
         if by_zero && !self.diagnostics.is_in_file(site) && !self.builder.is_dead() {
             return self.fail(site, "division by zero");
         }
-        let (ty, graph) = (self.graph().join(a, b), self.graph());
+        let ty = self.graph().join(a, b);
+        let graph = self.graph();
         let (a, b) = (graph.uncast(a), graph.uncast(b));
         let arithmetic =
             divides || matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply);
@@ -277,7 +278,8 @@ impl<'a> Lowerer<'a> {
         for (condition, value, site) in lowered?.into_iter().rev() {
             let value = self.typed(value, self.is_boolean(result), site)?;
             let graph = self.graph();
-            let (ty, chosen) = (graph.join(value, result), graph.select(condition, value, result));
+            let ty = graph.join(value, result);
+            let chosen = graph.select(condition, value, result);
             result = graph.at_least(chosen, ty);
         }
         Ok(result)

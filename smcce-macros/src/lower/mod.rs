@@ -120,7 +120,8 @@ impl<'a> Lowerer<'a> {
 
     /// Runs `lower`, and then forgets the conditions that it assumed and the names that it bound.
     fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let (scope, locals) = (self.builder.scope, self.locals.len());
+        let scope = self.builder.scope;
+        let locals = self.locals.len();
         let lowered = lower(self);
         self.builder.scope = scope;
         self.locals.truncate(locals);
@@ -141,7 +142,8 @@ impl<'a> Lowerer<'a> {
             Some(end) => self.known_integer(end, "an array's size or a loop's bound"),
             None => Ok(0),
         });
-        let (from, to) = (from?, to? + i64::from(range.inclusive));
+        let from = from?;
+        let to = to? + i64::from(range.inclusive);
         self.length(to - from, range.site).map(|_| from..to)
     }
 

@@ -53,7 +53,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn forget_failures(&mut self) {
         for global in &mut self.globals {
             if global.declaration.role == Role::Let && matches!(global.value, Some(Err(_))) {
-                (global.value, global.used) = (None, false);
+                global.value = None;
+                global.used = false;
             }
         }
     }
@@ -85,11 +86,12 @@ impl<'a> Lowerer<'a> {
     pub(super) fn finish_names(&mut self, bound: &[String]) {
         let requirements = self.builder.model.requirements.len();
         // A `let` may be meant for a reward.
-        (self.firings, self.in_reward) = (Some(Vec::new()), true);
+        self.firings = Some(Vec::new());
+        self.in_reward = true;
         for position in 0..self.globals.len() {
             let Declaration { role, name, .. } = self.globals[position].declaration;
-            let (checkpoint, in_file) =
-                (self.diagnostics.checkpoint(), self.diagnostics.is_in_file(name.site));
+            let checkpoint = self.diagnostics.checkpoint();
+            let in_file = self.diagnostics.is_in_file(name.site);
             if *role == Role::Let
                 && (self.globals[position].used || !in_file)
                 && let Ok(Value::Scalar(value)) = self.global(position)
@@ -110,7 +112,8 @@ impl<'a> Lowerer<'a> {
                 && !name.text.starts_with('_')
                 && !bound.contains(&name.text)
             {
-                let (noun, text) = (role.noun(), &name.text);
+                let noun = role.noun();
+                let text = &name.text;
                 let message = format!(
                     "the {noun} `{text}` is never used; if that is meant, call it `_{text}`"
                 );
@@ -170,7 +173,8 @@ impl<'a> Lowerer<'a> {
         self.globals[position].in_progress = true;
         let value = self.declare(declaration);
         self.globals[position].in_progress = false;
-        (self.builder.scope, self.locals) = (scope, locals);
+        self.builder.scope = scope;
+        self.locals = locals;
         if !inlined || value.is_err() || self.builder.scoped == scoped {
             self.globals[position].value = Some(value.clone());
         }

@@ -15,13 +15,14 @@ use crate::syntax::{
 
 impl<'a> Lowerer<'a> {
     pub(super) fn properties(&mut self, properties: &'a [Property]) {
-        let (mut seen, mut all_parts) = (HashMap::new(), Vec::new());
+        let mut seen = HashMap::new();
+        let mut all_parts = Vec::new();
         for property in properties {
             let repeated = self.repeats(&property.name, &mut seen, "the property");
             let model = &self.builder.model;
             let (windows, requirements) = (model.windows.len(), model.requirements.len());
-            let (checkpoint, in_file) =
-                (self.diagnostics.checkpoint(), self.diagnostics.is_in_file(property.name.site));
+            let checkpoint = self.diagnostics.checkpoint();
+            let in_file = self.diagnostics.is_in_file(property.name.site);
             let (mut lowered, mut parts) = self.scoped(|this| this.property(property));
             // A file's query with a mistake must not stop the others.
             if in_file
@@ -29,8 +30,11 @@ impl<'a> Lowerer<'a> {
                 && let Some((site, cause)) = self.diagnostics.retract(checkpoint)
             {
                 lowered.refusal = Some(self.diagnostics.set_aside(site, &lowered.name, &cause));
-                (lowered.formula, lowered.claim) = (Temporal::Const(false), None);
-                (lowered.quantity, lowered.map, parts) = (None, None, Vec::new());
+                lowered.formula = Temporal::Const(false);
+                lowered.claim = None;
+                lowered.quantity = None;
+                lowered.map = None;
+                parts = Vec::new();
                 self.builder.model.windows.truncate(windows);
                 self.builder.model.requirements.truncate(requirements);
                 self.forget_failures();
@@ -86,7 +90,9 @@ impl<'a> Lowerer<'a> {
         let mut seen = HashMap::new();
         let mut arguments = Vec::new();
         for (index, argument) in property.arguments.iter().enumerate() {
-            let (name, rust_type, ty) = (&argument.name, argument.rust_type, argument.ty);
+            let name = &argument.name;
+            let rust_type = argument.rust_type;
+            let ty = argument.ty;
             self.repeats(name, &mut seen, "the argument");
             let value = self.builder.argument(index, ty);
             self.locals.push(Local::known(name, value));
@@ -199,16 +205,19 @@ impl<'a> Lowerer<'a> {
             }
             ExprKind::Next(inner) => Temporal::next(self.formula(inner)?),
             ExprKind::Eventually(bound, inner) => {
-                let (window, inner) = (self.window(bound), self.formula(inner));
+                let window = self.window(bound);
+                let inner = self.formula(inner);
                 Temporal::eventually(window?, inner?)
             }
             ExprKind::Always(bound, inner) => {
-                let (window, inner) = (self.window(bound), self.formula(inner));
+                let window = self.window(bound);
+                let inner = self.formula(inner);
                 Temporal::always(window?, inner?)
             }
             ExprKind::Until(kind, left, bound, right) => {
-                let (left, window, right) =
-                    (self.formula(left), self.window(bound), self.formula(right));
+                let left = self.formula(left);
+                let window = self.window(bound);
+                let right = self.formula(right);
                 match kind {
                     Until::Strong => Temporal::until(left?, window?, right?),
                     Until::Weak => Temporal::weak_until(left?, window?, right?),

@@ -45,7 +45,8 @@ impl<'a> Lowerer<'a> {
             Measure::LongRun => Ok(Measure::LongRun),
         };
         self.firings = (!matches!(measure, Ok(Measure::Mean(_)))).then(Vec::new);
-        let (written, rates) = (self.reward(reward), self.firings.take().unwrap_or_default());
+        let written = self.reward(reward);
+        let rates = self.firings.take().unwrap_or_default();
         let (measure, written) = (measure?, written?);
         let written = if opposite { self.graph().not(written) } else { written };
         let reads_time = rates.iter().chain([&written]).any(|&id| self.graph()[id].reads_time);
@@ -137,17 +138,19 @@ impl<'a> Lowerer<'a> {
         let mut home = argument(self, Type::Boolean);
         let (mut weighted, mut earning) = (Id::ZERO, Id::FALSE);
         for term in [Term { value: Id::ONE, support: Id::TRUE }].iter().chain(terms) {
-            let (counts, graph) = (argument(self, Type::Boolean), self.graph());
+            let counts = argument(self, Type::Boolean);
+            let graph = self.graph();
             let ever = HashMap::from([all_time(graph)]);
             let support =
                 graph.enclose(&[term.support], &ever, ZeroTimesInfinity::IsZero)[&term.support][1];
-            let (value, support) =
-                (graph.select(counts, term.value, Id::ZERO), graph.and(counts, support));
-            (weighted, earning) = (graph.add(weighted, value), graph.or(earning, support));
+            let value = graph.select(counts, term.value, Id::ZERO);
+            let support = graph.and(counts, support);
+            weighted = graph.add(weighted, value);
+            earning = graph.or(earning, support);
         }
         for &variable in variables {
-            let (value, state) =
-                (argument(self, Type::Integer), self.builder.model.states[variable]);
+            let value = argument(self, Type::Integer);
+            let state = self.builder.model.states[variable];
             let graph = self.graph();
             let state = graph.as_number(state);
             let same = graph.equal(state, value);
@@ -190,7 +193,8 @@ fn goal(measure: Measure<Id>) -> Id {
 /// The variables from which some chain of dependencies leads to `roots`. In a DTMC every command
 /// takes a step, so all that they read is among them. So is all that events read.
 fn affecting(model: &Model, roots: &[Id], discrete: bool) -> Vec<usize> {
-    let (graph, mut walker) = (&model.graph, Walker::default());
+    let graph = &model.graph;
+    let mut walker = Walker::default();
     let mut writers = vec![Vec::new(); model.variables.len()];
     for (index, command) in model.commands.iter().enumerate() {
         command.updates.iter().for_each(|update| writers[update.0].push(index));
@@ -198,7 +202,8 @@ fn affecting(model: &Model, roots: &[Id], discrete: bool) -> Vec<usize> {
     let inputs = model.events.iter().flat_map(|event| event.inputs(graph));
     let mut pending = walker.reads(graph, &inputs.chain(roots.iter().copied()).collect::<Vec<_>>());
     let mut commands: Vec<usize> = (0..model.commands.len()).filter(|_| discrete).collect();
-    let (mut found, mut kept) = (BTreeSet::new(), vec![false; model.commands.len()]);
+    let mut found = BTreeSet::new();
+    let mut kept = vec![false; model.commands.len()];
     while !(pending.is_empty() && commands.is_empty()) {
         commands.extend(pending.drain(..).filter(|&v| found.insert(v)).flat_map(|v| &writers[v]));
         let fresh = commands.drain(..).filter(|&k| !std::mem::replace(&mut kept[k], true));

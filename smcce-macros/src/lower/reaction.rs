@@ -31,7 +31,8 @@ impl<'a> Lowerer<'a> {
         let (reactants, products) = (self.side(left), self.side(right));
         let mut guard = Id::TRUE;
         for (&variable, &count) in reactants.iter().flatten() {
-            let (state, count) = (self.builder.model.states[variable], self.graph().integer(count));
+            let state = self.builder.model.states[variable];
+            let count = self.graph().integer(count);
             let enough = self.graph().at_most(count, state);
             guard = self.graph().and(guard, enough);
         }
@@ -62,8 +63,8 @@ impl<'a> Lowerer<'a> {
             rate = self.graph().multiply(rate, ways);
         }
         let updates = changes.into_iter().map(|(variable, change)| {
-            let (state, change) =
-                (self.builder.model.states[variable], self.graph().integer(change));
+            let state = self.builder.model.states[variable];
+            let change = self.graph().integer(change);
             (variable, self.graph().add(state, change))
         });
         Ok(ir::Command {

@@ -112,20 +112,23 @@ fn halves(graph: &mut Graph, samples: &Samples, id: Id, fuel: &mut usize) -> Opt
         Some(false) => return Some([Id::ZERO, graph.negate(id)]),
         None => *fuel = fuel.checked_sub(1)?,
     }
-    let (op, operands) = (graph[id].op, graph[id].operands.clone());
+    let op = graph[id].op;
+    let operands = graph[id].operands.clone();
     let mut split = |id| halves(graph, samples, id, fuel);
     match (op, &operands[..]) {
         (Op::Negate, &[a]) => split(a).map(|[plus, minus]| [minus, plus]),
         (Op::Add | Op::Subtract, &[a, b]) => {
-            let (a, b, flip) = (split(a)?, split(b)?, usize::from(op == Op::Subtract));
+            let a = split(a)?;
+            let b = split(b)?;
+            let flip = usize::from(op == Op::Subtract);
             Some([0, 1].map(|half| graph.add(a[half], b[half ^ flip])))
         }
         (Op::Multiply | Op::Divide, &[a, b]) => {
             let (varying, factor) =
                 if op == Op::Multiply && sign_of(b).is_none() { (b, a) } else { (a, b) };
             let positive = sign_of(factor)?;
-            let (parts, size) =
-                (split(varying)?, if positive { factor } else { graph.negate(factor) });
+            let parts = split(varying)?;
+            let size = if positive { factor } else { graph.negate(factor) };
             let [plus, minus] = parts.map(|part| {
                 if op == Op::Multiply {
                     graph.multiply(part, size)

@@ -78,7 +78,8 @@ impl<'a> Lowerer<'a> {
         if discrete {
             let graph = self.graph();
             let sum = rates.iter().fold(Id::ZERO, |sum, &rate| graph.add(sum, rate));
-            let (excess, most) = (graph.subtract(sum, Id::ONE), graph.real(ROUNDING));
+            let excess = graph.subtract(sum, Id::ONE);
+            let most = graph.real(ROUNDING);
             let excess = graph.abs(excess);
             let holds = graph.at_most(excess, most);
             self.builder.require(
@@ -89,7 +90,8 @@ impl<'a> Lowerer<'a> {
         }
         let part = |((branch, rate), number): ((&'a Branch, Id), usize)| {
             let first = if number == 1 { before } else { self.builder.model.requirements.len() };
-            let (positive, mut assigned) = (self.graph().less(Id::ZERO, rate), Assigned::new());
+            let positive = self.graph().less(Id::ZERO, rate);
+            let mut assigned = Assigned::new();
             self.under(positive, |this| {
                 all(branch.updates.iter().map(|update| this.update(update, &mut assigned)))
             })?;

@@ -119,8 +119,11 @@ impl Bdds {
         }
         self.spend(1)?;
         let level = self.top(f).level.min(self.top(g).level).min(self.top(h).level);
-        let (a, b, c) = (self.split(f, level), self.split(g, level), self.split(h, level));
-        let (low, high) = (self.choose(a.0, b.0, c.0)?, self.choose(a.1, b.1, c.1)?);
+        let a = self.split(f, level);
+        let b = self.split(g, level);
+        let c = self.split(h, level);
+        let low = self.choose(a.0, b.0, c.0)?;
+        let high = self.choose(a.1, b.1, c.1)?;
         let result = self.branch(level, low, high);
         Ok(self.remember(f, g, h, result))
     }
@@ -141,7 +144,8 @@ impl Bdds {
         } else if b.1 == FALSE {
             self.constrain(a.0, b.0)?
         } else {
-            let (low, high) = (self.constrain(a.0, b.0)?, self.constrain(a.1, b.1)?);
+            let low = self.constrain(a.0, b.0)?;
+            let high = self.constrain(a.1, b.1)?;
             self.branch(level, low, high)
         };
         Ok(self.remember(f, care, CONSTRAIN, result))
@@ -159,7 +163,8 @@ impl Bdds {
         self.spend(1)?;
         let level = self.top(f).level.min(self.top(g).level);
         let (a, b) = (self.split(f, level), self.split(g, level));
-        let (low, high) = (self.and_exists_odd(a.0, b.0)?, self.and_exists_odd(a.1, b.1)?);
+        let low = self.and_exists_odd(a.0, b.0)?;
+        let high = self.and_exists_odd(a.1, b.1)?;
         let result =
             if level % 2 == 1 { self.or(low, high)? } else { self.branch(level, low, high) };
         Ok(self.remember(f, g, AND_EXISTS, result))

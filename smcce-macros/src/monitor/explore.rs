@@ -45,10 +45,12 @@ fn events(
         let variable = bdds.variable(level(index));
         unchanged.push(bdds.constrain(variable, feasible)?);
     }
-    let (mut enter, mut forever) = (Substitution::new(), Substitution::new());
+    let mut enter = Substitution::new();
+    let mut forever = Substitution::new();
     let mut ticks: Vec<_> = (0..3 * timers).map(|_| Substitution::new()).collect();
     for (index, &obligation) in obligations.iter().enumerate() {
-        let (level, same) = (level(index), unchanged[index]);
+        let level = level(index);
+        let same = unchanged[index];
         ticks.iter_mut().for_each(|tick| tick.set(level, same));
         let mut on_timer = |timer: usize, open_before, open_during| {
             for (tick, image) in

@@ -153,9 +153,11 @@ impl Temporal {
 
     /// What lies under the leading negations, and whether there is an odd number of them.
     pub fn unsigned(&self) -> (&Self, bool) {
-        let (mut formula, mut negated) = (self, false);
+        let mut formula = self;
+        let mut negated = false;
         while let Self::Not(inner) = formula {
-            (formula, negated) = (inner, !negated);
+            formula = inner;
+            negated = !negated;
         }
         (formula, negated)
     }

@@ -123,7 +123,8 @@ fn stretch(
     negated: bool,
     terms: &mut Terms,
 ) -> Lowered<Stretch> {
-    let (left, keep) = (term(left, false, terms)?, !term(right, false, terms)?);
+    let left = term(left, false, terms)?;
+    let keep = !term(right, false, terms)?;
     match *window {
         Window { steps, from: None, to: Some(duration), site }
             if negated && left == Term::TRUE && terms.is_condition(keep) =>

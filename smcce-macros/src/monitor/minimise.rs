@@ -24,7 +24,8 @@ pub fn merge_states(monitor: &mut Monitor) {
         // Classes are numbered by their first state, so equal partitions are equal lists.
         if refined == classes {
             monitor.start = classes[monitor.start as usize];
-            (monitor.rows, monitor.nodes) = (merged, nodes);
+            monitor.rows = merged;
+            monitor.nodes = nodes;
             return;
         }
         classes = refined;
@@ -37,7 +38,9 @@ fn rename(monitor: &Monitor, classes: &[u32]) -> (Vec<u32>, Vec<[u32; 3]>) {
         0 => moved[reference as usize],
         _ => LEAF | classes[(reference & !LEAF) as usize],
     };
-    let (mut nodes, mut moved, mut index) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut nodes = Vec::new();
+    let mut moved = Vec::new();
+    let mut index = HashMap::new();
     for &[bit, low, high] in &monitor.nodes {
         let (low, high) = (renamed(low, &moved), renamed(high, &moved));
         moved.push(if low == high {
@@ -59,7 +62,8 @@ pub fn drop_unread_atoms(monitor: &mut Monitor) {
         read[node[0] as usize] = true;
     }
     for hold in monitor.timers.iter().filter_map(|timer| timer.hold) {
-        (read[hold.trigger], read[hold.keep]) = (true, true);
+        read[hold.trigger] = true;
+        read[hold.keep] = true;
     }
     let mut moved = [0; MAX_ATOMS];
     for (bit, id) in std::mem::take(&mut monitor.atoms).into_iter().enumerate() {

@@ -55,11 +55,22 @@ pub fn level(index: usize) -> u32 {
 
 impl Obligations {
     pub fn of(root: Term, terms: &mut Terms, bdds: &mut Bdds) -> Result<Self, MonitorError> {
-        let (list, atoms, timers) = Default::default();
-        let found = Self { list, root: TRUE, invariant: TRUE, atoms, timers };
-        let (functions, conditions, variables) = Default::default();
-        let mut builder =
-            Builder { terms, bdds, found, functions, conditions, variables, operators: 0 };
+        let found = Self {
+            list: Default::default(),
+            root: TRUE,
+            invariant: TRUE,
+            atoms: Default::default(),
+            timers: Default::default(),
+        };
+        let mut builder = Builder {
+            terms,
+            bdds,
+            found,
+            functions: Default::default(),
+            conditions: Default::default(),
+            variables: Default::default(),
+            operators: 0,
+        };
         builder.found.root = builder.function(root).map_err(|error| *error)?;
         builder.found.invariant = builder.invariant()?;
         Ok(builder.found)
@@ -137,7 +148,8 @@ impl Builder<'_, '_> {
         if !window.is_bounded() {
             return self.operator(Obligation::Until { left, right });
         }
-        let (timer, open) = (self.timer(window, None)?, self.found.list.len());
+        let timer = self.timer(window, None)?;
+        let open = self.found.list.len();
         let opened = self.operator(Obligation::Open { timer, left, right })?;
         // A window with no start opens before anything is read, so it need never wait.
         match window.from {
@@ -158,7 +170,8 @@ impl Builder<'_, '_> {
     }
 
     fn bit(&mut self, condition: Term) -> Built<usize> {
-        let (id, atoms) = (self.terms.condition(condition), &mut self.found.atoms);
+        let id = self.terms.condition(condition);
+        let atoms = &mut self.found.atoms;
         let bit = atoms.iter().position(|&known| known == id).unwrap_or_else(|| {
             atoms.push(id);
             atoms.len() - 1

@@ -43,7 +43,8 @@ impl Tableau {
         }
         // From the bottom up, so that each rule lands on top of the diagram built so far.
         for (index, &obligation) in obligations.iter().enumerate().rev() {
-            let (now, later) = (bdds.variable(level(index)), bdds.variable(level(index) + 1));
+            let now = bdds.variable(level(index));
+            let later = bdds.variable(level(index) + 1);
             let unfolded = match obligation {
                 Obligation::Next(p) => bdds.substitute(p, &mut tableau.later)?,
                 Obligation::Until { left, right } | Obligation::Open { left, right, .. } => {
@@ -71,7 +72,8 @@ impl Tableau {
 
     /// The states from which a run reaches `goal` without leaving `within`.
     fn reaching(&mut self, goal: Bdd, within: Bdd, bdds: &mut Bdds) -> Work {
-        let (mut before, mut reached) = (FALSE, goal);
+        let mut before = FALSE;
+        let mut reached = goal;
         while reached != before && reached != within {
             before = reached;
             let earlier = self.predecessors(reached, bdds)?;

@@ -148,7 +148,8 @@ impl<'a> Terms<'a> {
         if let [only] = parts[..] {
             return only;
         }
-        let (mut merged, mut nexts) = (Vec::new(), Vec::new());
+        let mut merged = Vec::new();
+        let mut nexts = Vec::new();
         let mut avoided = BTreeMap::<_, Vec<Term>>::new();
         for part in parts {
             match *self.node(part) {

@@ -82,9 +82,14 @@ pub struct Printer<'m, L> {
 impl<'m, L: Language> Printer<'m, L> {
     /// Prepares the text of these roots.
     pub fn new(model: &'m Model, language: L, roots: &[Id]) -> Self {
-        let (texts, shared, defined, definitions) = Default::default();
-        let mut printer =
-            Printer { graph: &model.graph, language, texts, shared, defined, definitions };
+        let mut printer = Printer {
+            graph: &model.graph,
+            language,
+            texts: Default::default(),
+            shared: Default::default(),
+            defined: Default::default(),
+            definitions: Default::default(),
+        };
         let names: HashMap<Id, &str> =
             model.named.iter().map(|n| (n.value, n.name.as_str())).collect();
         for id in printer.reach(roots) {
@@ -114,7 +119,8 @@ impl<'m, L: Language> Printer<'m, L> {
 
     /// The nodes under some roots, operands first. Notes those whose text is needed twice.
     fn reach(&mut self, roots: &[Id]) -> Vec<Id> {
-        let (graph, mut met) = (self.graph, HashSet::new());
+        let graph = self.graph;
+        let mut met = HashSet::new();
         let reached = Walker::default().reach(graph, roots, |_| true);
         let operands = reached.iter().flat_map(|&id| &graph[id].operands);
         self.shared.extend(operands.chain(roots).filter(|&&id| !met.insert(id)));
@@ -140,7 +146,9 @@ impl<'m, L: Language> Printer<'m, L> {
 
     fn write(&mut self, id: Id) -> Text {
         let graph = self.graph;
-        let (and, or, equal) = (L::AND, L::OR, L::EQUAL);
+        let and = L::AND;
+        let or = L::OR;
+        let equal = L::EQUAL;
         let node = &graph[id];
         let (a, b) = match (node.op, &node.operands[..]) {
             (Op::Literal(bits), _) => return literal(f64::from_bits(bits), self.written_type(id)),

@@ -106,7 +106,8 @@ impl Parser<'_> {
     }
 
     fn side(&mut self) -> Outcome<Side> {
-        let (start, site) = (self.rest, self.here());
+        let start = self.rest;
+        let site = self.here();
         let mut terms = Vec::new();
         if matches!(self.peek(0), "->" | "<->" | "@" | ";") {
             return Err(self.expected("a species, or `0` for nothing"));

@@ -24,7 +24,8 @@ impl Parser<'_> {
         if self.dialect == Dialect::Prism {
             return Err(self.error("a PRISM model has no events"));
         }
-        let (site, word) = (self.here(), self.peek(0));
+        let site = self.here();
+        let word = self.peek(0);
         self.advance();
         let start = self.rest;
         let expr = self.expr()?;

@@ -123,7 +123,8 @@ impl Parser<'_> {
             Some(TokenTree::Literal(_))
                 if self.dialect == Dialect::Prism && self.peek(0).starts_with('"') =>
             {
-                let (text, ident) = (self.peek(0).to_owned(), quote::format_ident!("label"));
+                let text = self.peek(0).to_owned();
+                let ident = quote::format_ident!("label");
                 self.advance();
                 ExprKind::Name(Name { text, ident, site: start })
             }

@@ -177,7 +177,8 @@ impl<'a> Parser<'a> {
                 while self.peek(0) != ";" && self.advance().is_some() {
                     if self.is_word(0) {
                         let name = self.name()?;
-                        let (doc, body) = (String::new(), Err(reported));
+                        let doc = String::new();
+                        let body = Err(reported);
                         source.declarations.push(Declaration {
                             doc,
                             role: Role::Let,

@@ -42,7 +42,8 @@ impl<'a> Parser<'a> {
 
     pub fn advance(&mut self) -> Option<&'a Token> {
         let (token, rest) = self.rest.split_first()?;
-        (self.rest, self.last) = (rest, token.site);
+        self.rest = rest;
+        self.last = token.site;
         Some(token)
     }
 

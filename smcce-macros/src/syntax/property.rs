@@ -36,7 +36,9 @@ impl Parser<'_> {
         let distance = formula.as_ref().map_err(|&reported| reported).and_then(|_| self.distance());
         let parsed = distance.as_ref().map(drop).map_err(|&reported| reported);
         let distance = distance.ok().flatten();
-        let (doc, claim, refusal) = (String::new(), None, None);
+        let doc = String::new();
+        let claim = None;
+        let refusal = None;
         (Property { doc, name, arguments, text, formula, distance, claim, refusal }, parsed)
     }
 

@@ -63,7 +63,8 @@ impl Parser<'_> {
         if !self.is_word(0) {
             return Err(self.expected("the label of a command, as in `fired(mend)`"));
         }
-        let (label, mut indices) = (self.name()?, Vec::new());
+        let label = self.name()?;
+        let mut indices = Vec::new();
         while self.group(0, Bracket).is_some() {
             indices.extend(self.list(Bracket, Self::expr)?);
         }

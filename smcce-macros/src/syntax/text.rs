@@ -42,8 +42,10 @@ impl<'a> Lexer<'a> {
 
     /// Takes this many bytes as a token.
     fn take(&mut self, length: usize, kind: Kind, tree: impl Into<TokenTree>) -> Token {
-        let (text, bytes) = (self.rest()[..length].to_owned(), self.at..self.at + length);
-        (self.at, self.count) = (bytes.end, self.count + 1);
+        let text = self.rest()[..length].to_owned();
+        let bytes = self.at..self.at + length;
+        self.at = bytes.end;
+        self.count += 1;
         Token { kind, text, tree: tree.into(), site: self.diagnostics.place(self.file, bytes) }
     }
 
@@ -51,7 +53,8 @@ impl<'a> Lexer<'a> {
     fn until(&mut self, close: Option<(char, usize)>, depth: usize) -> Outcome<Vec<Token>> {
         let mut tokens = Vec::new();
         while let Some(first) = self.rest().chars().next() {
-            let (rest, here) = (self.rest(), self.at..self.at + first.len_utf8());
+            let rest = self.rest();
+            let here = self.at..self.at + first.len_utf8();
             let line =
                 &rest[..if first == '/' { rest.find('\n').unwrap_or(rest.len()) } else { 0 }];
             match first {
@@ -101,19 +104,21 @@ impl<'a> Lexer<'a> {
     /// As Rust hands one to a macro: `#[doc = "..."]`.
     fn doc_comment(&mut self, line: &str) -> [Token; 2] {
         let value = self.take(line.len(), Kind::Literal, Literal::string(&line[3..]));
-        let (site, tree) = (value.site, value.tree.clone());
+        let site = value.site;
+        let tree = value.tree.clone();
         let token = |kind, text: &str| Token { kind, text: text.into(), tree: tree.clone(), site };
         let inner = vec![token(Kind::Word, "doc"), token(Kind::Operator, "="), value];
         [token(Kind::Operator, "#"), token(Kind::Group(Delimiter::Bracket, inner), "")]
     }
 
     fn block_comment(&mut self) -> Outcome<()> {
-        let (start, mut depth) = (self.at, 0);
+        let start = self.at;
+        let mut depth = 0;
         while let Some(next) = self.rest().chars().next() {
             let step =
                 i32::from(self.rest().starts_with("/*")) - i32::from(self.rest().starts_with("*/"));
-            (depth, self.at) =
-                (depth + step, self.at + if step == 0 { next.len_utf8() } else { 2 });
+            depth += step;
+            self.at += if step == 0 { next.len_utf8() } else { 2 };
             if depth == 0 {
                 return Ok(());
             }
@@ -122,7 +127,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn group(&mut self, open: char, depth: usize) -> Outcome<Token> {
-        let (start, limit) = (self.at, limits::NESTING);
+        let start = self.at;
+        let limit = limits::NESTING;
         if depth >= limit {
             return self.fail(
                 start..start + 1,
@@ -142,7 +148,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn single(&mut self, first: char) -> Outcome<Token> {
-        let (rest, here) = (self.rest(), self.at..self.at + first.len_utf8());
+        let rest = self.rest();
+        let here = self.at..self.at + first.len_utf8();
         match first {
             '0'..='9' => self.number(),
             _ if first.is_alphabetic() || first == '_' => {

@@ -58,7 +58,8 @@ fn intervals_hold_every_result() {
     }
     for (op, scalar) in operations {
         for (&(a, x), &(b, y)) in cases.iter().flat_map(|a| cases.iter().map(move |b| (a, b))) {
-            let (range, value) = (Interval::apply(op, &[a, b]), scalar(x, y));
+            let range = Interval::apply(op, &[a, b]);
+            let value = scalar(x, y);
             let inside =
                 if value.is_nan() { range.nan } else { (range.low..=range.high).contains(&value) };
             assert!(inside, "{op:?} of {x} in {a:?} and {y} in {b:?} is outside {range:?}");

@@ -7,7 +7,8 @@ use crate::syntax::Dialect;
 pub const PUMPS: &str = include_str!("../../../examples/models/pumps.sm");
 pub const GENE: &str = include_str!("../../../examples/models/gene.xml");
 
-fn code((analysis, messages): (Analysis, Vec<String>)) -> String {
+fn code(imported: (Analysis, Vec<String>)) -> String {
+    let (analysis, messages) = imported;
     assert_eq!(messages, [""; 0]);
     driver::generate(analysis, &quote::quote!(smcce), None).to_string()
 }

@@ -44,7 +44,8 @@ pub fn mutate(text: &str, words: &str, random: &mut Xoshiro256PlusPlus) -> Vec<u
             3 | 4 => pieces.insert(at, word),
             5..8 => pieces[whole_line].fill(""),
             8..10 => {
-                let (copy, to) = (pieces[whole_line].to_vec(), line(other));
+                let copy = pieces[whole_line].to_vec();
+                let to = line(other);
                 pieces.splice(to..to, copy);
             }
             _ => pieces[next_word] = word,
@@ -55,10 +56,13 @@ pub fn mutate(text: &str, words: &str, random: &mut Xoshiro256PlusPlus) -> Vec<u
 
 fn fuzz(mut import: impl FnMut(&mut Xoshiro256PlusPlus) -> Analysis) {
     let seconds = std::env::var("SMCCE_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
-    let (started, mut runs, mut accepted) = (Instant::now(), 0, 0);
+    let started = Instant::now();
+    let mut runs = 0;
+    let mut accepted = 0;
     while runs < 2000 || started.elapsed().as_secs() < seconds {
         let analysis = import(&mut Xoshiro256PlusPlus::seed_from_u64(runs));
-        (runs, accepted) = (runs + 1, accepted + u64::from(!analysis.diagnostics.failed()));
+        runs += 1;
+        accepted += u64::from(!analysis.diagnostics.failed());
         let code = driver::generate(analysis, &quote::quote!(smcce), None);
         assert!(!code.is_empty(), "mutation {runs} gave neither a model nor an error");
     }

@@ -171,7 +171,8 @@ fn the_molecules_in_a_unit_are_given_or_declared_and_never_guessed() {
 
 #[test]
 fn what_would_change_the_answer_is_refused_at_its_place() {
-    let (law, plain) = (|law: &str| document(false, law, ""), document(false, "<cn>1</cn>", ""));
+    let law = |law: &str| document(false, law, "");
+    let plain = document(false, "<cn>1</cn>", "");
     let with = |more| document(false, "<cn>1</cn>", more);
     let symbol =
         |name| format!(r#"<csymbol definitionURL="http://www.sbml.org/sbml/symbols/{name}"/>"#);

@@ -66,7 +66,8 @@ pub fn build(cache: &Cache, lock: &File, request: &Request, key: &str) -> Result
             ));
         }
     }
-    let (unwritable, first) = (|error| cache.complaint(&error), !project.is_warm());
+    let unwritable = |error| cache.complaint(&error);
+    let first = !project.is_warm();
     project.prepare(request, key).map_err(unwritable)?;
     if first {
         say(&format!(
@@ -142,7 +143,8 @@ fn run(
         let mut bytes = Vec::new();
         remarks.read_to_end(&mut bytes).map(|_| bytes).unwrap_or_default()
     });
-    let (mut outcome, mut libraries) = (Outcome::default(), 0_u64);
+    let mut outcome = Outcome::default();
+    let mut libraries = 0_u64;
     for line in BufReader::new(messages).split(b'\n') {
         let Ok(said) = serde_json::from_slice::<Value>(&line?) else { continue };
         outcome.note(&said);

@@ -63,7 +63,8 @@ fn completions(options: &ArgMatches) -> Result<ExitCode, String> {
 }
 
 fn answer(request: &Request) -> Result<ExitCode, String> {
-    let (cache, keys) = (Cache::open()?, request.keys(&project::name()));
+    let cache = Cache::open()?;
+    let keys = request.keys(&project::name());
     for program in keys.iter().filter_map(|key| cache.find(key)) {
         // One that does not start has just been cleaned away, or is damaged, and is built again.
         match hand_over(&program) {
@@ -71,7 +72,8 @@ fn answer(request: &Request) -> Result<ExitCode, String> {
             Err(_) => _ = std::fs::remove_file(program),
         }
     }
-    let (lock, key) = (cache.lock()?, &keys[0]);
+    let lock = cache.lock()?;
+    let key = &keys[0];
     // Another run may have built it while this one waited.
     let program = match cache.find(key) {
         Some(program) => program,

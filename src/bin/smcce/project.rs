@@ -20,7 +20,8 @@ const LEFT_OUT: [&str; 6] =
 
 /// The project's name. Machines may share a home folder, so it has all that a program depends on.
 pub fn name() -> String {
-    let (level, mpi) = (VectorLevel::best(), if cfg!(feature = "mpi") { "-mpi" } else { "" });
+    let level = VectorLevel::best();
+    let mpi = if cfg!(feature = "mpi") { "-mpi" } else { "" };
     format!("{:016x}-{}-{}-{level}{mpi}", SOURCE_HASH, std::env::consts::OS, std::env::consts::ARCH)
 }
 
@@ -54,7 +55,8 @@ impl Project {
             write(&self.root.join("smcce").join(name), text.as_bytes())?;
         }
         self.tidy();
-        let (folder, mut inputs) = (self.root.join("model").join(key), String::new());
+        let folder = self.root.join("model").join(key);
+        let mut inputs = String::new();
         for (index, input) in request.inputs.iter().enumerate() {
             write(&folder.join(index.to_string()), &input.contents)?;
             // As a string literal, every character of a name is escaped that could end it.

@@ -95,7 +95,8 @@ fn key(project: &str, inputs: &[Input]) -> String {
 }
 
 fn file(role: &'static str, path: &Path) -> Result<Input, String> {
-    let (name, mut contents) = (path.to_string_lossy().into_owned(), Vec::new());
+    let name = path.to_string_lossy().into_owned();
+    let mut contents = Vec::new();
     match File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut contents)) {
         Ok(_) => Ok(Input { role, name, contents }),
         Err(error) => Err(format!("cannot read `{name}`: {error}")),

@@ -52,7 +52,8 @@ impl Parser<'_> {
     pub fn expr(&mut self) -> Outcome<Expr> {
         self.nested(|parser| {
             parser.descend()?;
-            let (start, left) = (parser.start(), parser.prefixed()?);
+            let start = parser.start();
+            let left = parser.prefixed()?;
             let until = match parser.peek(0) {
                 "U" if parser.temporal => Until::Strong,
                 "W" if parser.temporal => Until::Weak,
@@ -73,7 +74,8 @@ impl Parser<'_> {
         if !self.at_prefix() {
             return self.choice();
         }
-        let (start, operator) = (self.start(), self.peek(0));
+        let start = self.start();
+        let operator = self.peek(0);
         self.advance();
         let bound = if operator == "X" { None } else { self.bound()? };
         let inner = self.nested(|parser| parser.descend().and_then(|()| parser.prefixed()))?;
@@ -86,7 +88,8 @@ impl Parser<'_> {
     }
 
     fn bound(&mut self) -> Outcome<Option<Bound>> {
-        let (start, sign) = (self.start(), self.peek(0));
+        let start = self.start();
+        let sign = self.peek(0);
         if !matches!(sign, "<" | "<=" | ">" | ">=" | "=" | "[") {
             return Ok(None);
         }
@@ -109,7 +112,9 @@ impl Parser<'_> {
 
     /// `a ? b : c ? d : e`, flat however long it is.
     fn choice(&mut self) -> Outcome<Expr> {
-        let (start, mut last, mut branches) = (self.start(), self.operators(1)?, Vec::new());
+        let start = self.start();
+        let mut last = self.operators(1)?;
+        let mut branches = Vec::new();
         while self.eat("?") {
             branches.push((last, self.expr()?));
             last = self.expect(":").and_then(|()| self.operators(1))?;
@@ -123,7 +128,8 @@ impl Parser<'_> {
 
     fn operators(&mut self, loosest: u8) -> Outcome<Expr> {
         self.nested(|parser| {
-            let (start, mut left) = (parser.start(), parser.unary()?);
+            let start = parser.start();
+            let mut left = parser.unary()?;
             while let Some((level, chained)) =
                 infix(parser.peek(0)).filter(|found| found.0 >= loosest)
             {
@@ -191,7 +197,8 @@ impl Parser<'_> {
 
     /// The name is `name_at` tokens ahead, and the first argument `arguments_at`.
     fn function(&mut self, name_at: usize, arguments_at: usize) -> Outcome<ExprKind> {
-        let (name, site) = (self.peek(name_at), self.site(self.rest[name_at]));
+        let name = self.peek(name_at);
+        let site = self.site(self.rest[name_at]);
         (0..arguments_at).for_each(|_| _ = self.advance());
         let mut arguments = vec![self.expr()?];
         while self.eat(",") {

@@ -42,7 +42,9 @@ pub fn lex<'f>(
     lenient: bool,
     diagnostics: &mut Diagnostics,
 ) -> Outcome<Vec<Token<'f>>> {
-    let (mut tokens, mut start, mut starts_line) = (Vec::new(), 0, true);
+    let mut tokens = Vec::new();
+    let mut start = 0;
+    let mut starts_line = true;
     while let Some(first) = file.text[start..].chars().next() {
         let rest = &file.text[start..];
         let mut blank = first.is_whitespace() || rest.starts_with("//") || rest.starts_with("/*");
@@ -63,7 +65,8 @@ pub fn lex<'f>(
         if !blank {
             tokens.push(Token { text, start, end, starts_line });
         }
-        (start, starts_line) = (end, blank && (starts_line || text.contains('\n')));
+        start = end;
+        starts_line = blank && (starts_line || text.contains('\n'));
     }
     Ok(tokens)
 }

@@ -25,14 +25,17 @@ pub fn import(
     property_files: &[Rc<File>],
     diagnostics: &mut Diagnostics,
 ) -> Outcome<Vec<Range<usize>>> {
-    let (mut rewards, mut outcome, mut places) = (Vec::new(), Ok(()), Vec::new());
+    let mut rewards = Vec::new();
+    let mut outcome = Ok(());
+    let mut places = Vec::new();
     if let Some(model) = model {
         let tokens = lexer::lex(model, false, diagnostics)?;
         outcome = model::read(&mut Parser::new(model, &tokens, diagnostics), source, &mut rewards);
     }
     let own_properties = std::mem::take(&mut source.properties);
     for file in property_files {
-        let (tokens, first) = (lexer::lex(file, true, diagnostics), source.properties.len());
+        let tokens = lexer::lex(file, true, diagnostics);
+        let first = source.properties.len();
         let read = tokens.map(|tokens| {
             properties::read(&mut Parser::new(file, &tokens, diagnostics), source, &rewards);
         });

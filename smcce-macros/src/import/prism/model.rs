@@ -34,8 +34,11 @@ pub fn read(
     source: &mut Source,
     rewards: &mut Vec<Rewards>,
 ) -> Outcome<()> {
-    let (mut discrete, mut modules, mut formulas) = (None, Vec::new(), Formulas::new());
-    let (mut outcome, beginning) = (Ok(()), parser.rest);
+    let mut discrete = None;
+    let mut modules = Vec::new();
+    let mut formulas = Formulas::new();
+    let mut outcome = Ok(());
+    let beginning = parser.rest;
     while !parser.rest.is_empty() {
         match parser.peek(0) {
             keyword @ ("dtmc" | "probabilistic" | "ctmc" | "stochastic") => {
@@ -159,8 +162,10 @@ pub fn definition<'a>(
     };
     let name = name.ok_or_else(|| parser.expected("a name in quotes"))?;
     parser.expect("=")?;
-    let (start, value) = (parser.rest, parser.expr()?);
-    let (tokens, declared) = (parser.taken(start), build::name(name.text, parser.site(name)));
+    let start = parser.rest;
+    let value = parser.expr()?;
+    let tokens = parser.taken(start);
+    let declared = build::name(name.text, parser.site(name));
     let ty = is_label.then_some(Type::Boolean);
     parser.expect(";")?;
     source.declarations.push(build::declaration(Role::Let, declared, ty, value, None));

@@ -31,7 +31,8 @@ impl<'a> Module<'a> {
             module.base = Some(parser.word()?);
             parser.expect("[")?;
             while module.renames.is_empty() || parser.eat(",") {
-                let (old, new) = (parser.word()?, parser.expect("=").and_then(|()| parser.word())?);
+                let old = parser.word()?;
+                let new = parser.expect("=").and_then(|()| parser.word())?;
                 if module.renames.insert(old.text, new.text).is_some() {
                     let site = parser.site(old);
                     return Err(parser
@@ -87,7 +88,9 @@ fn bodies<'a>(
         let site = parser.site(module.name);
         Err(parser.diagnostics.error(site, format!("the module `{}` {cause}", module.name.text)))
     };
-    let (mut by_name, mut bodies, mut room) = (HashMap::new(), HashMap::new(), limits::WORK);
+    let mut by_name = HashMap::new();
+    let mut bodies = HashMap::new();
+    let mut room = limits::WORK;
     for module in modules {
         if by_name.insert(module.name.text, module).is_some() {
             return fail(module, "is declared twice");
@@ -95,7 +98,8 @@ fn bodies<'a>(
         bodies.extend(module.base.is_none().then(|| (module.name.text, module.body.to_vec())));
     }
     for module in modules {
-        let (mut waiting, mut next) = (Vec::new(), module);
+        let mut waiting = Vec::new();
+        let mut next = module;
         while let Some(base) = next.base.filter(|_| !bodies.contains_key(next.name.text)) {
             waiting.push((next, base.text));
             next = match by_name.get(base.text) {
@@ -134,12 +138,17 @@ pub fn compose<'a>(
     formulas: &Formulas<'a>,
     source: &mut Source,
 ) -> Outcome<Vec<Vec<Vec<Choice>>>> {
-    let (mut actions, mut places) = (Vec::<Vec<Vec<Choice>>>::new(), HashMap::new());
-    let (bodies, mut owners) = (bodies(parser, modules, formulas)?, HashMap::new());
+    let mut actions = Vec::<Vec<Vec<Choice>>>::new();
+    let mut places = HashMap::new();
+    let bodies = bodies(parser, modules, formulas)?;
+    let mut owners = HashMap::new();
     for module in modules {
-        let (name, site, base) = (module.name.text, parser.site(module.name), module.base);
+        let name = module.name.text;
+        let site = parser.site(module.name);
+        let base = module.base;
         let mut body = parser.over(&bodies[name]);
-        let (mut parties, mut number) = (HashMap::new(), 0);
+        let mut parties = HashMap::new();
+        let mut number = 0;
         while !body.eat("endmodule") {
             if body.peek(0) != "[" {
                 let variable = body.variable()?;
@@ -210,7 +219,8 @@ impl<'a> Parser<'a> {
     }
 
     fn choice_named(&mut self, action: Option<String>, name: String) -> Outcome<Choice> {
-        let (guard, mut branches) = (self.expr()?, Vec::new());
+        let guard = self.expr()?;
+        let mut branches = Vec::new();
         self.expect("->")?;
         while branches.is_empty() || self.eat("+") {
             let start = self.start();
@@ -221,7 +231,8 @@ impl<'a> Parser<'a> {
             } else {
                 Some(self.expr().and_then(|weight| self.expect(":").map(|()| weight))?)
             };
-            let (mut updates, idle) = (Vec::new(), self.eat("true"));
+            let mut updates = Vec::new();
+            let idle = self.eat("true");
             while !idle && (updates.is_empty() || self.eat("&")) {
                 let target = self.expect("(").and_then(|()| self.name())?;
                 let value =

@@ -58,7 +58,8 @@ impl<'a> Parser<'a> {
 
     pub fn advance(&mut self) -> Option<Token<'a>> {
         let (&token, rest) = self.rest.split_first()?;
-        (self.rest, self.last) = (rest, (token.start, token.end));
+        self.rest = rest;
+        self.last = (token.start, token.end);
         Some(token)
     }
 

@@ -27,8 +27,9 @@ pub fn read(parser: &mut Parser<'_>, source: &mut Source, rewards: &[Rewards]) {
 
 /// Each is worked out only when a query needs it, so a mistake in one costs only those queries.
 fn define(parser: &mut Parser<'_>, source: &mut Source) {
-    let (start, checkpoint, known) =
-        (parser.rest, parser.diagnostics.checkpoint(), source.declarations.len());
+    let start = parser.rest;
+    let checkpoint = parser.diagnostics.checkpoint();
+    let known = source.declarations.len();
     if parser.peek(0) != "const" {
         definition(parser, source).ok();
     } else if let Ok(Some(undefined)) = constant(parser, source, Role::Let)
@@ -59,9 +60,10 @@ fn property(
     named: &HashSet<&str>,
     rewards: &[Rewards],
 ) -> Property {
-    let (first, taken) =
-        (parser.rest[0], |name: &str| source.properties.iter().any(|p| p.name.text == name));
-    let (mut name, name_site) = (format!("p{}", source.properties.len() + 1), parser.site(first));
+    let first = parser.rest[0];
+    let taken = |name: &str| source.properties.iter().any(|p| p.name.text == name);
+    let mut name = format!("p{}", source.properties.len() + 1);
+    let name_site = parser.site(first);
     let has_name = first.is_string() && parser.peek(1) == ":";
     if has_name {
         name = first.text.trim_matches('"').replace(|c: char| !c.is_ascii_alphanumeric(), "_");
@@ -101,7 +103,8 @@ fn property(
         let site = parser.site(token);
         parser.diagnostics.error(site, cause);
     } else if let Ok((claim, formula)) = query(&mut parser.over(tokens), rewards) {
-        (property.claim, property.formula) = (claim, Ok(formula));
+        property.claim = claim;
+        property.formula = Ok(formula);
     }
     let error = parser.diagnostics.retract(checkpoint);
     property.refusal = error.map(|(site, cause)| parser.diagnostics.set_aside(site, &name, &cause));
@@ -124,7 +127,9 @@ fn starts_item(tokens: &[Token<'_>]) -> bool {
 
 /// Takes the tokens of one query. The `;` is optional, so the next query may end it too.
 fn extent<'a>(parser: &mut Parser<'a>) -> &'a [Token<'a>] {
-    let (start, mut depth, mut last) = (parser.rest, 0_usize, None::<Token<'a>>);
+    let start = parser.rest;
+    let mut depth = 0_usize;
+    let mut last = None::<Token<'a>>;
     let operand = |token: &Token<'_>| token.is_word() || token.is_number() || token.is_string();
     // Where it ends if its brackets never close.
     let mut fallback = None;

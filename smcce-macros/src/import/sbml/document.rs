@@ -29,7 +29,8 @@ const KNOWN: [&str; 14] = [
 /// XML allows nothing before its declaration, but a blank line there misleads nobody. The declaration
 /// says nothing that is needed, so it is blanked out.
 pub fn without_declaration(file: &File) -> Rc<File> {
-    let (start, mut text) = (file.text.len() - file.text.trim_start().len(), file.text.clone());
+    let start = file.text.len() - file.text.trim_start().len();
+    let mut text = file.text.clone();
     if let Some(end) = text.find("?>").filter(|_| start > 0 && text[start..].starts_with("<?xml "))
     {
         text.replace_range(start..end + 2, &file.text[start..end + 2].replace(|c| c != '\n', " "));
@@ -82,7 +83,8 @@ fn past_limits(text: &str) -> Option<(usize, String)> {
             ));
         }
     }
-    let (mut depth, mut at) = (0_usize, 0);
+    let mut depth = 0_usize;
+    let mut at = 0;
     while let Some(offset) = text[at..].find('<') {
         at += offset;
         let rest = &text[at..];

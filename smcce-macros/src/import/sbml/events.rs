@@ -51,8 +51,10 @@ impl<'a> Reader<'a> {
     }
 
     fn assignment(&mut self, event: Node<'a, 'a>, assignment: Node<'a, 'a>) -> Outcome<Update> {
-        let (id, site) = (self.required(assignment, "variable")?, self.site(assignment));
-        let (target, frame) = (self.element(assignment, id)?, Frame::at(Moment::Always));
+        let id = self.required(assignment, "variable")?;
+        let site = self.site(assignment);
+        let target = self.element(assignment, id)?;
+        let frame = Frame::at(Moment::Always);
         if self.symbols.rules.contains_key(id)
             || !matches!(tag(target), "species" | "parameter" | "compartment")
         {

@@ -192,7 +192,8 @@ impl<'a> Reader<'a> {
     /// Where no piece applies the value is undefined, which as a rate is a fault.
     fn piecewise(&mut self, node: Node<'a, 'a>, frame: &Frame<'a, '_>) -> Outcome<Term> {
         let site = self.site(node);
-        let (mut pieces, mut otherwise) = (Vec::new(), build::real(f64::NAN, site));
+        let mut pieces = Vec::new();
+        let mut otherwise = build::real(f64::NAN, site);
         for part in elements(node) {
             match (tag(part), &elements(part).collect::<Vec<_>>()[..]) {
                 ("piece", &[value, condition]) => pieces.push((self.term(condition, frame)?.truth(), self.term(value, frame)?.number())),

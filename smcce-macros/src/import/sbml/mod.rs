@@ -44,7 +44,9 @@ pub fn import(
 ) -> Outcome<()> {
     let file = &document::without_declaration(file);
     let document = document::parse(file, diagnostics)?;
-    let (model, symbols, initials) = (document.root_element(), Symbols::default(), Vec::new());
+    let model = document.root_element();
+    let symbols = Symbols::default();
+    let initials = Vec::new();
     let mut reader = Reader {
         file,
         root,

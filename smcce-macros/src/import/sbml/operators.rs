@@ -50,8 +50,11 @@ fn sum(operands: Vec<Expr>, site: Site) -> Expr {
 impl<'a> Reader<'a> {
     /// The operator `head`, applied to the elements after it.
     pub(super) fn operator(&mut self, head: Node<'a, 'a>, frame: &Frame<'a, '_>) -> Outcome<Term> {
-        let (name, site) = (tag(head), self.site(head));
-        let (mut terms, mut qualifier, spent) = (Vec::new(), None, self.terms);
+        let name = tag(head);
+        let site = self.site(head);
+        let mut terms = Vec::new();
+        let mut qualifier = None;
+        let spent = self.terms;
         for operand in head.next_siblings().skip(1).filter(Node::is_element) {
             match (name, tag(operand)) {
                 ("root", "degree") | ("log", "logbase") => {
@@ -107,7 +110,8 @@ impl<'a> Reader<'a> {
             ),
             (_, 1) if curve.is_some() => builtin(Builtin::Curve(curve?), numbers),
             (_, 1) if ELEMENTARY.contains(&name) => {
-                let (root, name) = (self.root, format_ident!("{name}"));
+                let root = self.root;
+                let name = format_ident!("{name}");
                 Expr::new(
                     ExprKind::Rust(quote!(#root::__private::elementary::#name), Some(numbers)),
                     site,

@@ -14,7 +14,8 @@ use crate::syntax::{Binary, Declaration, Expr, ExprKind, Role, Source};
 
 impl<'a> Reader<'a> {
     pub(super) fn quantities(&mut self, source: &mut Source) -> Outcome<()> {
-        let (model, structural) = (self.model, self.read_by_stoichiometry());
+        let model = self.model;
+        let structural = self.read_by_stoichiometry();
         let lists = ["listOfCompartments", "listOfParameters", "listOfSpecies"];
         let references = items(model, "listOfReactions").flat_map(Self::references);
         let mut outcome = Ok(());
@@ -23,7 +24,8 @@ impl<'a> Reader<'a> {
                 outcome = outcome.and(self.quantity(source, id, element, structural.contains(id)));
             }
         }
-        let (site, species) = (self.site(model), items(model, "listOfSpecies"));
+        let site = self.site(model);
+        let species = items(model, "listOfSpecies");
         source.outputs = species
             .filter_map(|species| Some(build::name(attribute(species, "id")?, site)))
             .collect();
@@ -58,9 +60,10 @@ impl<'a> Reader<'a> {
         element: Node<'a, 'a>,
         structural: bool,
     ) -> Outcome<()> {
-        let (site, is_species) = (self.site(element), tag(element) == "species");
-        let (ruled, set) =
-            (self.symbols.rules.contains_key(id), self.symbols.in_events.contains(id));
+        let site = self.site(element);
+        let is_species = tag(element) == "species";
+        let ruled = self.symbols.rules.contains_key(id);
+        let set = self.symbols.in_events.contains(id);
         if !(ruled || is_species || set) && build::bind_parameter(source, id, Type::Real) {
             return Ok(());
         }
@@ -104,7 +107,8 @@ impl<'a> Reader<'a> {
     pub(super) fn initial_values(&mut self, source: &mut Source) -> Outcome<()> {
         while let Some(id) = self.initials.pop() {
             let element = self.element(self.model, id)?;
-            let (value, site) = (self.value(id, element, Moment::Initially)?, self.site(element));
+            let value = self.value(id, element, Moment::Initially)?;
+            let site = self.site(element);
             source.declarations.push(build::declaration(
                 Role::Let,
                 build::name(&initial_name(id), site),

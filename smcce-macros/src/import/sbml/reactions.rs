@@ -16,7 +16,8 @@ impl<'a> Reader<'a> {
     }
 
     fn reaction(&mut self, source: &mut Source, reaction: Node<'a, 'a>) -> Outcome<()> {
-        let (id, site) = (self.required(reaction, "id")?, self.site(reaction));
+        let id = self.required(reaction, "id")?;
+        let site = self.site(reaction);
         let (left, right) =
             (self.side(reaction, "listOfReactants")?, self.side(reaction, "listOfProducts")?);
         let law = self.law(reaction, Moment::Always)?;
@@ -60,7 +61,8 @@ impl<'a> Reader<'a> {
     fn side(&mut self, reaction: Node<'a, 'a>, list: &'static str) -> Outcome<Side> {
         let mut terms = Vec::new();
         for reference in items(reaction, list) {
-            let (id, site) = (self.required(reference, "species")?, self.site(reference));
+            let id = self.required(reference, "species")?;
+            let site = self.site(reference);
             let species = self.element(reference, id)?;
             if tag(species) != "species" {
                 return Err(self.error(reference, format!("`{id}` is not a species")));

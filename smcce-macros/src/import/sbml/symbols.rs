@@ -107,7 +107,8 @@ impl<'a> Reader<'a> {
         id: &'a str,
         frame: &Frame<'a, '_>,
     ) -> Outcome<Expr> {
-        let (element, site) = (self.element(user, id)?, self.site(user));
+        let element = self.element(user, id)?;
+        let site = self.site(user);
         if tag(element) == "functionDefinition" {
             return Err(self.error(user, format!("`{id}` is a function, and needs its arguments")));
         }

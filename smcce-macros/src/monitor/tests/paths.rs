@@ -30,7 +30,8 @@ impl Path {
     }
 
     fn step_at(&self, tick: usize) -> usize {
-        let (mut step, mut end) = (0, 2 * self.visit(0).1);
+        let mut step = 0;
+        let mut end = 2 * self.visit(0).1;
         while end <= tick {
             step += 1;
             end += 2 * self.visit(step).1;
@@ -87,7 +88,8 @@ impl Path {
         let (holds, windows): (Vec<_>, Vec<_>) =
             monitor.timers.iter().enumerate().partition(|(_, timer)| timer.hold.is_some());
         for step in 0..=last {
-            let (entry, exit) = (self.entry(step), self.entry(step + 1));
+            let entry = self.entry(step);
+            let exit = self.entry(step + 1);
             for &(index, timer) in &windows {
                 let (opens, closes) = extent(timer);
                 let now = if timer.steps { step } else { entry };

@@ -45,7 +45,8 @@ impl Dice {
     }
 
     fn operator(&mut self, window: Option<Window>, depth: usize) -> Temporal {
-        let (p, q) = (self.untimed(depth), self.untimed(depth));
+        let p = self.untimed(depth);
+        let q = self.untimed(depth);
         match self.below(6) {
             0 => Temporal::eventually(window, p),
             1 => Temporal::always(window, p),
@@ -73,7 +74,8 @@ impl Dice {
     }
 
     fn bounded(&mut self) -> Temporal {
-        let (steps, depth) = (self.flip(), self.below(2));
+        let steps = self.flip();
+        let depth = self.below(2);
         let window = self.window(steps);
         self.operator(window, depth)
     }
@@ -85,7 +87,8 @@ impl Dice {
         let duration = Some(Window { steps, from: None, to, site: 0 });
         let [p, q, r, s] = [(); 4].map(|()| self.condition());
         let window = self.window(steps);
-        let (stretch, answer) = (Temporal::always(duration, q), Temporal::eventually(duration, r));
+        let stretch = Temporal::always(duration, q);
+        let answer = Temporal::eventually(duration, r);
         match self.below(5) {
             0 => Temporal::eventually(window, stretch),
             1 => Temporal::eventually(window, Temporal::and(p, Temporal::or(s, stretch))),
@@ -108,7 +111,8 @@ fn agree(seed: u64, formula: impl Fn(&mut Dice) -> Temporal) {
     let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(seed));
     let mut early = [0; 2];
     for _ in 0..FORMULAS {
-        let (formula, mut store) = (formula(&mut dice), Store::default());
+        let formula = formula(&mut dice);
+        let mut store = Store::default();
         let monitor = compile(&formula, &mut store).expect("the formula has a monitor");
         for _ in 0..PATHS {
             let path = dice.path();
@@ -202,9 +206,13 @@ fn mixtures_agree_with_the_semantics() {
 
 #[test]
 fn weak_until_is_until_or_always() {
-    let (mut dice, store) = (Dice(Xoshiro256PlusPlus::seed_from_u64(6)), Store::default());
+    let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(6));
+    let store = Store::default();
     for _ in 0..FORMULAS {
-        let (p, q, path, steps) = (dice.untimed(1), dice.untimed(1), dice.path(), dice.flip());
+        let p = dice.untimed(1);
+        let q = dice.untimed(1);
+        let path = dice.path();
+        let steps = dice.flip();
         let window = Some(Window { steps, from: None, to: dice.edge(), site: 0 });
         let weak = Temporal::weak_until(p.clone(), window, q.clone());
         let spelt =

@@ -92,9 +92,11 @@ pub fn type_name(ty: Type) -> &'static str {
 
 /// The integers under `roots` that may not fit in 32 bits, even where every variable does.
 fn wide(model: &Model, roots: &[Id]) -> HashSet<Id> {
-    let (graph, mut wide) = (&model.graph, HashSet::new());
+    let graph = &model.graph;
+    let mut wide = HashSet::new();
     for id in Walker::default().reach(graph, roots, |_| true) {
-        let (node, size) = (&graph[id], graph[id].range.magnitude());
+        let node = &graph[id];
+        let size = graph[id].range.magnitude();
         let is_wide = match node.op {
             _ if node.ty != Type::Integer => false,
             Op::Parameter(index) => model.parameters[index].default.abs() > LARGEST_INT,

@@ -60,7 +60,8 @@ pub fn export(model: &Model, discrete: bool) -> Export {
     roots.extend(model.asked().iter().filter(|p| expressible(p)).flat_map(query_roots));
 
     let mut language = Prism::new(model, &roots);
-    let (mut constants, mut properties) = (Vec::new(), String::new());
+    let mut constants = Vec::new();
+    let mut properties = String::new();
     for (index, variable) in model.variables.iter().enumerate() {
         let name = language.fresh(&variable.name);
         language.leaves.insert(Op::Variable(index), name);
@@ -92,12 +93,15 @@ pub fn export(model: &Model, discrete: bool) -> Export {
     }
     let mut printer = Printer::new(model, language, &roots[..in_model]);
     let mut text = module(model, &mut printer, discrete);
-    let (mut names, mut structures) = (Names::default(), Names::default());
+    let mut names = Names::default();
+    let mut structures = Names::default();
     for property in model.asked() {
-        let (name, mut structure) = (&property.name, None);
+        let name = &property.name;
+        let mut structure = None;
         let mut write = || {
             if let Some(reward) = rewarded(property) {
-                let (value, name) = (printer.spelt_out(reward)?, claim(&mut structures, name));
+                let value = printer.spelt_out(reward)?;
+                let name = claim(&mut structures, name);
                 text += &format!("\nrewards \"{name}\"\n    true : {value};\nendrewards\n");
                 structure = Some(name);
             }
@@ -143,11 +147,12 @@ fn module(model: &Model, printer: &mut Printer<'_, Prism>, discrete: bool) -> St
     let mut enabled = Vec::new();
     if discrete && !model.commands.is_empty() {
         // PRISM chooses uniformly among commands, so weights must be the branches of a single one.
-        let (total, mut weights, mut branches) =
-            (printer.language.fresh("total_weight"), Vec::new(), Vec::new());
+        let total = printer.language.fresh("total_weight");
+        let mut weights = Vec::new();
+        let mut branches = Vec::new();
         for command in &model.commands {
-            let (weight, (guard, rate)) =
-                (printer.language.fresh("weight"), parts(command, printer));
+            let weight = printer.language.fresh("weight");
+            let (guard, rate) = parts(command, printer);
             formulas.push((weight.clone(), format!("({guard}) ? {rate} : 0")));
             let conditional =
                 (command.guard != Id::TRUE || may_be_zero(command)).then_some(weight.as_str());

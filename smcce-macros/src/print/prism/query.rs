@@ -56,8 +56,8 @@ pub fn query(
                 && !right.is_temporal()
                 && !counts_steps(inner) =>
         {
-            let (holds, end) =
-                (path(&Temporal::not((**right).clone()), &mut text)?, text(Id(to.bound))?);
+            let holds = path(&Temporal::not((**right).clone()), &mut text)?;
+            let end = text(Id(to.bound))?;
             format!("{holds} U[{end}, {end}] {holds}")
         }
         Temporal::Until { left, right, window: Some(window) }
@@ -92,7 +92,8 @@ pub fn query(
     let question = match property.claim {
         Some(claim) => {
             let sign = if claim.above != opposite { ">" } else { "<" };
-            let (equal, threshold) = (if claim.strict { "" } else { "=" }, text(claim.threshold)?);
+            let equal = if claim.strict { "" } else { "=" };
+            let threshold = text(claim.threshold)?;
             let threshold = if opposite { format!("(1 - ({threshold}))") } else { threshold };
             format!("{sign}{equal}{threshold}")
         }
@@ -101,7 +102,8 @@ pub fn query(
     // Storm does no arithmetic on a result, so that is left to the reader.
     let mut value = (opposite && property.claim.is_none()).then(|| "1 - x".to_owned());
     if let Some(map) = property.map {
-        let (x, [a, b, c, d]) = (value.unwrap_or("x".to_owned()), map.map(&mut text));
+        let x = value.unwrap_or("x".to_owned());
+        let [a, b, c, d] = map.map(&mut text);
         value = Some(format!("(({}) * ({x}) + ({})) / (({}) * ({x}) + ({}))", a?, b?, c?, d?));
     }
     Some(Query { text: format!("{operator}{question} [ {path} ]"), value })
