@@ -1,34 +1,33 @@
 //! The vector simulator and the estimators behind `smcce`. Depend on that crate instead.
 
 mod audit;
-mod chain;
+mod budgets;
 mod check;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod estimate;
 mod execute;
+mod explore;
 mod fit;
 mod guide;
 mod kernel;
 mod lanes;
 mod model;
-#[allow(dead_code, unused_imports)]
 mod numeric;
 mod packed;
 mod paths;
+mod plan;
 mod simulate;
 mod stats;
 mod tilt;
 mod train;
+mod verdict;
 mod work;
 
 pub use check::{Check, Model, Sweep};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
-pub use estimate::{
-    Answer, CheckOutcome, CheckRecord, Decision, Estimate, Hypothesis, Method, Route, Sensitivity,
-    Stage, Uncovered, Warning,
-};
+pub use estimate::{Answer, Decision, Estimate, Hypothesis, Route, Sensitivity, Uncovered};
 pub use execute::Progress;
 pub use lanes::VectorLevel;
 pub use model::{Error, Fault, FaultKind, PrismExport, Property};
@@ -38,6 +37,8 @@ pub use mpi;
 pub use paths::{Ensemble, Event, Events, Histogram, Simulation, State, Witness};
 pub use tilt::LearntTilt;
 pub use train::{CrossEntropy, Round, Smoothing, Start};
+pub use verdict::{CheckOutcome, CheckRecord, Method, Warning};
+pub use work::Stage;
 
 /// What generated code and the command line need. It is outside the promise of a stable API.
 #[doc(hidden)]

@@ -42,3 +42,15 @@ impl Budget {
         meter.spent() >= self.end
     }
 }
+
+/// One stage of a run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stage {
+    /// Its name, such as `explore`. The names may change between releases.
+    pub name: &'static str,
+    /// What it cost, in units of about one plain step of a small model.
+    pub work: f64,
+    /// What came of it, in words.
+    pub outcome: String,
+}

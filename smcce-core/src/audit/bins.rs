@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
-use crate::chain::{Number, Wide};
+use crate::numeric::Wide;
 
 /// A weight below this share of the probability is dropped or raised to it, at fair odds.
 const NEGLIGIBLE: f64 = 1e-3;

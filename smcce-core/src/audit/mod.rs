@@ -1,8 +1,13 @@
-//! A second opinion that uses no tilt: independent runs of a weighted ensemble, and a test on them.
+//! Second opinions on a weighted estimate. The first uses no tilt: independent runs of a weighted
+//! ensemble, and a test on them.
 
+mod betting;
 mod bins;
 mod ensemble;
 mod moves;
+mod starved;
+
+pub(crate) use starved::Starved;
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -10,14 +15,14 @@ use crate::execute::{Halt, Sampler};
 use crate::guide::of_property;
 use crate::simulate::{ImportanceFunction, Tally};
 use crate::tilt::Keys;
+use betting::{EVIDENCE, wealth};
 use ensemble::{BRANCH_WORK, Ensemble, PARTICLE_WORK};
 
 /// The independent runs that the work is planned for, and the most.
-const RUNS: [u64; 2] = [12, 48];
+const PLANNED_RUNS: u64 = 12;
+const MOST_RUNS: u64 = 48;
 /// With fewer states than this an ensemble could tell nothing.
 const LEAST_PARTICLES: f64 = 16.0;
-/// The evidence that refutes an estimate. A right one is refuted at most once in this many audits.
-const EVIDENCE: f64 = 2000.0;
 /// What a route may hold beyond twice its estimate, as a share of the whole probability.
 const ROUTE_SLACK: f64 = 0.01;
 /// A run sees a probability if it finds this share of it.
@@ -34,11 +39,12 @@ pub(crate) struct Audit {
 }
 
 impl Audit {
-    /// It takes the first amount of work, or up to the second if its ensembles would be too small.
+    /// It takes `work`, or up to `most_work` if its ensembles would be too small.
     /// Where paths are too long even for that, it has no runs. `pilot` need only be rough.
     pub(crate) fn run(
         sampler: &mut Sampler<'_>,
-        [work, most_work]: [f64; 2],
+        work: f64,
+        most_work: f64,
         pilot: &Tally,
     ) -> Result<Audit, Halt> {
         let (problem, stream) = (sampler.problem, sampler.stream());
@@ -49,15 +55,15 @@ impl Audit {
         let (mut runs, mut spent) = (Vec::new(), 0.0);
         let particle_work =
             PARTICLE_WORK + problem.scalar_cost() + BRANCH_WORK * problem.commands() as f64 / 2.0;
-        let each = RUNS[0] as f64
+        let each = PLANNED_RUNS as f64
             * 2.0
             * (pilot.mean_steps() + 5.0 + problem.moments(MOST_MOMENTS).count() as f64)
             * particle_work;
         let (ln_probability, size) = (pilot.ln_probability(), (work / each).max(LEAST_PARTICLES));
-        let (work, run_work) = (size * each, size * each / RUNS[0] as f64);
+        let (work, run_work) = (size * each, size * each / PLANNED_RUNS as f64);
         let task = |run: u64, give_up: &dyn Fn() -> bool| {
             let mut ensemble =
-                Ensemble::new((problem, &keys, &importance), stream, run, ln_probability);
+                Ensemble::new(problem, &keys, &importance, stream, run, ln_probability);
             while !ensemble.is_over() && ensemble.work < 2.0 * run_work {
                 if give_up() {
                     return Err(Halt::Stopped);
@@ -67,7 +73,7 @@ impl Audit {
             Ok((ensemble.hits, ensemble.work))
         };
         sampler.share(
-            if size == LEAST_PARTICLES && work > most_work { 0 } else { RUNS[1] },
+            if size == LEAST_PARTICLES && work > most_work { 0 } else { MOST_RUNS },
             task,
             |hits, cost| {
                 runs.push(hits);
@@ -82,7 +88,7 @@ impl Audit {
     pub(crate) fn sees(&self, ln_probability: f64) -> bool {
         let least = SEEN * libm::exp(ln_probability - self.ln_unit);
         let seeing = self.runs.iter().filter(|run| run.iter().sum::<f64>() >= least).count();
-        seeing as u64 >= RUNS[0] / 2 && 2 * seeing >= self.runs.len()
+        seeing as u64 >= PLANNED_RUNS / 2 && 2 * seeing >= self.runs.len()
     }
 
     /// If the runs show that the probability is above `ln_most`, or that a route has far more than
@@ -91,20 +97,12 @@ impl Audit {
         let most = libm::exp(ln_most - self.ln_unit);
         let totals = || self.runs.iter().map(|run| run.iter().sum::<f64>());
         let by_route = routes.iter().enumerate().map(|(route, share)| {
-            evidence(self.runs.iter().map(|run| run[route]), most * (2.0 * share + ROUTE_SLACK))
+            let allowed = most * (2.0 * share + ROUTE_SLACK);
+            wealth(self.runs.iter().map(move |run| run[route] / allowed))
         });
-        let all =
-            evidence(totals(), most).midpoint(by_route.sum::<f64>() / routes.len().max(1) as f64);
+        let all = wealth(totals().map(|total| total / most))
+            .midpoint(by_route.sum::<f64>() / routes.len().max(1) as f64);
         (all >= EVIDENCE)
             .then(|| self.ln_unit + libm::log(totals().sum::<f64>() / self.runs.len() as f64))
     }
-}
-
-/// What a bettor makes of one unit, against the claim that estimates have a mean of at most `most`.
-/// If the claim is true, the expected gain is nothing, whatever the estimates' law.
-fn evidence(estimates: impl Iterator<Item = f64> + Clone, most: f64) -> f64 {
-    const STAKES: [f64; 3] = [0.2, 0.6, 0.95];
-    let wealth =
-        |stake: f64| estimates.clone().map(|x| 1.0 - stake + stake * x / most).product::<f64>();
-    STAKES.into_iter().map(wealth).sum::<f64>() / STAKES.len() as f64
 }

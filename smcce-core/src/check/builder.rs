@@ -5,13 +5,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::curve::Lent;
-use super::proof::DEFAULT_STATES;
-use crate::estimate::{Method, Precision, Target};
+use crate::budgets::DEFAULT_STATES;
 use crate::execute::{Listener, Progress, Resources};
 use crate::lanes::VectorLevel;
 use crate::model::Definition;
 use crate::tilt::LearntTilt;
 use crate::train::CrossEntropy;
+use crate::verdict::{Method, Precision, Target};
 
 /// A request for the value of a property. [`Check::run`] answers it.
 #[derive(Clone, Debug)]

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::Check;
-use super::outcome::Outcome;
-use super::proof::Proof;
-use crate::chain::Bounds;
-use crate::estimate::{Estimate, Method};
+use crate::estimate::Estimate;
 use crate::execute::Ranks;
+use crate::explore::Question;
 use crate::model::Problem;
+use crate::numeric::Solution;
+use crate::plan::Exploration;
 use crate::tilt::{Form, Guide};
+use crate::verdict::Method;
 
 /// Checks with one key ask about the same paths, and differ only in when they look at them.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -32,8 +33,8 @@ impl CurveKey {
 /// What one point of a curve is lent.
 #[derive(Clone, Debug)]
 pub(super) enum Lent {
-    /// Its bounds, and the states that they come from.
-    Bounds(Bounds, u64),
+    /// Its solution, and the states that this comes from.
+    Solution(Solution, u64),
     /// A guide for a deadline that is this much later.
     Guide(Arc<Guide>, f64),
 }
@@ -70,9 +71,10 @@ impl Check {
         if estimate.proved && estimate.states > 0 {
             // Whatever stops this will stop each point too, which will then say so.
             let Ok((problem, executor)) = self.prepare(ranks, None) else { return Vec::new() };
-            let mut proof = Proof::new(&problem, self.max_states, self.target);
-            let curve = proof.curve(&mut self.sampler(&problem, &executor), deadlines);
-            let lent = |bounds| Lent::Bounds(bounds, proof.states());
+            let mut exploration =
+                Exploration::new(&problem, Question::PROBABILITY, self.max_states, self.target);
+            let curve = exploration.curve(&mut self.sampler(&problem, &executor), deadlines);
+            let lent = |solution| Lent::Solution(solution, exploration.states());
             return curve.unwrap_or_default().into_iter().map(lent).collect();
         }
         // These forms hold chances for the time that is left. The others aim at one deadline.
@@ -85,16 +87,10 @@ impl Check {
         }
     }
 
-    /// The answer from the bounds that it was lent, if those are tight and no paths are needed.
-    pub(super) fn borrowed_answer(&self) -> Option<Outcome> {
-        let Some(Lent::Bounds(bounds, states)) = &self.lent else { return None };
-        let needs_paths = self.sensitivity || self.witnesses > 0;
-        let finding = Proof::finding(self.target, bounds, self.definition.commands.len())?;
-        (!needs_paths && *states <= self.max_states).then(|| Outcome {
-            bounds: bounds.clone(),
-            states: *states,
-            ..Outcome::plain((finding, 0))
-        })
+    /// The solution that it was lent and its states, unless it needs paths.
+    pub(super) fn borrowed_solution(&self) -> Option<(&Solution, u64)> {
+        let Some(Lent::Solution(solution, states)) = &self.lent else { return None };
+        (self.witnesses == 0).then_some((solution, *states))
     }
 
     pub(super) fn borrowed_guide(&self) -> Option<Guide> {

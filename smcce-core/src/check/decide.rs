@@ -1,16 +1,20 @@
 //! Running a hypothesis test.
 
-use std::f64::consts::LN_10;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::Check;
-use super::proof::Proof;
-use crate::chain::Bounds;
-use crate::estimate::{Answer, Decision, Estimate, Hypothesis, Method, Precision, Target, Warning};
+use crate::budgets::EXPLORE_FIRST;
+use crate::estimate::{Answer, Decision, Hypothesis};
 use crate::execute::{Halt, Ranks, Sampler};
-use crate::model::{Error, Fault};
+use crate::explore::{Aim, Question, Search, States};
+use crate::model::{Error, Fault, Problem};
+use crate::numeric::{Bounds, Wide};
+use crate::plan::Exploration;
 use crate::simulate::initial_verdict;
-use crate::train::EXPLORE_FIRST;
+use crate::verdict::{
+    Basis, Checks, Criterion, Finding, Method, Precision, Target, Trust, Warning,
+};
 
 /// Below this threshold, plain paths take too long to tell.
 const RARE: f64 = 1e-3;
@@ -44,17 +48,13 @@ impl Check {
     ) -> Result<Decision, Error> {
         let started = Instant::now();
         let (problem, executor) = self.prepare(ranks, Some(hypothesis))?;
-        let (mut sampler, seed) = (self.sampler(&problem, &executor), executor.seed);
-        let certain = match self.formula().is_probability() {
-            true => hypothesis.between([0.0, 1.0]),
-            false => Answer::Undecided,
-        };
+        let mut sampler = self.sampler(&problem, &executor);
         let mut decision = Decision {
             hypothesis: format!("{} {hypothesis}", self.call()),
-            answer: certain,
+            answer: Answer::Undecided,
             false_yes: hypothesis.false_yes,
             false_no: hypothesis.false_no,
-            proved: certain != Answer::Undecided,
+            proved: false,
             indifference: None,
             estimate: None,
             method: Method::MonteCarlo,
@@ -63,80 +63,140 @@ impl Check {
             stages: Vec::new(),
             paths: 0,
             steps: 0,
-            seed,
+            seed: executor.seed,
             seconds: 0.0,
         };
-        if decision.answer == Answer::Undecided
-            && self.is_plain()
-            && self.method == Method::Auto
-            && hypothesis.threshold >= RARE
-        {
-            decision.answer = self.explore(&mut sampler, hypothesis)?;
-            decision.proved = decision.answer != Answer::Undecided;
-            decision.method = if decision.proved { Method::Auto } else { decision.method };
-        }
-        let common = self.method == Method::MonteCarlo
-            || (self.method == Method::Auto && hypothesis.threshold >= RARE);
-        let common = common && self.is_plain();
-        if decision.answer == Answer::Undecided && common && initial_verdict(&problem).is_none() {
+        let is_common = self.is_plain()
+            && initial_verdict(&problem).is_none()
+            && (self.method == Method::MonteCarlo
+                || (self.method == Method::Auto && hypothesis.threshold >= RARE));
+        let explores = is_common && self.method == Method::Auto;
+        let bounds = self.first_bounds(&mut sampler, hypothesis, explores)?;
+
+        let trust = if hypothesis.within(bounds.interval()) != Answer::Undecided {
+            let finding = Finding::of_bounds(bounds, Wide::NAN, self.target.confidence);
+            decision.method = if explores { Method::Auto } else { decision.method };
+            self.judge(&problem, hypothesis, &finding, bounds, &mut decision)
+        } else if is_common {
             let (answer, count) = hypothesis.wald(&mut sampler)?;
-            decision.warnings = count.finding(0.95, sampler.max_steps).warnings;
+            sampler.end_stage(
+                "sequential test",
+                format!("{} of {} paths hit", count.hits, count.paths),
+            );
+            let mut finding = count.finding(self.target.confidence, sampler.max_steps);
+            decision.warnings = finding.warnings();
             decision.warnings.retain(|warning| !matches!(warning, Warning::NoHits { .. }));
-            (decision.answer, decision.paths) = (answer, count.paths);
-            decision.indifference = Some(hypothesis.region());
-        } else if decision.answer == Answer::Undecided {
-            let errors = [6.0, 1.5, 0.4].map(|factor| (factor * hypothesis.indifference).min(0.3));
-            let confidence =
-                1.0 - 2.0 * hypothesis.false_yes.min(hypothesis.false_no) / errors.len() as f64;
-            let mut check = self.clone();
-            for error in errors {
-                check.target = Target { precision: Precision::Relative(error), confidence };
-                let estimate = check.estimate(&problem, &mut sampler, seed)?;
-                decision.paths += estimate.paths + estimate.training_paths;
-                (decision.method, decision.warnings) = (estimate.method, estimate.warnings.clone());
-                (decision.answer, decision.proved) = self.judge(hypothesis, &estimate);
-                let last = decision.answer != Answer::Undecided
-                    || !estimate.trusted
-                    || estimate.warnings.contains(&Warning::Interrupted);
-                check.start.clone_from(&estimate.tilt);
-                decision.estimate = Some(estimate);
-                if last {
-                    break;
-                }
+            if answer != Answer::Undecided {
+                finding.checks = Checks::default();
+                finding.checks.pass(
+                    Criterion::DecidedPaths,
+                    "any that were cut off counted against the answer",
+                );
             }
-        }
+            decision.checks = self.records(&problem, &finding);
+            decision.answer = answer;
+            decision.paths = count.paths;
+            decision.indifference = Some(hypothesis.region());
+            Trust::of(&finding, bounds, |_| false)
+        } else {
+            self.by_estimates(&problem, &mut sampler, hypothesis, &mut decision)?
+        };
         if decision.answer == Answer::Undecided && decision.warnings.is_empty() {
             decision.warnings.push(Warning::NearThreshold);
         }
         self.advise(&problem, &mut decision.warnings);
-        Ok(Decision { steps: sampler.steps, seconds: started.elapsed().as_secs_f64(), ..decision })
+        Ok(Decision {
+            proved: trust.proved(),
+            stages: sampler.stages,
+            steps: sampler.steps,
+            seconds: started.elapsed().as_secs_f64(),
+            ..decision
+        })
     }
 
-    /// What an estimate says of a claim, and whether its bounds do.
-    fn judge(&self, hypothesis: Hypothesis, estimate: &Estimate) -> (Answer, bool) {
-        // The interval of a doubtful estimate holds too, but any hit shows that it is not zero.
-        let [low, high] = estimate.log10_interval;
-        let low = if estimate.hits > 0 { low.max(f64::MIN) } else { low };
-        let [certain, likely] = match self.is_plain() {
-            true => [estimate.log10_bounds, [low, high]].map(|range| hypothesis.within(range)),
-            false => [estimate.bounds, estimate.interval].map(|range| hypothesis.between(range)),
+    /// What is certain before any path: that a probability is one, and if it `explores`, what the
+    /// states soon show.
+    fn first_bounds(
+        &self,
+        sampler: &mut Sampler<'_>,
+        hypothesis: Hypothesis,
+        explores: bool,
+    ) -> Result<Bounds, Fault> {
+        if !explores {
+            let is_probability = self.formula().is_probability();
+            let bounds =
+                if is_probability { Bounds::of_a_probability() } else { Bounds::unknown() };
+            sampler.end_stage("range", "only the range of the value is known");
+            return Ok(bounds);
+        }
+        let error = hypothesis.indifference;
+        let target = self.target.with_relative_error(error);
+        let mut exploration =
+            Exploration::new(sampler.problem, Question::PROBABILITY, self.max_states, target);
+        let is_met = |search: &Search<'_, States<'_>>| {
+            hypothesis.within(search.solution.bounds.interval()) != Answer::Undecided
         };
-        if certain == Answer::Undecided { (likely, false) } else { (certain, true) }
+        let aim = Aim { error, is_met: &is_met, guess: hypothesis.threshold.into() };
+        if let Err(Halt::Fault(fault)) = exploration.pursue_until(sampler, EXPLORE_FIRST, &aim) {
+            return Err(*fault);
+        }
+        sampler.end_stage("explore", format!("{} states", exploration.states()));
+        Ok(exploration.bounds())
     }
 
-    /// The answer that the explored states give, if they give one soon.
-    fn explore(&self, sampler: &mut Sampler<'_>, hypothesis: Hypothesis) -> Result<Answer, Fault> {
-        if initial_verdict(sampler.problem).is_some() {
-            return Ok(Answer::Undecided);
+    /// Up to three ever tighter estimates, which share the error bounds.
+    fn by_estimates(
+        &self,
+        problem: &Arc<Problem>,
+        sampler: &mut Sampler<'_>,
+        hypothesis: Hypothesis,
+        decision: &mut Decision,
+    ) -> Result<Trust, Error> {
+        let errors = [6.0, 1.5, 0.4].map(|factor| (factor * hypothesis.indifference).min(0.3));
+        let confidence =
+            1.0 - 2.0 * hypothesis.false_yes.min(hypothesis.false_no) / errors.len() as f64;
+        let (mut check, mut errors) = (self.clone(), errors.into_iter().peekable());
+        loop {
+            let precision = Precision::Relative(errors.next().unwrap_or(hypothesis.indifference));
+            check.target = Target { precision, confidence };
+            let (estimate, conclusion) = check.estimate(problem, sampler, decision.seed)?;
+            decision.paths += estimate.paths + estimate.training_paths;
+            decision.method = estimate.method;
+            decision.warnings.clone_from(&estimate.warnings);
+            let trust =
+                self.judge(problem, hypothesis, &conclusion.finding, conclusion.bounds, decision);
+            let is_last = decision.answer != Answer::Undecided
+                || !estimate.trusted
+                || conclusion.finding.was_interrupted()
+                || errors.peek().is_none();
+            check.start.clone_from(&estimate.tilt);
+            decision.estimate = Some(estimate);
+            if is_last {
+                return Ok(trust);
+            }
         }
-        let answer = |bounds: &Bounds| hypothesis.within(bounds.ln_range.map(|end| end / LN_10));
-        let target =
-            Target { precision: Precision::Relative(hypothesis.indifference), ..self.target };
-        let mut proof = Proof::new(sampler.problem, self.max_states, target);
-        let met = |bounds: &Bounds| answer(bounds) != Answer::Undecided;
-        match proof.pursue_until(sampler, EXPLORE_FIRST, &met, libm::log(hypothesis.threshold)) {
-            Err(Halt::Fault(fault)) => Err(*fault),
-            _ => Ok(answer(&proof.bounds())),
+    }
+
+    /// Gives a decision what some bounds say of its claim, or else what a finding's interval does.
+    fn judge(
+        &self,
+        problem: &Problem,
+        hypothesis: Hypothesis,
+        finding: &Finding,
+        bounds: Bounds,
+        decision: &mut Decision,
+    ) -> Trust {
+        let decides = |bounds: Bounds| hypothesis.within(bounds.interval()) != Answer::Undecided;
+        let certain = Finding::of_bounds(bounds, finding.value, self.target.confidence);
+        let finding =
+            if decides(bounds) && finding.basis != Basis::Bounds { &certain } else { finding };
+        // The interval of a doubtful finding holds too, but any hit shows that it is not zero.
+        let mut interval = finding.interval;
+        if self.is_plain() && finding.counts.hits > 0 && interval.low.is_zero() {
+            interval.low = interval.high.min(Wide::exp(f64::from(i32::MIN)));
         }
+        decision.answer = hypothesis.within(interval);
+        decision.checks = self.records(problem, finding);
+        Trust::of(finding, bounds, decides)
     }
 }

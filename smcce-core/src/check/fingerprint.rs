@@ -1,10 +1,10 @@
 //! Telling whether a tilt meets exactly the problem that it was learnt on.
 
-use crate::estimate::Method;
 use crate::lanes::{Stream, scramble};
 use crate::model::Problem;
 use crate::simulate::typical_rates;
 use crate::tilt::{Proposal, Source};
+use crate::verdict::Method;
 
 /// FNV-1a over the problem's numbers and formula, a sample of its rates, the method and the tilt.
 pub(super) fn fingerprint(problem: &Problem, method: Method, proposal: &Proposal) -> u64 {

@@ -1,16 +1,13 @@
 //! The library's entry: a model, a question about it, and the run that answers it.
 
-mod auto;
+mod answer;
 mod builder;
 mod curve;
 mod decide;
 mod fingerprint;
-mod methods;
 mod model;
-mod outcome;
 mod probe;
-mod proof;
-mod quantity;
+mod publish;
 mod run;
 mod sensitivity;
 mod sweep;

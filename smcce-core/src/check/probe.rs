@@ -11,7 +11,7 @@ pub fn sample_under(check: &Check, proposal: &Proposal) -> Result<[f64; 3], Erro
     let (problem, executor) = check.prepare(None, None)?;
     let trained = Trained::given(proposal.clone());
     let finding = weighted(&mut check.sampler(&problem, &executor), &trained, check.target)?;
-    Ok([finding.probability, finding.relative_standard_error, finding.relative_variance])
+    Ok([finding.value.float(), finding.relative_standard_error(), finding.counts.relative_variance])
 }
 
 /// The key of a state's cell, with a state of the automaton for a guide of cells.

@@ -2,10 +2,13 @@
 
 use std::fmt;
 
-use super::target::PATIENCE;
-use super::{CheckRecord, Count, Estimate, Method, Stage, Warning};
+use super::{Count, Estimate};
+use crate::budgets::PATIENCE;
 use crate::execute::Sampler;
 use crate::model::{Error, Fault, Kind};
+use crate::numeric::{Interval, Wide};
+use crate::verdict::{CheckRecord, Method, Warning};
+use crate::work::Stage;
 
 /// A claim that a probability or a quantity is on one side of a threshold, with the errors that a test may make.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,17 +130,12 @@ impl Hypothesis {
         }
     }
 
-    /// The answer if the probability is known to be in this range, given as decimal logarithms.
-    pub(crate) fn within(&self, log10_range: [f64; 2]) -> Answer {
-        Hypothesis { threshold: libm::log10(self.threshold), ..*self }.between(log10_range)
-    }
-
-    /// The same for plain numbers.
-    pub(crate) fn between(&self, range: [f64; 2]) -> Answer {
-        let threshold = self.threshold;
+    /// The answer if the value is known to be in this range.
+    pub(crate) fn within(&self, range: Interval) -> Answer {
+        let threshold = Wide::from(self.threshold);
         let holds =
-            |p: f64| if p == threshold { !self.strict } else { (p > threshold) == self.above };
-        match range.map(holds) {
+            |x: Wide| if x == threshold { !self.strict } else { (x > threshold) == self.above };
+        match [range.low, range.high].map(holds) {
             [true, true] => Answer::Yes,
             [false, false] => Answer::No,
             _ => Answer::Undecided,

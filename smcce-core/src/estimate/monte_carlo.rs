@@ -3,17 +3,20 @@
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
-use super::target::{MOST_WORK, PATIENCE};
-use super::{Finding, Method, Precision, Target, Warning};
+use crate::budgets::{MOST_WORK, PATIENCE};
 use crate::execute::{Halt, Sampler};
 use crate::lanes::Stream;
 use crate::model::Fault;
+use crate::numeric::{Interval, Wide};
 use crate::simulate::{Observer, PathView, Verdict};
 use crate::stats::{clopper_pearson, hits_for_relative_error, paths_for_absolute_error};
 use crate::tilt::Grid;
+use crate::verdict::{Basis, Criterion, Finding, PathCounts, Precision, Target, Warning};
 
 /// Starting and ending a path costs about as much as this many steps.
-const PATH_COST: f64 = 8.0;
+pub(super) const PATH_COST: f64 = 8.0;
+/// The share by which undecided paths may widen an interval.
+pub(super) const UNDECIDED_WIDENING: f64 = 0.1;
 /// The verdicts that are looked through at once for anything but misses: a line of the cache.
 const CHUNK: usize = 64;
 
@@ -99,34 +102,28 @@ impl Count {
         let [_, high] = clopper_pearson(self.hits + self.undecided, self.paths, confidence);
         let probability = self.hits as f64 / self.paths.max(1) as f64;
         let relative_variance = (1.0 - probability) / probability;
-        let mut finding = Finding {
-            method: Method::MonteCarlo,
-            probability,
-            ln_probability: libm::log(probability),
-            ln_interval: [low, high].map(libm::log),
-            paths: self.paths,
-            hits: self.hits,
-            undecided: self.undecided,
-            relative_variance,
-            relative_standard_error: (relative_variance / self.paths as f64).sqrt(),
-            warnings: Vec::new(),
-            trusted: self.paths > 0,
-            proved: false,
-            routes: Vec::new(),
-            stream: self.stream,
-        };
-        if self.undecided > 0 {
-            finding.warnings.push(Warning::Undecided {
-                paths: self.undecided,
-                max_steps,
-                situation: Default::default(),
-            });
-            finding.trusted &= high - decided_high <= 0.1 * (decided_high - low);
-        } else if self.hits == 0 && self.paths > 0 {
-            finding.warnings.push(Warning::NoHits { nearest: None, situation: Default::default() });
+        let interval = Interval { low: low.into(), high: high.into() };
+        let mut finding = Finding::new(Basis::PlainPaths, probability.into(), interval);
+        finding.standard_error =
+            Wide::from((probability * (1.0 - probability) / self.paths as f64).sqrt());
+        let Count { paths, hits, undecided, stream, .. } = *self;
+        finding.counts = PathCounts { paths, hits, undecided, relative_variance, stream };
+
+        if paths == 0 {
+            finding.checks.skip(Criterion::DecidedPaths, "no path has ended");
+        } else if high - decided_high > UNDECIDED_WIDENING * (decided_high - low) {
+            finding.checks.fail(Criterion::DecidedPaths, Warning::undecided(undecided, max_steps));
+        } else {
+            let found = format!("{} of {paths} paths were decided", paths - undecided);
+            finding.checks.pass(Criterion::DecidedPaths, found);
+            if undecided > 0 {
+                finding.note(Warning::undecided(undecided, max_steps));
+            } else if hits == 0 {
+                finding.note(Warning::no_hits(None));
+            }
         }
         if self.interrupted {
-            finding.warnings.push(Warning::Interrupted);
+            finding.note(Warning::Interrupted);
         }
         finding
     }
@@ -147,7 +144,7 @@ pub(crate) fn monte_carlo(
     let count = Count::until(sampler, paths, |_| false)?;
     let mut finding = count.finding(confidence, sampler.max_steps);
     if count.paths < paths && !count.interrupted {
-        finding.warnings.push(Warning::TargetMissed);
+        finding.note(Warning::TargetMissed);
     }
     Ok((finding, 0))
 }
@@ -184,8 +181,13 @@ fn to_relative_error(
     }
     let mut finding = count.finding(confidence, sampler.max_steps);
     if count.hits + count.undecided < needed {
-        finding.trusted &= count.hits > 0;
-        finding.warnings.extend((!count.interrupted).then_some(Warning::TargetMissed));
+        if count.hits == 0 && count.undecided == 0 {
+            // No number of misses gives a relative error.
+            finding.checks.fail(Criterion::DecidedPaths, Warning::no_hits(None));
+        }
+        if !count.interrupted {
+            finding.note(Warning::TargetMissed);
+        }
     }
     Ok((finding, pilot.paths))
 }

@@ -3,34 +3,12 @@
 use std::fmt;
 
 use super::digits::show_probability;
-use super::{CheckRecord, Stage, Warning, show_confidence, show_value};
+use super::{show_confidence, show_value};
 use crate::paths::Witness;
 use crate::tilt::LearntTilt;
 use crate::train::Round;
-
-/// How a probability is estimated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Method {
-    /// Proves the answer from the states if it can. Otherwise plain Monte Carlo if the event is
-    /// common, and a tilt that needs no tuning if it is rare.
-    #[default]
-    Auto,
-    /// Plain Monte Carlo, with an exact interval.
-    MonteCarlo,
-    /// The paper's algorithm, with one lambda a command; see [`CrossEntropy`](crate::CrossEntropy).
-    CrossEntropy,
-}
-
-impl fmt::Display for Method {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Method::Auto => "auto",
-            Method::MonteCarlo => "mc",
-            Method::CrossEntropy => "ce",
-        })
-    }
-}
+use crate::verdict::{CheckRecord, Method, Warning};
+use crate::work::Stage;
 
 /// A probability or a quantity with its interval, and how it was found. Look at `trusted` before the rest.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,7 +39,7 @@ pub struct Estimate {
     pub states: u64,
     /// The interval's confidence level.
     pub confidence: f64,
-    /// Whether the interval can be believed. If not, `warnings` says why.
+    /// Whether the interval has passed the `checks` that it needs. If not, `warnings` says why.
     pub trusted: bool,
     /// What to know about the result.
     pub warnings: Vec<Warning>,
@@ -132,9 +110,14 @@ pub struct Uncovered {
 
 /// The value and the ends of its interval, to the digits that those support.
 pub fn show_estimate(estimate: &Estimate) -> [String; 3] {
-    match estimate.probability.is_nan() {
-        true => show_value(estimate.value, estimate.interval),
-        false => show_probability(estimate.log10_probability, estimate.log10_interval),
+    let [low, high] = estimate.log10_interval;
+    if !estimate.probability.is_nan() {
+        show_probability(estimate.log10_probability, [low, high])
+    } else if low.is_finite() && high < f64::MIN_POSITIVE.log10() {
+        // Only the logarithms are left of so small a quantity.
+        show_probability(low.midpoint(high), [low, high])
+    } else {
+        show_value(estimate.value, estimate.interval)
     }
 }
 
@@ -180,6 +163,10 @@ impl fmt::Display for Estimate {
             write!(f, "{name} = {estimate}, proved")?;
         } else if self.proved {
             write!(f, "{name} = {estimate}, proved to be in [{low}, {high}]")?;
+        } else if self.trusted && self.interval == self.bounds && self.paths == 0 {
+            write!(f, "{name} = {estimate}, and is in [{low}, {high}] for certain")?;
+        } else if self.trusted && low == high {
+            write!(f, "{name} = {estimate}")?;
         } else if !self.trusted && self.interval == self.bounds {
             let [value, low, high] = self.roughly();
             match self.hits == 0 || self.value.is_nan() {
@@ -189,7 +176,7 @@ impl fmt::Display for Estimate {
             if !matches!((&*low, &*high), ("0" | "-infinity", "1" | "infinity")) {
                 write!(f, ", and is in [{low}, {high}] for certain")?;
             }
-        } else if self.hits == 0 && self.value == 0.0 && self.interval[1] > 0.0 {
+        } else if self.hits == 0 && self.paths > 0 && self.value == 0.0 && self.interval[1] > 0.0 {
             write!(f, "{name} <= {high} with {level} confidence, as no path hit")?;
         } else {
             write!(f, "{name} = {estimate}, {level} interval [{low}, {high}]")?;

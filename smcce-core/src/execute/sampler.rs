@@ -9,7 +9,7 @@ use crate::lanes::{Stream, VectorLevel};
 use crate::model::Problem;
 use crate::simulate::{Block, Job, MOST_HITS, Observer, Score};
 use crate::tilt::{Form, Grid};
-use crate::work::{Stopped, WorkMeter};
+use crate::work::{Stage, Stopped, WorkMeter};
 
 /// A block holds about this much work at most, so that an interrupt loses little.
 const BLOCK_WORK: f64 = 3e7;
@@ -35,6 +35,10 @@ pub(crate) struct Sampler<'a> {
     /// All that was done, in the unit of [`Sampler::step_cost`].
     pub work: f64,
     next_look: f64,
+    /// What has been done, in order.
+    pub stages: Vec<Stage>,
+    /// The work up to the end of the last of them.
+    staged: f64,
 }
 
 impl WorkMeter for Sampler<'_> {
@@ -68,6 +72,8 @@ impl<'a> Sampler<'a> {
             steps: 0,
             work: 0.0,
             next_look: 0.0,
+            stages: Vec::new(),
+            staged: 0.0,
         }
     }
 
@@ -78,11 +84,20 @@ impl<'a> Sampler<'a> {
         run: impl FnOnce(&mut Sampler<'_>) -> T,
     ) -> T {
         let meter = std::mem::replace(&mut self.meter, Meter::new(None));
-        let mut other = Sampler { problem, meter, path_work: None, ..*self };
+        let stages = std::mem::take(&mut self.stages);
+        let mut other = Sampler { problem, meter, stages, path_work: None, ..*self };
         let outcome = run(&mut other);
         (self.meter, self.streams, self.steps) = (other.meter, other.streams, other.steps);
         (self.work, self.next_look) = (other.work, other.next_look);
+        self.stages = other.stages;
+        self.staged = other.staged;
         outcome
+    }
+
+    /// Ends a stage of the run, which gets all the work since the last one ended.
+    pub(crate) fn end_stage(&mut self, name: &'static str, outcome: impl Into<String>) {
+        let work = self.work - std::mem::replace(&mut self.staged, self.work);
+        self.stages.push(Stage { name, work, outcome: outcome.into() });
     }
 
     /// A stream that nothing has used.

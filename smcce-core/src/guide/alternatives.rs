@@ -3,9 +3,11 @@
 use super::Clusters;
 use super::marginal::{Cluster, EPOCHS, Snapshots};
 use super::table::tabulate;
-use crate::chain::{Bounds, Effort, Jump, Search, Space, Target};
+use crate::budgets::Effort;
 use crate::execute::{Halt, Sampler};
-use crate::model::{Fault, Problem};
+use crate::explore::{Aim, Destination, Expansion, Jump, Period, Question, Room, Search, Space};
+use crate::model::Problem;
+use crate::numeric::Wide;
 use crate::tilt::{Factor, Form, Guide, Keys};
 
 /// The least lambda, since the clusters may help each other in ways that their own chains miss.
@@ -20,22 +22,18 @@ impl Space for Alone {
         self.0.valuations[place as usize]
     }
 
-    fn jumps(&mut self, place: u32, jumps: &mut Vec<Jump>) -> Option<f64> {
+    fn jumps(&mut self, place: u32, _: Option<&Period>, jumps: &mut Vec<Jump>) -> Expansion {
         let first = self.0.entries.partition_point(|entry| entry.from < place as usize);
         for entry in self.0.entries[first..].iter().take_while(|entry| entry.from == place as usize)
         {
             let rate = entry.rates[EPOCHS - 3..].iter().sum::<f64>() / 3.0;
             jumps.extend((rate > 0.0).then_some(Jump {
                 command: 0,
-                to: Target::Place(entry.to as u32),
+                to: Destination::Place(entry.to as u32),
                 rate,
             }));
         }
-        Some(jumps.len() as f64)
-    }
-
-    fn fault(&self) -> Option<&Fault> {
-        None
+        Expansion { work: jumps.len() as f64, unsound: None }
     }
 
     fn bytes(&self) -> usize {
@@ -84,10 +82,15 @@ pub(crate) fn sum_of_alternatives(
         let (cluster, work) =
             Cluster::explore(problem, (layout, &keys), index, (aims, true), snapshots);
         sampler.spend(work)?;
-        let mut search = Search::new(problem, Alone(cluster), [usize::MAX; 2]);
-        let met = |bounds: &Bounds| bounds.relative_error() <= ERROR;
-        search.pursue(sampler, effort, (ERROR, &met), f64::NEG_INFINITY)?;
-        if search.bounds.ln_range[0] == f64::NEG_INFINITY {
+        let room = Room { nodes: usize::MAX, bytes: usize::MAX };
+        let mut search = Search::new(problem, Question::PROBABILITY, Alone(cluster), room);
+        let is_met = |search: &Search<'_, Alone>| search.relative_width() <= ERROR;
+        search.pursue(
+            sampler,
+            effort,
+            &Aim { error: ERROR, is_met: &is_met, guess: Wide::ZERO },
+        )?;
+        if search.solution.bounds.interval().low.is_zero() {
             return Ok(None);
         }
         let own = &search.explorer.space.0;

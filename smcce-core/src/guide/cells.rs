@@ -1,4 +1,4 @@
-//! Cells of states as the places of a small chain.
+//! Cells of states as the places of a small chain: an aggregation of the model.
 //!
 //! The flow out of a cell is the mean, over a few of its states, of the rates of all commands, fired
 //! or not. Those states are the ones that exploring leads to, or a sample of those that paths visited.
@@ -7,130 +7,79 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
-use crate::chain::{Jump, Space, Target};
-use crate::lanes::scramble;
-use crate::model::{Fault, Problem};
-use crate::tilt::{Feature, Keys};
+use super::lumping::{Partition, is_same_rate};
+use super::sample::{Member, Sample, identity};
+use crate::explore::{Destination, Exit, Expansion, Jump, Period, Space};
+use crate::model::{Enabled, Problem, Successors, Unsound};
 
-/// The states that stand for one of the first cells, and for a later one.
-const MEMBERS: [usize; 2] = [32, 2];
+/// The first cells are the likeliest, so more states stand for each of them than for a later one.
 const FIRST_CELLS: usize = 64;
+const FIRST_MEMBERS: usize = 32;
+const LATER_MEMBERS: usize = 2;
 /// A sample stands for a cell once it has this many different states.
 const LEAST_VISITED: usize = 4;
-
-#[derive(Clone, Debug)]
-struct Member {
-    /// A hash of the state.
-    identity: u64,
-    weight: f64,
-    priority: f64,
-    state: Vec<f64>,
-}
-
-/// A few weighted states out of many, by priority sampling (Duffield, Lund and Thorup, 2007).
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Sample {
-    members: Vec<Member>,
-    /// The highest priority that was turned away.
-    threshold: f64,
-}
-
-fn identity(state: &[f64], variables: impl Iterator<Item = usize>) -> u64 {
-    variables.fold(0, |sum, v| {
-        sum.wrapping_add(scramble(scramble(v as u64) ^ (state[v] + 0.0).to_bits()))
-    })
-}
-
-impl Sample {
-    /// Offers a state that a path visited. `uniform` is a random number from zero to one.
-    pub(crate) fn visit(&mut self, state: &[f64], weight: f64, uniform: f64) {
-        self.offer(2 * MEMBERS[0], (identity(state, 0..state.len()), state), weight, uniform);
-    }
-
-    fn offer(&mut self, room: usize, (identity, state): (u64, &[f64]), weight: f64, uniform: f64) {
-        let priority = weight / (1.0 - uniform);
-        if let Some(same) = self.members.iter_mut().find(|member| member.identity == identity) {
-            same.priority *= 1.0 + weight / same.weight;
-            same.weight += weight;
-        } else if self.members.len() < room {
-            self.members.push(Member { identity, weight, priority, state: state.to_vec() });
-        } else if priority > self.threshold
-            && let Some(last) =
-                self.members.iter_mut().min_by(|a, b| a.priority.total_cmp(&b.priority))
-        {
-            self.threshold = self.threshold.max(priority.min(last.priority));
-            if priority > last.priority {
-                (last.identity, last.weight, last.priority) = (identity, weight, priority);
-                last.state.copy_from_slice(state);
-            }
-        }
-    }
-
-    /// Each with the weight of those that it stands for.
-    fn into_members(mut self) -> Vec<Member> {
-        self.members
-            .iter_mut()
-            .for_each(|member| member.weight = member.weight.max(self.threshold));
-        self.members
-    }
-}
 
 #[derive(Debug)]
 struct Cell {
     key: u64,
     valuation: u32,
-    /// The states by which it is entered, weighed by their chances, until its flows are known.
+    /// The reward of its states, if the partition goes by that.
+    reward: f64,
+    /// The states by which it is entered, weighed by their chances, until it is expanded.
     entries: Sample,
+    /// From then on, the states that stand for it. They are only kept if the model has a clock.
+    members: Vec<Member>,
+    /// Its jumps, once they are known and if they never change.
     flows: Option<Vec<Jump>>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Cells<'a> {
     problem: &'a Problem,
-    pub features: Vec<Feature>,
-    /// Whether all the states that stood for one cell had the same flows, so that no information is lost.
+    pub partition: Partition<'a>,
+    /// Whether all the states of a cell that were compared had the same flows (ordinary lumpability).
     pub lumpable: bool,
-    keys: Keys,
     cells: Vec<Cell>,
     places: FxHashMap<u64, u32>,
     /// By key, and weighed by the time spent in them.
     visited: FxHashMap<u64, Sample>,
+    first_destinations: Vec<Option<Destination>>,
     random: Xoshiro256PlusPlus,
-    /// Room for a state's rates, and for its successor.
-    rates: Vec<f64>,
-    next: Vec<f64>,
+    successors: Successors<'a>,
+    /// Room for a state.
+    state: Vec<f64>,
+}
+
+/// What one of a cell's states does.
+struct Step {
+    jumps: Vec<Jump>,
+    /// The rate at which it is left; one in a DTMC.
+    total: f64,
+    is_sound: bool,
 }
 
 impl<'a> Cells<'a> {
     pub(crate) fn new(
-        problem: &'a Problem,
-        features: Vec<Feature>,
+        partition: Partition<'a>,
         visited: FxHashMap<u64, Sample>,
         random: Xoshiro256PlusPlus,
     ) -> Self {
-        let (keys, rates) =
-            (Keys::new(problem, [&features[..]].into_iter()), vec![0.0; problem.commands()]);
-        let (cells, places, initial) = (Vec::new(), FxHashMap::default(), &problem.initial[..]);
-        let mut all = Cells {
+        let problem = partition.problem;
+        let mut cells = Cells {
             problem,
-            features,
-            lumpable: true,
-            keys,
-            cells,
-            places,
+            lumpable: partition.lumps_far_states,
+            partition,
+            cells: Vec::new(),
+            places: FxHashMap::default(),
             visited,
+            first_destinations: vec![None; problem.commands()],
             random,
-            rates,
-            next: Vec::new(),
+            successors: Successors::new(problem),
+            state: problem.initial.clone(),
         };
-        all.place(all.keys.key(problem, 0, initial), initial);
-        all.cells[0].entries.visit(initial, 1.0, 0.5);
-        all
-    }
-
-    /// Whether their chain is the model's own. With a stretch of time it never is.
-    pub(crate) fn is_exact(&self) -> bool {
-        self.lumpable && self.problem.is_explorable() && self.problem.windows.stretches.is_empty()
+        cells.place(cells.partition.key(&problem.initial), &problem.initial);
+        cells.cells[0].entries.visit(&problem.initial, 1.0, 0.5);
+        cells
     }
 
     pub(super) fn key(&self, place: u32) -> u64 {
@@ -139,91 +88,127 @@ impl<'a> Cells<'a> {
 
     fn place(&mut self, key: u64, state: &[f64]) -> u32 {
         *self.places.entry(key).or_insert_with(|| {
-            let valuation = self.problem.valuation(state);
-            self.cells.push(Cell { key, valuation, entries: Sample::default(), flows: None });
+            self.cells.push(Cell {
+                key,
+                valuation: self.problem.valuation(state),
+                reward: self.partition.reward(state),
+                entries: Sample::default(),
+                members: Vec::new(),
+                flows: None,
+            });
             self.cells.len() as u32 - 1
         })
     }
 
     fn room(place: u32) -> usize {
-        MEMBERS[usize::from(place as usize >= FIRST_CELLS)]
+        if (place as usize) < FIRST_CELLS { FIRST_MEMBERS } else { LATER_MEMBERS }
     }
 
-    /// One state's jumps by where they lead, and its total rate. Its successors are offered to their
-    /// cells, and those in its own to `nearby`.
-    fn step(&mut self, place: u32, member: &Member, nearby: &mut Sample) -> (Vec<Jump>, f64) {
-        let (problem, key, mut next) =
-            (self.problem, self.key(place), std::mem::take(&mut self.next));
-        next.clone_from(&member.state);
-        let looping = problem.rates(&member.state, &mut self.rates);
-        let enabled = |rate: &f64| !looping && (f64::MIN_POSITIVE..f64::INFINITY).contains(rate);
-        let commands = problem.relevance.commands.iter().copied();
-        let total: f64 = commands.clone().map(|command| self.rates[command]).filter(enabled).sum();
-        let mut jumps = Vec::with_capacity(commands.len());
-        for command in commands {
-            if enabled(&self.rates[command]) && problem.fire(&mut next, command) {
-                let shift = self.keys.shift(problem, command, &member.state, &next);
-                let (to, rate) = (self.place(key.wrapping_add(shift), &next), self.rates[command]);
-                let written =
-                    || problem.definition.commands[command].writes.iter().map(|write| write.0);
-                let entries =
-                    if to == place { &mut *nearby } else { &mut self.cells[to as usize].entries };
+    /// One state's jumps by where they lead. Its successors are offered to their cells, and those
+    /// in its own to `nearby`.
+    fn step(
+        &mut self,
+        place: u32,
+        member: &Member,
+        period: Option<&Period>,
+        nearby: &mut Sample,
+    ) -> Step {
+        let problem = self.problem;
+        let mut next = std::mem::take(&mut self.state);
+        next.copy_from_slice(&member.state);
+        if let Some((period, schedule)) = period.zip(problem.definition.schedule) {
+            period.stamp(schedule, &mut next);
+        }
+        let is_sound = self.successors.enter(&next).is_ok();
+        let total = self.successors.total();
+        let mut jumps = Vec::with_capacity(self.successors.enabled().len());
+        for index in 0..self.successors.enabled().len() {
+            let Enabled { command, rate } = self.successors.enabled()[index];
+            let mut to = Destination::Fault;
+            if let Some(after) = self.successors.after(command) {
+                next.copy_from_slice(after);
+                let key = self.partition.key_after(self.key(place), command, &member.state, &next);
+                let target = self.place(key, &next);
+                let written = || problem.definition.commands[command].writes.iter().map(|w| w.0);
                 let change =
                     identity(&next, written()).wrapping_sub(identity(&member.state, written()));
-                let weight = (member.weight * rate / total).max(f64::MIN_POSITIVE);
-                let entry = (member.identity.wrapping_add(change), &next[..]);
-                entries.offer(Self::room(to), entry, weight, self.random.random());
-                let rate = if problem.definition.discrete { rate / total } else { rate };
-                jumps.push(Jump { command, to: Target::Place(to), rate });
+                let weight = (member.weight * (rate / total)).max(f64::MIN_POSITIVE);
+                let sample = match target == place {
+                    true => &mut *nearby,
+                    false => &mut self.cells[target as usize].entries,
+                };
+                let hash = member.identity.wrapping_add(change);
+                sample.offer(Self::room(target), hash, &next, weight, self.random.random());
+                to = Destination::Place(target);
             }
-            problem.undo(&mut next, command, &member.state);
+            self.first_destinations[command].get_or_insert(to);
+            // A guide has no use for a fault, but the value of a reward must know of it.
+            if to != Destination::Fault || self.partition.by_reward {
+                let rate = if problem.definition.discrete { rate / total } else { rate };
+                jumps.push(Jump { command, to, rate });
+            }
         }
         merge(&mut jumps);
-        self.next = next;
-        (jumps, if problem.definition.discrete { 1.0 } else { total })
+        self.state = next;
+        Step { jumps, total: if problem.definition.discrete { 1.0 } else { total }, is_sound }
     }
 
-    fn flows(&mut self, place: u32) -> (Vec<Jump>, f64) {
-        let mut members = std::mem::take(&mut self.cells[place as usize].entries).into_members();
-        let visited =
-            self.visited.remove(&self.key(place)).filter(|v| v.members.len() >= LEAST_VISITED);
-        let entered = visited.is_none();
-        if let Some(visited) = visited {
-            members = visited.into_members();
+    /// The mean jumps of a cell's states.
+    fn flows(&mut self, place: u32, period: Option<&Period>) -> (Vec<Jump>, Expansion) {
+        let cell = &mut self.cells[place as usize];
+        let mut members = std::mem::take(&mut cell.members);
+        let mut by_entries = false;
+        if members.is_empty() {
+            let entries = std::mem::take(&mut cell.entries);
+            let visited = self.visited.remove(&cell.key);
+            let visited = visited.filter(|sample| sample.members.len() >= LEAST_VISITED);
+            by_entries = visited.is_none();
+            members = visited.unwrap_or(entries).into_members();
         }
-        let (mut stepped, mut work) = (Vec::new(), 0.0);
-        let (most, mut nearby) = (members.len() + Self::room(place), Sample::default());
-        while let Some(member) = members.get(stepped.len()) {
-            let (jumps, total) = self.step(place, member, &mut nearby);
-            work += 40.0
-                + self.problem.scalar_cost()
-                + 10.0 * self.rates.iter().filter(|&&r| r > 0.0).count() as f64;
+
+        let mut expansion = Expansion { work: 0.0, unsound: None };
+        let (mut stepped, mut nearby) = (Vec::new(), Sample::default());
+        let most = members.len() + Self::room(place);
+        while let Some(member) = members.get_mut(stepped.len()) {
+            let Step { jumps, total, is_sound } = self.step(place, member, period, &mut nearby);
+            let enabled = self.successors.enabled().len() as f64;
+            expansion.work += 40.0 + self.problem.scalar_cost() + 10.0 * enabled;
+            if !is_sound && self.partition.by_reward {
+                expansion.unsound = Some(Unsound::Unknown);
+            }
             // A state that is entered counts for as long as it lasts.
-            let stay = if entered && total > 0.0 { 1.0 / total } else { 1.0 };
-            stepped.push((jumps, member.weight * stay));
-            if entered && stepped.len() == members.len() {
+            if by_entries && total > 0.0 {
+                member.weight = (member.weight / total).clamp(f64::MIN_POSITIVE, f64::MAX);
+            }
+            stepped.push(jumps);
+            if by_entries && stepped.len() == members.len() {
                 let mut fresh = std::mem::take(&mut nearby).into_members();
                 fresh.retain(|new| members.iter().all(|old| old.identity != new.identity));
                 fresh.truncate(most - members.len());
                 members.extend(fresh);
             }
         }
-        let away = |jump: &&Jump| jump.to != Target::Place(place);
+
+        let away = |jump: &&Jump| jump.to != Destination::Place(place);
         self.lumpable = self.lumpable
-            && stepped.iter().skip(1).all(|(jumps, _)| {
-                let [own, first] = [jumps, &stepped[0].0].map(|jumps| jumps.iter().filter(away));
-                let same =
-                    |(a, b): (&Jump, &Jump)| a.to == b.to && (a.rate / b.rate - 1.0).abs() < 1e-9;
+            && stepped.iter().skip(1).all(|jumps| {
+                let [own, first] = [jumps, &stepped[0]].map(|jumps| jumps.iter().filter(away));
+                let same = |(a, b): (&Jump, &Jump)| a.to == b.to && is_same_rate(a.rate, b.rate);
                 own.clone().count() == first.clone().count() && own.zip(first).all(same)
             });
-        let whole: f64 = stepped.iter().map(|(_, weight)| weight).sum();
-        let share = |(jumps, weight): (Vec<Jump>, f64)| {
-            jumps.into_iter().map(move |jump| Jump { rate: jump.rate * (weight / whole), ..jump })
-        };
-        let mut flows: Vec<Jump> =
-            stepped.into_iter().flat_map(share).filter(|jump| jump.rate > 0.0).collect();
+        let whole: f64 = members.iter().map(|member| member.weight).sum();
+        let mut flows = Vec::new();
+        for (jumps, member) in stepped.into_iter().zip(&members) {
+            let share = |jump: Jump| Jump { rate: jump.rate * (member.weight / whole), ..jump };
+            flows.extend(jumps.into_iter().map(share).filter(|jump| jump.rate > 0.0));
+        }
         merge(&mut flows);
-        (flows, work)
+        if period.is_some() {
+            // Their weights shrink with each step from the start, and only their ratios matter.
+            members.iter_mut().for_each(|member| member.weight /= whole);
+            self.cells[place as usize].members = members;
+        }
+        (flows, expansion)
     }
 }
 
@@ -237,25 +222,65 @@ fn merge(jumps: &mut Vec<Jump>) {
 }
 
 impl Space for Cells<'_> {
+    const CLOCKED: bool = true;
+
     fn valuation(&self, place: u32) -> u32 {
         self.cells[place as usize].valuation
     }
 
-    fn jumps(&mut self, place: u32, jumps: &mut Vec<Jump>) -> Option<f64> {
-        let (flows, work) = match self.cells[place as usize].flows.take() {
-            Some(known) => (known, 0.0),
-            None => self.flows(place),
-        };
+    fn jumps(&mut self, place: u32, period: Option<&Period>, jumps: &mut Vec<Jump>) -> Expansion {
+        if let Some(known) = &self.cells[place as usize].flows {
+            jumps.extend(known);
+            return Expansion { work: 0.0, unsound: None };
+        }
+        let (flows, expansion) = self.flows(place, period);
         jumps.extend(&flows);
-        self.cells[place as usize].flows = Some(flows);
-        Some(work)
+        self.cells[place as usize].flows = period.is_none().then_some(flows);
+        expansion
     }
 
-    fn fault(&self) -> Option<&Fault> {
-        None
+    fn exits(&mut self, place: u32, time: f64, exits: &mut Vec<Exit>) {
+        let problem = self.problem;
+        let members = std::mem::take(&mut self.cells[place as usize].members);
+        let mut state = std::mem::take(&mut self.state);
+        for (member, schedule) in members.iter().zip(problem.definition.schedule.iter().cycle()) {
+            state.copy_from_slice(&member.state);
+            let outcome = problem.run_events_at(schedule, &mut state, time, &mut ());
+            let weight = member.weight.max(f64::MIN_POSITIVE);
+            let by_events = outcome == Ok(true);
+            let mut to =
+                if outcome.is_ok() { Destination::Place(place) } else { Destination::Unknown };
+            if by_events {
+                let target = self.place(self.partition.key(&state), &state);
+                let hash = identity(&state, problem.relevance.variables.iter().copied());
+                let entries = &mut self.cells[target as usize].entries;
+                entries.offer(Self::room(target), hash, &state, weight, self.random.random());
+                to = Destination::Place(target);
+            }
+            match exits.iter_mut().find(|exit| exit.to == to && exit.by_events == by_events) {
+                Some(same) => same.weight += weight,
+                None => exits.push(Exit { to, weight, by_events }),
+            }
+        }
+        self.lumpable &= exits.iter().all(|exit| exit.to == exits[0].to);
+        self.cells[place as usize].members = members;
+        self.state = state;
+    }
+
+    fn reward(&mut self, place: u32) -> Option<f64> {
+        Some(self.cells[place as usize].reward).filter(|reward| reward.is_finite())
+    }
+
+    fn example(&self, place: u32) -> Option<Vec<f64>> {
+        let cell = &self.cells[place as usize];
+        cell.members.iter().chain(&cell.entries.members).next().map(|own| own.state.clone())
+    }
+
+    fn first_destination(&self, command: usize) -> Option<Destination> {
+        self.first_destinations[command]
     }
 
     fn bytes(&self) -> usize {
-        self.cells.len() * (300 + 8 * MEMBERS[1] * self.problem.initial.len())
+        self.cells.len() * (300 + 8 * LATER_MEMBERS * self.problem.initial.len())
     }
 }

@@ -128,7 +128,7 @@ impl Problem {
         Ok(true)
     }
 
-    pub(super) fn is_settled(&self, state: &[f64]) -> bool {
+    pub(crate) fn is_settled(&self, state: &[f64]) -> bool {
         (self.definition.kernel.valuation)(usize::MAX, &self.constants, state) < UNSETTLED
     }
 
@@ -201,6 +201,22 @@ impl Problem {
         std::iter::successors(after(&0.0), after)
             .take(most)
             .take_while(|&time| time <= self.timetable.span)
+    }
+
+    /// Times that are spread over a span, and in step with no period.
+    pub(crate) fn times_across(&self, span: f64) -> impl Iterator<Item = f64> + use<> {
+        samples(span)
+    }
+
+    /// The end of a window of time, by its number, and the ends of the terms over it.
+    pub(crate) fn window(&self, index: usize) -> Option<(f64, &[f64])> {
+        self.timetable.window(self.definition.schedule?, &self.constants, index)
+    }
+
+    /// Whether events or switches depend on the clock, which mean rates would hide.
+    pub(crate) fn jumps_with_the_clock(&self) -> bool {
+        let clocked = self.definition.schedule.filter(|own| own.clocked);
+        clocked.is_some_and(|own| !own.events.is_empty() || own.switches.contains(&true))
     }
 
     /// The first few moments of each kind within the span of a path, each with whether anything jumps there.

@@ -19,7 +19,7 @@ pub struct Quantity {
     /// Whether it reads the time, so that the kernel cannot add it up.
     pub reads_time: bool,
     /// A formula for each `Part` that its measure needs, in their order. They read the hidden
-    /// arguments of a `Setting`. Their last two atoms say that the goal is met, and that a path is home.
+    /// arguments of a `Setting`.
     pub parts: &'static [Formula],
     /// The index by which the kernel knows the first part.
     pub first_part: usize,
@@ -38,7 +38,8 @@ pub enum Measure {
     LongRun,
 }
 
-/// A question that leads toward a quantity. A *cycle* ends at the goal, or on coming back home.
+/// A question that leads toward a quantity. A *cycle* ends at the goal, or on coming back to the
+/// regeneration state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
     /// Is anything earned in the window?
@@ -56,10 +57,21 @@ pub(crate) enum Part {
 pub(crate) struct Setting {
     pub window: [f64; 2],
     /// Without one, only the goal ends a cycle.
-    pub home: Option<Vec<f64>>,
-    /// The terms that count. With none the reward is one, which measures time.
-    pub terms: Vec<usize>,
+    pub regeneration: Option<Vec<f64>>,
+    pub counted: Counted,
     pub start: Option<Vec<f64>>,
+    /// Commands that never fire.
+    pub disabled: Vec<usize>,
+}
+
+/// What the paths of a part earn.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Counted {
+    /// A reward of one, which measures time.
+    #[default]
+    Time,
+    /// These terms of the quantity's reward, and nothing if there are none.
+    Terms(Vec<usize>),
 }
 
 /// What a path is worth, from the moment that it first earns anything.
@@ -81,10 +93,12 @@ impl Problem {
         part: Part,
         setting: &Setting,
     ) -> Result<Problem, Fault> {
-        let Setting { window, home, terms, start } = setting;
-        let flags = [home.is_some(), terms.is_empty()].into_iter();
+        let Setting { window, regeneration, counted, start, disabled } = setting;
+        let terms = if let Counted::Terms(terms) = counted { &terms[..] } else { &[] };
+        let flags = [regeneration.is_some(), matches!(counted, Counted::Time)].into_iter();
         let flags = flags.chain((0..quantity.terms.len()).map(|term| terms.contains(&term)));
-        let place = quantity.variables.iter().map(|&v| home.as_ref().unwrap_or(&self.initial)[v]);
+        let place =
+            quantity.variables.iter().map(|&v| regeneration.as_ref().unwrap_or(&self.initial)[v]);
         let hidden = window.iter().copied().chain(flags.map(f64::from)).chain(place);
         let arguments: Vec<f64> = self.arguments.iter().copied().chain(hidden).collect();
         let constants = (self.definition.constants)(&self.parameters, self.property, &arguments);
@@ -94,6 +108,11 @@ impl Problem {
         problem.start_in(start)?;
         // A command that cannot matter must not keep a path from being seen to last for ever.
         problem.kept = problem.relevance.kept();
+        for &command in disabled {
+            problem.kept.resize(problem.commands(), 1.0);
+            problem.kept[command] = 0.0;
+            problem.relevance.disable(command);
+        }
         problem.payoff = match part {
             Part::Window if window[0] == window[1] => Payoff::Instant,
             Part::Window => Payoff::Window(*window),
@@ -102,11 +121,22 @@ impl Problem {
         Ok(problem)
     }
 
-    /// In a part: whether a valuation meets the goal, and whether it is at home.
+    /// In a part: whether a valuation meets the goal of a total.
     #[inline]
-    pub(crate) fn stops(&self, valuation: u32) -> [bool; 2] {
-        let atoms = self.formula().map_or(2, |formula| formula.atoms.len());
-        [2, 1].map(|back| valuation >> (atoms - back) & 1 == 1)
+    pub(crate) fn meets_goal(&self, valuation: u32) -> bool {
+        valuation >> self.goal_atom() & 1 == 1
+    }
+
+    /// In a part: whether a valuation is that of the regeneration state.
+    #[inline]
+    pub(crate) fn regenerates(&self, valuation: u32) -> bool {
+        valuation >> (self.goal_atom() + 1) & 1 == 1
+    }
+
+    /// The macro appends two atoms to those of a part's formula: the goal, and then regeneration.
+    #[inline]
+    fn goal_atom(&self) -> usize {
+        self.formula().map_or(0, |formula| formula.atoms.len() - 2)
     }
 
     /// In a part, the terms that count.

@@ -102,6 +102,11 @@ impl Relevance {
             checked,
         );
 
+        // The clock's own variables are no part of a state.
+        if let Some(schedule) = definition.schedule {
+            slice.variables[schedule.hidden..schedule.latches()].fill(false);
+            slice.variables[schedule.terms()..].fill(false);
+        }
         Relevance {
             variables: members(&slice.variables),
             commands: members(&slice.commands),
@@ -119,6 +124,12 @@ impl Relevance {
     #[inline]
     pub(crate) fn has_command(&self, command: usize) -> bool {
         self.slice.commands[command]
+    }
+
+    /// Takes a command out of the slice, for a problem in which it never fires.
+    pub(super) fn disable(&mut self, command: usize) {
+        self.slice.commands[command] = false;
+        self.commands.retain(|&other| other != command);
     }
 
     /// For each command, one if paths need it and otherwise zero. Empty if they need them all.

@@ -118,6 +118,16 @@ impl<'a> Successors<'a> {
         self.total
     }
 
+    /// The enabled command that a number from zero to one picks, in proportion to some weight.
+    pub(crate) fn choose(&self, weight: impl Fn(&Enabled) -> f64, uniform: f64) -> Option<usize> {
+        let mut left = uniform * self.enabled.iter().map(&weight).sum::<f64>();
+        let passes = |own: &&Enabled| {
+            left -= weight(own);
+            left < 0.0
+        };
+        self.enabled.iter().find(passes).or(self.enabled.last()).map(|own| own.command)
+    }
+
     /// The state after a command and the events that it sets off, unless that has a fault.
     #[inline]
     pub(crate) fn after(&mut self, command: usize) -> Option<&[f64]> {
@@ -128,6 +138,7 @@ impl<'a> Successors<'a> {
             Some(earlier) => problem.undo(&mut self.next, earlier, &self.state),
             None => {}
         }
+        self.set_off_events = false;
         if !problem.fire_alone(&mut self.next, command) && self.first_outside().is_some() {
             return None;
         }

@@ -41,7 +41,8 @@ pub(crate) struct Node {
     pub jumps: Range<u32>,
     /// Among the chain's edges, where the end of the phase takes it.
     pub exits: Range<u32>,
-    /// The end of a path that stays here for ever. With no jumps, [`FAULT`] ends it at once.
+    /// The end of a path that stays here for ever. With no jumps, [`FAULT`] or [`UNKNOWN`]
+    /// ends it at once.
     pub lasting: u32,
     pub reward: f64,
 }
@@ -85,6 +86,14 @@ impl Chain {
     /// Whether the chain knows how paths go on from it.
     #[inline]
     pub(super) fn is_live(&self, node: u32) -> bool {
-        node >= self.ends && self.nodes[node as usize].expanded && !self.is_fault(node)
+        let is_lost = self.is_fault(node) || self.is_unknown(node);
+        node >= self.ends && self.nodes[node as usize].expanded && !is_lost
+    }
+
+    /// Whether it is the end for what the chain cannot tell, or a node that it cannot go on from.
+    #[inline]
+    pub(super) fn is_unknown(&self, node: u32) -> bool {
+        let own = &self.nodes[node as usize];
+        node == UNKNOWN || (own.expanded && own.jumps.is_empty() && own.lasting == UNKNOWN)
     }
 }

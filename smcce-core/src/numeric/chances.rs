@@ -40,13 +40,14 @@ pub(crate) struct Hints<'h> {
 
 /// Gives the bins from the last to the first. On the clock of jumps, a bin has the chances of the
 /// nodes that its jumps lead to. A closed class is a hit if staying at each of its nodes is one.
+/// The result has the logarithm of each node's chance at the beginning of its phase.
 pub(crate) fn chances(
     chain: &Chain,
     hints: Hints<'_>,
     meter: &mut dyn WorkMeter,
     budget: Budget,
     keep: Keep<'_>,
-) -> Result<(), Stopped> {
+) -> Result<Vec<f64>, Stopped> {
     let ln_known =
         if hints.ln_probability.is_finite() { hints.ln_probability } else { LN_LEAST_FLOAT };
     let mut context = Context::new(chain, meter, budget, TOLERANCE, ln_known / 2.0 + LN_LOSS);
@@ -61,7 +62,7 @@ fn all_phases<T: Number>(
     hints: Hints<'_>,
     context: &mut Context<'_>,
     keep: Keep<'_>,
-) -> Result<(), Stopped> {
+) -> Result<Vec<f64>, Stopped> {
     let mut layout = Layout::new(chain);
     let plan = Bins::plan(&layout);
     let allowance = context.work_left();
@@ -112,7 +113,7 @@ fn all_phases<T: Number>(
         }
         live.iter().zip(vector).for_each(|(&node, chance)| all[node as usize] = chance.wide());
     }
-    Ok(())
+    Ok(all.into_iter().map(Wide::ln).collect())
 }
 
 /// Fills in the chances of the last phase. Sweeps may leave them low.

@@ -143,6 +143,12 @@ impl Bounds {
         Bounds { interval: Interval::EVERYTHING, limits: Interval::EVERYTHING }
     }
 
+    /// What is known of any probability.
+    pub(crate) fn of_a_probability() -> Bounds {
+        let limits = Interval { low: Wide::ZERO, high: Wide::ONE };
+        Bounds { interval: limits, limits }
+    }
+
     pub(crate) fn interval(self) -> Interval {
         self.interval
     }

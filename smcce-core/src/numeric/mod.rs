@@ -42,7 +42,6 @@ mod wide;
 pub(crate) use chain::{Chain, FAULT, FIRST_HIT, MISS, Node, Span, UNKNOWN};
 pub(crate) use chances::{Hints, Keep, chances};
 pub(crate) use interval::{Bounds, Interval, mapped};
-pub(crate) use number::Number;
 pub(crate) use request::{Objective, Request, Solution};
-pub(crate) use solve::{solve, solve_shortened};
+pub(crate) use solve::{before_exploring, solve, solve_shortened};
 pub(crate) use wide::Wide;

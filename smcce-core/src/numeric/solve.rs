@@ -1,9 +1,12 @@
 //! The way in to the solvers that give bounds.
 
-use super::chain::Chain;
+use super::chain::{Chain, UNKNOWN};
 use super::context::{Context, Method};
+use super::interval::Bounds;
+use super::leaks::Leaks;
 use super::probability::Reachability;
 use super::request::{Objective, Request, Solution};
+use super::wide::Wide;
 use super::{horizon, unbounded};
 use crate::work::{Budget, Stopped, WorkMeter};
 
@@ -17,7 +20,33 @@ pub(crate) fn solve(
     solve_by(&[], chain, request, meter, budget)
 }
 
-/// The same, with these methods wherever they apply.
+/// What the question alone shows, for a chain whose start is not expanded.
+pub(crate) fn before_exploring(
+    chain: &Chain,
+    objective: Objective,
+    reward_range: [f64; 2],
+) -> Solution {
+    /// It takes too little work to count.
+    struct Free;
+
+    impl WorkMeter for Free {
+        fn spent(&self) -> f64 {
+            0.0
+        }
+
+        fn spend(&mut self, _: f64) -> Result<(), Stopped> {
+            Ok(())
+        }
+    }
+
+    let closed_class = &|_: &[u32]| UNKNOWN;
+    let request = Request { objective, reward_range, tolerance: 0.0, ln_loss: 0.0, closed_class };
+    let solution = solve(chain, &request, &mut Free, Budget::new(&Free, f64::INFINITY));
+    let nothing = || Leaks::default().solution(chain, Bounds::unknown(), Wide::NAN, false);
+    solution.ok().flatten().unwrap_or_else(nothing)
+}
+
+/// The same as [`solve`], with these methods wherever they apply.
 pub(super) fn solve_by(
     methods: &[Method],
     chain: &Chain,

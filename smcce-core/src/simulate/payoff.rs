@@ -4,10 +4,6 @@
 use super::{Observer, PathView, Simulator, Tally, Verdict};
 use crate::model::{Fault, Payoff};
 
-/// Payoffs are tallied in this unit, as a logarithm. It is past the largest float, so that every
-/// mean is below one and passes for a probability.
-pub(crate) const LN_PAYOFF_UNIT: f64 = 750.0;
-
 /// Tallies each hit's weight times the size of its payoff.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Payoffs(pub Tally);
@@ -19,7 +15,7 @@ impl Observer for Payoffs {
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
         let (Payoffs(tally), gain) = (self, path.gain());
         let verdict = if verdict == Verdict::Hit && gain == 0.0 { Verdict::Miss } else { verdict };
-        let ln_size = libm::log(gain.abs()) - LN_PAYOFF_UNIT;
+        let ln_size = libm::log(gain.abs());
         tally.add_scaled(path, verdict, ln_size);
         tally.stuck += u64::from(path.is_stuck());
         if verdict == Verdict::Hit && gain < 0.0 {
@@ -32,11 +28,12 @@ impl<O: Observer> Simulator<'_, O> {
     /// Follows a path that has hit, now or earlier, and tells whether its payoff is complete.
     pub(super) fn has_earned_all(&mut self, lane: usize) -> Result<bool, Fault> {
         let (problem, lanes, path) = (self.job.problem, &mut *self.lanes, &mut self.paths[lane]);
-        let [done, home] = problem.stops(path.now.valuation);
+        let done = problem.meets_goal(path.now.valuation);
+        let regenerates = problem.regenerates(path.now.valuation);
         if !std::mem::replace(&mut path.earning, true) {
             lanes.gain[lane] = 0.0;
         }
-        path.away |= !home;
+        path.away |= !regenerates;
         // For how long the state that it is in has yet to be counted.
         let rest = match problem.payoff {
             Payoff::Instant => 1.0,
@@ -46,7 +43,7 @@ impl<O: Observer> Simulator<'_, O> {
                     (timed, _) => to + f64::from(!timed) - path.clock(timed).max(from),
                 }
             }
-            Payoff::Cycle if done || path.stuck || (home && path.away) => 0.0,
+            Payoff::Cycle if done || path.stuck || (regenerates && path.away) => 0.0,
             _ => return Ok(false),
         };
         if rest > 0.0 {

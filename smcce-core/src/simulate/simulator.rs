@@ -86,7 +86,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
         lanes.distances = distances.filter(|&(row, _)| watched(row)).collect();
         let mut first = PathState::first(&job);
         if O::EARNS && first.monitor.verdict() == Some(Verdict::Hit) {
-            (first.earning, first.away) = (true, !problem.stops(first.now.valuation)[1]);
+            (first.earning, first.away) = (true, !problem.regenerates(first.now.valuation));
         }
         let steering = grid
             .guided(problem)

@@ -5,20 +5,20 @@ use std::ops::ControlFlow::Continue;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
-use super::Trainer;
-use super::budgets::{CELLS, GLANCE, MOST_CELLS};
 use super::trace::{Trace, replay};
 use super::trial::{TRIAL_PATHS, Trial};
-use crate::chain::{Bounds, Effort, Search};
+use super::{ChainValue, Trainer};
+use crate::budgets::{CELL_BYTES, CELLS_AGAIN, EXPLORE_FIRST, Effort, MOST_CELLS};
 use crate::execute::Halt;
-use crate::guide::{Cells, Sample, from_cells, ladder};
+use crate::explore::{Aim, FarStates, Question, Room, Search};
+use crate::guide::{Cells, Partition, Sample, from_cells, ladder};
+use crate::numeric::Wide;
 use crate::simulate::Tally;
 use crate::tilt::{Feature, Keys, Tilt};
 
 /// The share of the probability that the cells left out may hold.
 const ERROR: f64 = 0.01;
-const MOST_BYTES: usize = 128 << 20;
-/// The paths of each round that shows which states fill the cells.
+/// The paths of each round in turn that shows which states fill the cells.
 const ROUND_PATHS: [u64; 2] = [64, 256];
 /// The plain paths that show how many cells there are.
 const CENSUS_PATHS: u64 = 32;
@@ -41,37 +41,41 @@ impl<'a> Trainer<'_, 'a> {
     pub(super) fn choose_cells(
         &mut self,
         effort: Effort,
+        far: &FarStates,
     ) -> Result<Option<Search<'a, Cells<'a>>>, Halt> {
+        let problem = self.sampler.problem;
         let (mut chosen, mut traces) = (None, None);
-        for features in ladder(self.sampler.problem) {
-            let mut search =
-                self.solve_cells(features, FxHashMap::default(), effort.within(GLANCE))?;
-            if search.bounds.relative_error() > ERROR {
+        for features in ladder(problem) {
+            let partition = Partition::new(problem, features).tried_on(far, self.sampler)?;
+            let first_look = effort.within(EXPLORE_FIRST.any);
+            let mut search = self.solve_cells(partition, FxHashMap::default(), first_look)?;
+            // A trace holds only commands, so it cannot be replayed through the clock's events.
+            if search.relative_width() > ERROR && !problem.jumps_with_the_clock() {
                 if traces.is_none() {
-                    traces =
-                        Some(self.traced(Tilt::neutral(self.commands()).into(), CENSUS_PATHS)?.1);
+                    let plain = Tilt::neutral(self.commands()).into();
+                    traces = Some(self.traced(plain, CENSUS_PATHS)?.1);
                 }
-                let traces = traces.as_deref().unwrap_or_default();
-                if self.census(&search.explorer.space.features, traces)? > MOST_CELLS as f64 {
+                let features = &search.explorer.space.partition.features;
+                if self.census(features, traces.as_deref().unwrap_or_default())? > MOST_CELLS as f64
+                {
                     break;
                 }
             }
             // Finer cells that still lose something are seldom worth much more than those in hand.
-            self.pursue(
-                &mut search,
-                if chosen.is_some() { effort.within(effort.any) } else { effort },
-            )?;
+            let allowed = if chosen.is_some() { effort.within(effort.any) } else { effort };
+            self.pursue(&mut search, allowed)?;
             if chosen.is_some() && search.explorer.space.lumpable {
                 self.pursue(&mut search, Effort { any: 0.0, ..effort })?;
             }
-            let lumpable = search.explorer.space.lumpable;
-            match search.bounds.ln_range {
+            if search.solution.bounds.interval().high.is_zero() {
                 // No state that stood for a cell had a way on, which finer cells may find.
-                [_, f64::NEG_INFINITY] => {}
-                _ if search.bounds.relative_error() > ERROR => break,
-                _ if lumpable => return Ok(Some(search)),
-                _ => chosen = Some(search),
+                continue;
+            } else if search.relative_width() > ERROR {
+                break;
+            } else if search.explorer.space.lumpable {
+                return Ok(Some(search));
             }
+            chosen = Some(search);
         }
         Ok(chosen)
     }
@@ -85,7 +89,7 @@ impl<'a> Trainer<'_, 'a> {
         let work = |trace: &Trace| problem.scalar_cost() * trace.len() as f64;
         let affordable = traces.iter().take_while(|trace| {
             spent += work(trace);
-            spent <= GLANCE
+            spent <= EXPLORE_FIRST.any
         });
         let cells_of = |path: u64, _: &dyn Fn() -> bool| {
             let (trace, mut cells) = (&traces[path as usize], Vec::new());
@@ -110,44 +114,54 @@ impl<'a> Trainer<'_, 'a> {
 
     fn solve_cells(
         &mut self,
-        features: Vec<Feature>,
+        partition: Partition<'a>,
         visited: FxHashMap<u64, Sample>,
         effort: Effort,
     ) -> Result<Search<'a, Cells<'a>>, Halt> {
-        let problem = self.sampler.problem;
-        let cells = Cells::new(problem, features, visited, self.sampler.stream().generator());
-        let mut search = Search::new(problem, cells, [MOST_CELLS, MOST_BYTES]);
+        let cells = Cells::new(partition, visited, self.sampler.stream().generator());
+        let room = Room { nodes: MOST_CELLS, bytes: CELL_BYTES };
+        let mut search = Search::new(self.sampler.problem, Question::PROBABILITY, cells, room);
         self.pursue(&mut search, effort)?;
         Ok(search)
     }
 
     fn pursue(&mut self, search: &mut Search<'a, Cells<'a>>, effort: Effort) -> Result<(), Halt> {
-        let met = |bounds: &Bounds| bounds.relative_error() <= ERROR / 10.0;
+        let error = ERROR / 10.0;
+        let is_met = |search: &Search<'a, Cells<'a>>| search.relative_width() <= error;
         let effort = effort.within(self.budget.left(self.sampler));
-        search.pursue(self.sampler, effort, (ERROR / 10.0, &met), f64::NEG_INFINITY)
+        Ok(search.pursue(
+            self.sampler,
+            effort,
+            &Aim { error, is_met: &is_met, guess: Wide::ZERO },
+        )?)
     }
 
     /// Where cells lump unlike states, their flows are averaged anew over the states that paths visit.
     /// There is no guide if its paths do not hit.
     pub(super) fn cells(&mut self, search: &Search<'a, Cells<'a>>) -> Result<Option<Trial>, Halt> {
-        let (cells, mut guide) = (&search.explorer.space, from_cells(self.sampler, search)?);
-        for paths in ROUND_PATHS.into_iter().filter(|_| !cells.lumpable) {
+        let (problem, cells) = (self.sampler.problem, &search.explorer.space);
+        let features = &cells.partition.features;
+        let mut guide = from_cells(self.sampler, search)?;
+        let is_averaged = !cells.lumpable && !problem.jumps_with_the_clock();
+        for paths in ROUND_PATHS.into_iter().filter(|_| is_averaged) {
             let (trial, traces) = self.traced_until(guide.clone().into(), paths, is_astray)?;
             if trial.tally.hits.count == 0 {
                 return Ok(None);
             }
-            let visited = self.visited(&cells.features, &traces)?;
-            let again = self.solve_cells(cells.features.clone(), visited, CELLS[1])?;
-            if again.bounds.ln_range[0] > f64::NEG_INFINITY
-                && again.bounds.relative_error() <= ERROR
-            {
+            let visited = self.visited(features, &traces)?;
+            let again =
+                self.solve_cells(Partition::new(problem, features.clone()), visited, CELLS_AGAIN)?;
+            if !again.solution.estimate.is_zero() && again.relative_width() <= ERROR {
                 guide = from_cells(self.sampler, &again)?;
             }
         }
-        let trial =
-            self.trial(guide.into(), if cells.lumpable { TRIAL_PATHS / 2 } else { TRIAL_PATHS })?;
-        let ln_exact = cells.is_exact().then_some(search.bounds.ln_estimate);
-        Ok(Some(Trial { ln_exact, ..self.correct(trial)? }))
+        let paths = if cells.lumpable { TRIAL_PATHS / 2 } else { TRIAL_PATHS };
+        let trial = self.trial(guide.into(), paths)?;
+        let chain_value = (cells.lumpable && search.follows_the_model()).then(|| ChainValue {
+            ln_probability: search.solution.estimate.ln(),
+            is_exact: search.is_faithful(),
+        });
+        Ok(Some(Trial { chain_value, ..self.correct(trial)? }))
     }
 
     /// For each cell, a sample of its states by the time that the model itself spends in them.

@@ -1,12 +1,15 @@
 //! The method `auto` past the states that can be held: each kind of tilt in turn, until one will do.
 
-use super::budgets::{CELLS, KIND_WORK, LEAST_RIVAL_WORK, RIVAL_SHARE};
 use super::trial::{TRIAL_PATHS, Trial};
 use super::{Trained, Trainer};
-use crate::chain::{Effort, Search};
-use crate::execute::{Budget, Halt};
-use crate::guide::{Cells, can_be_guided, from_seasons};
+use crate::budgets::{
+    CELLS_AGAIN, CELLS_FIRST, Effort, KIND_AGAIN, KIND_FIRST, LEAST_RIVAL_WORK, RIVAL_SHARE,
+};
+use crate::execute::Halt;
+use crate::explore::{FarStates, Search};
+use crate::guide::{Cells, can_be_guided, far_states_of_formula};
 use crate::tilt::{Guide, Tilt};
+use crate::work::Budget;
 
 /// A relative variance that no rival would improve on by much.
 const GOOD_VARIANCE: f64 = 2.0;
@@ -15,8 +18,6 @@ const GOOD_VARIANCE: f64 = 2.0;
 enum Kind {
     /// A guide that the caller has.
     Given,
-    /// The states of a model that depends on the clock.
-    Seasons,
     /// Cells that lose nothing, if a search with this effort finds some.
     LumpableCells(Effort),
     Clusters,
@@ -25,52 +26,67 @@ enum Kind {
     Tables,
 }
 
+impl Kind {
+    /// Its name among a result's stages.
+    fn name(self) -> &'static str {
+        match self {
+            Kind::Given => "lent guide",
+            Kind::LumpableCells(_) => "lumpable cells",
+            Kind::Clusters => "clusters",
+            Kind::Cells => "cells",
+            Kind::Tables => "tables",
+        }
+    }
+}
+
 /// The kinds of tilt in the order that they are tried, each with the work that it may take.
-const KINDS: [(Kind, f64); 9] = [
-    (Kind::Given, KIND_WORK[0]),
-    (Kind::Seasons, KIND_WORK[1]),
-    (Kind::LumpableCells(CELLS[0]), KIND_WORK[0]),
-    (Kind::Clusters, KIND_WORK[1]),
-    (Kind::Cells, KIND_WORK[0]),
-    (Kind::Tables, KIND_WORK[0]),
-    (Kind::LumpableCells(CELLS[1]), KIND_WORK[1]),
-    (Kind::Cells, KIND_WORK[1]),
-    (Kind::Tables, KIND_WORK[1]),
+const KINDS: [(Kind, f64); 8] = [
+    (Kind::Given, KIND_FIRST),
+    (Kind::LumpableCells(CELLS_FIRST), KIND_FIRST),
+    (Kind::Clusters, KIND_AGAIN),
+    (Kind::Cells, KIND_FIRST),
+    (Kind::Tables, KIND_FIRST),
+    (Kind::LumpableCells(CELLS_AGAIN), KIND_AGAIN),
+    (Kind::Cells, KIND_AGAIN),
+    (Kind::Tables, KIND_AGAIN),
 ];
+
+/// A tilt that is still in the running.
+#[derive(Debug)]
+struct Candidate {
+    trial: Trial,
+    /// See [`Trained::from_firings`].
+    from_firings: bool,
+}
 
 /// The kinds that are still untried, and the tilts that are still in the running.
 #[derive(Debug)]
 pub(crate) struct Choice<'a> {
     kinds: std::slice::Iter<'static, (Kind, f64)>,
     cells: Option<Search<'a, Cells<'a>>>,
+    far: Option<FarStates>,
     warm: Option<Tilt>,
     given: Option<Guide>,
-    /// Of the guide of seasons.
-    has_every_state: bool,
-    /// The best first, each with its kind.
-    trials: Vec<(Trial, Kind)>,
+    /// The best first.
+    candidates: Vec<Candidate>,
     /// What the trials show the probability to be at least.
     ln_at_least: f64,
 }
 
 impl<'a> Choice<'a> {
     /// `warm` is where the tables begin.
-    pub(crate) fn new(
-        trainer: &Trainer<'_, 'a>,
-        warm: Option<Tilt>,
-        given: Option<Guide>,
-    ) -> Choice<'a> {
+    pub(crate) fn new(trainer: &Trainer<'_, 'a>, warm: Option<Tilt>, given: Option<Guide>) -> Self {
         let kinds: &[(Kind, f64)] = match can_be_guided(trainer.sampler.problem) {
             true => &KINDS,
-            false => &[KINDS[1], (Kind::Tables, KIND_WORK[1]), (Kind::Tables, KIND_WORK[1])],
+            false => &[(Kind::Tables, KIND_AGAIN); 2],
         };
         Choice {
             kinds: kinds.iter(),
             cells: None,
+            far: None,
             warm,
             given,
-            has_every_state: false,
-            trials: Vec::new(),
+            candidates: Vec::new(),
             ln_at_least: f64::NEG_INFINITY,
         }
     }
@@ -78,74 +94,100 @@ impl<'a> Choice<'a> {
     /// The best tilt that has not been given yet, if any hits.
     pub(crate) fn next(&mut self, trainer: &mut Trainer<'_, 'a>) -> Result<Option<Trained>, Halt> {
         let mut worthwhile = f64::INFINITY;
-        for &(kind, work) in self.kinds.by_ref() {
+        while worthwhile >= LEAST_RIVAL_WORK
+            && let Some(&(kind, work)) = self.kinds.next()
+        {
+            let is_idle = match kind {
+                Kind::Given => self.given.is_none(),
+                Kind::Cells => self.cells.is_none(),
+                // They take rates at their means over time, which would hide an event or a switch.
+                Kind::Clusters => trainer.sampler.problem.jumps_with_the_clock(),
+                Kind::LumpableCells(_) | Kind::Tables => false,
+            };
+            if is_idle {
+                continue;
+            }
             trainer.budget = Budget::new(trainer.sampler, work.min(worthwhile));
             trainer.sampler.forget_path_length();
-            let trial = match kind {
-                Kind::Given => match self.given.take() {
-                    Some(guide) => Some(trainer.trial(guide.into(), TRIAL_PATHS)?),
-                    None => continue,
-                },
-                Kind::Seasons if !trainer.sampler.problem.is_clocked() => continue,
-                Kind::Seasons => match from_seasons(trainer.sampler, trainer.budget)? {
-                    Some((guide, complete)) => {
-                        self.has_every_state = complete;
-                        let trial = trainer.trial(guide.into(), TRIAL_PATHS)?;
-                        Some(trainer.correct(trial)?)
-                    }
-                    None => None,
-                },
-                Kind::LumpableCells(effort) => {
-                    self.cells = trainer.choose_cells(effort)?;
-                    let lumpable = self.cells.take_if(|search| search.explorer.space.lumpable);
-                    lumpable.map(|search| trainer.cells(&search)).transpose()?.flatten()
-                }
-                Kind::Clusters => trainer.clusters()?,
-                Kind::Cells => {
-                    self.cells.take().map(|search| trainer.cells(&search)).transpose()?.flatten()
-                }
-                Kind::Tables => trainer.tables(self.warm.take().as_ref())?,
-            };
-            if let Some(trial) = trial.filter(|trial| trial.tally.hits.count > 0) {
-                let margin = 1.0 - 5.0 * trial.tally.relative_error();
-                if trial.is_sound() && margin > 0.0 {
-                    self.ln_at_least =
-                        self.ln_at_least.max(trial.tally.ln_probability() + libm::log(margin));
-                }
-                if kind == Kind::Tables {
-                    self.warm = trial.proposal.tilt.clone();
-                }
-                let place = self.trials.iter().position(|(other, _)| !other.beats(&trial, 1.0));
-                self.trials.insert(place.unwrap_or(self.trials.len()), (trial, kind));
-            }
-            if let Some((best, _)) = self.trials.first().filter(|(best, _)| best.is_sound()) {
-                let needless = best.tally.relative_variance() < GOOD_VARIANCE;
-                worthwhile = if needless {
-                    0.0
-                } else {
-                    RIVAL_SHARE * trainer.paths_per_variance * best.cost()
+            let candidate = self.train(trainer, kind)?.filter(|own| own.trial.tally.hits.count > 0);
+            let outcome = candidate.as_ref().map_or("none found".to_owned(), |own| {
+                format!("a relative variance of {:.2}", own.trial.tally.relative_variance())
+            });
+            trainer.sampler.end_stage(kind.name(), outcome);
+            candidate.into_iter().for_each(|candidate| self.enter(candidate));
+
+            if let Some(best) =
+                self.candidates.first().map(|own| &own.trial).filter(|own| own.is_sound())
+            {
+                worthwhile = match best.tally.relative_variance() < GOOD_VARIANCE {
+                    true => 0.0,
+                    false => RIVAL_SHARE * trainer.paths_per_variance * best.cost(),
                 };
-            }
-            if worthwhile < LEAST_RIVAL_WORK {
-                break;
             }
         }
         trainer.sampler.forget_path_length();
-        Ok((!self.trials.is_empty()).then(|| {
-            let (Trial { mut proposal, tally, path_work, ln_exact }, kind) = self.trials.remove(0);
+        Ok((!self.candidates.is_empty()).then(|| {
+            let Candidate { trial, from_firings } = self.candidates.remove(0);
+            let Trial { mut proposal, tally, path_work, chain_value } = trial;
             proposal.release = Some(trainer.step_cap);
             Trained {
                 proposal,
                 pilot: Some(tally),
                 path_work,
                 reused: None,
-                from_firings: match kind {
-                    Kind::Seasons => !self.has_every_state,
-                    _ => kind == Kind::Tables || !trainer.sampler.problem.is_explorable(),
-                },
-                ln_exact,
+                from_firings,
+                chain_value,
                 ln_at_least: self.ln_at_least,
             }
         }))
+    }
+
+    fn train(
+        &mut self,
+        trainer: &mut Trainer<'_, 'a>,
+        kind: Kind,
+    ) -> Result<Option<Candidate>, Halt> {
+        let mut from_firings = !trainer.sampler.problem.is_explorable();
+        let trial = match kind {
+            Kind::Given => self
+                .given
+                .take()
+                .map(|guide| trainer.trial(guide.into(), TRIAL_PATHS))
+                .transpose()?,
+            Kind::LumpableCells(_) | Kind::Cells => {
+                if let Kind::LumpableCells(effort) = kind {
+                    let far = match self.far.take() {
+                        Some(far) => far,
+                        None => far_states_of_formula(trainer.sampler)?,
+                    };
+                    self.cells = trainer.choose_cells(effort, self.far.insert(far))?;
+                }
+                let is_due = |own: &mut Search<'a, Cells<'a>>| {
+                    kind == Kind::Cells || own.explorer.space.lumpable
+                };
+                let Some(search) = self.cells.take_if(is_due) else { return Ok(None) };
+                from_firings &= !search.follows_the_model();
+                trainer.cells(&search)?
+            }
+            Kind::Clusters => trainer.clusters()?,
+            Kind::Tables => {
+                from_firings = true;
+                let trial = trainer.tables(self.warm.take().as_ref())?;
+                self.warm = trial.as_ref().and_then(|trial| trial.proposal.tilt.clone());
+                trial
+            }
+        };
+        Ok(trial.map(|trial| Candidate { trial, from_firings }))
+    }
+
+    fn enter(&mut self, candidate: Candidate) {
+        let trial = &candidate.trial;
+        let margin = 1.0 - 5.0 * trial.tally.relative_error();
+        if trial.is_sound() && margin > 0.0 {
+            self.ln_at_least =
+                self.ln_at_least.max(trial.tally.ln_probability() + libm::log(margin));
+        }
+        let place = self.candidates.iter().position(|other| !other.trial.beats(trial, 1.0));
+        self.candidates.insert(place.unwrap_or(self.candidates.len()), candidate);
     }
 }

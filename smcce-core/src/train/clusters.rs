@@ -4,9 +4,9 @@
 use std::ops::ControlFlow::Continue;
 
 use super::Trainer;
-use super::budgets::{CELLS, PRODUCT_WORK};
 use super::trace::{Trace, replay};
 use super::trial::{TRIAL_PATHS, Trial};
+use crate::budgets::{CELLS_AGAIN, PRODUCT_WORK};
 use crate::execute::{Budget, Halt};
 use crate::guide::{Clusters, MeanField, Snapshots, sum_of_alternatives};
 use crate::simulate::{Timing, deadline_aims};
@@ -29,7 +29,7 @@ impl Trainer<'_, '_> {
         let clusters = Clusters::new(problem, &snapshots, &mut self.sampler.stream().generator());
         if timing == Timing::ByTheDeadline
             && let Some(sum) =
-                sum_of_alternatives(self.sampler, CELLS[1], (&clusters, aims), &snapshots)?
+                sum_of_alternatives(self.sampler, CELLS_AGAIN, (&clusters, aims), &snapshots)?
         {
             let trial = self.trial(sum.into(), TRIAL_PATHS)?;
             return self.correct(trial).map(Some);

@@ -1,6 +1,5 @@
 //! Finding a tilt: the paper's cross-entropy method, and the choice among guides and tables.
 
-mod budgets;
 mod cells;
 mod choice;
 mod clusters;
@@ -17,10 +16,7 @@ mod trainer;
 mod trial;
 mod update;
 
-pub(crate) use budgets::{
-    AUDIT_SHARE, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE, LEAST_AUDIT_WORK,
-};
 pub(crate) use choice::Choice;
 pub use options::{CrossEntropy, Smoothing, Start};
 pub use trainer::Round;
-pub(crate) use trainer::{Trained, Trainer};
+pub(crate) use trainer::{ChainValue, Trained, Trainer};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use super::budgets::{BATCH_WORK, PAPER_WORK};
+use crate::budgets::{BATCH_WORK, PAPER_WORK};
 use crate::execute::{Budget, Sampler};
 use crate::fit::clock_axis;
 use crate::simulate::{ImportanceFunction, Score, Tally};
@@ -33,6 +33,14 @@ pub struct Round {
     pub log10_level_probability: Option<f64>,
 }
 
+/// The probability by the chain that a guide comes from, if its cells seemed to lose nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ChainValue {
+    pub ln_probability: f64,
+    /// False if it only approximates a "holds for d", or rates that vary.
+    pub is_exact: bool,
+}
+
 /// A tilt that reaches the goal.
 #[derive(Clone, Debug)]
 pub(crate) struct Trained {
@@ -45,8 +53,7 @@ pub(crate) struct Trained {
     pub reused: Option<Tally>,
     /// It was learnt from firings alone or from a rough model, so it knows only the routes that paths took.
     pub from_firings: bool,
-    /// The probability by the chain that it comes from, if that seemed to lose nothing.
-    pub ln_exact: Option<f64>,
+    pub chain_value: Option<ChainValue>,
     /// What the paths of training show the probability to be at least.
     pub ln_at_least: f64,
 }
@@ -60,7 +67,7 @@ impl Trained {
             path_work: 0.0,
             reused: None,
             from_firings: false,
-            ln_exact: None,
+            chain_value: None,
             ln_at_least: f64::NEG_INFINITY,
         }
     }
@@ -105,8 +112,9 @@ impl<'s, 'a> Trainer<'s, 'a> {
     }
 
     /// Takes over from a pilot of plain paths, each of which took `path_work`.
-    pub(crate) fn begin(&mut self, paths: u64, path_work: f64, paths_per_variance: f64) {
-        (self.paths, self.paths_per_variance, self.step_cap) = (paths, paths_per_variance, 0);
+    pub(crate) fn begin(&mut self, path_work: f64, paths_per_variance: f64) {
+        self.paths_per_variance = paths_per_variance;
+        self.step_cap = 0;
         self.allow_steps(LONG_PATH.max((4.0 * path_work / self.sampler.step_cost()) as u64));
     }
 

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::{Branch, Ensemble, LEVELS, Move, Particle, Room};
-use crate::chain::{Number, Wide};
 use crate::lanes::scramble;
-use crate::model::Clock;
+use crate::model::{Clock, Enabled};
+use crate::numeric::Wide;
 use crate::simulate::{Now, Verdict};
 
 /// The bins that the initial distance is cut into.
@@ -23,21 +23,23 @@ struct Scale {
 impl<'a> Ensemble<'a> {
     pub(super) fn branch(
         &mut self,
-        (parent, Particle { key, monitor, now, weight }): (usize, &Particle<'a>),
+        parent: usize,
+        particle: &Particle<'a>,
         state: &[f64],
-        Room { rates, next, monitor: next_watch }: &mut Room<'a>,
+        room: &mut Room<'a>,
     ) {
-        let problem = self.problem;
-        let looping = problem.rates(state, rates);
-        let total: f64 = problem.relevance.commands.iter().map(|&command| rates[command]).sum();
+        let Particle { key, monitor, now, weight } = particle;
+        let Room { successors, next, monitor: next_monitor } = room;
+        let (problem, no_jump) = (self.problem, self.problem.commands());
+        if successors.enter(state).is_err() {
+            return;
+        }
+        let (total, still) = (successors.total(), successors.enabled().is_empty());
         let moment = problem.next_moment(|variable| state[variable]);
         let rests = |schedule| moment == f64::INFINITY || problem.is_at_rest(schedule, state);
-        let (still, total) = (looping || total == 0.0, if looping { 0.0 } else { total });
-        if !(0.0..f64::INFINITY).contains(&total)
-            || (still && problem.definition.schedule.is_none_or(rests))
-        {
-            let hit = still && monitor.clone().stay_for_ever(*now) == Verdict::Hit;
-            self.hits[rates.len()] += if hit { weight.float() } else { 0.0 };
+        if still && problem.definition.schedule.is_none_or(rests) {
+            let hit = monitor.clone().stay_for_ever(*now) == Verdict::Hit;
+            self.hits[no_jump] += if hit { weight.float() } else { 0.0 };
             return;
         }
         let deadline = if problem.timed() { monitor.next(Clock::Time) } else { f64::INFINITY };
@@ -55,8 +57,10 @@ impl<'a> Ensemble<'a> {
         next.copy_from_slice(state);
         if let Some(schedule) = problem.definition.schedule.filter(|own| !own.thinned.is_empty()) {
             problem.stamp(schedule, next, monitor.origin.absolute(later));
-            problem.rates(next, rates);
-            in_vain = 1.0 - rates.iter().sum::<f64>() / total;
+            if successors.enter(next).is_err() {
+                return;
+            }
+            in_vain = 1.0 - successors.total() / total;
             next.copy_from_slice(state);
         }
         let chance = if problem.is_explorable() { 0.0 } else { self.random.random() };
@@ -72,18 +76,18 @@ impl<'a> Ensemble<'a> {
                 Move::Rest => *key,
             };
             let (weight, (valuation, distance)) = (*weight * share, this.look(key, aims, next));
-            let route = if let Move::Command(command) = what { command } else { rates.len() };
-            let quiet = rests && route < rates.len() && valuation == now.valuation;
+            let route = if let Move::Command(command) = what { command } else { no_jump };
+            let quiet = rests && route < no_jump && valuation == now.valuation;
             now.valuation = valuation;
             match problem.definition.schedule {
-                None if route < rates.len() => problem.undo(next, route, state),
+                None if route < no_jump => problem.undo(next, route, state),
                 _ => next.copy_from_slice(state),
             }
             if !quiet {
-                next_watch.restart(monitor);
-                what.tell(next_watch, now, moved == Some(true));
+                next_monitor.restart(monitor);
+                what.tell(next_monitor, now, moved == Some(true));
             }
-            let monitor = if quiet { monitor } else { &*next_watch };
+            let monitor = if quiet { monitor } else { &*next_monitor };
             match monitor.verdict() {
                 _ if moved.is_none() => {}
                 Some(Verdict::Hit) => this.hits[route] += weight.float(),
@@ -94,9 +98,8 @@ impl<'a> Ensemble<'a> {
                 }
             }
         };
-        for &command in problem.relevance.commands.iter().filter(|&&k| rates[k] > 0.0 && !still) {
-            let (what, share) =
-                (Move::Command(command), Wide::from(rates[command] / total * jumps));
+        for &Enabled { command, rate } in successors.enabled().iter().filter(|_| !still) {
+            let (what, share) = (Move::Command(command), Wide::from(rate / total * jumps));
             // Most branches are thinned away, so one whose cell is known is not made until it is kept.
             if let Some(shift) = self.keys.steady_shift(command).filter(|_| rests)
                 && let key = key.wrapping_add(shift)

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 use super::bins::Bins;
 use super::moves::Move;
-use crate::chain::{Number, Wide};
 use crate::lanes::Stream;
-use crate::model::Problem;
+use crate::model::{Problem, Successors};
+use crate::numeric::Wide;
 use crate::simulate::{ImportanceFunction, Monitor, Now};
 use crate::tilt::Keys;
 
@@ -73,14 +73,16 @@ pub(super) struct Ensemble<'a> {
 
 /// Room for the rates of a state, and for one that it leads to.
 struct Room<'a> {
-    rates: Vec<f64>,
+    successors: Successors<'a>,
     next: Vec<f64>,
     monitor: Monitor<'a>,
 }
 
 impl<'a> Ensemble<'a> {
     pub fn new(
-        (problem, keys, importance): (&'a Problem, &'a Keys, &'a ImportanceFunction),
+        problem: &'a Problem,
+        keys: &'a Keys,
+        importance: &'a ImportanceFunction,
         stream: Stream,
         run: u64,
         ln_unit: f64,
@@ -120,10 +122,10 @@ impl<'a> Ensemble<'a> {
         let Some(first) = parents.particles.first() else { return };
         let (variables, monitor) = (problem.initial.len(), first.monitor.clone());
         let mut room =
-            Room { rates: vec![0.0; problem.commands()], next: vec![0.0; variables], monitor };
+            Room { successors: Successors::new(problem), next: vec![0.0; variables], monitor };
         let state = |parent: usize| &parents.states[parent * variables..][..variables];
         for (parent, particle) in parents.particles.iter().enumerate() {
-            self.branch((parent, particle), state(parent), &mut room);
+            self.branch(parent, particle, state(parent), &mut room);
         }
         self.work += BRANCH_WORK * self.branches.len() as f64
             + (PARTICLE_WORK + problem.scalar_cost()) * parents.particles.len() as f64;

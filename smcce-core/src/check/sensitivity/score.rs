@@ -48,6 +48,12 @@ impl<'a> Rates<'a> {
         Rates { problem, parameters: covered.len(), scaling, shaping, ln_probability }
     }
 
+    /// The largest size of a parameter's elasticity in any rate that it scales.
+    pub fn largest_elasticity(&self, parameter: usize) -> f64 {
+        let own = self.scaling.iter().filter(|entry| entry.1 == parameter);
+        own.map(|entry| entry.2.abs()).fold(1.0, f64::max)
+    }
+
     pub fn follow_the_state(&self) -> bool {
         !self.shaping.is_empty()
     }
@@ -99,7 +105,8 @@ impl Sums {
     }
 
     /// With its standard error, unless some rate had no elasticity.
-    pub fn elasticity(&self, parameter: usize) -> Option<[f64; 2]> {
+    /// `largest` is what one firing can add to a score.
+    pub fn elasticity(&self, parameter: usize, largest: f64) -> Option<[f64; 2]> {
         let ([paths, w, ww], [ws, wws, wwss, c, cc, wc, wsc]) =
             (self.weights, self.scores[parameter]);
         let (mean, unit) = (ws / w, w / paths);
@@ -107,7 +114,8 @@ impl Sums {
         let shared = (wsc - mean * wc) / unit;
         let slope = if cc > 0.0 { shared / cc } else { 0.0 };
         // As for a probability, a path or two of a kind that was not seen are imagined.
-        let unseen = if ws == 0.0 && wwss == 0.0 { 0.0 } else { 2.0 * (1.0 + mean.abs()).powi(2) };
+        let unseen =
+            if ws == 0.0 && wwss == 0.0 { 0.0 } else { 2.0 * (largest + mean.abs()).powi(2) };
         let error = ((squares - slope * shared).max(0.0) + unseen).sqrt() / paths;
         (mean + cc).is_finite().then_some([mean - slope * c / paths, error])
     }

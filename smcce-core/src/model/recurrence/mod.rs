@@ -41,7 +41,6 @@ impl Formula {
     ///
     /// There is none if the formula has no syntax, if both values have a positive probability, or
     /// if the graph would outgrow [`LARGEST_GRAPH`].
-    #[allow(dead_code)]
     pub(crate) fn holds_in_closed_class(
         &self,
         prefix: &[u32],

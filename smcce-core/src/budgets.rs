@@ -1,0 +1,90 @@
+//! What each stage may spend, in [units of work](crate::work): 1e8 of them are about 0.4 s of one core.
+
+/// The work that exploring may do, by how it is going.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Effort {
+    pub any: f64,
+    /// While the frontier is small beside the rest, as it is where few variables matter.
+    pub narrow: f64,
+    /// While the bounds are on course to meet within this much.
+    pub promising: f64,
+}
+
+impl Effort {
+    /// The same, but never more than this.
+    pub(crate) fn within(self, work: f64) -> Effort {
+        Effort {
+            any: self.any.min(work),
+            narrow: self.narrow.min(work),
+            promising: self.promising.min(work),
+        }
+    }
+}
+
+// Exploring states.
+
+/// The most states, unless the caller says otherwise.
+pub(crate) const DEFAULT_STATES: u64 = 1 << 20;
+/// The memory for each of those: 256 MB in all.
+pub(crate) const STATE_BYTES: u64 = 256;
+/// Before any path. A hopeless model loses a few milliseconds. A narrow one would spend as much on
+/// its cells, and a promising one is cheaper to prove than to simulate.
+pub(crate) const EXPLORE_FIRST: Effort = Effort { any: 2e6, narrow: 2e8, promising: 6e8 };
+/// Going on with it, over the work of simulating: a fifth of the two together.
+pub(crate) const EXPLORE_SHARE: f64 = 0.25;
+/// Going on with it when simulation has failed, and the bounds are all that there will be.
+pub(crate) const EXPLORE_LAST: Effort = Effort { any: 3e8, narrow: 1e9, promising: 3e9 };
+/// Looking for the last state without solving, over the effort for any chain.
+pub(crate) const EXHAUST_FACTOR: f64 = 4.0;
+/// Finding out whether a search is promising, over what a promising one may take.
+pub(crate) const FORECAST_SHARE: f64 = 0.05;
+/// Tightening bounds that are tight enough already.
+pub(crate) const TRIFLING_WORK: f64 = 3e5;
+/// The paths that confirm a proof.
+pub(crate) const CONFIRMING_WORK: f64 = 3e7;
+
+// Finding a tilt.
+
+/// A first look at a set of cells, or at far states, which may spare the rest.
+pub(crate) const NOVELTY_WORK: f64 = 5e5;
+/// Solving a chain backward for its guide, beyond a few times what solving it forward took.
+pub(crate) const GUIDE_WORK: f64 = 2e6;
+/// The chain of one set of cells.
+pub(crate) const CELLS_FIRST: Effort = Effort { any: 2e7, narrow: 2e8, promising: 3e8 };
+/// The same again, if no kind of tilt has done well.
+pub(crate) const CELLS_AGAIN: Effort = Effort { any: 4e8, narrow: 1e9, promising: 1e9 };
+/// The most cells and bytes, which keep a guide within a few tens of megabytes.
+pub(crate) const MOST_CELLS: usize = 131_072;
+pub(crate) const CELL_BYTES: usize = 128 << 20;
+/// Solving a product once.
+pub(crate) const PRODUCT_WORK: f64 = 1e8;
+/// One batch of paths that prices, judges or teaches a tilt. It ends early at this.
+pub(crate) const BATCH_WORK: f64 = 3e8;
+/// All the training of one kind of tilt, at first and in its second turn.
+pub(crate) const KIND_FIRST: f64 = 4e8;
+pub(crate) const KIND_AGAIN: f64 = 2e9;
+/// The climb of the paper's algorithm, which has nothing to fall back on.
+pub(crate) const PAPER_WORK: f64 = 1e10;
+/// A rival to a sound tilt gets this share of the work that it could save.
+pub(crate) const RIVAL_SHARE: f64 = 0.3;
+/// It is not trained if that comes to less than this.
+pub(crate) const LEAST_RIVAL_WORK: f64 = 1.5e8;
+
+// Estimating, and checking the estimate.
+
+/// The pilot that shows whether an event is common.
+pub(crate) const PILOT_WORK: f64 = 1e8;
+/// Plain paths have an exact interval and no blind spot, which is worth this much. So is each of
+/// the checks that a quantity needs plain paths for.
+pub(crate) const PLAIN_WORK: f64 = 1e9;
+/// After this a run that is getting nowhere ends: some tens of seconds on one core.
+pub(crate) const PATIENCE: f64 = 4e9;
+/// No run starts on this unasked, even if it would get there: some hours on one core.
+pub(crate) const MOST_WORK: f64 = 1e13;
+/// The weighted ensemble, over the work of training and estimating.
+pub(crate) const AUDIT_SHARE: f64 = 0.2;
+/// What it gets at the least beside a guide, and beside tables, which may have lost a whole route.
+pub(crate) const GUIDE_AUDIT_WORK: f64 = 3e6;
+pub(crate) const TABLES_AUDIT_WORK: f64 = 6e7;
+/// More paths for payoffs, which may be skewed, and the least for replaying paths.
+pub(crate) const SPARE_WORK: f64 = 2e7;

@@ -1,0 +1,187 @@
+//! States that can be reached, however unlikely that is. They are found without regard to the rates,
+//! so they share no blind spot with paths or with a chain that grew where the chances led.
+
+use rand::{Rng, RngExt};
+use rustc_hash::FxHashSet;
+
+use crate::budgets::NOVELTY_WORK;
+use crate::model::{Enabled, Problem, Successors};
+
+/// The random walks. Their lengths are the powers of two up to `2^LONGEST_WALK`.
+const WALKS: u32 = 40;
+const LONGEST_WALK: u32 = 10;
+/// A walk favours each command by a random factor, whose logarithm is within this of zero.
+const LN_BIAS: f64 = 3.0;
+/// A variable with fewer values than this is a status, which a ray leaves as it is.
+const LEAST_COUNT_VALUES: f64 = 8.0;
+/// A ray is looked at in steps of this factor, this many times.
+const RAY_RATIO: f64 = 1.2;
+const RAY_STEPS: i32 = 100;
+
+/// The first state that was found to enable a command, once that command has fired.
+#[derive(Clone, Debug)]
+pub(crate) struct Firing {
+    pub command: usize,
+    pub after: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FarStates {
+    /// Each had a value, or enabled a command, that no earlier one did. The first is the initial one.
+    pub novel: Vec<Vec<f64>>,
+    /// In the order that they were found.
+    pub firings: Vec<Firing>,
+    /// Where random walks ended.
+    pub walked: Vec<Vec<f64>>,
+    /// One of them all lasts for ever.
+    pub has_dead_end: bool,
+    pub work: f64,
+}
+
+impl FarStates {
+    /// `groups` are sets of variables whose sums count as values too. No state is entered in which
+    /// the question `is_decided`.
+    pub(crate) fn find(
+        problem: &Problem,
+        groups: &[Vec<usize>],
+        is_decided: &dyn Fn(&[f64]) -> bool,
+        random: &mut impl Rng,
+    ) -> FarStates {
+        let mut far = FarStates::default();
+        far.search_for_novelty(problem, groups, is_decided);
+        for length in (0..WALKS).map(|index| 2 << (index % LONGEST_WALK)) {
+            far.walk(problem, length, is_decided, random);
+        }
+        far
+    }
+
+    /// The commands that were seen to be enabled, and to lead on.
+    pub(crate) fn commands(&self) -> impl Iterator<Item = usize> {
+        self.firings.iter().map(|firing| firing.command)
+    }
+
+    /// Breadth-first search of width one (Lipovetzky and Geffner, 2012): it goes on only from states
+    /// with something new, so it follows a long chain of steps that a random walk would fall off.
+    fn search_for_novelty(
+        &mut self,
+        problem: &Problem,
+        groups: &[Vec<usize>],
+        is_decided: &dyn Fn(&[f64]) -> bool,
+    ) {
+        let mut successors = Successors::new(problem);
+        let mut fired = vec![false; problem.commands()];
+        let mut seen = FxHashSet::<(usize, u64)>::default();
+        let mut has_new_value = |state: &[f64], written: &mut dyn Iterator<Item = usize>| {
+            let sum = |group: &Vec<usize>| group.iter().map(|&variable| state[variable]).sum();
+            let relevant = written.filter(|&variable| problem.relevance.has_variable(variable));
+            let values = relevant.map(|variable| (variable, state[variable]));
+            let sums = (state.len()..).zip(groups.iter().map(sum));
+            let is_new =
+                |&(feature, value): &(usize, f64)| seen.insert((feature, (value + 0.0).to_bits()));
+            values.chain(sums).filter(is_new).count() > 0
+        };
+        has_new_value(&problem.initial, &mut (0..problem.initial.len()));
+        self.novel.push(problem.initial.clone());
+
+        let sums_work = 0.3 * groups.iter().map(Vec::len).sum::<usize>() as f64;
+        let mut next = 0;
+        while next < self.novel.len() && self.work < NOVELTY_WORK {
+            let is_sound = successors.enter(&self.novel[next]).is_ok();
+            next += 1;
+            self.has_dead_end |= is_sound && successors.enabled().is_empty();
+            self.work += 2.0 * problem.scalar_cost();
+            for index in 0..successors.enabled().len() {
+                let command = successors.enabled()[index].command;
+                self.work += 10.0 + sums_work;
+                let Some(after) = successors.after(command) else { continue };
+                let writes = problem.definition.commands[command].writes;
+                let is_new = has_new_value(after, &mut writes.iter().map(|write| write.0));
+                if (is_new || !fired[command]) && !is_decided(after) {
+                    self.work += 20.0 + problem.scalar_cost();
+                    self.novel.push(after.to_vec());
+                    if !std::mem::replace(&mut fired[command], true) {
+                        self.firings.push(Firing { command, after: after.to_vec() });
+                    }
+                }
+            }
+        }
+    }
+
+    fn walk(
+        &mut self,
+        problem: &Problem,
+        length: usize,
+        is_decided: &dyn Fn(&[f64]) -> bool,
+        random: &mut impl Rng,
+    ) {
+        let bias = |_| libm::exp(LN_BIAS * (2.0 * random.random::<f64>() - 1.0));
+        let biases: Vec<f64> = (0..problem.commands()).map(bias).collect();
+        let (mut successors, mut state) = (Successors::new(problem), problem.initial.clone());
+        for step in 0..=length {
+            if successors.enter(&state).is_err() {
+                return;
+            }
+            self.work += 3.0 * problem.scalar_cost();
+            self.has_dead_end |= successors.enabled().is_empty();
+            let weight = |own: &Enabled| biases[own.command];
+            let Some(command) = successors.choose(weight, random.random()) else { break };
+            if let Some(after) = successors.after(command).filter(|_| step < length)
+                && !is_decided(after)
+            {
+                if !self.firings.iter().any(|firing| firing.command == command) {
+                    self.firings.push(Firing { command, after: after.to_vec() });
+                }
+                state.copy_from_slice(after);
+            }
+        }
+        if !self.walked.contains(&state) {
+            self.walked.push(state);
+        }
+    }
+}
+
+/// The state that is this many times as far from the start, in its counts and within their ranges.
+pub(super) fn along_the_ray(problem: &Problem, state: &[f64], factor: f64) -> Vec<f64> {
+    let mut further = state.to_vec();
+    for &variable in &problem.relevance.variables {
+        let ([low, high], start) = (problem.range(variable), problem.initial[variable]);
+        if high - low >= LEAST_COUNT_VALUES {
+            further[variable] =
+                (start + factor * (state[variable] - start)).round().clamp(low, high);
+        }
+    }
+    further
+}
+
+/// A state in another basin of the mean-field equations, if the ray from the start through this
+/// state meets one: the drift along it points inward at first, and outward further on.
+pub(crate) fn beyond_a_barrier(problem: &Problem, state: &[f64]) -> Option<Vec<f64>> {
+    let mut successors = Successors::new(problem);
+    let (mut was_inward, mut outermost) = (false, None);
+    let mut here = state.to_vec();
+    for step in 1..=RAY_STEPS {
+        if successors.enter(&here).is_err() {
+            break;
+        }
+        let mut drift = 0.0;
+        for index in 0..successors.enabled().len() {
+            let Enabled { command, rate } = successors.enabled()[index];
+            let Some(after) = successors.after(command) else { continue };
+            for &(variable, _) in problem.definition.commands[command].writes {
+                let [low, high] = problem.range(variable);
+                if high - low >= LEAST_COUNT_VALUES && problem.relevance.has_variable(variable) {
+                    let direction = state[variable] - problem.initial[variable];
+                    drift += rate * direction * (after[variable] - here[variable]);
+                }
+            }
+        }
+        if drift > 0.0 && was_inward {
+            outermost = Some(here.clone());
+        } else if outermost.is_some() {
+            break;
+        }
+        was_inward |= drift < 0.0;
+        here = along_the_ray(problem, state, RAY_RATIO.powi(step));
+    }
+    outermost
+}

@@ -1,0 +1,22 @@
+//! The one explorer: it grows a chain over states or cells, for a probability or a reward, and has
+//! it solved.
+
+mod closed;
+mod explorer;
+mod far;
+mod frontier;
+mod modes;
+mod phases;
+mod question;
+mod search;
+mod space;
+mod states;
+mod stretch;
+mod truncation;
+
+pub(crate) use far::{FarStates, beyond_a_barrier};
+pub(crate) use phases::Period;
+pub(crate) use question::Question;
+pub(crate) use search::{Aim, Room, Search};
+pub(crate) use space::{Destination, Exit, Expansion, Jump, Space};
+pub(crate) use states::States;

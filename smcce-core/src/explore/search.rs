@@ -1,0 +1,347 @@
+//! Exploring and solving in turns, until the bounds meet or going on is not worth its work.
+
+use super::closed::Judge;
+use super::explorer::Explorer;
+use super::phases::Phases;
+use super::{Question, Space};
+use crate::budgets::{Effort, FORECAST_SHARE, GUIDE_WORK, TRIFLING_WORK};
+use crate::model::{Clock, Problem};
+use crate::numeric::{
+    Hints, Keep, Objective, Request, Solution, Wide, before_exploring, chances, solve,
+    solve_shortened,
+};
+use crate::stats::ln_add;
+use crate::work::{Budget, Stopped, WorkMeter};
+
+/// A frontier is narrow if the rest is this many times as large.
+const NARROW: usize = 4;
+/// So it is if a round lowers the logarithm of what reaches it by this much.
+const STEEP: f64 = 9.0;
+const FIRST_NODES: usize = 256;
+/// Where chances fall by equal factors along each of d variables, each round's pace is 2^(1/d) times
+/// the last one's. A forecast counts on no more than three variables would give.
+const MOST_QUICKENING: f64 = 1.26;
+/// The logarithm of the share of the value that cutting series short may lose.
+const LN_LOSS: f64 = -16.0;
+/// Bounds that are tight enough are tightened further, to this error, while that is a trifle.
+pub(super) const FINEST_ERROR: f64 = 1e-7;
+
+/// The most that a chain may hold.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Room {
+    pub nodes: usize,
+    pub bytes: usize,
+}
+
+/// When a search has done enough.
+pub(crate) struct Aim<'m, 'a, S> {
+    /// About the relative error that it takes.
+    pub error: f64,
+    pub is_met: &'m dyn Fn(&Search<'a, S>) -> bool,
+    /// A guess at the value from elsewhere, or zero. It helps to forecast the work.
+    pub guess: Wide,
+}
+
+/// What one round found, and what it cost.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Round {
+    pub estimate: Wide,
+    ln_frontier: f64,
+    work: f64,
+    nodes: usize,
+    /// What it allowed series to lose.
+    ln_loss: f64,
+}
+
+/// An exploration that can be taken up again. Each round doubles the chain and solves it.
+#[derive(Debug)]
+pub(crate) struct Search<'a, S> {
+    pub explorer: Explorer<'a, S>,
+    /// That of the last round, or what the question alone shows.
+    pub solution: Solution,
+    room: Room,
+    pub(super) rounds: Vec<Round>,
+    ln_loss: f64,
+    /// Whether no round could improve the bounds.
+    finished: bool,
+}
+
+impl<'a, S: Space> Search<'a, S> {
+    pub(crate) fn new(problem: &'a Problem, question: Question, space: S, mut room: Room) -> Self {
+        let mut phases = Phases::new(problem, &question);
+        if problem.is_clocked() && S::CLOCKED {
+            match Phases::following_the_clock(problem, &question, S::EXACT) {
+                Some(clocked) => phases = clocked,
+                None if S::EXACT || problem.jumps_with_the_clock() => room.nodes = 0,
+                None => {}
+            }
+        }
+        let explorer = Explorer::new(problem, question, phases, space);
+        let solution = before_exploring(&explorer.chain, question.objective, question.reward_range);
+        let finished = room.nodes == 0 || solution.bounds.interval().width().is_zero();
+        Search { explorer, solution, room, rounds: Vec::new(), ln_loss: 3.0 * LN_LOSS, finished }
+    }
+
+    /// The bounds' distance over the one that is nearer to zero.
+    pub(crate) fn relative_width(&self) -> f64 {
+        self.solution.bounds.interval().relative_width()
+    }
+
+    /// Whether every node that can be reached was in the last solution.
+    pub(crate) fn is_complete(&self) -> bool {
+        let solved = self.rounds.last().is_some_and(|round| round.nodes == self.explorer.expanded);
+        solved && self.explorer.frontier_size() == 0
+    }
+
+    /// Whether the chain has the rates and the timers just as the model does.
+    pub(crate) fn is_faithful(&self) -> bool {
+        let (problem, phases) = (self.explorer.problem, &self.explorer.modes.phases);
+        let timed = problem.windows.stretches.iter().any(|stretch| stretch.clock == Clock::Time);
+        !timed && self.follows_the_model() && phases.are_flat()
+    }
+
+    /// Whether it has them roughly: the clock is followed, and no stretch is under way at the start.
+    pub(crate) fn follows_the_model(&self) -> bool {
+        let explorer = &self.explorer;
+        explorer.stretch(explorer.chain.start).is_none()
+            && (explorer.modes.phases.follow_the_clock() || !explorer.problem.is_clocked())
+    }
+
+    /// Goes on until the aim is met, for as long as that seems worth the work.
+    pub(crate) fn pursue(
+        &mut self,
+        meter: &mut impl WorkMeter,
+        effort: Effort,
+        aim: &Aim<'_, 'a, S>,
+    ) -> Result<(), Stopped> {
+        let (started, mut failed_with) = (meter.spent(), 0.0);
+        while !self.finished {
+            let spent = meter.spent() - started;
+            let allowed = self.allowance(effort, aim, spent);
+            let next = self.rounds.last().map_or(0.0, |round| 2.0 * round.work);
+            if spent + next > allowed || allowed <= failed_with {
+                break;
+            }
+            // A round that is cut off is wasted, so one that has begun may run over.
+            if !self.round(meter, Budget::new(meter, allowed - spent + next), aim.error)? {
+                failed_with = allowed;
+            }
+        }
+        Ok(())
+    }
+
+    /// Explores on without solving, and tells whether that has found every state.
+    pub(crate) fn exhaust(
+        &mut self,
+        meter: &mut impl WorkMeter,
+        work: f64,
+    ) -> Result<bool, Stopped> {
+        if !self.finished {
+            self.explorer.grow(meter, Budget::new(meter, work), self.room)?;
+        }
+        Ok(self.explorer.frontier_size() == 0)
+    }
+
+    /// All the work that a search may take, by how it is going.
+    fn allowance(&self, effort: Effort, aim: &Aim<'_, 'a, S>, spent: f64) -> f64 {
+        let explorer = &self.explorer;
+        let ln_wanted = match explorer.question.is_bounded_by_a_part() {
+            true => self.ln_share(self.least_size().max(aim.guess.abs())) + libm::log(aim.error),
+            false => self.ln_share(self.solution.estimate) + Self::ln_leak(aim.error),
+        };
+        let frontier = explorer.frontier_size();
+        if !self.rounds.is_empty() && (aim.is_met)(self) {
+            let improves = (FINEST_ERROR..1.0).contains(&self.relative_width());
+            if improves { TRIFLING_WORK } else { 0.0 }
+        } else if frontier == 0 {
+            effort.promising
+        } else if self.solution.ln_unknown > ln_wanted.max(self.solution.ln_frontier) {
+            // What no chain can follow keeps the bounds apart.
+            effort.any
+        } else if spent + self.work_until(ln_wanted) <= effort.promising {
+            effort.promising
+        } else if NARROW * frontier <= explorer.expanded || self.pace(0) > STEEP {
+            effort.narrow
+        } else if self.rounds.len() < 2 && self.has_hits() {
+            // A forecast takes two rounds, and is worth having once there are hits.
+            effort.any.max(FORECAST_SHARE * effort.promising)
+        } else {
+            effort.any
+        }
+    }
+
+    /// What the size of the value is known to be at least, or else that of its estimate.
+    fn least_size(&self) -> Wide {
+        match self.explorer.question.is_probability() {
+            true => self.solution.bounds.interval().low,
+            false if self.solution.estimate.is_nan() => Wide::ZERO,
+            false => self.solution.estimate.abs(),
+        }
+    }
+
+    /// The logarithm of the probability that would make up a value, at the largest reward.
+    pub(super) fn ln_share(&self, value: Wide) -> f64 {
+        let Question { objective, horizon, reward_range: [low, high] } = self.explorer.question;
+        let largest = match self.explorer.question.is_bounded_by_a_part() {
+            true => high.max(-low),
+            false => self.explorer.largest_reward,
+        };
+        let ln_share = value.abs().ln() - libm::log(largest.max(f64::MIN_POSITIVE));
+        match objective {
+            _ if ln_share.is_nan() => f64::NEG_INFINITY,
+            Objective::Until => 0.0,
+            Objective::Total => (ln_share - libm::log(horizon.max(f64::MIN_POSITIVE))).min(0.0),
+            _ => ln_share.min(0.0),
+        }
+    }
+
+    fn has_hits(&self) -> bool {
+        let chain = &self.explorer.chain;
+        self.explorer.question.is_probability() && chain.edges.iter().any(|e| chain.is_hit(e.0))
+    }
+
+    /// By how much a round lowered the logarithm of what reaches the frontier, counted from the last.
+    fn pace(&self, rounds_back: usize) -> f64 {
+        let back = |rounds: usize| {
+            self.rounds.iter().rev().nth(rounds).map_or(0.0, |round| round.ln_frontier)
+        };
+        (back(rounds_back + 1) - back(rounds_back)).max(0.0)
+    }
+
+    /// The work until this little reaches the frontier, if it goes on falling as it has.
+    fn work_until(&self, ln_frontier: f64) -> f64 {
+        let [_, .., last] = self.rounds[..] else { return f64::INFINITY };
+        let seen = if self.rounds.len() > 2 { self.pace(0) / self.pace(1) } else { f64::INFINITY };
+        let quickening = seen.clamp(1.0, MOST_QUICKENING);
+        let most_growth = self.room.bytes as f64 / self.explorer.bytes() as f64;
+        let mut gap = (last.ln_frontier - ln_frontier).max(0.0);
+        let (mut pace, mut growth) = (self.pace(0), 1.0);
+        while growth <= most_growth {
+            pace *= quickening;
+            if gap < pace {
+                return 2.0 * (growth * libm::exp2(gap / pace) - 1.0) * last.work;
+            }
+            gap -= pace;
+            growth *= 2.0;
+        }
+        f64::INFINITY
+    }
+
+    /// Expands more nodes and solves again, to within a small part of this relative error.
+    /// False if the budget ran out first.
+    fn round(
+        &mut self,
+        meter: &mut impl WorkMeter,
+        budget: Budget,
+        error: f64,
+    ) -> Result<bool, Stopped> {
+        let (started, last) = (meter.spent(), self.rounds.last().copied());
+        let nodes = last.map_or(FIRST_NODES, |last| 2 * last.nodes).min(self.room.nodes);
+        self.explorer.grow(meter, budget, Room { nodes, ..self.room })?;
+        if budget.is_spent(meter) {
+            return Ok(false);
+        }
+        let (nodes, ln_loss) = (self.explorer.expanded, self.ln_loss);
+        if last.is_some_and(|last| last.nodes == nodes && last.ln_loss < ln_loss + 3.0) {
+            self.finished = true;
+            return Ok(true);
+        }
+        self.explorer.weigh_entries(meter, budget)?;
+        // The parts of a reward may cancel, so it is solved more finely than a probability.
+        let finest = if self.explorer.question.is_probability() { 1.0 } else { FINEST_ERROR };
+        let tolerance = (error / 100.0).min(finest);
+        let Some(mut solution) = self.explorer.solve(meter, budget, tolerance, ln_loss)? else {
+            return Ok(false);
+        };
+        self.explorer.rank(&std::mem::take(&mut solution.inflows));
+        let Solution { estimate, ln_frontier, .. } = solution;
+        self.solution = solution;
+        let work = meter.spent() - started;
+        self.rounds.push(Round { estimate, ln_frontier, work, nodes, ln_loss });
+        self.finished = self.solution.bounds.interval().width().is_zero();
+        self.ln_loss = self.next_loss(error);
+        Ok(true)
+    }
+
+    /// What the next round's series may lose. A value that was not found is sought far deeper.
+    fn next_loss(&self, error: f64) -> f64 {
+        let question = self.explorer.question;
+        let low = self.ln_share(self.least_size());
+        let high = match question.objective {
+            Objective::Until | Objective::LongRun => return self.ln_loss,
+            Objective::Probability => self.solution.bounds.interval().high.ln(),
+            _ => ln_add(low, self.solution.ln_frontier).max(self.ln_loss).min(0.0),
+        };
+        let expected = if low > f64::NEG_INFINITY { low } else { 2.0 * high + LN_LOSS };
+        (expected.max(2.0 * high + 4.0 * LN_LOSS) + LN_LOSS + libm::log(error)).max(-1e7)
+    }
+
+    /// The solutions for some earlier deadlines in place of the property's only one, in their order.
+    pub(crate) fn curve(
+        &self,
+        meter: &mut impl WorkMeter,
+        error: f64,
+        deadlines: &[f64],
+    ) -> Result<Vec<Solution>, Stopped> {
+        let judge = Judge::new(&self.explorer);
+        // Their probabilities may be far smaller, and each piece adds its own error.
+        let request = Request {
+            objective: Objective::Probability,
+            reward_range: self.explorer.question.reward_range,
+            tolerance: error / 100.0 / deadlines.len() as f64,
+            ln_loss: self.ln_loss + 8.0 * LN_LOSS,
+            closed_class: &|class| judge.end(class),
+        };
+        solve_shortened(&self.explorer.chain, &request, meter, deadlines)
+    }
+
+    /// The chance of a hit from each node, on bins of the clock from the last to the first.
+    pub(crate) fn chances(
+        &self,
+        meter: &mut impl WorkMeter,
+        keep: Keep<'_>,
+    ) -> Result<(), Stopped> {
+        let hints = Hints {
+            ln_probability: self.solution.bounds.interval().low.ln(),
+            settled: &self.solution.settled,
+            reflecting: self.relative_width() < 1.0,
+        };
+        let budget = self.guide_budget(meter);
+        chances(&self.explorer.chain, hints, meter, budget, keep).map(drop)
+    }
+
+    /// The chance that the first "holds for d" in real time lasts from each node inside it, on bins
+    /// of its age from the last to the first. Gives the logarithms of those at the age zero.
+    pub(crate) fn chances_of_lasting(
+        &self,
+        meter: &mut impl WorkMeter,
+        keep: Keep<'_>,
+    ) -> Result<Vec<f64>, Stopped> {
+        let explorer = &self.explorer;
+        let matures = |edge: usize| explorer.chain.is_hit(explorer.chain.edges[edge + 1].0);
+        let entry = explorer.entries.iter().find(|entry| matures(entry.edge));
+        let stretch = entry.and_then(|entry| explorer.stretch(explorer.chain.edges[entry.edge].0));
+        let Some(stretch) = stretch else { return Ok(Vec::new()) };
+        explorer.chances_of_lasting(stretch, meter, self.guide_budget(meter), keep)
+    }
+
+    fn guide_budget(&self, meter: &impl WorkMeter) -> Budget {
+        Budget::new(meter, 4.0 * self.rounds.last().map_or(0.0, |round| round.work) + GUIDE_WORK)
+    }
+}
+
+impl<S: Space> Explorer<'_, S> {
+    fn solve(
+        &self,
+        meter: &mut impl WorkMeter,
+        budget: Budget,
+        tolerance: f64,
+        ln_loss: f64,
+    ) -> Result<Option<Solution>, Stopped> {
+        let Question { objective, reward_range, .. } = self.question;
+        let judge = Judge::new(self);
+        let closed_class = &|class: &[u32]| judge.end(class);
+        let request = Request { objective, reward_range, tolerance, ln_loss, closed_class };
+        solve(&self.chain, &request, meter, budget)
+    }
+}

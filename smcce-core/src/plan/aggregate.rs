@@ -1,0 +1,110 @@
+//! A quantity from a chain that is not the whole model: its likeliest states, or cells that lose nothing.
+
+use rustc_hash::FxHashMap;
+
+use super::Strategy;
+use super::run::Run;
+use crate::budgets::{CELL_BYTES, CELLS_FIRST, EXHAUST_FACTOR, EXPLORE_FIRST, MOST_CELLS};
+use crate::execute::Halt;
+use crate::explore::{Aim, FarStates, Room, Search};
+use crate::guide::{Cells, Partition, ladder};
+use crate::numeric::Wide;
+use crate::stats::normal_quantile;
+use crate::verdict::{Basis, Criterion, Finding};
+
+/// Such a solution claims this share of the error that is asked for. It is found ten times as finely.
+const CLAIM: f64 = 0.1;
+
+/// Tries each partition that the far states allow, from the coarsest.
+pub(super) const CELLS: Strategy = Strategy {
+    name: "cells",
+    applies: |run| run.needs_a_quantity() && run.reference.is_none(),
+    attempt: |run| {
+        let (problem, far) = (run.sampler.problem, run.far()?);
+        let states = problem.relevance.variables.len();
+        for features in ladder(problem) {
+            // With a feature for each variable, the cells are the states, which have had their turn.
+            let roles = features.len() - problem.formula().map_or(0, |own| own.aggregates.len());
+            if roles >= states && run.request.max_states > 0 {
+                break;
+            }
+            let partition =
+                Partition::new(problem, features).by_reward().tried_on(&far, run.sampler)?;
+            if !partition.lumps_far_states {
+                continue;
+            }
+            let random = run.sampler.stream().generator();
+            let cells = Cells::new(partition, FxHashMap::default(), random);
+            let room = Room { nodes: MOST_CELLS, bytes: CELL_BYTES };
+            let mut search = Search::new(problem, run.exploration.question(), cells, room);
+            let solved = solve(run, &mut search, &far)?;
+            if !search.explorer.space.lumpable {
+                continue;
+            }
+            // Finer cells would only be more.
+            let Some(value) = solved else { break };
+            let said = offer_solution(run, Basis::Cells, value);
+            return Ok(format!("{} cells: {said}", search.explorer.expanded));
+        }
+        Ok("none that lose nothing could be solved".to_owned())
+    },
+};
+
+/// The value of a chain of cells, if it is solved or has converged.
+fn solve<'a>(
+    run: &mut Run<'_, 'a>,
+    search: &mut Search<'a, Cells<'a>>,
+    far: &FarStates,
+) -> Result<Option<Wide>, Halt> {
+    let error = run.request.target.error_or_usual(Wide::ONE);
+    let is_solved = |search: &Search<'a, Cells<'a>>| {
+        search.relative_width() <= CLAIM * CLAIM * error || search.has_converged(error, far)
+    };
+    let is_met =
+        |search: &Search<'a, Cells<'a>>| !search.explorer.space.lumpable || is_solved(search);
+    if !search.is_faithful() {
+        return Ok(None);
+    }
+    let aim = Aim { error: CLAIM * CLAIM * error, is_met: &is_met, guess: Wide::ZERO };
+    search.pursue(run.sampler, CELLS_FIRST, &aim)?;
+    if !is_met(search) && search.exhaust(run.sampler, EXHAUST_FACTOR * EXPLORE_FIRST.any)? {
+        search.pursue(run.sampler, CELLS_FIRST, &aim)?;
+    }
+    let solution = &search.solution;
+    Ok(is_solved(search).then(|| solution.bounds.interval().clamp(solution.estimate)))
+}
+
+/// Offers the solution of such a chain. It only checks the paths of a caller who wants those.
+pub(super) fn offer_solution(run: &mut Run<'_, '_>, basis: Basis, value: Wide) -> String {
+    let target = run.request.target;
+    let reach = if value.is_finite() { value.abs() } else { Wide::ZERO };
+    let error =
+        reach * (CLAIM * target.error_or_usual(value) / normal_quantile(target.confidence)).into();
+    let mut finding = Finding::normal(basis, value, error, target.confidence);
+    let found = "the chain is whole, or no longer moves and has next to nothing at its frontier";
+    finding.checks.pass(Criterion::Convergence, found);
+    if basis == Basis::Cells {
+        finding
+            .checks
+            .pass(Criterion::Lumping, "likely and far states of one cell had the same flows");
+    }
+    let wants_paths = run.request.max_states == 0 || target.counts_paths();
+    if wants_paths || run.is_answered() {
+        let said = "solved, as a second opinion".to_owned();
+        if run.finding.basis != Basis::Nothing {
+            run.finding.check_against(Criterion::Cells, &finding, true);
+        }
+        if wants_paths || run.is_answered() {
+            run.reference = Some(finding);
+            return said;
+        }
+    }
+    run.offer(finding)
+}
+
+/// Where paths have failed, the second opinion is the answer.
+pub(super) const FALL_BACK: Strategy = Strategy {
+    name: "solved chain",
+    applies: |run| !run.is_answered() && run.reference.is_some(),
+    attempt: |run| Ok(run.reference.take().map(|finding| run.offer(finding)).unwrap_or_default()),
+};

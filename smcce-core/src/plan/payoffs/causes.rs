@@ -1,0 +1,372 @@
+//! What no path met still counts: a cause of chance 1e-7 that lasts 1e8 times as long decides a mean.
+//!
+//! Each command that seldom fires is forced, and plain paths from there show its effect. If one such
+//! path would shift the estimate, the sample cannot speak for the command. It is then left out of
+//! the paths, and added as a stratum of its own, by Duhamel's formula:
+//!
+//! ```text
+//! mean = mean without it + its expected firings * (mean payoff just after it - mean payoff just before)
+//! ```
+
+use std::ops::ControlFlow::Continue;
+use std::ops::Range;
+
+use super::Estimator;
+use super::amount::Amount;
+use super::earned::{Sampled, signed_mean};
+use super::exposure::{Exposure, Site, Survey, survey};
+use crate::budgets::PATIENCE;
+use crate::execute::Halt;
+use crate::kernel::LANES;
+use crate::model::{Counted, FaultKind, Part, Problem, Setting};
+use crate::numeric::Wide;
+use crate::simulate::{Job, Payoffs, Tally, Verdict, initial_verdict};
+use crate::stats::normal_quantile;
+use crate::tilt::Grid;
+use crate::verdict::{Criterion, Warning};
+use crate::work::Budget;
+
+/// A command that a path is expected to fire less often than this is forced.
+const SELDOM: f64 = 0.05;
+/// The paths of a survey, and the sites from which each command is first forced.
+const SURVEY_PATHS: u64 = 256;
+const FIRST_SITES: usize = 2;
+/// The sites of one batch of a stratum, each with a path in every lane.
+const BATCH_SITES: usize = 16;
+const LEAST_BATCHES: usize = 8;
+/// A shift matters if it is this share of the standard error.
+const FELT: f64 = 0.3;
+/// The longest chain of rare commands that is followed.
+const MOST_DEPTH: usize = 3;
+/// A forced path may take this many steps, or this many times as many as an ordinary one.
+pub(super) const LONG_PATH: f64 = 2e6;
+pub(super) const LONGER: f64 = 50.0;
+
+/// Estimates the mean payoff of a problem to a share of the error.
+pub(super) type Sample<E> = fn(&mut E, &Problem, f64) -> Result<Sampled, Halt>;
+
+/// The paths whose payoff is sought.
+#[derive(Clone, Copy)]
+struct Paths<'s> {
+    part: Part,
+    setting: &'s Setting,
+    max_steps: u64,
+}
+
+impl Paths<'_> {
+    fn end(&self) -> f64 {
+        if self.part == Part::Window { self.setting.window[1] } else { f64::INFINITY }
+    }
+
+    /// What is left of them in a state at a time.
+    fn from(&self, state: &[f64], time: f64) -> Setting {
+        let window = self.setting.window.map(|end| (end - time).max(0.0));
+        Setting { window, start: Some(state.to_vec()), ..self.setting.clone() }
+    }
+}
+
+/// A command that seldom fires.
+#[derive(Clone, Debug)]
+struct Cause {
+    /// The rare commands that lead to it, and last itself.
+    chain: Vec<usize>,
+    /// On one path; none if no survey found it enabled.
+    firings: Option<f64>,
+    sites: Vec<Site>,
+    effect: Effect,
+}
+
+/// The size of what paths earn once a command has fired. It is infinite if they did not end.
+#[derive(Clone, Copy, Debug, Default)]
+struct Effect {
+    mean: Wide,
+    /// The same for those that earn anything.
+    if_any: Wide,
+}
+
+impl Cause {
+    fn command(&self) -> usize {
+        self.chain[self.chain.len() - 1]
+    }
+
+    /// Whether one path on which it fired would shift an estimate.
+    fn is_outsized(&self, sampled: &Sampled) -> bool {
+        let size = sampled.chance.map_or(self.effect.mean, |chance| chance * self.effect.if_any);
+        size > sampled.amount.error * (FELT * sampled.paths as f64).into()
+    }
+
+    /// About what it adds to the mean.
+    fn impact(&self) -> Wide {
+        self.firings.map_or(Wide::INFINITY, |firings| self.effect.mean * firings.into())
+    }
+}
+
+impl Estimator<'_, '_, '_> {
+    /// A mean payoff, with the strata of the rare commands that matter to it.
+    pub(super) fn with_rare_causes(
+        &mut self,
+        part: Part,
+        setting: &Setting,
+        share: f64,
+        sample: Sample<Self>,
+    ) -> Result<Amount, Halt> {
+        // They are forced first, so that a time limit finds the check in place.
+        let mut paths = Paths { part, setting, max_steps: self.run.sampler.max_steps };
+        let mut causes = self.rare_commands(&mut paths)?;
+        self.end_stage("rare causes", format!("{} commands were forced", causes.len()));
+        let sampled = sample(self, &self.part(part, setting)?, share)?;
+        if sampled.paths == 0 {
+            return Ok(sampled.amount);
+        }
+        if causes.iter().any(|cause| cause.firings.is_none() && cause.is_outsized(&sampled)) {
+            self.follow_chains(paths, &mut causes)?;
+        }
+        causes.retain(|cause| cause.is_outsized(&sampled));
+        // The least of them may stay out, for as long as they are not felt together.
+        causes.sort_by(|a, b| a.impact().ln().total_cmp(&b.impact().ln()));
+        let mut neglected = Wide::ZERO;
+        causes.retain(|cause| {
+            neglected = neglected + cause.impact();
+            neglected > sampled.amount.error * FELT.into()
+        });
+        let Some(largest) = causes.last() else {
+            self.evidence.checks.pass(Criterion::RareCauses, "none has a large effect");
+            return Ok(sampled.amount);
+        };
+        // A path cannot be started late on the clock, so there a cause is only found.
+        if !largest.impact().is_finite() || self.owner.is_clocked() {
+            self.blame(largest.command());
+            return Ok(sampled.amount);
+        }
+
+        let disabled = causes.iter().map(Cause::command).collect();
+        let without = Setting { disabled, ..setting.clone() };
+        let mut sum = sample(self, &self.part(part, &without)?, share)?.amount;
+        let rough = causes.iter().fold(sum.value.abs(), |all, cause| all + cause.impact());
+        let budget = Budget::new(self.run.sampler, PATIENCE);
+        for cause in causes.iter().rev() {
+            let part_of_error = share * (cause.impact() / rough).float().sqrt();
+            let paths = Paths { setting: &without, ..paths };
+            match self.stratum(paths, cause, sum.value.abs(), part_of_error, budget)? {
+                Some(amount) => sum = sum + amount,
+                None => {
+                    self.blame(cause.command());
+                    return Ok(sum);
+                }
+            }
+        }
+        let name = |cause: &Cause| self.owner.definition.cause(cause.command());
+        let names: Vec<&str> = causes.iter().rev().map(name).collect();
+        let found = format!("the effect of `{}` was added", names.join("`, `"));
+        self.end_stage("rare causes", found.clone());
+        self.evidence.checks.pass(Criterion::RareCauses, found);
+        Ok(sum)
+    }
+
+    pub(super) fn blame(&mut self, command: usize) {
+        let command = self.owner.definition.cause(command).to_owned();
+        self.evidence.checks.fail(Criterion::RareCauses, Warning::RareCommand { command });
+    }
+
+    /// Those that plain paths seldom fire, and those that only far states enable, with their effects.
+    fn rare_commands(&mut self, paths: &mut Paths<'_>) -> Result<Vec<Cause>, Halt> {
+        let Survey { exposures, mean_steps } =
+            self.survey(*paths, paths.setting, SURVEY_PATHS, &|_| FIRST_SITES)?;
+        paths.max_steps = paths.max_steps.min(LONG_PATH.max(LONGER * mean_steps) as u64);
+        let mut causes = Vec::new();
+        for (command, Exposure { firings, mut sites }) in exposures.into_iter().enumerate() {
+            let far = self.far.firings.iter().find(|firing| firing.command == command);
+            if let Some(far) = far.filter(|_| firings == 0.0) {
+                sites =
+                    vec![Site { before: far.after.clone(), after: far.after.clone(), time: 0.0 }];
+            }
+            if firings < SELDOM && !sites.is_empty() {
+                let effect = self.effect(*paths, &sites)?;
+                let firings = (firings > 0.0).then_some(firings);
+                causes.push(Cause { chain: vec![command], firings, sites, effect });
+            }
+        }
+        Ok(causes)
+    }
+
+    /// Looks for the causes that no plain path enabled on the paths that follow another cause.
+    fn follow_chains(&mut self, paths: Paths<'_>, causes: &mut Vec<Cause>) -> Result<(), Halt> {
+        let mut parents: Vec<Cause> =
+            causes.iter().filter(|own| own.firings.is_some()).cloned().collect();
+        let mut covered = Vec::new();
+        for _ in 1..MOST_DEPTH {
+            let is_open =
+                |cause: &Cause| cause.firings.is_none() && !covered.contains(&cause.command());
+            let open: Vec<usize> = (0..causes.len()).filter(|&own| is_open(&causes[own])).collect();
+            if open.is_empty() {
+                break;
+            }
+            for parent in &parents {
+                let start = &parent.sites[0];
+                let setting = paths.from(&start.after, start.time);
+                let later = self.survey(paths, &setting, 4 * LANES as u64, &|_| FIRST_SITES)?;
+                for &place in &open {
+                    let command = causes[place].command();
+                    let Exposure { firings, sites } = &later.exposures[command];
+                    let chained = parent.firings.unwrap_or(0.0) * firings;
+                    if *firings >= SELDOM
+                        && parent.effect.mean * 8.0.into()
+                            >= causes[place].effect.mean * firings.min(1.0).into()
+                    {
+                        // The parent's own paths show it.
+                        covered.push(command);
+                    } else if chained > 0.0 {
+                        let cause = &mut causes[place];
+                        if cause.firings.is_none_or(|known| known < chained) {
+                            cause.chain = [&parent.chain[..], &[command]].concat();
+                            let later =
+                                |own: &Site| Site { time: own.time + start.time, ..own.clone() };
+                            cause.sites = sites.iter().map(later).collect();
+                        }
+                        cause.firings = Some(cause.firings.unwrap_or(0.0) + chained);
+                    }
+                }
+            }
+            parents = open
+                .iter()
+                .map(|&own| causes[own].clone())
+                .filter(|own| own.firings.is_some())
+                .collect();
+        }
+        causes.retain(|cause| !covered.contains(&cause.command()));
+        Ok(())
+    }
+
+    fn survey(
+        &mut self,
+        paths: Paths<'_>,
+        setting: &Setting,
+        count: u64,
+        sites: &dyn Fn(usize) -> usize,
+    ) -> Result<Survey, Halt> {
+        let problem =
+            self.part(paths.part, &Setting { counted: Counted::Time, ..setting.clone() })?;
+        let end = Paths { setting, ..paths }.end();
+        self.run.sampler.on(&problem, |sampler| survey(sampler, count, paths.max_steps, end, sites))
+    }
+
+    /// The largest effect at any of some sites.
+    fn effect(&mut self, paths: Paths<'_>, sites: &[Site]) -> Result<Effect, Halt> {
+        let mut effect = Effect::default();
+        let mut moments: Vec<(&Site, f64)> = sites.iter().map(|site| (site, site.time)).collect();
+        // A mean at one time feels most what fires just before it.
+        if paths.part == Part::Window && paths.setting.window[0] > 0.0 {
+            moments.extend(sites.first().map(|site| (site, paths.setting.window[0])));
+        }
+        for (site, time) in moments {
+            let Some(tally) = self.paths_from(paths, &site.after, time)? else {
+                return Ok(Effect { mean: Wide::INFINITY, if_any: Wide::INFINITY });
+            };
+            if tally.hits.count > 0 {
+                let sum = Wide::exp(tally.hits.ln_sum());
+                effect.mean = effect.mean.max(sum / (tally.paths as f64).into());
+                effect.if_any = effect.if_any.max(sum / (tally.hits.count as f64).into());
+            }
+        }
+        Ok(effect)
+    }
+
+    /// The payoffs of a path in each lane, from a state at a time. There are none if one does not end.
+    fn paths_from(
+        &mut self,
+        paths: Paths<'_>,
+        state: &[f64],
+        time: f64,
+    ) -> Result<Option<Tally>, Halt> {
+        let (commands, lanes) = (self.owner.commands(), LANES as u64);
+        let mut tally = Tally::new(commands, lanes);
+        // A fault that no likely path meets is not the answer.
+        let Ok(problem) = self.part(paths.part, &paths.from(state, time)) else {
+            return Ok(Some(tally));
+        };
+        let is_over = paths.part == Part::Cycle && problem.regenerates(problem.valuation(state));
+        if is_over || initial_verdict(&problem) == Some(Verdict::Miss) {
+            return Ok(Some(tally));
+        }
+        let outcome = self.run.sampler.on(&problem, |sampler| {
+            // Setting the paths up costs about as much as a step of each.
+            sampler.spend(1000.0 + 50.0 * problem.scalar_cost())?;
+            let grid = Grid::default();
+            let job = Job { max_steps: paths.max_steps, ..sampler.job(&grid) };
+            let block =
+                |places: Range<u64>| Payoffs(Tally::new(commands, places.end - places.start));
+            sampler.run(job, 0..lanes, block, |block| {
+                tally.merge(&block.0);
+                Continue(())
+            })
+        });
+        match outcome {
+            Err(Halt::Stopped) => Err(Halt::Stopped),
+            Err(Halt::Fault(fault)) => Ok((fault.kind != FaultKind::Bound).then_some(tally)),
+            Ok(()) => {
+                let is_stuck = tally.stuck > 0 && paths.part == Part::Cycle;
+                self.is_stuck |= is_stuck;
+                Ok((tally.undecided.count == 0 && !is_stuck).then_some(tally))
+            }
+        }
+    }
+
+    /// What a cause adds to the mean, to a share of the error of it and the `rest` together. There is
+    /// none if that takes too much. The paths leave out every cause that has a stratum.
+    fn stratum(
+        &mut self,
+        paths: Paths<'_>,
+        cause: &Cause,
+        rest: Wide,
+        share: f64,
+        budget: Budget,
+    ) -> Result<Option<Amount>, Halt> {
+        let allowed = share * self.error() / normal_quantile(self.target().confidence);
+        let mut batches = Vec::new();
+        while !budget.is_spent(self.run.sampler) {
+            let Some(batch) = self.batch(paths, &cause.chain)? else { return Ok(None) };
+            batches.push(batch);
+            let amount = Amount::mean_of(&batches);
+            let error = (rest + amount.value.abs()) * allowed.into();
+            // Sites at which the effect is as large as it was seen to be must not all have been missed.
+            let sites = Wide::from((batches.len() * BATCH_SITES) as f64);
+            let is_due = batches.len() >= LEAST_BATCHES && batches.len() % 4 == 0;
+            if is_due && amount.error <= error && cause.impact() <= error * sites {
+                self.evidence.counts.paths += (batches.len() * BATCH_SITES * LANES) as u64;
+                self.coarsest = self.coarsest.max(share * self.error());
+                return Ok(Some(amount));
+            }
+        }
+        Ok(None)
+    }
+
+    /// One unbiased estimate of what the last command of a chain adds.
+    fn batch(&mut self, paths: Paths<'_>, chain: &[usize]) -> Result<Option<Wide>, Halt> {
+        let (mut setting, mut time, mut firings) = (paths.setting.clone(), 0.0, Wide::ONE);
+        let mut sites = Vec::new();
+        for &command in chain {
+            if let Some(Site { after, time: later, .. }) = sites.first() {
+                time += later;
+                setting = paths.from(after, time);
+            }
+            // The command must be there to be seen, and is too rare to change the paths.
+            setting.disabled.retain(|&other| other != command);
+            let wanted = |other: usize| if other == command { BATCH_SITES } else { 0 };
+            let mut survey = self.survey(paths, &setting, 2 * LANES as u64, &wanted)?;
+            let exposure = survey.exposures.swap_remove(command);
+            firings = firings * exposure.firings.into();
+            sites = exposure.sites;
+            if sites.is_empty() {
+                return Ok(Some(Wide::ZERO));
+            }
+        }
+        let mut sum = Wide::ZERO;
+        for site in &sites {
+            let after = self.paths_from(paths, &site.after, time + site.time)?;
+            let before = self.paths_from(paths, &site.before, time + site.time)?;
+            let Some((after, before)) = after.zip(before) else { return Ok(None) };
+            sum = sum + signed_mean(&after) - signed_mean(&before);
+        }
+        Ok(Some(firings * sum / (sites.len() as f64).into()))
+    }
+}

@@ -1,0 +1,187 @@
+//! A weighted estimate with the checks that do not share the blind spots of its paths.
+//!
+//! They gather their evidence before the estimate, so that a time limit finds them all in place.
+
+use std::ops::ControlFlow::Continue;
+use std::ops::Range;
+
+use super::run::Run;
+use crate::audit::{Audit, Starved};
+use crate::budgets::{AUDIT_SHARE, BATCH_WORK, GUIDE_AUDIT_WORK, PLAIN_WORK, TABLES_AUDIT_WORK};
+use crate::estimate::{planned_paths, weighted};
+use crate::execute::{Halt, Sampler};
+use crate::numeric::{Bounds, Wide};
+use crate::simulate::{Job, Tally, decisive_commands};
+use crate::tilt::Grid;
+use crate::train::{ChainValue, Trained};
+use crate::verdict::{Criterion, Finding, Target, Warning};
+
+/// The paths that show a tilt which comes with none.
+const PILOT_PATHS: u64 = 256;
+/// The standard errors above an estimate that a second opinion must show the value to be.
+const MARGIN: f64 = 4.0;
+/// How far off a chain of cells may be: for the cells that it leaves out if it is exact, and else
+/// for its timers and its mean rates.
+const EXACT_ERROR: f64 = 0.01;
+const APPROXIMATE_ERROR: f64 = 1.0;
+/// A command that ends less than this share of the hits ends them by accident.
+const UNTAKEN: f64 = 1e-4;
+
+pub(super) struct SecondOpinions {
+    target: Target,
+    bounds: Bounds,
+    /// The sampler's work when training began.
+    started: f64,
+    /// An ensemble uses no tilt, so each one speaks of every later estimate too.
+    audits: Vec<Audit>,
+}
+
+impl SecondOpinions {
+    pub fn new(run: &Run<'_, '_>) -> SecondOpinions {
+        SecondOpinions {
+            target: run.request.target,
+            bounds: run.exploration.bounds(),
+            started: run.sampler.work,
+            audits: Vec::new(),
+        }
+    }
+
+    pub fn estimate(
+        &mut self,
+        sampler: &mut Sampler<'_>,
+        mut trained: Trained,
+    ) -> Result<Finding, Halt> {
+        // Bounds as near as these leave nothing for another check to find.
+        if self.bounds.interval().relative_width() <= self.target.usual().error_or_usual(Wide::ONE)
+        {
+            return Ok(weighted(sampler, &trained, self.target)?);
+        }
+        let pilot = match trained.pilot.clone() {
+            Some(pilot) => pilot,
+            None => pilot(sampler, &mut trained)?,
+        };
+        let paths = planned_paths(&trained, self.target);
+        let own = sampler.work - self.started + (trained.path_work * paths).min(PLAIN_WORK);
+        let least = if trained.from_firings { TABLES_AUDIT_WORK } else { GUIDE_AUDIT_WORK };
+        let work = (AUDIT_SHARE * own).max(least);
+        let is_exact = trained.chain_value.is_some_and(|value| value.is_exact);
+        if pilot.hits.count > 0 {
+            let most_work = if is_exact { work } else { work.max(own) };
+            self.audits.push(Audit::run(sampler, work, most_work, &pilot)?);
+        }
+        let mut starved = None;
+        if !is_exact && !self.ensemble_sees(pilot.ln_probability()) {
+            starved = Starved::force(sampler, &trained.proposal, paths)?;
+        }
+        sampler.end_stage("second opinions", "gathered");
+
+        let mut finding = weighted(sampler, &trained, self.target)?;
+        if finding.counts.hits > 0 {
+            check_against_training(&mut finding, &trained);
+            self.check_against_ensembles(&mut finding);
+            // The ensemble may have seen what the pilot found, and not what the estimate did.
+            let is_unseen = !is_exact && !self.ensemble_sees(finding.value.ln());
+            if starved.is_none() && is_unseen && !finding.was_interrupted() {
+                starved = Starved::force(sampler, &trained.proposal, finding.counts.paths as f64)?;
+            }
+            check_starved_commands(&mut finding, starved, sampler);
+            if trained.from_firings && !finding.checks.passed(Criterion::Ensemble) {
+                self.check_routes(&mut finding, sampler);
+            }
+        }
+        Ok(finding)
+    }
+
+    fn ensemble_sees(&self, ln_probability: f64) -> bool {
+        self.audits.iter().any(|audit| audit.sees(ln_probability))
+    }
+
+    fn check_against_ensembles(&self, finding: &mut Finding) {
+        let ln_value = finding.value.ln();
+        let ln_most = ln_value + libm::log1p(MARGIN * finding.relative_standard_error());
+        let refuted = self.audits.iter().find_map(|audit| audit.refutes(ln_most, &finding.routes));
+        match refuted {
+            Some(ln_other) => {
+                let warning = Warning::disagreement(libm::exp(ln_other - ln_value));
+                finding.checks.fail(Criterion::Ensemble, warning);
+            }
+            None if self.ensemble_sees(ln_value) => {
+                finding.checks.pass(Criterion::Ensemble, "its runs found the value, and no more");
+            }
+            None => finding.checks.skip(Criterion::Ensemble, "its runs saw too little to tell"),
+        }
+    }
+
+    /// The first route that tables meet may be one of several, and no ensemble could tell.
+    fn check_routes(&self, finding: &mut Finding, sampler: &Sampler<'_>) {
+        let is_untaken = |command: usize| finding.routes[command] < UNTAKEN;
+        if finding.checks.any_failed() {
+            finding.checks.skip(Criterion::Routes, "another check had failed");
+        } else if decisive_commands(sampler.problem).into_iter().any(is_untaken) {
+            finding.checks.fail(Criterion::Routes, Warning::TooManyRoutes);
+        } else {
+            finding
+                .checks
+                .pass(Criterion::Routes, "each command that can reach the goal alone did");
+            finding.claim_only(self.target);
+        }
+    }
+}
+
+fn pilot(sampler: &mut Sampler<'_>, trained: &mut Trained) -> Result<Tally, Halt> {
+    let (grid, commands) = (Grid::new(&trained.proposal), sampler.problem.commands());
+    let job = Job { most_work: BATCH_WORK, ..sampler.job(&grid) };
+    let (mut tally, before) = (Tally::new(commands, PILOT_PATHS), sampler.work);
+    let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
+    sampler.run(job, 0..PILOT_PATHS, block, |block| {
+        tally.merge(&block);
+        Continue(())
+    })?;
+    trained.path_work = (sampler.work - before) / tally.paths as f64;
+    Ok(tally)
+}
+
+/// Against what the paths of other tilts have shown, and the solution of the guide's own chain.
+fn check_against_training(finding: &mut Finding, trained: &Trained) {
+    let (ln_value, error) = (finding.value.ln(), finding.relative_standard_error());
+    let disagreement = |ln_other: f64| Warning::disagreement(libm::exp(ln_other - ln_value));
+    if trained.ln_at_least > ln_value + libm::log1p(3.0 * error) {
+        finding.checks.fail(Criterion::RivalTilts, disagreement(trained.ln_at_least));
+    } else if trained.ln_at_least.is_finite() {
+        finding.checks.pass(Criterion::RivalTilts, "no paths of training found more");
+    }
+
+    let Some(ChainValue { ln_probability, is_exact }) = trained.chain_value else {
+        return finding.checks.skip(Criterion::Cells, "no chain that loses nothing was solved");
+    };
+    let slack = if is_exact { EXACT_ERROR } else { APPROXIMATE_ERROR };
+    if ln_probability > ln_value + libm::log1p(slack) + (MARGIN + 1.0) * error {
+        finding.checks.fail(Criterion::Cells, disagreement(ln_probability));
+    } else if ln_probability < ln_value - 2.0 * APPROXIMATE_ERROR {
+        finding.checks.skip(Criterion::Cells, "the chain found far less than the paths");
+    } else {
+        let ratio = libm::exp(ln_probability - ln_value);
+        finding.checks.pass(Criterion::Cells, format!("it gave {ratio:.3} times as much"));
+    }
+}
+
+fn check_starved_commands(finding: &mut Finding, starved: Option<Starved>, sampler: &Sampler<'_>) {
+    let Some(starved) = starved else {
+        return finding.checks.skip(Criterion::RareCommands, "none were forced");
+    };
+    match starved.culprit(finding.value.ln(), finding.relative_standard_error()) {
+        Some(command) => {
+            let command = sampler.problem.definition.cause(command).to_owned();
+            finding.checks.fail(Criterion::RareCommands, Warning::RareCommand { command });
+        }
+        None if starved.commands == 0 => {
+            finding
+                .checks
+                .pass(Criterion::RareCommands, "every command that was enabled fired often");
+        }
+        None => {
+            let found = format!("{} were forced, and added nothing", starved.commands);
+            finding.checks.pass(Criterion::RareCommands, found);
+        }
+    }
+}

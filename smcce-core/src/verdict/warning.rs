@@ -1,0 +1,280 @@
+//! What a modeller should know about a result.
+
+use std::fmt;
+
+use super::Method;
+
+/// Something to know about a result. Its text says what happened and what to try.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The initial state decides the property, so the result is exact.
+    DecidedAtStart,
+    /// No path satisfied the property, so only the upper bound means anything.
+    #[non_exhaustive]
+    NoHits {
+        /// The least distance to the goal that any path reached, if paths were scored.
+        nearest: Option<f64>,
+        #[doc(hidden)]
+        situation: Situation,
+    },
+    /// The step limit cut paths off. The interval spans both their outcomes.
+    #[non_exhaustive]
+    Undecided {
+        /// How many.
+        paths: u64,
+        /// The limit.
+        max_steps: u64,
+        #[doc(hidden)]
+        situation: Situation,
+    },
+    /// The time limit or an interrupt ended the run before it reached its target.
+    Interrupted,
+    /// The target was out of reach, and the run ended short of it.
+    TargetMissed,
+    /// A test could not tell the probability from its threshold.
+    NearThreshold,
+    /// The weights are so uneven that few paths count.
+    #[non_exhaustive]
+    FewEffectivePaths {
+        /// The effective sample size.
+        effective: f64,
+        #[doc(hidden)]
+        situation: Situation,
+    },
+    /// One path makes up much of the estimate.
+    #[non_exhaustive]
+    DominantWeight {
+        /// Its share.
+        share: f64,
+        #[doc(hidden)]
+        situation: Situation,
+    },
+    /// The largest weights suggest far larger ones that were not seen.
+    #[non_exhaustive]
+    HeavyTail {
+        /// The Pareto index of the tail.
+        index: f64,
+        #[doc(hidden)]
+        situation: Situation,
+    },
+    /// A second opinion found another value.
+    #[non_exhaustive]
+    Disagreement {
+        /// That value over this one.
+        ratio: f64,
+        #[doc(hidden)]
+        situation: Situation,
+    },
+    /// The tilt takes only some of the ways to the goal, and nothing could weigh the others.
+    TooManyRoutes,
+    /// The estimate lay outside the bounds that the explored states prove.
+    Refuted,
+    /// A term of a reward was zero on every path, though it need not be.
+    NothingEarned,
+    /// The model was not seen to settle down, so its long run is unknown.
+    #[non_exhaustive]
+    Unsettled {
+        /// Whether its state kept drifting. Otherwise it kept depending on where it began.
+        drifting: bool,
+    },
+    /// Some paths did not meet the goal of a total, which may thus be infinite.
+    GoalNotMet,
+    /// The value is too large for a float, or is no number.
+    OutOfRange,
+    /// A command that seldom or never fired has an effect that the estimate leaves out.
+    #[non_exhaustive]
+    RareCommand {
+        /// Its name.
+        command: String,
+    },
+    /// No check that could have shown the estimate to be wrong saw enough to tell.
+    Unchecked,
+}
+
+/// What decides which advice can help.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Situation {
+    /// The method that was asked for.
+    pub(crate) method: Method,
+    /// Whether the property has a bound on time or on steps.
+    pub(crate) bounded: bool,
+}
+
+impl Situation {
+    /// What to try about a poor tilt.
+    fn for_weights(self) -> &'static str {
+        match self.method {
+            Method::CrossEntropy => "try the method auto, whose tilt follows the state",
+            _ => "allow more states (--max-states), or give the property a `distance`",
+        }
+    }
+}
+
+impl Warning {
+    /// What happened, without the advice.
+    pub(crate) fn cause(&self) -> String {
+        self.to_string().split(';').next().unwrap_or_default().to_owned()
+    }
+
+    pub(crate) fn disagreement(ratio: f64) -> Warning {
+        Warning::Disagreement { ratio, situation: Situation::default() }
+    }
+
+    pub(crate) fn no_hits(nearest: Option<f64>) -> Warning {
+        Warning::NoHits { nearest, situation: Situation::default() }
+    }
+
+    pub(crate) fn undecided(paths: u64, max_steps: u64) -> Warning {
+        Warning::Undecided { paths, max_steps, situation: Situation::default() }
+    }
+
+    pub(crate) fn place_in(&mut self, actual: Situation) {
+        if let Warning::NoHits { situation, .. }
+        | Warning::Undecided { situation, .. }
+        | Warning::FewEffectivePaths { situation, .. }
+        | Warning::DominantWeight { situation, .. }
+        | Warning::HeavyTail { situation, .. }
+        | Warning::Disagreement { situation, .. } = self
+        {
+            *situation = actual;
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Warning::DecidedAtStart => {
+                f.write_str("the initial state already decides the property")
+            }
+            Warning::NoHits { nearest, situation } => {
+                f.write_str("no path hit, so only the upper bound means anything")?;
+                match nearest {
+                    Some(distance) if *distance >= 0.0 => {
+                        write!(f, "; the best came within a distance of {distance} of the goal")?;
+                    }
+                    Some(lasted) => write!(f, "; the best lasted for {}", -lasted)?,
+                    None => {}
+                }
+                f.write_str(match situation.method {
+                    Method::Auto => "; check that the goal can be reached, or give the property a `distance`",
+                    _ => "; the method auto finds rarer events",
+                })
+            }
+            Warning::Undecided { paths, max_steps, situation } => {
+                let bound = match situation.bounded {
+                    true => "shorten the property's bound",
+                    false => "give the property a time bound or a step bound, as in `F[<= t]`",
+                };
+                write!(
+                    f,
+                    "{paths} paths were still undecided after {max_steps} steps, and the interval \
+                     spans both their outcomes; {bound}, or raise the step limit (--max-steps)"
+                )
+            }
+            Warning::NearThreshold => f.write_str(
+                "the value is too near the threshold to tell; try a smaller indifference",
+            ),
+            Warning::Interrupted => f.write_str(
+                "the time limit or an interrupt stopped the run, so the target was missed",
+            ),
+            Warning::TargetMissed => f.write_str(
+                "the target was missed: reaching it would take too many paths, or more digits than a float has",
+            ),
+            Warning::FewEffectivePaths { effective, situation } => write!(
+                f,
+                "the weights are worth only {effective:.0} effective paths; allow more paths, or else {}",
+                situation.for_weights()
+            ),
+            Warning::DominantWeight { share, situation } => write!(
+                f,
+                "one path makes up {:.1}% of the estimate; allow more paths, or else {}",
+                100.0 * share,
+                situation.for_weights()
+            ),
+            Warning::Disagreement { ratio, situation } => write!(
+                f,
+                "a second opinion found {} times this value, so the paths may miss something rare \
+                 that matters; {}",
+                if (0.01..1e4).contains(ratio) { format!("{ratio:.4}") } else { format!("{ratio:.1e}") },
+                situation.for_weights()
+            ),
+            Warning::NothingEarned => f.write_str(
+                "the reward, or a term of it, was zero on every path, which does not make its mean zero; \
+                 check that it can be earned, and use the method auto",
+            ),
+            Warning::Unsettled { drifting: true } => f.write_str(
+                "the state keeps drifting, as in a queue that grows without end, so there may be no long \
+                 run; bound its variables, or ask for `mean[t]`",
+            ),
+            Warning::Unsettled { drifting: false } => f.write_str(
+                "paths from some reachable states never came to behave as those from the start do: there are \
+                 several closed classes, or a switch that flips too seldom to be seen; allow more states \
+                 (--max-states), or ask for `mean[t]`",
+            ),
+            Warning::GoalNotMet => f.write_str(
+                "the goal may never come, and then the value is infinite: from some reachable states, paths \
+                 did not meet it; allow more states (--max-states), or ask for `total[<= t]`",
+            ),
+            Warning::OutOfRange => f.write_str(
+                "the value is beyond 1e308, the largest float, or is no number; `log10_bounds` has what \
+                 is known of it, and a larger unit may bring it within range",
+            ),
+            Warning::RareCommand { command } => write!(
+                f,
+                "the command `{command}` seldom or never fired, but has an effect that the estimate \
+                 leaves out; allow more states (--max-states), or ask about what follows it as a \
+                 property of its own"
+            ),
+            Warning::Unchecked => f.write_str(
+                "no independent check saw enough to confirm the estimate; allow more states \
+                 (--max-states), or give the property a `distance`",
+            ),
+            Warning::TooManyRoutes => f.write_str(
+                "the tilt takes only some of the ways to the goal and nothing could weigh the others, so \
+                 the estimate may be low; check the alternatives as properties of their own",
+            ),
+            Warning::Refuted => write!(
+                f,
+                "the estimate lay outside the bounds that the explored states prove, so the tilt \
+                 misses some ways to the goal; {}",
+                Situation::default().for_weights()
+            ),
+            Warning::HeavyTail { index, situation } => write!(
+                f,
+                "the weights have a heavy tail (Pareto index {index:.2}), so the estimate may be \
+                 low; {}",
+                situation.for_weights()
+            ),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn advice(mut warning: Warning, method: Method, bounded: bool) -> String {
+        warning.place_in(Situation { method, bounded });
+        warning.to_string()
+    }
+
+    #[test]
+    fn advice_is_never_what_was_already_done() {
+        let situation = Situation::default();
+        for warning in [
+            Warning::NoHits { nearest: None, situation },
+            Warning::FewEffectivePaths { effective: 3.0, situation },
+            Warning::DominantWeight { share: 0.5, situation },
+            Warning::HeavyTail { index: 1.0, situation },
+            Warning::Disagreement { ratio: 2.0, situation },
+        ] {
+            assert!(!advice(warning.clone(), Method::Auto, true).contains("method auto"));
+            assert!(advice(warning, Method::CrossEntropy, true).contains("method auto"));
+        }
+        let undecided = Warning::Undecided { paths: 1, max_steps: 9, situation };
+        assert!(advice(undecided.clone(), Method::Auto, true).contains("shorten"));
+        assert!(advice(undecided, Method::Auto, false).contains("give the property a time bound"));
+    }
+}
