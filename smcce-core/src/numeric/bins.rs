@@ -47,7 +47,7 @@ impl Bins {
                     }
                 }
                 Span::Time(length) => {
-                    let mut exits = members.iter().flat_map(|&node| layout.exits(node));
+                    let mut exits = members.iter().flat_map(|&node| chain.exits(node));
                     if deadline.is_infinite() || exits.any(|exit| exit.0 < chain.ends) {
                         deadline = end;
                     }

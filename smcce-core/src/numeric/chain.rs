@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use super::number::sum;
+use super::wide::Wide;
+
 /// The first nodes are ends of paths. This one is for those that fail the property.
 pub(crate) const MISS: u32 = 0;
 /// The end of the paths whose verdict the chain cannot tell.
@@ -41,8 +44,8 @@ pub(crate) struct Node {
     pub jumps: Range<u32>,
     /// Among the chain's edges, where the end of the phase takes it.
     pub exits: Range<u32>,
-    /// The end of a path that stays here for ever. With no jumps, [`FAULT`] or [`UNKNOWN`]
-    /// ends it at once.
+    /// The end of a path that stays here for ever. With no jumps, [`FAULT`] ends it at once, and
+    /// with no exits either, so does [`UNKNOWN`].
     pub lasting: u32,
     pub reward: f64,
 }
@@ -86,14 +89,29 @@ impl Chain {
     /// Whether the chain knows how paths go on from it.
     #[inline]
     pub(super) fn is_live(&self, node: u32) -> bool {
-        let is_lost = self.is_fault(node) || self.is_unknown(node);
-        node >= self.ends && self.nodes[node as usize].expanded && !is_lost
+        let own = &self.nodes[node as usize];
+        let is_unknown = own.lasting == UNKNOWN && own.exits.is_empty();
+        let ends_at_once = own.jumps.is_empty() && (own.lasting == FAULT || is_unknown);
+        node >= self.ends && own.expanded && !ends_at_once
     }
 
-    /// Whether it is the end for what the chain cannot tell, or a node that it cannot go on from.
-    #[inline]
-    pub(super) fn is_unknown(&self, node: u32) -> bool {
-        let own = &self.nodes[node as usize];
-        node == UNKNOWN || (own.expanded && own.jumps.is_empty() && own.lasting == UNKNOWN)
+    /// Where the end of its phase takes a live node. At the end of the last phase it stays.
+    pub(super) fn exits(&self, id: u32) -> impl Iterator<Item = (u32, f64)> + Clone {
+        let node = &self.nodes[id as usize];
+        let phase = node.phase as usize;
+        let stays = phase + 1 == self.spans.len() || self.spans[phase] == Span::Forever;
+        let listed = if stays { &[] } else { self.edges(&node.exits) };
+        let otherwise = match stays {
+            true => id,
+            false if node.jumps.is_empty() => node.lasting,
+            false => UNKNOWN,
+        };
+        listed.iter().copied().chain(listed.is_empty().then_some((otherwise, 1.0)))
+    }
+
+    /// The same with probabilities for weights.
+    pub(super) fn exit_shares(&self, id: u32) -> impl Iterator<Item = (u32, Wide)> {
+        let total = sum(self.exits(id).map(|exit| Wide::from(exit.1)));
+        self.exits(id).map(move |(to, weight)| (to, Wide::from(weight) / total))
     }
 }

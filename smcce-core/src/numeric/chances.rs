@@ -40,7 +40,8 @@ pub(crate) struct Hints<'h> {
 
 /// Gives the bins from the last to the first. On the clock of jumps, a bin has the chances of the
 /// nodes that its jumps lead to. A closed class is a hit if staying at each of its nodes is one.
-/// The result has the logarithm of each node's chance at the beginning of its phase.
+///
+/// The result has the logarithm of each node's chance at the very beginning of its phase.
 pub(crate) fn chances(
     chain: &Chain,
     hints: Hints<'_>,
@@ -63,7 +64,7 @@ fn all_phases<T: Number>(
     context: &mut Context<'_>,
     keep: Keep<'_>,
 ) -> Result<Vec<f64>, Stopped> {
-    let mut layout = Layout::new(chain);
+    let mut layout = Layout::of(chain, |_| true);
     let plan = Bins::plan(&layout);
     let allowance = context.work_left();
     let mut all: Vec<Wide> =
@@ -89,7 +90,7 @@ fn all_phases<T: Number>(
         });
         let (live, others) = phase.nodes.split_at(phase.live);
         let at_the_end =
-            |&node: &u32| sum(layout.exit_shares(node).map(|(to, p)| p * all[to as usize]));
+            |&node: &u32| sum(chain.exit_shares(node).map(|(to, p)| p * all[to as usize]));
         let given =
             live.iter().map(at_the_end).chain(others.iter().map(|&node| all[node as usize]));
         let mut vector: Vec<T> = given.map(T::from_wide).collect();

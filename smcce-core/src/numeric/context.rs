@@ -24,7 +24,8 @@ pub(super) struct Context<'m> {
     pub budget: Budget,
     /// The relative error that stopping an iteration may add.
     pub tolerance: f64,
-    phases: f64,
+    /// How many the chain has.
+    pub phases: f64,
     /// The logarithm of the probability that cutting the series of one phase short may lose.
     pub ln_loss: f64,
     /// Those that are used wherever they apply.

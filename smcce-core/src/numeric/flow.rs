@@ -64,16 +64,16 @@ impl Flow {
 
     /// Puts such a vector back at the end of its phase, where the live nodes take their exits. Gives
     /// the probability that has gone to nodes that are not live.
-    pub fn leave(&mut self, layout: &Layout<'_>, phase: &Phase, vector: &[Wide]) -> Wide {
+    pub fn leave(&mut self, chain: &Chain, phase: &Phase, vector: &[Wide]) -> Wide {
         let mut exits = 0;
         let mut stopped = sum(vector[phase.live..phase.nodes.len()].iter().copied());
         for (place, (&node, &mass)) in phase.nodes.iter().zip(vector).enumerate() {
             if place >= phase.live {
                 self.masses[node as usize] += mass;
             } else if !mass.is_zero() {
-                for (to, share) in layout.exit_shares(node) {
+                for (to, share) in chain.exit_shares(node) {
                     self.masses[to as usize] += mass * share;
-                    if !layout.chain.is_live(to) {
+                    if !chain.is_live(to) {
                         stopped += mass * share;
                     }
                     exits += 1;
@@ -106,7 +106,7 @@ impl Flow {
             self.errors.add(passage.errors);
             self.settled[index] = (Wide::from(passage.settled) / rate).float();
         }
-        let stopped = self.leave(layout, &phase, &vector);
+        let stopped = self.leave(layout.chain, &phase, &vector);
         let integrals = vector[phase.nodes.len()..].iter().map(|&sum| sum / rate).collect();
         Ok(Some(Crossing { integrals, stopped }))
     }

@@ -1,6 +1,6 @@
 //! What leaves the explored part of a chain: to the frontier, to a fault, or to the unknown end.
 
-use super::chain::Chain;
+use super::chain::{Chain, MISS};
 use super::interval::Bounds;
 use super::number::sum;
 use super::request::Solution;
@@ -17,7 +17,7 @@ pub(super) struct Leaks {
 impl Leaks {
     /// Whether a path that gets to this node may still hit the goal or miss it.
     pub fn is_undecided(chain: &Chain, node: u32) -> bool {
-        chain.is_unknown(node) || chain.on_frontier(node) || chain.is_fault(node)
+        node != MISS && !chain.is_hit(node) && !chain.is_live(node)
     }
 
     /// Any node but a fault or one of the frontier counts as unknown.

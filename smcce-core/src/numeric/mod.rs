@@ -34,6 +34,8 @@ mod settle;
 mod solve;
 mod squaring;
 mod sweeps;
+#[cfg(test)]
+mod tests;
 mod unbounded;
 mod uniformise;
 mod visits;

@@ -1,6 +1,6 @@
 //! The nodes that paths can reach, and compact copies of the parts that are solved at once.
 
-use super::chain::{Chain, Span, UNKNOWN};
+use super::chain::Chain;
 use super::number::{Number, ROUNDING, sum};
 use super::wide::Wide;
 
@@ -31,12 +31,6 @@ pub(super) struct Phase {
 
 impl<'c> Layout<'c> {
     pub fn new(chain: &'c Chain) -> Layout<'c> {
-        let mut layout = Layout {
-            chain,
-            members: vec![Vec::new(); chain.spans.len()],
-            stops: Vec::new(),
-            places: vec![NOWHERE; chain.nodes.len()],
-        };
         let mut reached = vec![false; chain.nodes.len()];
         reached[chain.start as usize] = true;
         let mut pending = vec![chain.start];
@@ -53,35 +47,26 @@ impl<'c> Layout<'c> {
             if chain.spans[node.phase as usize].length() > 0.0 {
                 chain.edges(&node.jumps).iter().for_each(|jump| meet(jump.0));
             }
-            layout.exits(id).for_each(|exit| meet(exit.0));
+            chain.exits(id).for_each(|exit| meet(exit.0));
         }
-        for id in (0..chain.nodes.len() as u32).filter(|&id| reached[id as usize]) {
+        Layout::of(chain, |id| reached[id as usize])
+    }
+
+    /// The same for the nodes that `counts` accepts, whether or not they can be reached.
+    pub fn of(chain: &'c Chain, counts: impl Fn(u32) -> bool) -> Layout<'c> {
+        let mut layout = Layout {
+            chain,
+            members: vec![Vec::new(); chain.spans.len()],
+            stops: Vec::new(),
+            places: vec![NOWHERE; chain.nodes.len()],
+        };
+        for id in (0..chain.nodes.len() as u32).filter(|&id| counts(id)) {
             match chain.is_live(id) {
                 true => layout.members[chain.nodes[id as usize].phase as usize].push(id),
                 false => layout.stops.push(id),
             }
         }
         layout
-    }
-
-    /// Where the end of its phase takes a live node. At the end of the last phase it stays.
-    pub fn exits(&self, id: u32) -> impl Iterator<Item = (u32, f64)> + Clone + use<'c> {
-        let node = &self.chain.nodes[id as usize];
-        let phase = node.phase as usize;
-        let stays = phase + 1 == self.chain.spans.len() || self.chain.spans[phase] == Span::Forever;
-        let listed = if stays { &[] } else { self.chain.edges(&node.exits) };
-        let otherwise = match stays {
-            true => id,
-            false if node.jumps.is_empty() => node.lasting,
-            false => UNKNOWN,
-        };
-        listed.iter().copied().chain(listed.is_empty().then_some((otherwise, 1.0)))
-    }
-
-    /// The same with probabilities for weights.
-    pub fn exit_shares(&self, id: u32) -> impl Iterator<Item = (u32, Wide)> + use<'c> {
-        let total = sum(self.exits(id).map(|exit| Wide::from(exit.1)));
-        self.exits(id).map(move |(to, weight)| (to, Wide::from(weight) / total))
     }
 
     /// Lays out these live nodes. Given a jump's two nodes, `target` says where it is to lead, if

@@ -98,7 +98,7 @@ impl<'c> Reachability<'c> {
                 }
                 passed = length;
                 let mut rest = flow.clone();
-                rest.leave(&self.layout, &phase, &vector);
+                rest.leave(self.layout.chain, &phase, &vector);
                 solution = self.finish(rest, context, 1)?;
             }
             solutions.push(solution.unwrap_or_else(|| self.without_flow(ANY_PROBABILITY)));
@@ -133,7 +133,7 @@ impl<'c> Reachability<'c> {
             return Ok(None);
         };
         flow.errors.add(errors);
-        flow.leave(&self.layout, phase, &vector);
+        flow.leave(self.layout.chain, phase, &vector);
         for (class, &verdict) in self.classes.closed.iter().zip(&self.verdicts) {
             let mass =
                 sum(class.iter().map(|&node| std::mem::take(&mut flow.masses[node as usize])));

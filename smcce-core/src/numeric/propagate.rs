@@ -2,7 +2,7 @@
 
 use super::context::{Context, Method};
 use super::errors::Errors;
-use super::number::{LN_LEAST_FLOAT, Number};
+use super::number::{LN_LEAST_FLOAT, Number, ROUNDING};
 use super::poisson::TAILS_LOST;
 use super::request::CONVERGED_TOLERANCES;
 use super::series::{self, Direction, Series};
@@ -65,7 +65,7 @@ impl<'a, T: Number> Propagator<'a, T> {
     pub fn advance(
         &mut self,
         context: &mut Context<'_>,
-        vector: &mut Vec<T>,
+        vector: &mut [T],
         mean: f64,
     ) -> Result<f64, Stopped> {
         match &mut self.powers {
@@ -159,8 +159,10 @@ impl<'a> Carrier<'a> {
         // Past the largest float, the bound on the rounding says nothing anyway.
         let capped = mean.float().min(f64::MAX);
         match &mut self.engine {
-            _ if mean.is_zero() => {
-                Ok(Some(Passage { errors: Errors::default(), settled: f64::INFINITY }))
+            // The chance of any jump is no more than the mean.
+            _ if capped < f64::MIN_POSITIVE => {
+                let errors = Errors { lost: mean, ..Errors::default() };
+                Ok(Some(Passage { errors, settled: f64::INFINITY }))
             }
             Engine::Float(propagator) => propagator.carry(context, masses, capped),
             Engine::Wide(propagator) => propagator.carry(context, masses, capped),
@@ -178,12 +180,14 @@ fn needs_set_chains(matrix: &Uniformised<'_>, context: &Context<'_>, ln_tail: f6
     if context.forces(Method::Series) || context.forces(Method::Squaring) {
         return false;
     }
-    // Squaring repeats the rounding of a whole series for each jump.
-    let squares = Propagator::<f64>::squares(matrix, context, ln_tail);
-    let repeats =
-        if squares { series::terms(matrix, 1.0, ln_tail) + matrix.columns() as f64 } else { 1.0 };
-    let ln_error = matrix.jumps.float() * matrix.ln_jump_error * repeats;
+    let mut ln_jump_error = matrix.ln_jump_error;
+    if Propagator::<f64>::squares(matrix, context, ln_tail) {
+        // Squaring repeats the rounding of a whole series, and of a dense product, for each jump.
+        ln_jump_error *= series::terms(matrix, 1.0, ln_tail);
+        ln_jump_error += ROUNDING * matrix.columns() as f64;
+    }
+    let ln_error = matrix.jumps.float() * ln_jump_error;
     let is_coarse = ln_error > CONVERGED_TOLERANCES / 2.0 * context.phase_tolerance();
-    let affordable = (context.work_left() / 2.0).min(MOST_SET_CHAIN_WORK);
+    let affordable = (context.work_left() / context.phases.max(2.0)).min(MOST_SET_CHAIN_WORK);
     context.forces(Method::SetChains) || (is_coarse && set_chain::work(matrix) <= affordable)
 }

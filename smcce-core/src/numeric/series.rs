@@ -75,7 +75,7 @@ impl<T: Number> Series<T> {
     pub fn advance(
         &self,
         context: &mut Context<'_>,
-        vector: &mut Vec<T>,
+        vector: &mut [T],
         mean: f64,
     ) -> Result<f64, Stopped> {
         if mean == 0.0 {

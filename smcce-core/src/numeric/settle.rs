@@ -36,7 +36,7 @@ impl<T: Number> Settling<'_, T> {
     pub fn advance(
         &self,
         context: &mut Context<'_>,
-        vector: &mut Vec<T>,
+        vector: &mut [T],
         mean: f64,
     ) -> Result<Option<Passage>, Stopped> {
         let zero = T::from(0.0);

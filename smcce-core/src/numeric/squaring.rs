@@ -50,7 +50,7 @@ impl<T: Number> Powers<T> {
         &mut self,
         series: &Series<T>,
         context: &mut Context<'_>,
-        vector: &mut Vec<T>,
+        vector: &mut [T],
         mean: f64,
     ) -> Result<f64, Stopped> {
         let mut ln_error = series.advance(context, vector, mean.fract())?;
@@ -61,7 +61,8 @@ impl<T: Number> Powers<T> {
                 self.square(series, context)?;
             }
             if stretches % 2.0 == 1.0 {
-                *vector = apply(&self.powers[bit].images, vector);
+                let image = apply(&self.powers[bit].images, vector);
+                vector.copy_from_slice(&image);
                 ln_error += self.powers[bit].ln_error + self.product_error();
             }
             stretches = (stretches / 2.0).floor();
