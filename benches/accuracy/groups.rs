@@ -1,23 +1,16 @@
 //! The groups of problems, each with its targets.
 
-use std::time::Duration;
-
+use crate::choice::Choice;
+use crate::instances;
 use crate::models::{self, Case, Chemical, MOST_STANDARD_ERRORS};
-use crate::record::{HEADER, Record, Run, median};
+use crate::record::{HEADER, Record, Run, count, largest, least_percent, percent};
 use crate::target::Target;
 
-/// A random instance that takes longer than this many seconds is shown.
-const SLOW: f64 = 2.0;
-
-/// A problem that may have no trusted answer is given up after this long.
-const MAX_TIME: Duration = Duration::from_secs(20);
-
-/// A group's targets; none if no problem was chosen.
-type Outcome = Result<Vec<Target>, smcce::Error>;
-type Group = fn(&Choice) -> Outcome;
+/// It gives its targets; none if no problem was chosen.
+type Group = fn(&Choice) -> Vec<Target>;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 13] = [
+pub const GROUPS: [(&str, Group); 15] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -28,54 +21,15 @@ pub const GROUPS: [(&str, Group); 13] = [
     ("scheduled", scheduled),
     ("pitfalls", pitfalls),
     ("pitfalls-unexplored", pitfalls_unexplored),
-    ("random", |choice| random(choice, |case| case)),
-    ("random-unexplored", |choice| random(choice, without_exploring)),
+    ("random", |choice| instances::wide(choice, |case| case)),
+    ("random-unexplored", |choice| instances::wide(choice, without_exploring)),
+    ("random-classic", |choice| instances::classic(choice, |case| case)),
+    ("random-classic-unexplored", |choice| instances::classic(choice, without_exploring)),
     ("bias", bias),
 ];
 
-/// What the command line asks for.
-pub struct Choice {
-    pub filter: String,
-    pub seeds: Option<u64>,
-}
-
-impl Choice {
-    fn seeds_or(&self, default: u64) -> u64 {
-        self.seeds.unwrap_or(default).max(1)
-    }
-
-    /// Runs the chosen problems, and prints a row for each.
-    fn measure(
-        &self,
-        cases: impl IntoIterator<Item = Case>,
-        seeds: u64,
-    ) -> Result<Vec<Record>, smcce::Error> {
-        let chosen = cases.into_iter().filter(|case| case.name.contains(&self.filter));
-        chosen
-            .map(|case| Record::measure(case, 1..=seeds).inspect(|row| println!("{row}")))
-            .collect()
-    }
-}
-
 fn without_exploring(case: Case) -> Case {
     Case { check: case.check.max_states(0), ..case }
-}
-
-fn count(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
-    records.iter().map(|record| record.count(holds)).sum::<usize>() as f64
-}
-
-fn percent(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
-    100.0 * count(records, holds) / count(records, |_| true)
-}
-
-/// The percentage on the problem where it is least.
-fn least_percent(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
-    records.chunks(1).map(|record| percent(record, holds)).fold(100.0, f64::min)
-}
-
-fn largest(records: &[Record], figure: fn(&Run) -> f64) -> f64 {
-    records.iter().map(|record| record.largest(figure)).fold(0.0, f64::max)
 }
 
 fn slowest(records: &[Record], limit: f64) -> Target {
@@ -88,65 +42,71 @@ fn right_and_trusted(records: &[Record], limit: f64) -> Target {
 }
 
 /// The targets of every group, and then its own.
-fn targets(records: &[Record], own: impl FnOnce() -> Vec<Target>) -> Outcome {
+pub fn targets(records: &[Record], own: impl FnOnce() -> Vec<Target>) -> Vec<Target> {
     if records.is_empty() {
-        return Ok(Vec::new());
+        return Vec::new();
     }
     let mut targets = vec![
         Target::at_most("bounds that exclude the exact value", count(records, |r| !r.bounded), 0.0),
         Target::at_most("trusted results that are wrong", count(records, Run::is_wrong), 0.0),
+        Target::at_most("runs that gave an error", count(records, |run| run.failed), 0.0),
     ];
     targets.extend(own());
-    Ok(targets)
+    targets.push(Target::free(
+        "seconds of all runs",
+        records.iter().flat_map(|record| &record.runs).map(|run| run.seconds).sum(),
+    ));
+    targets
 }
 
-fn small(choice: &Choice) -> Outcome {
+fn small(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
-    let records = choice.measure(models::small(), choice.seeds_or(20))?;
+    let records = choice.measure(models::small(), choice.seeds_or(20));
     targets(&records, || {
         let proved = percent(&records, |run| run.proved && run.is_right());
         vec![Target::at_least("% proved and right", proved, 100.0), slowest(&records, 1.0)]
     })
 }
 
-fn unexplored(choice: &Choice) -> Outcome {
+fn unexplored(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
     // A variable a part still leaves so few states that they would be explored.
     let hide =
         |case: Case| if case.name.ends_with("by parts") { without_exploring(case) } else { case };
     let small = models::small().into_iter().map(without_exploring);
     let cases = small.chain(models::coloured().into_iter().map(hide));
-    let records = choice.measure(cases, choice.seeds_or(20))?;
+    let records = choice.measure(cases, choice.seeds_or(20));
     targets(&records, || vec![right_and_trusted(&records, 85.0)])
 }
 
-fn large(choice: &Choice) -> Outcome {
+fn large(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
-    let records = choice.measure(models::large(), choice.seeds_or(10))?;
+    let records = choice.measure(models::large(), choice.seeds_or(10));
     targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 10.0)])
 }
 
-fn quantities(choice: &Choice, adjust: fn(Case) -> Case) -> Outcome {
+fn quantities(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
     println!("{HEADER}");
     let cases = models::rare_quantities().into_iter().chain(models::common_quantities());
-    let records = choice.measure(cases.map(adjust), choice.seeds_or(40))?;
+    let records = choice.measure(cases.map(adjust), choice.seeds_or(40));
     targets(&records, || {
         let held = Target::at_least("% of intervals held", percent(&records, |run| run.held), 93.0);
         vec![held, right_and_trusted(&records, 90.0), slowest(&records, 10.0)]
     })
 }
 
-fn catalogue(choice: &Choice, adjust: fn(Case) -> Case) -> Outcome {
+fn catalogue(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
     println!("{HEADER}");
-    let seeds = choice.seeds_or(40);
     let check = Chemical::default().check(Chemical::d_peak(470)).relative_error(0.01);
     let headline = Case::new("chemical, D >= 470, to 1%", check, 2.290839e-10);
 
-    let mut all = choice.measure(models::catalogue().into_iter().map(adjust), seeds)?;
+    let mut all = choice.measure(models::catalogue().into_iter().map(adjust), choice.seeds_or(40));
     let catalogue = 0..all.len();
-    all.extend(choice.measure([adjust(headline)], seeds)?);
+    all.extend(choice.measure([adjust(headline)], choice.seeds_or(40)));
     let headline = catalogue.end..all.len();
-    all.extend(choice.measure(models::trials().into_iter().map(adjust), seeds.div_ceil(4))?);
+    let (first, last) = choice.seeds_or(40).into_inner();
+    let first_quarter = first..=first + (last - first) / 4;
+    all.extend(choice.measure(models::trials().into_iter().map(adjust), first_quarter));
     let (catalogue, headline) = (&all[catalogue], &all[headline]);
 
     targets(&all, || {
@@ -189,33 +149,6 @@ fn catalogue(choice: &Choice, adjust: fn(Case) -> Case) -> Outcome {
     })
 }
 
-/// One run of each instance, on one thread so that its seconds are those of a CPU.
-fn random(choice: &Choice, adjust: fn(Case) -> Case) -> Outcome {
-    println!("{HEADER}");
-    let mut records = Vec::new();
-    for seed in 1..=choice.seeds_or(300) {
-        let case = adjust(models::random(seed));
-        if !case.name.contains(&choice.filter) {
-            continue;
-        }
-        let record = Record::measure(Case { check: case.check.threads(1), ..case }, seed..=seed)?;
-        let run = &record.runs[0];
-        if run.is_wrong() || !run.bounded || !run.trusted || run.seconds > SLOW {
-            println!("{record} {}", run.warnings.join(" "));
-        }
-        records.push(record);
-    }
-    targets(&records, || {
-        let seconds = median(records.iter().map(|record| record.runs[0].seconds).collect());
-        vec![
-            Target::at_least("% of intervals held", percent(&records, |run| run.held), 93.0),
-            Target::at_most("median seconds", seconds, 0.15),
-            Target::free("% of results trusted", percent(&records, |run| run.trusted)),
-            Target::free("% of results proved", percent(&records, |run| run.proved)),
-        ]
-    })
-}
-
 /// The most memory that the process has held, where the system tells.
 fn peak_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
@@ -223,44 +156,40 @@ fn peak_megabytes() -> Option<f64> {
     Some(line.trim().trim_end_matches("kB").trim().parse::<f64>().ok()? / 1000.0)
 }
 
-fn scheduled(choice: &Choice) -> Outcome {
+fn scheduled(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
-    let records = choice.measure(models::scheduled(), choice.seeds_or(20))?;
+    let records = choice.measure(models::scheduled(), choice.seeds_or(20));
     targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 10.0)])
 }
 
-fn within_max_time(case: Case) -> Case {
-    Case { check: case.check.max_time(MAX_TIME), ..case }
-}
-
-fn pitfalls(choice: &Choice) -> Outcome {
+fn pitfalls(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
     let (to_answer, others): (Vec<_>, Vec<_>) =
         models::pitfalls().into_iter().partition(|pitfall| pitfall.must_be_trusted);
     let measure = |pitfalls: Vec<models::Pitfall>| {
-        let cases = pitfalls.into_iter().map(|pitfall| within_max_time(pitfall.case));
+        let cases = pitfalls.into_iter().map(|pitfall| choice.limit_time(pitfall.case));
         choice.measure(cases, choice.seeds_or(20))
     };
-    let mut records = measure(to_answer)?;
+    let mut records = measure(to_answer);
     let answered = right_and_trusted(&records, 90.0);
-    records.extend(measure(others)?);
+    records.extend(measure(others));
     targets(&records, || vec![answered, untrusted(&records)])
 }
 
-fn pitfalls_unexplored(choice: &Choice) -> Outcome {
+fn pitfalls_unexplored(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
     let cases = models::pitfalls().into_iter().map(|pitfall| pitfall.case);
-    let cases = cases.map(without_exploring).map(within_max_time);
-    let records = choice.measure(cases, choice.seeds_or(20))?;
+    let cases = cases.map(without_exploring).map(|case| choice.limit_time(case));
+    let records = choice.measure(cases, choice.seeds_or(20));
     targets(&records, || vec![untrusted(&records)])
 }
 
-fn untrusted(records: &[Record]) -> Target {
+pub fn untrusted(records: &[Record]) -> Target {
     Target::free("untrusted results", count(records, |run| !run.trusted))
 }
 
-fn bias(choice: &Choice) -> Outcome {
+fn bias(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
-    let records = choice.measure(crate::bias::cases(), choice.seeds_or(1))?;
+    let records = choice.measure(crate::bias::cases(), choice.seeds_or(1));
     targets(&records, || vec![right_and_trusted(&records, 100.0)])
 }

@@ -1,20 +1,27 @@
 //! How often the default method's results are right, and at what cost.
 //!
-//! `cargo bench --bench accuracy -- [GROUP] [PART-OF-A-NAME] [SEEDS]` runs one group, or all of
-//! them. In the random groups `SEEDS` is the number of instances. It fails if a target is missed.
+//! `cargo bench --bench accuracy -- [GROUP] [PART-OF-A-NAME] [SEEDS] [TIME]` runs one group, or all
+//! of them, and fails if a target is missed. `SEEDS` is a number, or a range such as `7-9`; in the
+//! random groups each seed is an instance. `TIME`, such as `5s`, replaces the limit of 20 seconds
+//! on a run of the groups that have one: the pitfalls, `random` and `random-unexplored`.
 
 mod bias;
+mod choice;
+mod families;
 mod groups;
+mod instances;
 #[path = "../../tests/suite/models/mod.rs"]
 mod models;
 mod record;
 mod target;
 
 use std::process::ExitCode;
+use std::time::Instant;
 
-use groups::{Choice, GROUPS};
+use choice::Choice;
+use groups::GROUPS;
 
-fn main() -> Result<ExitCode, smcce::Error> {
+fn main() -> ExitCode {
     let mut words: Vec<String> =
         std::env::args().skip(1).filter(|word| word != "--bench").collect();
     let named = GROUPS.iter().position(|(name, _)| words.first().is_some_and(|word| word == name));
@@ -22,27 +29,24 @@ fn main() -> Result<ExitCode, smcce::Error> {
     if named.is_some() {
         words.remove(0);
     }
-    let seeds = words.last().and_then(|word| word.parse().ok());
-    if seeds.is_some() {
-        words.pop();
-    }
-    let choice = Choice { filter: words.join(" "), seeds };
+    let choice = Choice::parse(words);
 
     let mut verdicts = Vec::new();
     for (name, group) in groups {
         println!("## {name}\n");
-        let targets = group(&choice)?;
+        let started = Instant::now();
+        let targets = group(&choice);
         println!();
         for target in &targets {
             println!("{target}");
             verdicts.push(target.is_met());
         }
-        println!();
+        println!("seconds of the group: {:.1}\n", started.elapsed().as_secs_f64());
     }
     if verdicts.is_empty() {
         let names = GROUPS.map(|(name, _)| name).join(", ");
         eprintln!("No problem's name contains {:?}. The groups are {names}.", choice.filter);
-        return Ok(ExitCode::FAILURE);
+        return ExitCode::FAILURE;
     }
-    Ok(if verdicts.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    if verdicts.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }

@@ -18,6 +18,8 @@ pub struct Run {
     /// Whether its bounds do.
     pub bounded: bool,
     right: bool,
+    /// Whether the check gave an error instead.
+    pub failed: bool,
     pub trusted: bool,
     pub proved: bool,
     /// In standard errors; zero if proved.
@@ -25,7 +27,8 @@ pub struct Run {
     relative_variance: f64,
     pub paths: u64,
     pub seconds: f64,
-    pub warnings: Vec<String>,
+    /// The estimate with its warnings, or the error, on one line.
+    pub said: String,
 }
 
 impl Run {
@@ -34,13 +37,33 @@ impl Run {
             held: case.is_in_interval(estimate),
             bounded: case.is_in_bounds(estimate),
             right: case.is_right(estimate),
+            failed: false,
             trusted: estimate.trusted,
             proved: estimate.proved,
             error: if estimate.proved { 0.0 } else { case.standard_errors_off(estimate) },
             relative_variance: estimate.relative_variance,
             paths: estimate.paths + estimate.training_paths,
             seconds: estimate.seconds,
-            warnings: estimate.warnings.iter().map(ToString::to_string).collect(),
+            said: estimate
+                .warnings
+                .iter()
+                .fold(format!("{estimate:#}"), |said, warning| format!("{said}; {warning}")),
+        }
+    }
+
+    fn failure(error: &smcce::Error) -> Run {
+        Run {
+            held: false,
+            bounded: true,
+            right: false,
+            failed: true,
+            trusted: false,
+            proved: false,
+            error: f64::INFINITY,
+            relative_variance: f64::NAN,
+            paths: 0,
+            seconds: 0.0,
+            said: error.to_string(),
         }
     }
 
@@ -50,6 +73,17 @@ impl Run {
 
     pub fn is_wrong(&self) -> bool {
         self.trusted && !self.is_right()
+    }
+
+    /// What is amiss with it, if anything, as a word to search for.
+    pub fn flaw(&self) -> Option<&'static str> {
+        match self {
+            Run { failed: true, .. } => Some("FAILED"),
+            Run { bounded: false, .. } => Some("FALSE-BOUND"),
+            Run { trusted: true, right: false, .. } => Some("WRONG"),
+            Run { trusted: false, .. } => Some("UNTRUSTED"),
+            _ => None,
+        }
     }
 
     /// In standard errors; zero unless it is trusted.
@@ -65,15 +99,12 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn measure(case: Case, seeds: RangeInclusive<u64>) -> Result<Record, smcce::Error> {
-        let Case { name, check, .. } = &case;
-        let run = |seed| {
-            let estimate = check.clone().seed(seed).run();
-            let estimate = estimate.inspect_err(|_| eprintln!("{name} fails with seed {seed}"))?;
-            Ok(Run::judge(&estimate, &case))
+    pub fn measure(case: Case, seeds: RangeInclusive<u64>) -> Record {
+        let run = |seed| match case.check.clone().seed(seed).run() {
+            Ok(estimate) => Run::judge(&estimate, &case),
+            Err(error) => Run::failure(&error),
         };
-        let runs = seeds.map(run).collect::<Result<_, smcce::Error>>()?;
-        Ok(Record { case, runs })
+        Record { runs: seeds.map(run).collect(), case }
     }
 
     pub fn count(&self, holds: fn(&Run) -> bool) -> usize {
@@ -117,6 +148,23 @@ fn show_exact(case: &Case) -> String {
     let sign = if case.negative { "-" } else { "" };
     let exponent = case.log10_exact.floor();
     format!("{sign}{:.2}e{exponent}", 10_f64.powf(case.log10_exact - exponent))
+}
+
+pub fn count(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
+    records.iter().map(|record| record.count(holds)).sum::<usize>() as f64
+}
+
+pub fn percent(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
+    100.0 * count(records, holds) / count(records, |_| true)
+}
+
+/// The percentage on the problem where it is least.
+pub fn least_percent(records: &[Record], holds: fn(&Run) -> bool) -> f64 {
+    records.chunks(1).map(|record| percent(record, holds)).fold(100.0, f64::min)
+}
+
+pub fn largest(records: &[Record], figure: fn(&Run) -> f64) -> f64 {
+    records.iter().map(|record| record.largest(figure)).fold(0.0, f64::max)
 }
 
 pub fn median(mut figures: Vec<f64>) -> f64 {

@@ -17,6 +17,11 @@ pub fn when(guard: bool, rate: f64) -> f64 {
     if guard { rate } else { 0.0 }
 }
 
+/// A count past which a Poisson law's tail is `NEGLIGIBLE`.
+fn poisson_end(mean: f64) -> u32 {
+    (mean + 31.0 * mean.sqrt() + 200.0) as u32
+}
+
 /// The reachable states of a chain, in breadth-first order from the initial one.
 ///
 /// Its methods take a value for each state, and give the mean value that a path from each state
@@ -103,10 +108,9 @@ impl<S: Copy + Eq + Hash> Space<S> {
             return values;
         }
         let (mut ln_poisson, mut sums) = (-mean, vec![0.0; values.len()]);
-        // The Poisson tail that is left out is under 1e-48.
-        for jumps in 1..(mean + 15.0 * mean.sqrt() + 200.0) as u32 {
+        for jumps in 1..poisson_end(mean) {
             let weight = ln_poisson.exp();
-            if weight > NEGLIGIBLE.sqrt() {
+            if weight > NEGLIGIBLE {
                 sums.iter_mut().zip(&values).for_each(|(sum, value)| *sum += weight * value);
             }
             ln_poisson += (mean / f64::from(jumps)).ln();
@@ -130,7 +134,7 @@ impl<S: Copy + Eq + Hash> Space<S> {
         let mut visited = vec![0.0; rewards.len()];
         let mut sums = visited.clone();
         let mut ln_poisson = -mean;
-        for stays in 1..(mean + 15.0 * mean.sqrt() + 200.0) as u32 {
+        for stays in 1..poisson_end(mean) {
             visited.iter_mut().zip(&rewards).for_each(|(sum, reward)| *sum += reward);
             let weight = ln_poisson.exp() * time / f64::from(stays);
             sums.iter_mut().zip(&visited).for_each(|(sum, visited)| *sum += weight * visited);

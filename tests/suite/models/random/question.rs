@@ -4,9 +4,8 @@ use super::super::solver::{Space, when};
 use super::draw::Draw;
 use super::family::{Family, Labels};
 
-/// These two limits keep an instance ordinary: no vast chain, and no very long paths.
+/// A larger chain would be too much work.
 const MOST_STATES: usize = 20_000;
-const MOST_STEPS: f64 = 20_000.0;
 /// Multiplications for one solution, which then takes a fraction of a second.
 const MOST_WORK: f64 = 1e8;
 
@@ -87,8 +86,8 @@ impl Question {
         Question { form, early, late, steps: draw.scale(10.0, 3000.0) as u64 }
     }
 
-    /// The exact probability, unless the instance is past a limit.
-    pub fn solve<M: Family<N>, const N: usize>(self, model: &M) -> Option<f64> {
+    /// The exact probability, unless it is too much work or paths take more than `most_steps`.
+    pub fn solve<M: Family<N>, const N: usize>(self, model: &M, most_steps: f64) -> Option<f64> {
         let Question { form, early, late, steps } = self;
         // Only two formulas side by side need a memory in the state.
         let enter = |state, [alarm, goal]: [bool; 2]| {
@@ -105,7 +104,7 @@ impl Question {
         let goal_or_idle = set(|is| is.goal || !is.busy);
 
         let affordable = |steps: f64| {
-            (steps <= MOST_STEPS && steps * space.jump_count() as f64 <= MOST_WORK).then_some(())
+            (steps <= most_steps && steps * space.jump_count() as f64 <= MOST_WORK).then_some(())
         };
         let wait = |values, stopped: &[bool], time: f64| {
             if M::DISCRETE {
@@ -119,7 +118,7 @@ impl Question {
         };
         let reach = |values: &[f64], stopped: &[bool]| {
             let short = space.elimination_work() as f64 <= MOST_WORK
-                && space.mean_steps(stopped).iter().all(|&steps| steps <= MOST_STEPS);
+                && space.mean_steps(stopped).iter().all(|&steps| steps <= most_steps);
             short.then(|| space.when_stopped(values, stopped))
         };
         // If the goal is missed from the first alarm, it is missed from every later one.

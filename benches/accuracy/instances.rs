@@ -1,0 +1,89 @@
+//! The groups of random problems. Each instance is run once, with its own seed.
+
+use std::ops::RangeInclusive;
+use std::sync::Mutex;
+use std::thread;
+
+use crate::choice::Choice;
+use crate::groups::{targets, untrusted};
+use crate::models::{self, Case};
+use crate::record::{HEADER, Record, Run, count, median, percent};
+use crate::target::Target;
+
+/// An instance that takes longer than this many seconds is shown.
+const SLOW: f64 = 2.0;
+
+/// Instances of every family, as many at once as there are cores.
+pub fn wide(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let instance = |seed| choice.limit_time(adjust(crate::families::random(seed)));
+    let records = measure(choice, choice.seeds_or(1000), cores, instance);
+    targets(&records, || {
+        let is_sampled = |run: &Run| run.trusted && !run.proved;
+        let held = count(&records, |run| run.trusted && !run.proved && run.held);
+        let sampled = count(&records, is_sampled);
+        let mut own = vec![all_held(&records)];
+        if sampled > 0.0 {
+            let name = "% held of those trusted and not proved";
+            own.push(Target::at_least(name, 100.0 * held / sampled, 93.0));
+        }
+        own.extend([
+            Target::free("instances", records.len() as f64),
+            Target::free("proved results", count(&records, |run| run.proved)),
+            Target::free("trusted results that are not proved", sampled),
+            untrusted(&records),
+            Target::free("median seconds", median_seconds(&records)),
+        ]);
+        own
+    })
+}
+
+/// Ordinary probabilities, one at a time and with no time limit.
+pub fn classic(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
+    let records = measure(choice, choice.seeds_or(300), 1, |seed| adjust(models::random(seed)));
+    targets(&records, || {
+        vec![
+            all_held(&records),
+            Target::at_most("median seconds", median_seconds(&records), 0.15),
+            Target::free("% of results trusted", percent(&records, |run| run.trusted)),
+            Target::free("% of results proved", percent(&records, |run| run.proved)),
+        ]
+    })
+}
+
+fn all_held(records: &[Record]) -> Target {
+    Target::at_least("% of intervals held", percent(records, |run| run.held), 93.0)
+}
+
+fn median_seconds(records: &[Record]) -> f64 {
+    median(records.iter().map(|record| record.runs[0].seconds).collect())
+}
+
+/// Runs each chosen instance on one thread, so that its seconds are those of a CPU, and prints the
+/// bad and the slow as they come. An instance that is run alone is printed in any case.
+fn measure(
+    choice: &Choice,
+    seeds: RangeInclusive<u64>,
+    workers: usize,
+    instance: impl Fn(u64) -> Case + Sync,
+) -> Vec<Record> {
+    println!("{HEADER}");
+    let alone = seeds.start() == seeds.end();
+    let seeds = Mutex::new(seeds);
+    let next_seed = || seeds.lock().expect("taking a seed cannot panic").next();
+    let run = |seed| {
+        let case = Some(instance(seed)).filter(|case| case.name.contains(&choice.filter))?;
+        let record = Record::measure(Case { check: case.check.threads(1), ..case }, seed..=seed);
+        let run = &record.runs[0];
+        let remark = run.flaw().or((run.seconds > SLOW).then_some("SLOW"));
+        if let Some(remark) = remark.or(alone.then_some("RIGHT")) {
+            println!("{record} {remark}: {}", run.said);
+        }
+        Some(record)
+    };
+    let work = || std::iter::from_fn(next_seed).filter_map(run).collect::<Vec<Record>>();
+    thread::scope(|scope| {
+        let workers: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().expect("a run panicked")).collect()
+    })
+}
