@@ -51,14 +51,15 @@ pub mod __private {
     };
     pub use crate::lanes::{Vector, math};
     pub use crate::model::{
-        Aggregate, Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Generated,
-        Hold, Input, Kind, Measure, Quantity, Rule, Schedule, Subformula, Terms, Timer, Timing,
-        Use, Variable, Violation, elementary, property,
+        Aggregate, Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Gate,
+        Generated, Hold, Input, Kind, Measure, Quantity, Rule, Schedule, Structure, Subformula,
+        Terms, Timer, Timing, Use, Variable, Violation, elementary, property,
     };
     pub use crate::packed::{Rows, unpack};
     pub use crate::paths::{simulation, stop_at};
     pub use crate::tilt::{
-        Axis, Factor, Feature, Form, Guide, Proposal, Source, Table, Tilt, TiltRecord,
+        Axis, Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Proposal, Source, Table,
+        Tilt, TiltRecord,
     };
     #[cfg(feature = "mpi")]
     pub use crate::{cluster::ranks, execute::Batch};

@@ -22,3 +22,8 @@ pub(super) fn numbers(value: &Value) -> Option<Vec<f64>> {
 pub(super) fn text(value: &Value) -> Option<String> {
     value.as_str().map(str::to_owned)
 }
+
+/// Very many values are kept as one string, with spaces between them.
+pub(super) fn words<T>(text: &Value, read: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
+    text.as_str()?.split_whitespace().map(read).collect()
+}

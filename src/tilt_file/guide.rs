@@ -1,10 +1,15 @@
 //! A guide as JSON. Its keys and each bin's levels are one string, since they are very many.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 use smcce_core::__private::{Factor, Feature, Form, Guide};
 
-use super::fields::{field, list, numbers};
+use super::diagram;
+use super::fields::{field, list, numbers, words};
 
+const DIAGRAM: &str = "diagram";
+/// The other forms.
 const FORMS: [(Form, &str); 4] = [
     (Form::Cells, "cells"),
     (Form::Product, "product"),
@@ -29,21 +34,28 @@ pub(super) fn write(guide: &Guide, variables: &[String]) -> Value {
             "levels": factor.levels.chunks(keys.len().max(1)).map(bin).collect::<Value>(),
         })
     };
-    json!({
-        "form": FORMS.iter().find(|(form, _)| *form == guide.form).map(|(_, name)| name),
+    let mut written = json!({
+        "form": FORMS.iter().find(|(form, _)| *form == guide.form).map_or(DIAGRAM, |(_, name)| name),
         "cuts": guide.cuts,
         "floor": guide.floor,
         "corrections": guide.corrections,
         "factors": guide.factors.iter().map(factor).collect::<Value>(),
-    })
+    });
+    if let Form::Diagram(own) = &guide.form {
+        written[DIAGRAM] = diagram::write(own);
+    }
+    written
 }
 
 pub(super) fn read(guide: &Value, variables: &[String]) -> Result<Guide, String> {
     let factors = field(guide, "factors", Value::as_array)?.iter();
     Ok(Guide {
-        form: field(guide, "form", |given| {
-            FORMS.iter().find(|(_, name)| given == name).map(|form| form.0)
-        })?,
+        form: match guide["form"] == DIAGRAM {
+            true => Form::Diagram(Arc::new(diagram::read(field(guide, DIAGRAM, Some)?)?)),
+            false => field(guide, "form", |given| {
+                FORMS.into_iter().find(|(_, name)| given == name).map(|form| form.0)
+            })?,
+        },
         cuts: field(guide, "cuts", numbers)?,
         floor: field(guide, "floor", Value::as_f64)?,
         corrections: field(guide, "corrections", |pairs| {
@@ -68,8 +80,4 @@ fn read_factor(factor: &Value, variables: &[String]) -> Result<Factor, String> {
         keys: field(factor, "keys", |keys| words(keys, |word| u64::from_str_radix(word, 16).ok()))?,
         levels: field(factor, "levels", bins)?.concat(),
     })
-}
-
-fn words<T>(text: &Value, read: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
-    text.as_str()?.split_whitespace().map(read).collect()
 }

@@ -11,6 +11,7 @@
 //! # Ok(()) }
 //! ```
 
+mod diagram;
 mod fields;
 mod guide;
 
@@ -20,15 +21,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use smcce_core::__private::{Axis, Source, Table, Tilt, TiltRecord};
+use smcce_core::__private::{Axis, Form, Source, Table, Tilt, TiltRecord};
 use smcce_core::LearntTilt;
 
 use crate::atomic_file;
 use fields::{field, list, numbers, text};
 
 const FORMAT: &str = "smcce-tilt";
-/// Version 2 adds guides. A file without one keeps version 1, which every release can read.
-const VERSION: u64 = 2;
+/// Version 2 adds guides, and version 3 diagrams. A file has the least version that can hold it.
+const VERSION: u64 = 3;
 const MOST_BYTES: u64 = 1 << 30;
 
 /// Writes the tilts. An earlier file stays whole until the new one is complete.
@@ -37,10 +38,15 @@ const MOST_BYTES: u64 = 1 << 30;
 ///
 /// If the file cannot be written.
 pub fn save(path: impl AsRef<Path>, tilts: &[LearntTilt]) -> io::Result<()> {
-    let guided = tilts.iter().any(|tilt| TiltRecord::of(tilt).guide.is_some());
+    let needed = |tilt: &LearntTilt| match TiltRecord::of(tilt).guide.as_ref().map(|own| &own.form)
+    {
+        None => 1,
+        Some(Form::Diagram(_)) => 3,
+        Some(_) => 2,
+    };
+    let version = tilts.iter().map(needed).max().unwrap_or(1);
     let tilts: Vec<Value> = tilts.iter().map(|tilt| write_record(TiltRecord::of(tilt))).collect();
-    let file =
-        json!({ "format": FORMAT, "version": if guided { VERSION } else { 1 }, "tilts": tilts });
+    let file = json!({ "format": FORMAT, "version": version, "tilts": tilts });
     atomic_file::write(path.as_ref(), format!("{file:#}\n").as_bytes())
 }
 

@@ -14,6 +14,7 @@ pub const CASES: &[Case] = cases![
     a_saved_tilt_spares_training_or_starts_it,
     a_file_of_version_1_still_opens,
     a_file_of_version_2_still_opens,
+    a_file_of_version_3_still_opens,
     a_damaged_or_foreign_tilt_is_refused,
     an_unwritable_path_is_refused_before_the_work,
     a_run_without_a_tilt_keeps_the_earlier_file,
@@ -22,6 +23,7 @@ pub const CASES: &[Case] = cases![
 
 const VERSION_1: &str = include_str!("../fixtures/tilt-v1.json");
 const VERSION_2: &str = include_str!("../fixtures/tilt-v2.json");
+const VERSION_3: &str = include_str!("../fixtures/tilt-v3.json");
 
 /// An empty folder that holds a copy of the fixture, as `v1.json`.
 fn folder(name: &str) -> PathBuf {
@@ -93,6 +95,13 @@ fn a_file_of_version_2_still_opens() {
     assert_eq!(fs::read_to_string(path).unwrap(), VERSION_2);
 }
 
+fn a_file_of_version_3_still_opens() {
+    let path = folder("version-3").join("v3.json");
+    fs::write(&path, VERSION_3).unwrap();
+    tilt_file::save(&path, &tilt_file::load(&path).unwrap()).unwrap();
+    assert_eq!(fs::read_to_string(path).unwrap(), VERSION_3);
+}
+
 fn a_damaged_or_foreign_tilt_is_refused() {
     let folder = folder("damaged");
     for (text, cause) in [
@@ -108,6 +117,9 @@ fn a_damaged_or_foreign_tilt_is_refused() {
         (VERSION_2.replace("\"cells\"", "\"cell\""), "`form` holds the wrong"),
         (VERSION_2.replace("\"keys\": \"", "\"keys\": \"1 "), "lacks a level"),
         (VERSION_2.replace("\"floor\": ", "\"floor\": -"), "the floor is not"),
+        (VERSION_3.replace("\"branches\": [", "\"branches\": [\"0 0 2\","), "not before it"),
+        (VERSION_3.replace("\"branches\": [", "\"branches\": [\"99 0 1\","), "does not fit"),
+        (VERSION_3.replace("\"flows\": \"", "\"flows\": \"1 "), "lacks a number"),
     ] {
         fs::write(folder.join("t.json"), text).unwrap();
         let run = run_in(&folder, "check crowd --load-tilt t.json", 2);

@@ -5,6 +5,7 @@ mod auto;
 mod estimates;
 mod events;
 mod exact;
+mod fault_trees;
 mod faults;
 mod golden;
 mod guides;

@@ -4,9 +4,13 @@
 //! owes nothing to the code under test. A second moment under the tilt is the mean, under the
 //! model, of the likelihood ratio on the event.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use smcce::__private::{Factor, Feature, Form, Guide, Proposal, Tilt, key, sample_under};
+use smcce::__private::{
+    Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Proposal, Tilt, key, sample_under,
+};
 use smcce::{Estimate, Property};
 
 use crate::models::Race;
@@ -93,7 +97,49 @@ fn guides() -> impl Strategy<Value = Proposal> {
     )
 }
 
-/// The same, with lambdas that multiply the guide's, in a neutral bin too, until a release.
+/// A diagram over the two counts whose forecasts are noise, with or without flows.
+fn diagrams() -> impl Strategy<Value = Proposal> {
+    const COUNTS: usize = 6;
+    const HORIZONS: usize = 3;
+    let noise = || proptest::collection::vec(0.2..0.4, HORIZONS * COUNTS);
+    ([noise(), noise()], any::<bool>(), [tilts(), tilts()]).prop_map(
+        |(noise, entries, corrections)| {
+            let check = Race::default().check(Race::wins(1, 1));
+            let factor = |variable: usize| {
+                let features = vec![Feature::Sum(vec![variable])];
+                let keys =
+                    (0..COUNTS).map(|n| key(&check, &features, &[n as f64; 2], None).unwrap());
+                Factor { keys: keys.collect(), features, levels: Vec::new() }
+            };
+            let forecast = |noise: Vec<f64>| Forecast {
+                outcomes: 2,
+                chances: noise.iter().flat_map(|&p| [1.0 - p, p]).collect(),
+                flows: noise.iter().filter(|_| entries).flat_map(|&flow| [-flow, flow]).collect(),
+            };
+            let both = [(1, [0, 1]), (0, [0, 2])];
+            let diagram = Diagram {
+                branches: both
+                    .map(|(factor, children)| Branch { factor, children: children.into() })
+                    .into(),
+                forecasts: noise.map(forecast).into(),
+                horizons: HORIZONS,
+                lengths: if entries { vec![0.5, 0.6, 0.4] } else { Vec::new() },
+            };
+            let form = Form::Diagram(Arc::new(diagram));
+            let factors = vec![factor(0), factor(1)];
+            Guide {
+                form,
+                cuts: vec![0.4, 1.0],
+                factors,
+                floor: 1e-3,
+                corrections: corrections.into(),
+            }
+            .into()
+        },
+    )
+}
+
+/// A guide of noise, with lambdas that multiply the guide's, in a neutral bin too, until a release.
 fn forced_guides() -> impl Strategy<Value = Proposal> {
     (guides(), tilts(), 2..8_u64).prop_map(|(plain, base, release)| {
         let mut guide = Guide::clone(&plain.guide.unwrap());
@@ -101,6 +147,32 @@ fn forced_guides() -> impl Strategy<Value = Proposal> {
         let tilt = Tilt { base: base.map(f64::sqrt).into(), tables: Vec::new() };
         Proposal { tilt: Some(tilt), release: Some(release), ..guide.into() }
     })
+}
+
+/// The guide halves the rate that would end the stretch, but only in the second half of its age.
+/// Every hit then has the same weight, so the variance shows for how long that bin was followed.
+#[test]
+fn a_guide_follows_the_age_of_a_stretch() {
+    let (deadline, duration) = (1.0, 2.0);
+    let check =
+        Race { a: 1.0, b: 1.0 }.check(Race::pauses(deadline, duration)).paths(PATHS).seed(1);
+    let features = vec![Feature::Sum(vec![0])];
+    let keys = [1.0, 2.0].map(|left| key(&check, &features, &[left, 0.0], None).unwrap());
+    let offset = 2.0 * (deadline + duration);
+    let guide = Guide {
+        form: Form::Product,
+        cuts: vec![offset, offset + duration / 2.0],
+        factors: vec![Factor { features, keys: keys.into(), levels: vec![0, 0, 0, 0, 0, -1024] }],
+        floor: 1e-3,
+        corrections: vec![[1.0; 2]; 2],
+    };
+    let [mean, _, variance] = sample_under(&check, &guide.into()).unwrap();
+    let begins = 1.0 - f64::exp(-deadline);
+    let exact = begins * f64::exp(-duration);
+    let share_of_hits = begins * f64::exp(-0.75 * duration);
+    let error = ((1.0 / share_of_hits - 1.0) / PATHS as f64).sqrt();
+    assert_within(mean, exact, error * exact);
+    assert_within(1.0 / (1.0 + variance), share_of_hits, error * share_of_hits);
 }
 
 proptest! {
@@ -148,7 +220,7 @@ proptest! {
     /// The variance has no closed form here, so the paths give it, and it must be small.
     #[test]
     fn under_any_guide(
-        race in races(), proposal in prop_oneof![2 => guides(), 1 => forced_guides()],
+        race in races(), proposal in prop_oneof![4 => guides(), 2 => diagrams(), 2 => forced_guides()],
         k in 2..4_i64, t in 1.0..2.0, seed: u64,
     ) {
         let (p, late) = (race.a / (race.a + race.b), poisson_below(race.a * t, k));

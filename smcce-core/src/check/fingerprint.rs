@@ -3,7 +3,7 @@
 use crate::lanes::{Stream, scramble};
 use crate::model::Problem;
 use crate::simulate::typical_rates;
-use crate::tilt::{Proposal, Source};
+use crate::tilt::{Form, Proposal, Source};
 use crate::verdict::Method;
 
 /// FNV-1a over the problem's numbers and formula, a sample of its rates, the method and the tilt.
@@ -29,10 +29,15 @@ pub(super) fn fingerprint(problem: &Problem, method: Method, proposal: &Proposal
         numbers.extend(
             guide.cuts.iter().chain(guide.corrections.as_flattened()).chain([&guide.floor]),
         );
+        let form = match &guide.form {
+            Form::Diagram(diagram) => {
+                numbers.push(digest(format!("{diagram:?}").bytes().map(u64::from)));
+                String::new()
+            }
+            form => format!("{form:?}"),
+        };
         for factor in &guide.factors {
-            numbers.push(digest(
-                format!("{:?} {:?}", guide.form, factor.features).bytes().map(u64::from),
-            ));
+            numbers.push(digest(format!("{form} {:?}", factor.features).bytes().map(u64::from)));
             numbers.push(digest(
                 factor.keys.iter().copied().chain(factor.levels.iter().map(|&l| l as u64)),
             ));

@@ -188,7 +188,12 @@ impl<'a> Sampler<'a> {
         let visit = job.grid.guide.as_ref().map_or(visit, |guide| {
             let terms =
                 if guide.form == Form::Passage { guide.cuts.len() as f64 / 8.0 } else { 0.0 };
-            (40.0 + job.grid.width() as f64 * (1.5 + terms)) * if O::GATHERS { 1.5 } else { 1.0 }
+            let passes = match &guide.form {
+                Form::Diagram(diagram) => diagram.operations() as f64 / 4.0,
+                _ => 0.0,
+            };
+            (40.0 + passes + job.grid.width() as f64 * (1.5 + terms))
+                * if O::GATHERS { 1.5 } else { 1.0 }
         });
         let costs = [self.step_cost() + tilting, visit];
         let work = |steps: u64, visits: u64| steps as f64 * costs[0] + visits as f64 * costs[1];

@@ -11,7 +11,8 @@ use crate::execute::{Budget, Halt, Sampler};
 use crate::model::Problem;
 use crate::simulate::Timing;
 use crate::tilt::{
-    Axis, Factor, Feature, Form, Guide, Keys, Proposal, Source, Table, Tilt, bounded_lambda, level,
+    Axis, Factor, Feature, Form, Guide, Keys, LEAST_GUIDED_LAMBDA, Proposal, Source, Table, Tilt,
+    bounded_lambda, level,
 };
 
 /// A bin of the time that remains ends once holding its lambdas has added this much to the variance
@@ -20,8 +21,6 @@ const BIN_LOSS: f64 = 0.004;
 const BIN_RATIO: f64 = 1.5;
 /// Lambdas that vary over the states by less than this, as a relative variance, need no factors.
 const EVEN: f64 = 0.01;
-/// The least lambda. A product may overrate how hopeless a step back is.
-const FLOOR: f64 = 1e-4;
 
 /// The equations of all the clusters, around some paths.
 #[derive(Debug)]
@@ -134,8 +133,14 @@ impl<'c> MeanField<'c> {
         };
         let factors = self.clusters.iter().enumerate().map(factor).collect();
         Ok(Some(
-            Guide { form, cuts, factors, floor: FLOOR, corrections: vec![[1.0; 2]; commands] }
-                .into(),
+            Guide {
+                form,
+                cuts,
+                factors,
+                floor: LEAST_GUIDED_LAMBDA,
+                corrections: vec![[1.0; 2]; commands],
+            }
+            .into(),
         ))
     }
 }

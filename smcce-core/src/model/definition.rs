@@ -5,6 +5,7 @@ use super::logic::{Automaton, Timer};
 use super::quantity::Quantity;
 use super::recurrence::Subformula;
 use super::schedule::Schedule;
+use super::structure::Structure;
 use crate::kernel::Kernel;
 use crate::packed::{Rows, Unpack};
 
@@ -48,6 +49,8 @@ pub struct Definition {
     pub schedule: Option<&'static Schedule>,
     /// The terms of all the properties' aggregates.
     pub terms: Terms,
+    /// The properties' atoms as trees of gates.
+    pub structure: Structure,
     /// The step loop, compiled for this model: `Kernel::dense::<C, N, K>()`.
     pub kernel: Kernel,
 }

@@ -4,7 +4,9 @@ use super::Verdict;
 use super::monitor::{Monitor, Now};
 use super::position::{Position, UNKNOWN};
 use crate::model::Problem;
-use crate::tilt::{Form, Guide, Keys, LEVELS_PER_BIT, Lookup, UNKNOWN_LEVEL, ZERO_LEVEL};
+use crate::tilt::{
+    Form, Guide, Importances, Keys, LEVELS_PER_BIT, Lookup, RowChange, UNKNOWN_LEVEL, ZERO_LEVEL,
+};
 
 /// The successors that a block remembers: few enough to stay in the processor's cache.
 const REMEMBERED: usize = 4096;
@@ -28,6 +30,8 @@ pub(super) struct Ratios<'a> {
     monitor: Monitor<'a>,
     levels: Vec<i32>,
     terms: Vec<f64>,
+    /// For a diagram.
+    importances: Option<Importances<'a>>,
 }
 
 impl<'a> Ratios<'a> {
@@ -42,6 +46,12 @@ impl<'a> Ratios<'a> {
             monitor: Monitor::new(problem, Now::default()),
             levels: vec![0; problem.commands()],
             terms: vec![0.0; guide.cuts.len() + 1],
+            importances: match &guide.form {
+                Form::Diagram(diagram) => {
+                    Some(Importances::new(diagram, &lookup.layers, lookup.keys.links.len()))
+                }
+                _ => None,
+            },
         }
     }
 
@@ -61,6 +71,7 @@ impl<'a> Ratios<'a> {
             Form::Product => self.of_product(position, bin, fired),
             Form::Sum => self.of_sum(position, bin, fired),
             Form::Passage => self.of_passage(position, bin),
+            Form::Diagram(_) => self.of_diagram(position, bin),
         }
         let fired = fired.filter(|_| self.guide.form == Form::Product);
         fired.map(|command| &self.lookup.dependents[command][..])
@@ -208,6 +219,30 @@ impl<'a> Ratios<'a> {
         for (value, gain) in self.values.iter_mut().zip(&effects.by_command) {
             *value = (1.0 + share * gain).max(f64::MIN_POSITIVE);
         }
+    }
+
+    fn of_diagram(&mut self, position: &Position, bin: usize) {
+        let Some(importances) = &mut self.importances else { return };
+        importances.rows.clear();
+        importances.rows.extend(position.cells.iter().map(|cell| cell.1));
+        if importances.rows.contains(&UNKNOWN) {
+            return self.values.fill(1.0);
+        }
+        let keys = &self.lookup.keys;
+        importances.changes.clear();
+        for (command, span) in keys.spans.iter().enumerate() {
+            for link in span.clone() {
+                let change = RowChange {
+                    command,
+                    factor: keys.links[link].factor,
+                    row: position.shifts[link].1,
+                };
+                if change.row != UNKNOWN && change.row != importances.rows[change.factor] {
+                    importances.changes.push(change);
+                }
+            }
+        }
+        importances.ratios(self.guide.cuts.len() - bin, &mut self.values);
     }
 
     #[inline]

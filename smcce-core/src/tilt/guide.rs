@@ -4,7 +4,9 @@
 //! tilt has no variance, and with any others it is still unbiased.
 
 use std::f64::consts::LN_2;
+use std::sync::Arc;
 
+use super::Diagram;
 use crate::model::{Clock, Problem};
 
 /// A *level* is a binary logarithm in these steps. Whole numbers add up with no rounding.
@@ -12,6 +14,9 @@ pub(crate) const LEVELS_PER_BIT: i32 = 1024;
 /// The level of a cell that the guide knows nothing of, and that of a chance of zero.
 pub(crate) const UNKNOWN_LEVEL: i32 = i32::MAX;
 pub(crate) const ZERO_LEVEL: i32 = i32::MIN;
+
+/// The floor of a guide whose chances are approximate, and may overrate how hopeless a step back is.
+pub(crate) const LEAST_GUIDED_LAMBDA: f64 = 1e-4;
 
 /// The level of a chance with this natural logarithm.
 pub(crate) fn level(ln_chance: f64) -> i32 {
@@ -36,12 +41,12 @@ pub struct Factor {
     pub features: Vec<Feature>,
     /// A hash of each cell.
     pub keys: Vec<u64>,
-    /// For each bin of the clock in turn, the level of each cell.
+    /// For each bin of the clock in turn, the level of each cell. A diagram has none.
     pub levels: Vec<i32>,
 }
 
 /// How the factors of a guide make up a chance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Form {
     /// There is one, whose features fix the atoms and whose cells include the monitor's state.
     Cells,
@@ -52,6 +57,8 @@ pub enum Form {
     /// Their product in a bin is the chance of meeting the goal that far ahead, and those of a bin
     /// and of all later ones add up.
     Passage,
+    /// Each is an independent component, and a diagram of the goal combines their chances.
+    Diagram(Arc<Diagram>),
 }
 
 /// A tilt that comes from chances.
@@ -82,7 +89,7 @@ impl Guide {
     pub(crate) fn starting_at(&self, start: f64) -> Guide {
         let past = self.cuts.partition_point(|&cut| cut <= start);
         let factors = self.factors.iter().map(|factor| Factor {
-            levels: factor.levels[past * factor.keys.len()..].to_vec(),
+            levels: factor.levels.get(past * factor.keys.len()..).unwrap_or_default().to_vec(),
             features: factor.features.clone(),
             keys: factor.keys.clone(),
         });
@@ -90,7 +97,8 @@ impl Guide {
             cuts: self.cuts[past..].iter().map(|cut| cut - start).collect(),
             factors: factors.collect(),
             corrections: self.corrections.clone(),
-            ..*self
+            form: self.form.clone(),
+            floor: self.floor,
         }
     }
 
@@ -110,8 +118,13 @@ impl Guide {
             lambdas.all(|lambda| super::LAMBDAS.contains(lambda)),
             "a correction or the floor is not from 1e-100 to 1e100",
         )?;
+        let mut bins = self.cuts.len() + 1;
+        if let Form::Diagram(diagram) = &self.form {
+            diagram.validate(&self.factors, bins)?;
+            bins = 0;
+        }
         self.factors.iter().try_for_each(|factor| {
-            let full = factor.levels.len() == factor.keys.len() * (self.cuts.len() + 1);
+            let full = factor.levels.len() == factor.keys.len() * bins;
             ensure(full, "a factor lacks a level for some bin or cell, or has too many")?;
             let known = factor.features.iter().all(|feature| match feature {
                 Feature::Sum(read) | Feature::Histogram(read) => {

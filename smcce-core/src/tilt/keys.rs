@@ -3,11 +3,14 @@
 use std::ops::Range;
 
 use super::Feature;
+use crate::kernel::LARGEST_COUNT;
 use crate::lanes::scramble;
 use crate::model::{Command, Problem};
 
 /// A term of a sum is rounded to a whole number of these parts. Most decimals and thirds are exact.
 const PARTS: f64 = 6_930_000.0;
+/// The share of itself by which that may move a term, which is room for the rounding of floats.
+const ROUNDING: f64 = 1e-12;
 /// Up to this factor, a multiple of any count below a billion is exact.
 const MOST_FACTOR: f64 = 1e6;
 
@@ -37,6 +40,18 @@ pub(crate) struct Keys {
     pub spans: Vec<Range<usize>>,
 }
 
+/// A value as a count of [`PARTS`] that wraps around, unless such a count does not represent it.
+#[inline]
+fn in_parts(value: f64) -> Option<u64> {
+    // Whole numbers stay exact however large they are.
+    let whole = value as i64;
+    let fraction = (value - whole as f64) * PARTS;
+    let parts = (fraction + 0.5_f64.copysign(value)) as i64;
+    let represented = value.abs() <= LARGEST_COUNT
+        && (fraction - parts as f64).abs() <= ROUNDING * PARTS * value.abs();
+    represented.then(|| whole.wrapping_mul(PARTS as i64).wrapping_add(parts) as u64)
+}
+
 impl Term {
     #[inline]
     fn hash(&self, problem: &Problem, state: &[f64]) -> u64 {
@@ -44,13 +59,11 @@ impl Term {
             Ok((variable, factor)) => state[variable] * factor,
             Err(term) => problem.definition.terms.value(term, &problem.constants, state),
         };
-        if self.histogram {
-            return scramble(self.salt ^ (value + 0.0).to_bits());
+        match in_parts(value).filter(|_| !self.histogram) {
+            Some(parts) => self.salt.wrapping_mul(parts),
+            // Sums of these agree only if they have the same terms, so no two states are confused.
+            None => scramble(self.salt ^ (value + 0.0).to_bits()),
         }
-        // Whole numbers stay exact however large they are.
-        let whole = value as i64;
-        let parts = ((value - whole as f64) * PARTS + 0.5_f64.copysign(value)) as i64;
-        self.salt.wrapping_mul(whole.wrapping_mul(PARTS as i64).wrapping_add(parts) as u64)
     }
 
     /// What a command adds to the hash, if it only adds a whole number to a count in a sum.
@@ -120,6 +133,12 @@ impl Keys {
         Keys { factors, links, spans }
     }
 
+    /// What gives the key of a state for one factor, where no jumps are followed.
+    pub(crate) fn of_features(problem: &Problem, features: &[Feature]) -> impl Fn(&[f64]) -> u64 {
+        let terms = terms(problem, features);
+        move |state| terms.iter().fold(0, |sum, term| sum.wrapping_add(term.hash(problem, state)))
+    }
+
     pub(crate) fn key(&self, problem: &Problem, factor: usize, state: &[f64]) -> u64 {
         self.factors[factor].iter().fold(0, |sum, term| sum.wrapping_add(term.hash(problem, state)))
     }
@@ -175,4 +194,21 @@ fn terms(problem: &Problem, features: &[Feature]) -> Vec<Term> {
         }
     }
     terms
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_terms_that_whole_parts_represent_are_added_up() {
+        let sum = |terms: &[f64]| {
+            terms.iter().try_fold(0, |sum: u64, &x| Some(sum.wrapping_add(in_parts(x)?)))
+        };
+        assert_eq!(sum(&[0.1, 0.2, 0.7, -3.0, 1.0 / 3.0, 5.0 / 3.0]), Some(0));
+        assert_eq!(sum(&[0.1 * 3.0]), sum(&[0.3]));
+        for lost in [1e-8, -1e-300, 1.0 + 1e-8, 2_f64.sqrt(), 1e19, f64::INFINITY, f64::NAN] {
+            assert_eq!(in_parts(lost), None, "{lost}");
+        }
+    }
 }

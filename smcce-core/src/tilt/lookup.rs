@@ -5,7 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL};
-use super::{Form, Guide, Keys, Memo};
+use super::importances::Layers;
+use super::{Diagram, Form, Guide, Keys, Memo};
 use crate::model::Problem;
 
 /// A bin whose levels all lie this close, about 2%, tilts too little to be worth following.
@@ -27,6 +28,8 @@ pub(crate) struct Lookup {
     /// For a passage: each factor's values and their inverses, with a row's bins side by side.
     by_row: Vec<[Vec<f64>; 2]>,
     bins: usize,
+    /// For a diagram.
+    pub layers: Layers,
     /// Those that no block is using now.
     memos: Mutex<Vec<Memo>>,
 }
@@ -37,6 +40,9 @@ impl Lookup {
         let rows =
             guide.factors.iter().map(|factor| factor.keys.iter().copied().zip(0..).collect());
         let neutral = (0..=guide.cuts.len()).map(|bin| {
+            if let Form::Diagram(diagram) = &guide.form {
+                return has_forgotten(diagram, guide.cuts.len() - bin);
+            }
             // Without time, the same chance everywhere would still leave the verdicts to steer by.
             problem.timed()
                 && guide.form != Form::Passage
@@ -63,8 +69,12 @@ impl Lookup {
         Lookup {
             by_row: by_row.collect(),
             bins,
+            layers: match &guide.form {
+                Form::Diagram(diagram) => Layers::new(diagram),
+                _ => Layers::default(),
+            },
             memos: Mutex::default(),
-            dependents: dependents(problem, &keys, guide.form),
+            dependents: dependents(problem, &keys, &guide.form),
             keys,
             rows: rows.collect(),
             neutral: neutral.collect(),
@@ -94,7 +104,19 @@ impl Lookup {
     }
 }
 
-fn dependents(problem: &Problem, keys: &Keys, form: Form) -> Vec<Vec<u32>> {
+/// Whether the deadline is so far from a bin that no component's state matters to the goal.
+fn has_forgotten(diagram: &Diagram, later_bins: usize) -> bool {
+    let spread = libm::exp2(NEUTRAL_SPREAD as f64 / f64::from(LEVELS_PER_BIT));
+    !diagram.counts_entries()
+        && diagram.forecasts.iter().all(|forecast| {
+            let chances =
+                &forecast.chances[forecast.at(diagram.horizon(later_bins), diagram.horizons)];
+            let mut pairs = chances.iter().zip(chances[..forecast.outcomes].iter().cycle());
+            pairs.all(|(&own, &first)| own <= spread * first && first <= spread * own)
+        })
+}
+
+fn dependents(problem: &Problem, keys: &Keys, form: &Form) -> Vec<Vec<u32>> {
     let commands = problem.definition.commands;
     let (mut readers, mut movers) =
         (vec![Vec::new(); problem.initial.len()], FxHashMap::<_, Vec<u32>>::default());
@@ -106,7 +128,7 @@ fn dependents(problem: &Problem, keys: &Keys, form: Form) -> Vec<Vec<u32>> {
         read.chain(command.reads.iter().copied().filter(|_| assigns))
             .for_each(|v| readers[v].push(index));
         // The rows of a product are remembered, so they are stale once their factor's key moves.
-        for link in links.iter().filter(|_| form != Form::Cells) {
+        for link in links.iter().filter(|_| *form != Form::Cells) {
             movers.entry(link.factor).or_default().push(index);
         }
     }

@@ -1,16 +1,21 @@
 //! Tilts: factors on the rates that make a rare behaviour common.
 
+mod diagram;
 mod grid;
 mod guide;
+mod importances;
 mod keys;
 mod learnt;
 mod lookup;
 mod memo;
 mod table;
 
+pub use diagram::{Branch, Diagram, Forecast};
+pub(crate) use diagram::{ENDS, MET, MISSED};
 pub(crate) use grid::Grid;
 pub use guide::{Factor, Feature, Form, Guide};
-pub(crate) use guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL, ZERO_LEVEL, level};
+pub(crate) use guide::{LEAST_GUIDED_LAMBDA, LEVELS_PER_BIT, UNKNOWN_LEVEL, ZERO_LEVEL, level};
+pub(crate) use importances::{Importances, RowChange};
 pub(crate) use keys::Keys;
 pub use learnt::{LearntTilt, TiltRecord};
 pub(crate) use lookup::Lookup;

@@ -8,7 +8,7 @@ use super::trace::{Trace, replay};
 use super::trial::{TRIAL_PATHS, Trial};
 use crate::budgets::{CELLS_AGAIN, PRODUCT_WORK};
 use crate::execute::{Budget, Halt};
-use crate::guide::{Clusters, MeanField, Snapshots, sum_of_alternatives};
+use crate::guide::{Clusters, MeanField, Snapshots, from_fault_tree, sum_of_alternatives};
 use crate::simulate::{Timing, deadline_aims};
 use crate::tilt::Tilt;
 
@@ -33,6 +33,10 @@ impl Trainer<'_, '_> {
         {
             let trial = self.trial(sum.into(), TRIAL_PATHS)?;
             return self.correct(trial).map(Some);
+        }
+        let tree = self.fault_tree()?;
+        if tree.as_ref().is_some_and(Trial::is_sound) {
+            return Ok(tree);
         }
         let (gap, mut found) = (problem.distance(&problem.initial, aims), None);
         // Strengths that are too weak and too strong, each with the mean distance that it leaves.
@@ -98,6 +102,14 @@ impl Trainer<'_, '_> {
             proposal = passage;
         }
         let trial = self.trial(proposal, TRIAL_PATHS)?;
+        self.correct(trial).map(Some)
+    }
+
+    /// There is none unless the goal is a tree of gates over independent components.
+    fn fault_tree(&mut self) -> Result<Option<Trial>, Halt> {
+        let budget = self.budget.part(self.sampler, PRODUCT_WORK);
+        let Some(guide) = from_fault_tree(self.sampler, budget)? else { return Ok(None) };
+        let trial = self.trial(guide.into(), TRIAL_PATHS)?;
         self.correct(trial).map(Some)
     }
 

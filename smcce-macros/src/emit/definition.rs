@@ -67,6 +67,7 @@ pub fn code(
     let commands = super::commands::code(model, reads, schedule);
     let schedule = option(schedule.map(|own| super::schedule::code(model, own, constants)));
     let (aggregates, terms) = super::aggregates::code(model, monitors, constants);
+    let structure = super::structure::code(model, monitors, constants);
     let variables = variables(model, constants);
     let violation = first_violation(&model.graph, &rates.requirements, constants);
     let outputs = model.outputs.iter().map(|output| &output.name);
@@ -99,6 +100,7 @@ pub fn code(
             violation: |__constants, __state| { #violation },
             schedule: #schedule,
             terms: __TERMS,
+            structure: #structure,
             kernel: __KERNEL,
         };
     }

@@ -21,6 +21,7 @@ mod schedule;
 mod shapes;
 mod sharing;
 mod sparse;
+mod structure;
 mod tokens;
 mod update;
 

@@ -63,6 +63,7 @@ guarded! {
     property wins(k: i64, m: i64) = y < m U x >= k;
     property in_time(k: i64, t: f64) = F[<= t](x >= k);
     property too_late(k: i64, t: f64) = !F[<= t](x >= k);
+    property pauses(t: f64, d: f64) = F[<= t](G[<= d](x == 1));
 }
 
 guarded! {
