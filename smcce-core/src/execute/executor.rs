@@ -72,7 +72,8 @@ impl<'r> Executor<'r> {
         };
         let offer = own.as_ref().map(|(_, threads, seed)| (threads.count, *seed));
         let agreed = ranks.agree(&(task, resources.seed, resources.max_steps), offer);
-        let ((prepared, threads, _), (owners, seed)) = (own?, agreed?);
+        let (prepared, threads, _) = own?;
+        let (owners, seed) = agreed?;
         Ok((prepared, Executor { threads, team: Some((ranks, owners)), seed }))
     }
 
@@ -87,7 +88,7 @@ impl<'r> Executor<'r> {
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
         match &self.team {
-            Some((ranks, owners)) => ranks.fold((&self.threads, owners), blocks, work, merge),
+            Some((ranks, owners)) => ranks.fold(&self.threads, owners, blocks, work, merge),
             None => self.threads.fold(blocks, work, merge),
         }
     }

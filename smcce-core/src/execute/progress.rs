@@ -49,7 +49,8 @@ impl Meter {
     }
 
     pub(crate) fn add(&mut self, paths: u64, steps: u64) {
-        let (paths, steps) = (self.progress.paths + paths, self.progress.steps + steps);
+        let paths = self.progress.paths + paths;
+        let steps = self.progress.steps + steps;
         let fraction = self.plan.map(|(start, total)| ((paths - start) as f64 / total).min(1.0));
         self.progress = Progress { paths, steps, fraction };
         self.listener.iter().for_each(|Listener(listener)| listener(&self.progress));

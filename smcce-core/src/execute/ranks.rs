@@ -205,13 +205,15 @@ impl<'r> Ranks<'r> {
     /// As [`Executor::fold`](super::Executor::fold). If a rank has left, the work counts as stopped.
     pub(super) fn fold<S: Summary>(
         &self,
-        (threads, owners): (&Threads, &Vec<usize>),
+        threads: &Threads,
+        owners: &[usize],
         blocks: u64,
         work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt> + Sync,
         mut merge: impl FnMut(S) -> ControlFlow<()>,
     ) -> Result<(), Halt> {
         let owner = |block: u64| owners[(block % owners.len() as u64) as usize];
-        let (mut start, mut turns) = (0, 2);
+        let mut start = 0;
+        let mut turns = 2;
         self.note(|log| log.push(Batch::default()));
         while start < blocks {
             let wave = start..blocks.min(start + turns * owners.len() as u64);
@@ -245,7 +247,8 @@ impl<'r> Ranks<'r> {
                     return Ok(());
                 }
             }
-            (start, turns) = (wave.end, MOST_TURNS.min(2 * turns));
+            start = wave.end;
+            turns = MOST_TURNS.min(2 * turns);
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ const LEAST_BLOCK_WORK: f64 = 2e6;
 const BLOCK_PATHS: u64 = 8192;
 const _: () = assert!(BLOCK_PATHS <= MOST_HITS);
 /// The work outside paths between two looks at whether to stop.
-const PATIENCE: f64 = 5e6;
+const POLL_WORK: f64 = 5e6;
 
 /// The source of all the paths of one run.
 #[derive(Debug)]
@@ -111,7 +111,9 @@ impl<'a> Sampler<'a> {
     where
         'a: 'j,
     {
-        let (problem, level, max_steps) = (self.problem, self.level, self.max_steps);
+        let problem = self.problem;
+        let level = self.level;
+        let max_steps = self.max_steps;
         Job {
             problem,
             grid,
@@ -136,7 +138,7 @@ impl<'a> Sampler<'a> {
         if self.work < self.next_look {
             return Ok(());
         }
-        self.next_look = self.work + PATIENCE;
+        self.next_look = self.work + POLL_WORK;
         // Through the executor, so that every rank gets the same reply.
         self.executor.fold(1, |_, _| Ok(()), ControlFlow::Continue)
     }
@@ -181,25 +183,15 @@ impl<'a> Sampler<'a> {
         observer: impl Fn(Range<u64>) -> O + Sync,
         mut merge: impl FnMut(O) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        let tilting =
-            if job.grid.weighted { self.problem.definition.kernel.tilt_cost } else { 0.0 };
-        let visit = 15.0 + 0.6 * job.grid.width() as f64 + 2.0 * job.grid.axes.len() as f64;
-        // A guide works out every lambda at each visit, and a passage does so once for each bin.
-        let visit = job.grid.guide.as_ref().map_or(visit, |guide| {
-            let terms =
-                if guide.form == Form::Passage { guide.cuts.len() as f64 / 8.0 } else { 0.0 };
-            let passes = match &guide.form {
-                Form::Diagram(diagram) => diagram.operations() as f64 / 4.0,
-                _ => 0.0,
-            };
-            (40.0 + passes + job.grid.width() as f64 * (1.5 + terms))
-                * if O::GATHERS { 1.5 } else { 1.0 }
-        });
-        let costs = [self.step_cost() + tilting, visit];
-        let work = |steps: u64, visits: u64| steps as f64 * costs[0] + visits as f64 * costs[1];
-        let (mut flow, last_work) = (ControlFlow::Continue(()), self.work + job.most_work);
+        let kernel = &self.problem.definition.kernel;
+        let step_work = kernel.step_cost + if job.grid.weighted { kernel.tilt_cost } else { 0.0 };
+        let visit_work = visit_work(job.grid, O::GATHERS);
+        let work = |steps: u64, visits: u64| steps as f64 * step_work + visits as f64 * visit_work;
+        let mut flow = ControlFlow::Continue(());
+        let last_work = self.work + job.most_work;
         while !places.is_empty() && flow.is_continue() {
-            let (left, lanes) = (places.end - places.start, LANES as u64);
+            let left = places.end - places.start;
+            let lanes = LANES as u64;
             // Until the length of a path is known, two small blocks go ahead to measure it.
             let (count, size) = match self.path_work {
                 None => (left.min(2 * lanes), lanes),
@@ -222,14 +214,17 @@ impl<'a> Sampler<'a> {
                 number: &number,
                 observer: &observer,
             };
-            let (mut paths, mut steps, mut visits) = (0, 0, 0);
+            let mut paths = 0;
+            let mut steps = 0;
+            let mut visits = 0;
             let outcome = self.executor.fold_by(
                 blocks.count(),
                 |block, give_up| blocks.run_alone(block, give_up),
                 |dispatcher| blocks.run_share(dispatcher),
                 |Block { observer, counts }| {
-                    (paths, steps, visits) =
-                        (paths + counts.paths, steps + counts.steps, visits + counts.visits);
+                    paths += counts.paths;
+                    steps += counts.steps;
+                    visits += counts.visits;
                     self.meter.add(counts.paths, counts.steps);
                     flow = merge(observer);
                     if self.work + work(steps, visits) > last_work {
@@ -246,4 +241,19 @@ impl<'a> Sampler<'a> {
         }
         Ok(())
     }
+}
+
+/// The work of attending to a path once, for an observer that `gathers` sums or not.
+fn visit_work(grid: &Grid, gathers: bool) -> f64 {
+    let commands = grid.width() as f64;
+    let Some(guide) = &grid.guide else {
+        return 15.0 + 0.6 * commands + 2.0 * grid.axes.len() as f64;
+    };
+    // A guide works out every lambda at each visit, and a passage does so once for each bin.
+    let extra = match &guide.form {
+        Form::Passage => commands * guide.cuts.len() as f64 / 8.0,
+        Form::Diagram(diagram) => diagram.operations() as f64 / 4.0,
+        _ => 0.0,
+    };
+    (40.0 + 1.5 * commands + extra) * if gathers { 1.5 } else { 1.0 }
 }

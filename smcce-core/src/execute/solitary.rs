@@ -23,7 +23,7 @@ impl Ranks<'_> {
         match self.0 {}
     }
 
-    pub(super) fn fold<T, W, M>(&self, _: T, _: u64, _: W, _: M) -> Result<(), Halt> {
+    pub(super) fn fold<T, W, M>(&self, _: T, _: &[usize], _: u64, _: W, _: M) -> Result<(), Halt> {
         match self.0 {}
     }
 }

@@ -3,17 +3,18 @@
 //! The logarithms of the factors are taken to be a random walk over the bins, with a few jumps.
 //! The size of its steps is the one that makes the counts most likely, and may be zero.
 
-/// Added to both counts, which keeps a step finite and does not move where the steps lead.
+/// Added to the firings and to their expectation. It keeps a step finite, and moves no fixed point.
 const DAMPING: f64 = 0.25;
 /// The firings, in effective paths, that a bin keeps when a table would switch a command off.
 const KEPT_ALIVE: f64 = 0.5;
 /// The gain in log-likelihood that a column needs to be used at all.
 const EVIDENCE: f64 = 3.0;
+/// The standard deviations of the walk's steps, of which the likeliest is chosen.
 const STEP_SIZES: [f64; 8] = [0.0, 0.002, 0.006, 0.02, 0.05, 0.12, 0.3, 1.0];
 
 /// What the paths did with one command in one bin.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Counts {
+pub(super) struct BinCounts {
     pub fired: f64,
     /// Under the tilt as it is fitted so far.
     pub expected: f64,
@@ -43,7 +44,7 @@ impl Column {
     }
 
     /// One step of the paper's update in every bin, followed by smoothing.
-    pub(super) fn improve(&mut self, counts: &[Counts]) {
+    pub(super) fn improve(&mut self, counts: &[BinCounts]) {
         let readings: Vec<Reading> =
             counts.iter().zip(&self.ln_factors).map(|(c, &ln)| read(c, ln)).collect();
         let mut jumps = self.lasting_jumps.clone();
@@ -83,14 +84,15 @@ impl Column {
     }
 }
 
-fn read(counts: &Counts, ln_factor: f64) -> Reading {
-    let Counts { fired, expected, contested } = *counts;
+fn read(counts: &BinCounts, ln_factor: f64) -> Reading {
+    let BinCounts { fired, expected, contested } = *counts;
     if expected <= 0.0 {
         return Reading { value: 0.0, precision: 0.0 };
     }
     let without_table = expected * libm::exp(-ln_factor);
     let kept = (without_table - expected).clamp(0.0, KEPT_ALIVE);
-    let (wanted, got) = (fired + kept + DAMPING, expected + DAMPING);
+    let wanted = fired + kept + DAMPING;
+    let got = expected + DAMPING;
     let step = libm::log(wanted / got);
     // With the logarithmic mean as precision, precision times step is the likelihood's slope.
     let mean = if step.abs() > 1e-9 { (wanted - got) / step } else { got };
@@ -105,12 +107,14 @@ fn filter(
     variance: impl Fn(usize) -> f64,
     mut report: impl FnMut(Reading),
 ) -> f64 {
-    let (mut belief, mut misfit, mut spread) = (Reading { value: 0.0, precision: 0.0 }, 0.0, 1.0);
+    let mut belief = Reading { value: 0.0, precision: 0.0 };
+    let mut misfit = 0.0;
+    let mut spread = 1.0;
     for (bin, reading) in readings.iter().enumerate() {
         belief.precision /= 1.0 + belief.precision * variance(bin);
         if reading.precision > 0.0 {
-            let (gap, precision) =
-                (reading.value - belief.value, belief.precision + reading.precision);
+            let gap = reading.value - belief.value;
+            let precision = belief.precision + reading.precision;
             if belief.precision > 0.0 {
                 misfit += gap * gap * belief.precision * reading.precision / precision;
                 spread *= precision / belief.precision;
@@ -135,7 +139,7 @@ mod tests {
         for _ in 0..10 {
             let counts = fired.iter().zip(&column.ln_factors).map(|(&fired, ln)| {
                 let expected = exposure * ln.exp();
-                Counts { fired, expected, contested: expected }
+                BinCounts { fired, expected, contested: expected }
             });
             column.improve(&counts.collect::<Vec<_>>());
         }

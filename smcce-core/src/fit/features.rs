@@ -7,11 +7,8 @@ use crate::tilt::{Axis, Source, Tilt};
 
 /// The most variables that have a table at once, whatever the size of the model.
 const MOST_VARIABLES: usize = 10;
-/// The bins over the middle of a variable's range, at most.
-const MIDDLE_BINS: f64 = 24.0;
-
-/// The events at times of their own that get a cut of the clock.
-const MOST_APPOINTMENTS: usize = 24;
+/// The most bins over the middle of a variable's range, and the most timed events that cut the clock.
+const MOST_BINS: f64 = 24.0;
 
 /// The choice of axes, which changes from round to round: a variable whose table did nothing makes
 /// room for the next one.
@@ -32,7 +29,7 @@ impl Features {
             waiting: waiting.into(),
             tried: Vec::new(),
             room: MOST_VARIABLES,
-            middle_bins: MIDDLE_BINS,
+            middle_bins: MOST_BINS,
         }
     }
 
@@ -65,7 +62,7 @@ impl Features {
 
     /// Fewer or coarser axes than the last, which had too many cells.
     pub(crate) fn coarser(&mut self, problem: &Problem, spans: &[[f64; 2]]) -> Vec<Axis> {
-        if self.middle_bins > MIDDLE_BINS / 2.0 {
+        if self.middle_bins > MOST_BINS / 2.0 {
             self.middle_bins /= 2.0;
         } else if self.tried.is_empty() {
             return Vec::new();
@@ -117,7 +114,7 @@ pub(crate) fn clock_axis(problem: &Problem) -> Option<Axis> {
         let left = std::iter::successors(Some(deadline / 6.0), |left| Some(left * 0.6)).take(14);
         cuts.extend(left.map(|left| deadline - left).chain([deadline]));
     }
-    cuts.extend(problem.appointments(MOST_APPOINTMENTS));
+    cuts.extend(problem.appointments(MOST_BINS as usize));
     if !problem.timed() {
         cuts.iter_mut().for_each(|cut| *cut = cut.floor());
     }
@@ -135,7 +132,8 @@ fn monitor_axis(problem: &Problem) -> Option<Axis> {
 /// The variables that the property reads, then those that the commands writing these touch, and so
 /// on. One that always moves in proportion to an earlier one is left out.
 fn variables_by_relevance(problem: &Problem) -> Vec<usize> {
-    let (commands, count) = (problem.definition.commands, problem.initial.len());
+    let commands = problem.definition.commands;
+    let count = problem.initial.len();
     let mut writers = vec![Vec::new(); count];
     for (index, command) in commands.iter().enumerate() {
         command.writes.iter().for_each(|&(variable, by)| writers[variable].push((index, by)));
@@ -144,8 +142,11 @@ fn variables_by_relevance(problem: &Problem) -> Vec<usize> {
     let mut atoms = atoms.to_vec();
     atoms.sort_by_key(|reads| reads.len());
     let mut queue: VecDeque<usize> = atoms.into_iter().flatten().copied().collect();
-    let (mut met, mut patterns, mut order) = (vec![false; count], BTreeSet::new(), Vec::new());
-    let (shown, mut rest) = (problem.definition.shown_variables().len(), 0..count);
+    let mut met = vec![false; count];
+    let mut patterns = BTreeSet::new();
+    let mut order = Vec::new();
+    let shown = problem.definition.shown_variables().len();
+    let mut rest = 0..count;
     let events = problem.definition.schedule.map_or(&[][..], |schedule| schedule.events);
     events
         .iter()

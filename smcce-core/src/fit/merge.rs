@@ -1,6 +1,6 @@
 //! Joining the bins of a fitted table that hardly differ, since each crossing costs a path time.
 
-use super::column::{Column, Counts};
+use super::column::{BinCounts, Column};
 use crate::tilt::{Axis, Table};
 
 /// What one join may add to the variance of a path's log-weight.
@@ -12,7 +12,7 @@ const LARGEST_GAP: f64 = 0.25;
 pub(super) fn merged(
     axis: &Axis,
     columns: &[Column],
-    counts: &[Counts],
+    counts: &[BinCounts],
     paths: f64,
 ) -> Option<Table> {
     let bins = axis.bins();
@@ -23,9 +23,12 @@ pub(super) fn merged(
             .map(|(column, counts)| [column.ln_factors[bin], counts[bin].expected / paths + 1e-12])
             .collect()
     };
-    let (mut rows, mut cuts, mut loss_so_far) = (vec![row(0)], Vec::new(), 0.0);
+    let mut rows = vec![row(0)];
+    let mut cuts = Vec::new();
+    let mut loss_so_far = 0.0;
     for bin in 1..bins {
-        let (next, last) = (row(bin), rows.last_mut()?);
+        let next = row(bin);
+        let last = rows.last_mut()?;
         let pairs =
             || last.iter().zip(&next).map(|(a, b)| (a[0] - b[0], a[1] * b[1] / (a[1] + b[1])));
         loss_so_far += pairs().map(|(gap, firings)| gap * gap * firings).sum::<f64>();

@@ -1,10 +1,11 @@
 //! The paper's update on commands split by bin, one table after another until they settle.
 
 use super::CellSums;
-use super::column::{Column, Counts};
+use super::column::{BinCounts, Column};
 use super::merge::merged;
 use crate::tilt::{Axis, Tilt, bounded_lambda};
 
+/// The passes over all the tables, as in backfitting.
 const SWEEPS: usize = 12;
 /// The firings, in effective paths, by which a lambda leans toward one. It keeps a command that no
 /// path fired possible, and a command that one path fired from taking over.
@@ -61,7 +62,8 @@ pub(crate) fn fit(
 
 impl Regression {
     fn new(data: &CellSums, commands: usize, timed: bool) -> Regression {
-        let (mut cells, mut entries) = (Vec::new(), Vec::new());
+        let mut cells = Vec::new();
+        let mut entries = Vec::new();
         for (key, sums) in data.iter() {
             let enabled = sums.iter().enumerate().filter(|(_, sums)| sums[1] > 0.0);
             entries.extend(enabled.map(|(command, &[fired, expected])| Entry {
@@ -94,11 +96,12 @@ impl Regression {
     }
 
     /// For each command in turn, its counts in each bin of an axis.
-    fn counts(&self, axis: usize, bins: usize) -> Vec<Counts> {
-        let (mut counts, mut start) = (vec![Counts::default(); self.ln_base.len() * bins], 0);
+    fn counts(&self, axis: usize, bins: usize) -> Vec<BinCounts> {
+        let mut counts = vec![BinCounts::default(); self.ln_base.len() * bins];
+        let mut start = 0;
         for (cell, fired, end) in &self.cells {
-            let (bin, rivalry) =
-                (usize::from(cell[axis]), if self.timed { 0.0 } else { 1.0 / fired });
+            let bin = usize::from(cell[axis]);
+            let rivalry = if self.timed { 0.0 } else { 1.0 / fired };
             for entry in &self.entries[std::mem::replace(&mut start, *end)..*end] {
                 let counts = &mut counts[entry.command * bins + bin];
                 counts.fired += entry.fired;
@@ -115,7 +118,8 @@ impl Regression {
             totals[*command] = [totals[*command][0] + fired, totals[*command][1] + expected];
         }
         let mut factors = vec![1.0; totals.len()];
-        // Among very many commands some stray by chance, and each false lambda adds variance.
+        // Among very many commands some counts are off by chance, and each false lambda adds
+        // variance. So a count must be off by about as much as the largest of such noise would be.
         let chance = 2.0 * libm::log(totals.len() as f64 / FEW_COMMANDS).max(0.0);
         for ((factor, ln_base), [fired, expected]) in
             factors.iter_mut().zip(&mut self.ln_base).zip(totals)
@@ -134,9 +138,11 @@ impl Regression {
     fn improve_table(&mut self, axis: usize, columns: &mut [Column]) {
         let bins = columns.first().map_or(1, |column| column.ln_factors.len());
         let counts = self.counts(axis, bins);
-        let (mut factors, mut changed) = (vec![1.0; counts.len()], false);
+        let mut factors = vec![1.0; counts.len()];
+        let mut changed = false;
         for (command, (column, counts)) in columns.iter_mut().zip(counts.chunks(bins)).enumerate() {
-            let (before, was_used) = (column.ln_factors.clone(), column.used);
+            let before = column.ln_factors.clone();
+            let was_used = column.used;
             column.improve(counts);
             if !(was_used || column.used) {
                 continue;

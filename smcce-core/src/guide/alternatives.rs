@@ -1,18 +1,14 @@
 //! A guide that is a sum, for a goal that any one of several clusters can reach by itself.
 
 use super::Clusters;
-use super::marginal::{Cluster, EPOCHS, Snapshots};
+use super::marginal::{Cluster, EPOCHS, Reach, Snapshots};
 use super::table::tabulate;
 use crate::budgets::Effort;
 use crate::execute::{Halt, Sampler};
 use crate::explore::{Aim, Destination, Expansion, Jump, Period, Question, Room, Search, Space};
 use crate::model::Problem;
 use crate::numeric::Wide;
-use crate::tilt::{Factor, Form, Guide, Keys};
-
-/// The least lambda, since the clusters may help each other in ways that their own chains miss.
-const FLOOR: f64 = 1e-3;
-const ERROR: f64 = 0.01;
+use crate::tilt::{Factor, Form, GUIDE_TOLERANCE, Guide, Keys, LEAST_GUIDED_LAMBDA};
 
 /// One cluster as a chain, with the others at their averages over most of the time.
 struct Alone(Cluster);
@@ -71,24 +67,26 @@ fn alternatives(problem: &Problem, layout: &Clusters) -> Option<Vec<usize>> {
 pub(crate) fn sum_of_alternatives(
     sampler: &mut Sampler<'_>,
     effort: Effort,
-    (layout, aims): (&Clusters, u64),
+    layout: &Clusters,
+    aims: u64,
     snapshots: &Snapshots,
 ) -> Result<Option<Guide>, Halt> {
     let problem = sampler.problem;
     let Some(chosen) = alternatives(problem, layout) else { return Ok(None) };
-    let (features, mut guides) = (layout.features(), Vec::new());
+    let features = layout.features();
+    let mut guides = Vec::new();
     let keys = Keys::new(problem, features.iter().map(Vec::as_slice));
     for index in chosen {
         let (cluster, work) =
-            Cluster::explore(problem, (layout, &keys), index, (aims, true), snapshots);
+            Cluster::explore(problem, layout, &keys, index, aims, Reach::Goal, snapshots);
         sampler.spend(work)?;
         let room = Room { nodes: usize::MAX, bytes: usize::MAX };
         let mut search = Search::new(problem, Question::PROBABILITY, Alone(cluster), room);
-        let is_met = |search: &Search<'_, Alone>| search.relative_width() <= ERROR;
+        let is_met = |search: &Search<'_, Alone>| search.relative_width() <= GUIDE_TOLERANCE;
         search.pursue(
             sampler,
             effort,
-            &Aim { error: ERROR, is_met: &is_met, guess: Wide::ZERO },
+            &Aim { error: GUIDE_TOLERANCE, is_met: &is_met, guess: Wide::ZERO },
         )?;
         if search.solution.bounds.interval().low.is_zero() {
             return Ok(None);
@@ -99,10 +97,11 @@ pub(crate) fn sum_of_alternatives(
             &search,
             features[index].clone(),
             |place, _| own.keys[place as usize],
-            FLOOR,
+            LEAST_GUIDED_LAMBDA,
         )?;
         // The chain ends at the goal, so those states have no row yet.
-        let (factor, bins) = (&mut guide.factors[0], guide.cuts.len() + 1);
+        let factor = &mut guide.factors[0];
+        let bins = guide.cuts.len() + 1;
         let goals: Vec<u64> =
             own.keys.iter().zip(&own.at_goal).filter(|row| *row.1).map(|row| *row.0).collect();
         let rows = factor.levels.chunks(factor.levels.len() / bins);
@@ -134,7 +133,7 @@ pub(crate) fn sum_of_alternatives(
             levels: rows.copied().collect(),
         }
     };
-    let (factors, corrections) =
-        (guides.iter().map(rebinned).collect(), vec![[1.0; 2]; problem.commands()]);
-    Ok(Some(Guide { form: Form::Sum, cuts, factors, floor: FLOOR, corrections }))
+    let factors = guides.iter().map(rebinned).collect();
+    let corrections = vec![[1.0; 2]; problem.commands()];
+    Ok(Some(Guide { form: Form::Sum, cuts, factors, floor: LEAST_GUIDED_LAMBDA, corrections }))
 }

@@ -3,7 +3,7 @@
 use super::Clusters;
 use super::flows::Flows;
 use super::marginal::{Cluster, EPOCHS};
-use crate::model::Problem;
+use crate::model::{Problem, Successors};
 
 /// The share of the shortest mean holding time that a step takes.
 const STEP: f64 = 0.8;
@@ -62,13 +62,18 @@ pub(super) struct Solver<'c> {
 
 impl<'c> Solver<'c> {
     pub fn new(
-        (layout, clusters): (&'c Clusters, &'c [Cluster]),
+        layout: &'c Clusters,
+        clusters: &'c [Cluster],
         deadline: f64,
         problem: &Problem,
         strength: f64,
     ) -> Self {
-        let (commands, mut first_rates) = (problem.commands(), vec![0.0; problem.commands()]);
-        problem.rates(&problem.initial, &mut first_rates);
+        let commands = problem.commands();
+        let mut first_rates = vec![0.0; problem.commands()];
+        let mut start = Successors::new(problem);
+        if start.enter(&problem.initial).is_ok() {
+            start.enabled().iter().for_each(|own| first_rates[own.command] = own.rate);
+        }
         let last = |cluster: &Cluster| {
             cluster
                 .distances
@@ -132,9 +137,11 @@ impl<'c> Solver<'c> {
     pub fn unevenness(&self) -> f64 {
         let mut largest = 0.0_f64;
         for (index, flows) in self.flows.iter().enumerate() {
-            let factor = [&self.factors[index][..], &self.inverses[index]];
+            let factor = &self.factors[index];
+            let inverse = &self.inverses[index];
             for (place, mean) in self.means[index].iter().enumerate() {
-                largest = largest.max(flows.mean(place, factor, |x| x * x) / mean / mean - 1.0);
+                largest =
+                    largest.max(flows.mean(place, factor, inverse, |x| x * x) / mean / mean - 1.0);
             }
         }
         largest
@@ -143,11 +150,12 @@ impl<'c> Solver<'c> {
     fn average(&mut self) {
         self.lambdas.fill(1.0);
         for (index, flows) in self.flows.iter().enumerate() {
-            let (factor, inverse) = (&self.factors[index], &mut self.inverses[index]);
+            let factor = &self.factors[index];
+            let inverse = &mut self.inverses[index];
             inverse.clear();
             inverse.extend(factor.iter().map(|x| 1.0 / x));
             for (place, &command) in self.layout.commands[index].iter().enumerate() {
-                let mean = flows.mean(place, [factor, inverse], |x| x);
+                let mean = flows.mean(place, factor, inverse, |x| x);
                 self.means[index][place] = mean;
                 self.lambdas[command] *= bounded_mean(mean);
                 self.rates[command] = flows.rates[place];

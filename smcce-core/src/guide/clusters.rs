@@ -2,12 +2,13 @@
 
 use rand::{Rng, RngExt};
 
-use super::marginal::{Cluster, Snapshots};
-use crate::model::Problem;
+use super::marginal::{Cluster, Reach, Snapshots};
+use crate::model::{Problem, Successors};
 use crate::tilt::{Feature, Keys};
 
-/// The most states of one cluster, and those that a variable without a small range counts for.
-const MOST_STATES: f64 = 600.0;
+/// The most states of one cluster.
+pub(super) const MOST_STATES: f64 = 600.0;
+/// The values that a variable without a small range counts for.
 const UNBOUNDED_VALUES: f64 = 100.0;
 /// A variable that has been seen to take no more values than this is taken to have no others.
 const FEW_VALUES: f64 = 3.0;
@@ -38,8 +39,15 @@ impl Clusters {
             };
             for (index, variables) in layout.variables.iter().enumerate() {
                 if variables.len() > 1 && variables.iter().any(guessed) {
-                    let (cluster, _) =
-                        Cluster::explore(problem, (&layout, &keys), index, (0, false), snapshots);
+                    let (cluster, _) = Cluster::explore(
+                        problem,
+                        &layout,
+                        &keys,
+                        index,
+                        0,
+                        Reach::NearPaths,
+                        snapshots,
+                    );
                     if cluster.states.len() as f64 > MOST_STATES {
                         for values in cluster.states {
                             spans.widen(variables.iter().copied().zip(values));
@@ -56,7 +64,8 @@ impl Clusters {
     /// Variables that a command or a term of the property ties together are joined while they fit,
     /// the smallest ties first.
     fn join(problem: &Problem, mut sizes: Vec<f64>) -> Clusters {
-        let (definition, relevant) = (problem.definition, &problem.relevance);
+        let definition = problem.definition;
+        let relevant = &problem.relevance;
         let touched = |&command: &usize| {
             let command = &definition.commands[command];
             let mut all: Vec<usize> =
@@ -87,8 +96,8 @@ impl Clusters {
                 sizes[joined[0]] = size;
             }
         }
-        let (mut variables, mut commands) =
-            (vec![Vec::new(); owners.len()], vec![Vec::new(); owners.len()]);
+        let mut variables = vec![Vec::new(); owners.len()];
+        let mut commands = vec![Vec::new(); owners.len()];
         relevant.variables.iter().for_each(|&variable| variables[owners[variable]].push(variable));
         for (&command, touched) in relevant.commands.iter().zip(&by_command) {
             touched.iter().for_each(|&variable| commands[owners[variable]].push(command));
@@ -117,17 +126,21 @@ struct Spans(Vec<[f64; 2]>);
 
 impl Spans {
     fn of_walk(problem: &Problem, random: &mut impl Rng) -> Spans {
-        let (mut state, mut rates) = (problem.initial.clone(), vec![0.0; problem.commands()]);
+        let mut successors = Successors::new(problem);
+        let mut state = problem.initial.clone();
         let mut spans = Spans(state.iter().map(|&value| [value; 2]).collect());
-        for _ in 0..(WALK_STEPS * rates.len()).clamp(1000, 10_000) {
-            problem.rates(&state, &mut rates);
-            let enabled = || (0..rates.len()).filter(|&command| rates[command] > 0.0);
-            match enabled().nth(random.random_range(0..enabled().count().max(1) as u64) as usize) {
-                Some(command) if problem.fire(&mut state, command) => {
+        for _ in 0..(WALK_STEPS * problem.commands()).clamp(1000, 10_000) {
+            // A state with a fault enables nothing, and the walk starts again.
+            let enabled = successors.enter(&state).map_or(&[][..], |()| successors.enabled());
+            let place = random.random_range(0..enabled.len().max(1) as u64) as usize;
+            let command = enabled.get(place).map(|enabled| enabled.command);
+            match command.and_then(|command| Some((command, successors.after(command)?))) {
+                Some((command, next)) => {
+                    state.copy_from_slice(next);
                     let writes = problem.definition.commands[command].writes;
                     spans.widen(writes.iter().map(|&(variable, _)| (variable, state[variable])));
                 }
-                _ => state.copy_from_slice(&problem.initial),
+                None => state.copy_from_slice(&problem.initial),
             }
         }
         spans
@@ -143,7 +156,8 @@ impl Spans {
     /// About how many values each variable takes.
     fn sizes(&self, problem: &Problem) -> Vec<f64> {
         let size = |(variable, [least, most]): (usize, &[f64; 2])| {
-            let ([low, high], seen) = (problem.range(variable), most - least + 1.0);
+            let [low, high] = problem.range(variable);
+            let seen = most - least + 1.0;
             let guess = if seen <= FEW_VALUES { seen.max(2.0) } else { UNBOUNDED_VALUES };
             guess.min(high - low + 1.0)
         };

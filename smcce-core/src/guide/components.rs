@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::clusters::MOST_STATES;
 use crate::model::{Problem, Successors};
 
-/// A component with more states would make its matrices too dear to square.
-const MOST_STATES: usize = 128;
 /// The terms of a series over a time in which a jump is unlikely. Squaring gives the longer paths.
 const SERIES_TERMS: u32 = 8;
 
@@ -27,7 +26,8 @@ pub(super) struct Component {
 /// The sets of variables that the commands, or the given terms of the gates, tie together. Only
 /// those that a term reads are given, in the order of the terms.
 pub(super) fn independent_sets(problem: &Problem, terms: &[usize]) -> Vec<Vec<usize>> {
-    let (definition, relevance) = (problem.definition, &problem.relevance);
+    let definition = problem.definition;
+    let relevance = &problem.relevance;
     let reads = |&term: &usize| definition.structure.terms.reads(term);
     let mut parents: Vec<usize> = (0..problem.initial.len()).collect();
     for &command in &relevance.commands {
@@ -95,7 +95,7 @@ impl Component {
                 });
                 jumps.extend((to != from).then_some(Jump { from, to, rate: enabled.rate }));
             }
-            if states.len() > MOST_STATES {
+            if states.len() as f64 > MOST_STATES {
                 return None;
             }
             from += 1;

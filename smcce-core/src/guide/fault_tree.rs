@@ -14,8 +14,8 @@ use crate::execute::{Budget, Halt, Sampler};
 use crate::model::{Problem, Successors};
 use crate::simulate::{Timing, deadline_aims};
 use crate::tilt::{
-    Branch, Diagram, ENDS, Factor, Feature, Forecast, Form, Guide, Keys, LEAST_GUIDED_LAMBDA, MET,
-    MISSED,
+    Branch, Diagram, ENDS, Factor, Feature, Forecast, Form, GUIDE_TOLERANCE, Guide, Keys,
+    LEAST_GUIDED_LAMBDA, MET, MISSED,
 };
 
 /// How the clock is cut into bins, which grow geometrically back from the deadline.
@@ -31,12 +31,8 @@ struct Resolution {
 const FINE: Resolution = Resolution { per_doubling: 2, last_bin: 1.0 / 64.0 };
 /// Any other sums over the bins, which is smooth, and costs each step in proportion to them.
 const COARSE: Resolution = Resolution { per_doubling: 1, last_bin: 1.0 / 8.0 };
-/// A forecast within this share of the farthest one has settled.
-const SETTLED: f64 = 0.01;
-/// Building a diagram recurses once for each component.
-const MOST_COMPONENTS: usize = 1000;
 /// Every jump of a path costs a few operations for each edge of the diagram.
-const MOST_EDGES: usize = 8192;
+const MOST_EDGES: usize = 4096;
 /// The work of finding one child of a node, which takes a few look-ups in hash tables.
 const CHILD_WORK: f64 = 20.0;
 
@@ -55,7 +51,8 @@ pub(crate) fn from_fault_tree(
         return Ok(None);
     }
     let sets = independent_sets(problem, &structure.terms_under(gate));
-    if !(2..=MOST_COMPONENTS).contains(&sets.len()) {
+    // A component takes two edges or more. This also bounds the recursion that builds them.
+    if !(2..=MOST_EDGES / 2).contains(&sets.len()) {
         return Ok(None);
     }
     let mut successors = Successors::new(problem);
@@ -126,7 +123,8 @@ impl<'c> Part<'c> {
         let width = self.firsts.len();
         self.flows = vec![0.0; self.outcomes.len() * width];
         for jump in &self.component.jumps {
-            let (from, to) = (self.outcomes[jump.from], self.outcomes[jump.to]);
+            let from = self.outcomes[jump.from];
+            let to = self.outcomes[jump.to];
             if from == to {
                 continue;
             } else if never_leaves(jump.from, jump.to)? {
@@ -258,7 +256,7 @@ fn drop_settled_horizons(diagram: &mut Diagram) {
             [&forecast.chances, &forecast.flows].into_iter().filter(|table| !table.is_empty()).all(
                 |table| {
                     places.clone().all(|(own, far)| {
-                        (table[own] - table[far]).abs() <= SETTLED * table[far].abs()
+                        (table[own] - table[far]).abs() <= GUIDE_TOLERANCE * table[far].abs()
                     })
                 },
             )

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::lanes::scramble;
-use crate::model::Problem;
+use crate::model::{Problem, Successors};
 use crate::tilt::Feature;
 
 /// More roles than this make too many cells.
@@ -66,7 +66,8 @@ fn mix(a: u64, b: u64) -> u64 {
 
 /// The relevant variables by role.
 fn roles(problem: &Problem, evidence: Evidence) -> Vec<Vec<usize>> {
-    let (definition, relevant) = (problem.definition, &problem.relevance);
+    let definition = problem.definition;
+    let relevant = &problem.relevance;
     let mut colours = vec![0_u64; problem.initial.len()];
     for (aggregate, index) in
         problem.formula().into_iter().flat_map(|formula| formula.aggregates).zip(0..)
@@ -82,7 +83,8 @@ fn roles(problem: &Problem, evidence: Evidence) -> Vec<Vec<usize>> {
     } else {
         vec![0.0; problem.commands()]
     };
-    let (first, mut count) = (colours.clone(), usize::MAX);
+    let first = colours.clone();
+    let mut count = usize::MAX;
     let mut round = 0;
     loop {
         let mut roles = BTreeMap::<u64, Vec<usize>>::new();
@@ -106,7 +108,8 @@ fn roles(problem: &Problem, evidence: Evidence) -> Vec<Vec<usize>> {
                 ties.clone().fold(own, |sum, (v, how)| sum.wrapping_add(mix(colours[v], how)));
             ties.for_each(|(v, how)| next[v] = next[v].wrapping_add(mix(colour, how)));
         }
-        (colours, round) = (next, round + 1);
+        colours = next;
+        round += 1;
         if evidence == Evidence::Pools {
             let pooled = definition
                 .variables
@@ -123,17 +126,21 @@ fn roles(problem: &Problem, evidence: Evidence) -> Vec<Vec<usize>> {
 
 /// Each command's rate at the start, or else its largest after one jump.
 fn first_rates(problem: &Problem) -> Vec<f64> {
-    let (mut first, mut state) = (vec![0.0; problem.commands()], problem.initial.clone());
-    problem.rates(&state, &mut first);
-    let (mut found, mut rates) = (first.clone(), first.clone());
-    for command in (0..first.len()).filter(|&command| first[command] > 0.0).take(MOST_PROBES) {
-        if problem.fire(&mut state, command) {
-            problem.rates(&state, &mut rates);
-            (0..first.len())
-                .filter(|&k| first[k] == 0.0)
-                .for_each(|k| found[k] = found[k].max(rates[k]));
+    let mut start = Successors::new(problem);
+    let mut first = vec![0.0; problem.commands()];
+    if start.enter(&problem.initial).is_err() {
+        return first;
+    }
+    let enabled = start.enabled().to_vec();
+    enabled.iter().for_each(|own| first[own.command] = own.rate);
+    let mut found = first.clone();
+    let mut next = Successors::new(problem);
+    for probe in enabled.iter().take(MOST_PROBES) {
+        if start.after(probe.command).is_some_and(|state| next.enter(state).is_ok()) {
+            for own in next.enabled().iter().filter(|own| first[own.command] == 0.0) {
+                found[own.command] = found[own.command].max(own.rate);
+            }
         }
-        problem.undo(&mut state, command, &problem.initial);
     }
     found
 }

@@ -14,7 +14,7 @@ struct Transition {
 
 #[derive(Debug)]
 pub(super) struct Flows {
-    /// By command. Neighbours are then from different states, so no sum waits for the last.
+    /// By command, so that successive ones add to different states and the processor overlaps them.
     transitions: Vec<Vec<Transition>>,
     /// Each command's mean rate.
     pub rates: Vec<f64>,
@@ -30,7 +30,9 @@ impl Flows {
             totals: vec![0.0; cluster.keys.len()],
         };
         for entry in cluster.entries.iter().filter(|entry| entry.rates[epoch] > 0.0) {
-            let (from, to, rate) = (entry.from as u32, entry.to as u32, entry.rates[epoch]);
+            let from = entry.from as u32;
+            let to = entry.to as u32;
+            let rate = entry.rates[epoch];
             let flow = cluster.shares[entry.from][epoch] * rate;
             flows.transitions[entry.command].push(Transition { from, to, rate, flow });
             flows.rates[entry.command] += flow;
@@ -47,7 +49,7 @@ impl Flows {
     /// The mean, over a command's firings, of some function of what they multiply a factor by.
     /// It is one for a command that never fires.
     #[inline]
-    pub fn mean(&self, command: usize, [factor, inverse]: [&[f64]; 2], of: fn(f64) -> f64) -> f64 {
+    pub fn mean(&self, command: usize, factor: &[f64], inverse: &[f64], of: fn(f64) -> f64) -> f64 {
         let term =
             |own: &Transition| own.flow * of(factor[own.to as usize] * inverse[own.from as usize]);
         let (pairs, odd) = self.transitions[command].as_chunks();

@@ -1,9 +1,11 @@
 //! One cluster's own chain, with the rates averaged over what the other clusters were seen to do.
 
+use std::ops::{Range, RangeInclusive};
+
 use rustc_hash::FxHashMap;
 
 use super::Clusters;
-use crate::model::Problem;
+use crate::model::{Problem, Successors};
 use crate::tilt::Keys;
 
 /// The stretches of time that have averages of their own. Each is twice as long as the next.
@@ -12,6 +14,7 @@ pub(super) const EPOCHS: usize = 8;
 const CONTEXTS: usize = 8;
 /// A variable is followed this far past the values that paths took, and as far again as they span.
 const MARGIN: f64 = 12.0;
+/// Past this many states, jumps to new ones are taken to stay where they are.
 const MOST_STATES: usize = 2000;
 
 /// For each epoch from the last to the first, the states that some paths were in.
@@ -37,7 +40,7 @@ pub(super) struct Entry {
     pub rates: [f64; EPOCHS],
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Cluster {
     /// The values of its variables in each state, and their key.
     pub states: Vec<Vec<f64>>,
@@ -52,61 +55,94 @@ pub(super) struct Cluster {
     pub entries: Vec<Entry>,
 }
 
+/// How far the states of a cluster are followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// A little past those of the snapshots.
+    NearPaths,
+    /// All the way to the goal, and no further.
+    Goal,
+}
+
+/// A state of the other clusters, with its share in the averages of some epochs.
+struct Context<'s> {
+    state: &'s [f64],
+    epochs: Range<usize>,
+    share: f64,
+}
+
+impl Snapshots {
+    /// The values of a variable that are near to those that paths took.
+    fn window(&self, problem: &Problem, variable: usize) -> RangeInclusive<f64> {
+        let seen = || self.0.iter().flatten().map(|state| state[variable]);
+        let least = seen().fold(problem.initial[variable], f64::min);
+        let most = seen().fold(problem.initial[variable], f64::max);
+        2.0 * least - most - MARGIN..=2.0 * most - least + MARGIN
+    }
+
+    fn contexts(&self) -> Vec<Context<'_>> {
+        let of_epochs = self.0.iter().enumerate().flat_map(|(epoch, states)| {
+            let share = 1.0 / states.len().min(CONTEXTS) as f64;
+            let taken = states.iter().take(CONTEXTS);
+            taken.map(move |state| Context { state, epochs: epoch..epoch + 1, share })
+        });
+        of_epochs.collect()
+    }
+}
+
 impl Cluster {
-    /// The states of one cluster, and the work of finding them. They reach a little past those of
-    /// the snapshots, or else all the way `to_goal` and no further.
+    /// The states of the cluster at `index`, and the work of finding them. `aims` are those of the
+    /// distance.
     pub fn explore(
         problem: &Problem,
-        (layout, all_keys): (&Clusters, &Keys),
+        layout: &Clusters,
+        keys: &Keys,
         index: usize,
-        (aims, to_goal): (u64, bool),
+        aims: u64,
+        reach: Reach,
         snapshots: &Snapshots,
     ) -> (Cluster, f64) {
-        let (variables, commands) = (&layout.variables[index], &layout.commands[index]);
-        let window = |&v: &usize| {
-            let seen = || snapshots.0.iter().flatten().map(|state| state[v]);
-            let (least, most) = (
-                seen().fold(problem.initial[v], f64::min),
-                seen().fold(problem.initial[v], f64::max),
-            );
-            2.0 * least - most - MARGIN..=2.0 * most - least + MARGIN
+        let variables = &layout.variables[index];
+        let commands = &layout.commands[index];
+        let windows: Vec<_> = variables.iter().map(|&v| snapshots.window(problem, v)).collect();
+        let in_reach = |state: &[f64]| {
+            reach == Reach::Goal
+                || variables.iter().zip(&windows).all(|(&v, own)| own.contains(&state[v]))
         };
-        let windows: Vec<_> = variables.iter().map(window).collect();
         let mut reads =
             commands.iter().flat_map(|&command| problem.definition.commands[command].reads);
         // Where the commands read no other cluster, there is nothing to average over.
-        let contexts: Vec<(&Vec<f64>, std::ops::Range<usize>, f64)> = match reads
-            .all(|v| variables.contains(v))
-        {
-            true => vec![(&problem.initial, 0..EPOCHS, 1.0)],
-            false => (snapshots.0.iter().enumerate())
-                .flat_map(|(epoch, states)| {
-                    let share = 1.0 / states.len().min(CONTEXTS) as f64;
-                    states.iter().take(CONTEXTS).map(move |state| (state, epoch..epoch + 1, share))
-                })
-                .collect(),
+        let contexts = match reads.all(|v| variables.contains(v)) {
+            true => vec![Context { state: &problem.initial, epochs: 0..EPOCHS, share: 1.0 }],
+            false => snapshots.contexts(),
         };
         let own = |state: &[f64]| variables.iter().map(|&v| state[v]).collect::<Vec<f64>>();
-        let (mut states, mut keys) =
-            (vec![own(&problem.initial)], vec![all_keys.key(problem, index, &problem.initial)]);
-        let (mut rows, mut entries, mut distances) =
-            (FxHashMap::from_iter([(keys[0], 0)]), Vec::new(), Vec::<f64>::new());
-        let (mut rates, mut state, mut next) =
-            (vec![0.0; problem.commands()], problem.initial.clone(), problem.initial.clone());
-        let (mut parents, mut slopes) = (vec![(0, 0)], vec![0.0; commands.len() + 1]);
-        let (mut at_goal, mut valuations) = (Vec::new(), Vec::new());
+        let mut cluster = Cluster {
+            states: vec![own(&problem.initial)],
+            keys: vec![keys.key(problem, index, &problem.initial)],
+            ..Cluster::default()
+        };
+        let mut rows = FxHashMap::from_iter([(cluster.keys[0], 0)]);
+        // For each state, the one from which it was found and the place of that command.
+        let mut parents = vec![(0, 0)];
+        // For each command, what it last added to the distance short of the goal.
+        let mut slopes = vec![0.0; commands.len() + 1];
+        let mut successors = Successors::new(problem);
+        let mut state = problem.initial.clone();
         let gap = problem.distance(&problem.initial, aims);
-        while let Some(values) = states.get(distances.len()).cloned() {
-            let (from, first) = (distances.len(), entries.len());
-            let enter = |state: &mut Vec<f64>, context: &[f64]| {
+        while let Some(values) = cluster.states.get(cluster.distances.len()).cloned() {
+            let from = cluster.distances.len();
+            let place_in = |state: &mut Vec<f64>, context: &[f64]| {
                 state.copy_from_slice(context);
                 variables.iter().zip(&values).for_each(|(&v, &value)| state[v] = value);
             };
-            enter(&mut state, &problem.initial);
-            let (distance, (parent, by)) = (problem.distance(&state, aims), parents[from]);
-            at_goal.push(distance == 0.0);
-            valuations.push(problem.valuation(&state));
+            place_in(&mut state, &problem.initial);
+            let distance = problem.distance(&state, aims);
+            cluster.at_goal.push(distance == 0.0);
+            cluster.valuations.push(problem.valuation(&state));
             // Past the goal the distance goes on falling as it did, which keeps the factor exponential.
+            let (parent, by) = parents[from];
+            let distances = &mut cluster.distances;
             let beyond = distances
                 .get(parent)
                 .filter(|&&before| distance == 0.0 && before <= -gap && slopes[by] < 0.0);
@@ -114,57 +150,56 @@ impl Cluster {
             if from > 0 && distances[parent] > -gap {
                 slopes[by] = distances[from] - distances[parent];
             }
-            for (context, epochs, share) in
-                contexts.iter().filter(|_| !(to_goal && distance == 0.0))
-            {
-                enter(&mut state, context);
-                next.copy_from_slice(&state);
-                problem.rates(&state, &mut rates);
-                for (place, &command) in commands.iter().enumerate() {
-                    if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&rates[command]) {
-                        continue;
+            if reach == Reach::Goal && distance == 0.0 {
+                continue;
+            }
+            for context in &contexts {
+                place_in(&mut state, context.state);
+                // Paths report a fault if they meet it. Such a mix of states may not even occur.
+                if successors.enter(&state).is_err() {
+                    continue;
+                }
+                for position in 0..successors.enabled().len() {
+                    let enabled = successors.enabled()[position];
+                    let Ok(place) = commands.binary_search(&enabled.command) else { continue };
+                    let mut to = from;
+                    if let Some(next) = successors.after(enabled.command) {
+                        let key = keys.key(problem, index, next);
+                        if in_reach(next) && rows.len() < MOST_STATES && !rows.contains_key(&key) {
+                            rows.insert(key, cluster.keys.len());
+                            cluster.keys.push(key);
+                            cluster.states.push(own(next));
+                            parents.push((from, place));
+                        }
+                        to = rows.get(&key).copied().unwrap_or(from);
                     }
-                    let inside = problem.fire(&mut next, command)
-                        && (to_goal
-                            || variables
-                                .iter()
-                                .zip(&windows)
-                                .all(|(&v, window)| window.contains(&next[v])));
-                    let key = all_keys.key(problem, index, &next);
-                    if inside && keys.len() < MOST_STATES && !rows.contains_key(&key) {
-                        rows.insert(key, keys.len());
-                        keys.push(key);
-                        states.push(own(&next));
-                        parents.push((from, place));
-                    }
-                    problem.undo(&mut next, command, &state);
-                    let to = rows.get(&key).copied().unwrap_or(from);
-                    let known = entries[first..]
-                        .iter()
-                        .position(|e: &Entry| (e.to, e.command) == (to, place));
-                    let entry = first + known.unwrap_or(entries.len() - first);
-                    entries.extend(known.is_none().then_some(Entry {
-                        from,
-                        to,
-                        command: place,
-                        rates: [0.0; EPOCHS],
-                    }));
-                    entries[entry].rates[epochs.clone()]
-                        .iter_mut()
-                        .for_each(|rate| *rate += share * rates[command]);
+                    let rates = &mut cluster.entry(from, to, place).rates[context.epochs.clone()];
+                    rates.iter_mut().for_each(|rate| *rate += context.share * enabled.rate);
                 }
             }
         }
         // A command that no snapshot enables is averaged over the states nearest to the start.
-        let mut shares: Vec<_> =
-            (0..keys.len()).map(|row| [1e-3 / (1.0 + row as f64).powi(4); EPOCHS]).collect();
+        let prior = |row: usize| [1e-3 / (1.0 + row as f64).powi(4); EPOCHS];
+        cluster.shares = (0..rows.len()).map(prior).collect();
         for (epoch, states) in snapshots.0.iter().enumerate() {
             let found =
-                states.iter().filter_map(|state| rows.get(&all_keys.key(problem, index, state)));
-            found.for_each(|&row| shares[row][epoch] += 1.0 / states.len() as f64);
+                states.iter().filter_map(|state| rows.get(&keys.key(problem, index, state)));
+            found.for_each(|&row| cluster.shares[row][epoch] += 1.0 / states.len() as f64);
         }
-        let work = (keys.len() * contexts.len()) as f64
+        let work = (rows.len() * contexts.len()) as f64
             * (problem.scalar_cost() + 10.0 * commands.len() as f64);
-        (Cluster { states, keys, distances, at_goal, valuations, shares, entries }, work)
+        (cluster, work)
+    }
+
+    /// An entry of the state that is being explored, which is added if it is new.
+    fn entry(&mut self, from: usize, to: usize, command: usize) -> &mut Entry {
+        let mut own =
+            self.entries.iter().enumerate().rev().take_while(|(_, entry)| entry.from == from);
+        let known = own.find(|(_, entry)| entry.to == to && entry.command == command);
+        let place = known.map_or(self.entries.len(), |(place, _)| place);
+        if place == self.entries.len() {
+            self.entries.push(Entry { from, to, command, rates: [0.0; EPOCHS] });
+        }
+        &mut self.entries[place]
     }
 }

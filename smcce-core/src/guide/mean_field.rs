@@ -6,21 +6,19 @@
 
 use super::Clusters;
 use super::backward::{Edge, Solver};
-use super::marginal::{Cluster, Snapshots};
+use super::marginal::{Cluster, Reach, Snapshots};
 use crate::execute::{Budget, Halt, Sampler};
 use crate::model::Problem;
 use crate::simulate::Timing;
 use crate::tilt::{
-    Axis, Factor, Feature, Form, Guide, Keys, LEAST_GUIDED_LAMBDA, Proposal, Source, Table, Tilt,
-    bounded_lambda, level,
+    Axis, Factor, Feature, Form, GUIDE_TOLERANCE, Guide, Keys, LEAST_GUIDED_LAMBDA, Proposal,
+    Source, Table, Tilt, bounded_lambda, level,
 };
 
 /// A bin of the time that remains ends once holding its lambdas has added this much to the variance
 /// of a path's log-weight, or once it is this many times as long as the next.
 const BIN_LOSS: f64 = 0.004;
 const BIN_RATIO: f64 = 1.5;
-/// Lambdas that vary over the states by less than this, as a relative variance, need no factors.
-const EVEN: f64 = 0.01;
 
 /// The equations of all the clusters, around some paths.
 #[derive(Debug)]
@@ -38,7 +36,8 @@ impl<'c> MeanField<'c> {
         sampler: &mut Sampler<'_>,
         budget: Budget,
         layout: &'c Clusters,
-        (deadline, aims): (f64, u64),
+        deadline: f64,
+        aims: u64,
         snapshots: &Snapshots,
     ) -> Result<Option<Self>, Halt> {
         let features = layout.features();
@@ -47,9 +46,11 @@ impl<'c> MeanField<'c> {
         for index in 0..layout.len() {
             let (cluster, work) = Cluster::explore(
                 sampler.problem,
-                (layout, &field.keys),
+                layout,
+                &field.keys,
                 index,
-                (aims, false),
+                aims,
+                Reach::NearPaths,
                 snapshots,
             );
             field.clusters.push(cluster);
@@ -76,16 +77,18 @@ impl<'c> MeanField<'c> {
         &self,
         sampler: &mut Sampler<'_>,
         budget: Budget,
-        (strength, timing): (f64, Timing),
+        strength: f64,
+        timing: Timing,
     ) -> Result<Option<Proposal>, Halt> {
         let mut solver =
-            Solver::new((self.layout, &self.clusters), self.deadline, sampler.problem, strength);
+            Solver::new(self.layout, &self.clusters, self.deadline, sampler.problem, strength);
         let work = self
             .clusters
             .iter()
             .map(|cluster| cluster.entries.len() + cluster.keys.len())
             .sum::<usize>() as f64;
-        let (mut bins, mut even) = (Vec::new(), true);
+        let mut bins = Vec::new();
+        let mut even = true;
         let mut near = solver.edge();
         while near.remaining < self.deadline {
             let end = (near.remaining * BIN_RATIO)
@@ -102,7 +105,8 @@ impl<'c> MeanField<'c> {
                 }
             }
             let far = solver.edge();
-            even &= solver.unevenness() < EVEN;
+            // Lambdas that hardly vary over the states need no factors.
+            even &= solver.unevenness() < GUIDE_TOLERANCE;
             let mut middle = Edge::between(&near, &far);
             middle.ln_scale += libm::log(far.remaining - near.remaining);
             bins.push((self.deadline - far.remaining, middle));
@@ -110,7 +114,8 @@ impl<'c> MeanField<'c> {
         }
         bins.reverse();
         bins.dedup_by(|later, earlier| later.0 <= earlier.0);
-        let (cuts, commands) = (bins.iter().skip(1).map(|bin| bin.0).collect(), near.lambdas.len());
+        let cuts = bins.iter().skip(1).map(|bin| bin.0).collect();
+        let commands = near.lambdas.len();
         if even && timing == Timing::AtTheDeadline {
             let factors = bins
                 .iter()

@@ -1,6 +1,6 @@
 //! The vector code that a macro generates for one model.
 
-use super::Write;
+use super::write::Write;
 use crate::lanes::Vector;
 
 /// What [`Code::rates`] learns about a state besides its rates.
@@ -147,7 +147,8 @@ pub(super) fn is_sound<V: Vector, C: Code<N, K>, const N: usize, const K: usize>
     outlook: Outlook<V>,
     careful: bool,
 ) -> V::Mask {
-    let (zero, mut sound) = (V::splat(token, 0.0), !(outlook.looping | outlook.violated));
+    let zero = V::splat(token, 0.0);
+    let mut sound = !(outlook.looping | outlook.violated);
     if !C::SIGNS_PROVED || careful {
         let mut least = zero;
         for k in 0..K {
@@ -165,24 +166,24 @@ pub(super) fn updated<C: Code<N, K>, const N: usize, const K: usize>(
     state: &[f64],
     mut command: usize,
 ) -> ([f64; N], bool) {
-    let mut jump = Jump { before: &state[..N], after: [0.0; N] };
+    let mut jump = ScalarJump { before: &state[..N], after: [0.0; N] };
     let refused = C::update::<f64>((), constants, &mut jump, &mut command);
     (jump.after, refused)
 }
 
-struct Jump<'a, const N: usize> {
+struct ScalarJump<'a, const N: usize> {
     before: &'a [f64],
     after: [f64; N],
 }
 
-impl<const N: usize> Values<f64> for Jump<'_, N> {
+impl<const N: usize> Values<f64> for ScalarJump<'_, N> {
     #[inline(always)]
     fn at(&self, variable: usize) -> f64 {
         self.before[variable]
     }
 }
 
-impl<const N: usize> Places<f64> for Jump<'_, N> {
+impl<const N: usize> Places<f64> for ScalarJump<'_, N> {
     #[inline(always)]
     fn put(&mut self, variable: usize, value: f64) {
         self.after[variable] = value;

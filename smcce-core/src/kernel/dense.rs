@@ -2,13 +2,14 @@
 
 use std::marker::PhantomData;
 
-use super::code::updated;
+use super::code::{Code, updated};
 use super::listed::{self, Listed};
 use super::masked::{Masked, SMALL_COMMANDS};
+use super::mode::Mode;
 use super::row::{LANES, Row};
-use super::rows::{Lanes, Mode};
+use super::rows::Lanes;
+use super::solo;
 use super::step::{Setting, Step, give_back};
-use super::{Code, solo};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 
 /// Models up to this size get a copy of the loop for each common mode. In larger ones the tests of
@@ -51,7 +52,8 @@ fn advance<C: Code<N, K>, const N: usize, const K: usize>(
     lanes: &mut Lanes,
     budget: u64,
 ) -> u64 {
-    let (mode, mut done) = (lanes.mode, 0);
+    let mode = lanes.mode;
+    let mut done = 0;
     let trains = mode.gather | mode.score | mode.span;
     if const { C::SPECIALISED && K <= SPECIALISED_COMMANDS }
         && level != VectorLevel::Scalar
@@ -141,7 +143,8 @@ fn run<
     lanes: &mut Lanes,
     budget: u64,
 ) -> u64 {
-    let (constants, code) = (&setting.constants[..C::CONSTANTS], PhantomData::<C>);
+    let constants = &setting.constants[..C::CONSTANTS];
+    let code = PhantomData::<C>;
     // Clearing it anew at each call would cost a large model as much as a step.
     let mut room = std::mem::take(&mut lanes.room);
     let (sums, rates) = room.split_at_mut(K);

@@ -1,13 +1,16 @@
 //! Entry points to one model's code, which let the rest of the crate be compiled once.
 
+use super::code::{Code, Readings};
 use super::dense::Dense;
-use super::{Code, Lanes, Plan, Readings, sparse};
+use super::plan::Plan;
+use super::rows::Lanes;
+use super::sparse;
 use crate::lanes::VectorLevel;
 
 /// A model's code, with its type erased.
 #[derive(Debug)]
 pub struct Kernel {
-    form: Form,
+    backend: Backend,
     pub(crate) valuation: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
     pub(crate) distance: fn(property: usize, constants: &[f64], state: &[f64], aims: u64) -> f64,
     pub(crate) reward: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
@@ -18,7 +21,7 @@ pub struct Kernel {
 }
 
 #[derive(Debug)]
-enum Form {
+enum Backend {
     Dense(Dense),
     Sparse(&'static Plan),
 }
@@ -27,7 +30,7 @@ impl Kernel {
     /// The kernel that evaluates every rate at every step.
     pub const fn dense<C: Code<N, K>, const N: usize, const K: usize>() -> Kernel {
         Kernel {
-            form: Form::Dense(Dense::of::<C, N, K>()),
+            backend: Backend::Dense(Dense::of::<C, N, K>()),
             valuation: |property, constants, state| {
                 C::valuation((), property, constants, &state[..N])
             },
@@ -42,9 +45,10 @@ impl Kernel {
 
     /// The kernel that evaluates only the rates that a step has changed.
     pub const fn sparse(plan: &'static Plan, readings: Readings) -> Kernel {
-        let (Readings { valuation, distance, reward }, cost) = (readings, plan.cost);
+        let Readings { valuation, distance, reward } = readings;
+        let cost = plan.cost;
         Kernel {
-            form: Form::Sparse(plan),
+            backend: Backend::Sparse(plan),
             valuation,
             distance,
             reward,
@@ -62,25 +66,25 @@ impl Kernel {
         lanes: &mut Lanes,
         budget: u64,
     ) -> u64 {
-        match &self.form {
-            Form::Dense(dense) => (dense.advance)(level, constants, lanes, budget),
-            Form::Sparse(plan) => sparse::advance(plan, level, constants, lanes, budget),
+        match &self.backend {
+            Backend::Dense(dense) => (dense.advance)(level, constants, lanes, budget),
+            Backend::Sparse(plan) => sparse::advance(plan, level, constants, lanes, budget),
         }
     }
 
     /// Writes one state's rates, and tells whether the state only loops on itself.
     pub(crate) fn rates(&self, constants: &[f64], state: &[f64], rates: &mut [f64]) -> bool {
-        match &self.form {
-            Form::Dense(dense) => (dense.rates)(constants, state, rates),
-            Form::Sparse(plan) => plan.rates(constants, state, rates),
+        match &self.backend {
+            Backend::Dense(dense) => (dense.rates)(constants, state, rates),
+            Backend::Sparse(plan) => plan.rates(constants, state, rates),
         }
     }
 
     /// Fires an enabled command, and tells whether the state is still within its ranges.
     pub(crate) fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) -> bool {
-        match &self.form {
-            Form::Dense(dense) => (dense.fire)(constants, state, command),
-            Form::Sparse(plan) => plan.fire(constants, state, command),
+        match &self.backend {
+            Backend::Dense(dense) => (dense.fire)(constants, state, command),
+            Backend::Sparse(plan) => plan.fire(constants, state, command),
         }
     }
 }

@@ -3,15 +3,15 @@
 //! Masks are made when they are first needed, and a variable is stored as soon as it is known.
 //! Made all at once, they would not fit in the registers.
 
-use super::code::Choices;
+use super::code::{Choices, Code, Places, Values};
+use super::limits::LARGEST_COUNT;
 use super::row::{Row, Strip};
 use super::step::Step;
-use super::{Code, LARGEST_COUNT, Places, Values};
 use crate::lanes::Vector;
 
 /// Where the targets of one vector of lanes fall among the running sums.
 #[derive(Clone, Copy)]
-struct Aim<'a, V: Vector, const K: usize> {
+struct Targets<'a, V: Vector, const K: usize> {
     sums: &'a [Row; K],
     token: V::Token,
     first: usize,
@@ -19,7 +19,7 @@ struct Aim<'a, V: Vector, const K: usize> {
     target: V,
 }
 
-impl<V: Vector, const K: usize> Aim<'_, V, K> {
+impl<V: Vector, const K: usize> Targets<'_, V, K> {
     /// The lanes that fire this command or an earlier one.
     #[inline(always)]
     fn up_to(&self, command: usize) -> V::Mask {
@@ -35,10 +35,10 @@ impl<V: Vector, const K: usize> Aim<'_, V, K> {
     }
 }
 
-/// Remembers what [`Aim::up_to`] has given. The commands that it is asked for must be constants, or
+/// Remembers what [`Targets::up_to`] has given. The commands that it is asked for must be constants, or
 /// the compiler keeps it in memory.
 struct Chosen<'a, V: Vector, const K: usize> {
-    aim: Aim<'a, V, K>,
+    targets: Targets<'a, V, K>,
     masks: [Option<V::Mask>; K],
 }
 
@@ -47,7 +47,7 @@ impl<V: Vector, const K: usize> Chosen<'_, V, K> {
     fn up_to(&mut self, command: usize) -> V::Mask {
         let mask = match self.masks[command] {
             Some(mask) => mask,
-            None => self.aim.up_to(command),
+            None => self.targets.up_to(command),
         };
         self.masks[command] = Some(mask);
         mask
@@ -57,7 +57,7 @@ impl<V: Vector, const K: usize> Chosen<'_, V, K> {
 impl<V: Vector, const K: usize> Choices<V> for Chosen<'_, V, K> {
     #[inline(always)]
     fn has(&mut self, command: usize) -> V::Mask {
-        let Aim { sums, token, first, target } = self.aim;
+        let Targets { sums, token, first, target } = self.targets;
         match command {
             0 => self.up_to(0),
             _ if command + 1 == K => sums[command - 1].get::<V>(token, first).at_most(target),
@@ -105,10 +105,12 @@ impl Step<'_> {
         sums: &[Row; K],
         first: usize,
     ) -> u32 {
-        let (mode, target) = (self.mode, self.targets().get::<V>(token, first));
-        let (aim, lean) = (Aim { sums, token, first, target }, self.lanes.lean);
+        let mode = self.mode;
+        let target = self.targets().get::<V>(token, first);
+        let targets = Targets { sums, token, first, target };
+        let lean = self.lanes.lean;
         if mode.weighted {
-            self.weigh::<V, K>(aim);
+            self.weigh::<V, K>(targets);
         }
         let in_place = C::IN_PLACE && C::RANGES_PROVED && !mode.careful;
         let mut jump = Jump {
@@ -121,18 +123,20 @@ impl Step<'_> {
             next: [target; N],
         };
         let refused =
-            C::update(token, self.constants, &mut jump, &mut Chosen { aim, masks: [None; K] });
+            C::update(token, self.constants, &mut jump, &mut Chosen { targets, masks: [None; K] });
         if !in_place {
             let next = jump.next;
-            self.store_within_ranges::<V, N>(token, first, next, [refused, aim.fired()]);
+            self.store_within_ranges::<V, N>(token, first, next, refused, targets.fired());
         }
         let next = Strip { rows: &self.state[..N], token, first };
         let valuation = C::valuation(token, mode.property, self.constants, &next);
         if mode.gather {
-            let (sums, one) = (&mut self.lanes.sums[..K], V::splat(token, 1.0));
+            let sums = &mut self.lanes.sums[..K];
+            let one = V::splat(token, 1.0);
             let mut earlier = V::splat_mask(token, false);
             for k in 0..K {
-                let (firings, mask) = (&mut sums[k][0], aim.up_to(k));
+                let firings = &mut sums[k][0];
+                let mask = targets.up_to(k);
                 let chosen = mask ^ std::mem::replace(&mut earlier, mask);
                 firings.set(first, firings.get::<V>(token, first).add_where(chosen, one));
             }
@@ -147,7 +151,8 @@ impl Step<'_> {
         token: V::Token,
         first: usize,
         mut next: [V; N],
-        [mut refused, fired]: [V::Mask; 2],
+        mut refused: V::Mask,
+        fired: V::Mask,
     ) {
         for i in 0..if self.mode.careful { N } else { 0 } {
             let large = V::splat(token, LARGEST_COUNT).less(next[i].magnitude());
@@ -168,18 +173,19 @@ impl Step<'_> {
 
     /// Multiplies the ratio by the chosen command's lambda.
     #[inline(always)]
-    fn weigh<V: Vector, const K: usize>(&mut self, aim: Aim<'_, V, K>) {
-        let (Aim { token, first, .. }, one) = (aim, V::splat(aim.token, 1.0));
+    fn weigh<V: Vector, const K: usize>(&mut self, targets: Targets<'_, V, K>) {
+        let Targets { token, first, .. } = targets;
+        let one = V::splat(targets.token, 1.0);
         let lambdas = &self.lambdas[..K];
         let mut factor = one;
         for later in 0..K {
             let k = K - 1 - later;
             let lambda = lambdas[k].get(token, first);
-            factor = if later == 0 { lambda } else { V::select(aim.up_to(k), lambda, factor) };
+            factor = if later == 0 { lambda } else { V::select(targets.up_to(k), lambda, factor) };
         }
         if !self.mode.timed {
             factor = factor * self.ratio().pending.get(token, first);
         }
-        self.ratio().multiply(token, first, V::select(aim.fired(), factor, one));
+        self.ratio().multiply(token, first, V::select(targets.fired(), factor, one));
     }
 }

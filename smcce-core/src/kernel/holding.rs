@@ -1,13 +1,10 @@
 //! What a step does once it has the total rate: it spends the holding time, and weighs that.
 
+use super::code::Values;
 use super::draws::holding_time;
+use super::limits::LEAST_TOTAL;
 use super::step::Step;
-use super::{LEAST_TOTAL, Values};
 use crate::lanes::Vector;
-
-/// No lambda is large enough to give a target of this or more from a total below [`LEAST_TOTAL`],
-/// and an infinite total gives one of NaN. So one comparison clears nearly every step.
-pub(super) const SAFE_TARGET: f64 = 1e-99;
 
 /// Tells the compiler to keep a branch out of the way.
 #[cold]
@@ -27,21 +24,26 @@ pub(super) struct Stay<V: Vector> {
 impl Step<'_> {
     /// Spends the holding time, and turns the draw into a target among the sums of the tilted rates.
     ///
+    /// `total` is the sum of the true rates, and `tilted` that of the tilted ones.
     /// A lane that is stuck or late is signalled, and its target is NaN.
     #[inline(always)]
     pub fn hold<V: Vector>(
         &mut self,
         token: V::Token,
         first: usize,
-        [total, tilted]: [V; 2],
+        total: V,
+        tilted: V,
         sound: V::Mask,
     ) -> Stay<V> {
-        let (mode, one) = (self.mode, V::splat(token, 1.0));
+        let mode = self.mode;
+        let one = V::splat(token, 1.0);
         let choice = &mut self.draws_and_time().0.choice;
         let target = choice.get::<V>(token, first).fused(tilted, -tilted);
         choice.set(first, target);
-        let (mut in_time, mut time, mut now, mut later) =
-            (V::splat_mask(token, true), one, one, one);
+        let mut in_time = V::splat_mask(token, true);
+        let mut time = one;
+        let mut now = one;
+        let mut later = one;
         if mode.timed {
             let alarm: V = self.lanes.alarm.get(token, first);
             let (draws, times) = self.draws_and_time();
@@ -52,7 +54,8 @@ impl Step<'_> {
             in_time = later.less(alarm);
             time = V::select(in_time, wait * scale, alarm - now);
         }
-        let (floor, mut ready) = (self.lanes.floor.get::<V>(token, first), sound);
+        let floor = self.lanes.floor.get::<V>(token, first);
+        let mut ready = sound;
         // A branch, so that the jump need not wait for the logarithm and the division.
         if !V::all(sound & in_time & floor.at_most(target)) {
             seldom();
@@ -61,7 +64,8 @@ impl Step<'_> {
                 & live
                 & V::splat(token, LEAST_TOTAL).at_most(total)
                 & tilted.less(V::splat(token, f64::INFINITY));
-            let (fires, signals) = (ready & in_time, &mut self.lanes.signals);
+            let fires = ready & in_time;
+            let signals = &mut self.lanes.signals;
             signals.stuck |= V::bitmask(live & !ready) << first;
             signals.late |= V::bitmask(ready & !in_time) << first;
             let (draws, times) = self.draws_and_time();
@@ -72,7 +76,8 @@ impl Step<'_> {
         }
 
         if mode.earning {
-            let (lanes, counted) = (&mut *self.lanes, mode.timed | mode.discrete);
+            let lanes = &mut *self.lanes;
+            let counted = mode.timed | mode.discrete;
             let earned =
                 lanes.reward.get::<V>(token, first) * if counted { time } else { one / total };
             lanes.gain.set(first, lanes.gain.get::<V>(token, first).add_where(ready, earned));

@@ -44,17 +44,23 @@ impl Entry {
     }
 }
 
+/// How many links the paths of each of two overlapping blocks have followed.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Followed {
+    pub latest: u64,
+    pub earlier: u64,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Links {
     /// Lent for the time of some steps. Without any, no link is followed.
     pub entries: Vec<Entry>,
     /// Where each lane is.
     pub nodes: [MemoNode; LANES],
-    /// The lanes of the earlier of two blocks.
+    /// The lanes of the earlier of two blocks that overlap.
     pub elders: u32,
-    /// The links that were followed by the other lanes and by those, and whether any lambdas
-    /// were written.
-    pub followed: [u64; 2],
+    pub followed: Followed,
+    /// Whether following links has written any lambdas.
     pub written: bool,
 }
 
@@ -62,7 +68,7 @@ impl Links {
     /// Moves those of some lanes whose commands have a link, and tells which. They get their next
     /// lambdas. A lane that is in no node gets ones, and any other must be given its lambdas anew.
     ///
-    /// Within the step loop it would be short of registers.
+    /// It is not inlined, because the step loop has no registers to spare for it.
     #[inline(never)]
     pub(super) fn follow<V: Vector, const K: usize>(
         &mut self,
@@ -86,14 +92,18 @@ impl Links {
         commands: &Row<u64>,
         lambdas: &mut [Row],
     ) -> u32 {
-        let (entries, earlier) = (&self.entries[..], self.nodes);
-        // Less one, only a missing link has its highest bit set. A test of each would be a branch.
+        let entries = &self.entries[..];
+        let earlier = self.nodes;
+        // A missing link is zero, so only it has its highest bit set after one is subtracted.
+        // Gathering those bits spares a branch for each lane.
         let mut less_one = 0;
         for vector in 0..LANES / V::WIDTH {
-            let (first, mut own) = (vector * V::WIDTH, [&entries[..K]; LANES]);
+            let first = vector * V::WIDTH;
+            let mut own = [&entries[..K]; LANES];
             for lane in first..first + V::WIDTH {
                 let link = entries[self.nodes[lane] as usize + commands[lane] as usize].link();
-                (self.nodes[lane], less_one) = (link, less_one | link.wrapping_sub(1));
+                self.nodes[lane] = link;
+                less_one |= link.wrapping_sub(1);
                 own[lane - first] = &entries[link as usize..link as usize + K];
             }
             for k in 0..K {
@@ -111,8 +121,8 @@ impl Links {
             linked &= !(0..LANES).map(lost).sum::<u32>();
             lanes_of(ALL_LANES & !linked).for_each(|lane| self.nodes[lane] = earlier[lane]);
         }
-        self.followed[0] += u64::from((linked & !self.elders).count_ones());
-        self.followed[1] += u64::from((linked & self.elders).count_ones());
+        self.followed.latest += u64::from((linked & !self.elders).count_ones());
+        self.followed.earlier += u64::from((linked & self.elders).count_ones());
         self.written = true;
         linked
     }

@@ -5,11 +5,11 @@
 
 use std::marker::PhantomData;
 
-use super::code::is_sound;
+use super::code::{Code, Places, is_sound};
 use super::row::{LANES, Row, Strip, lanes_of};
 use super::shifts::Shifts;
-use super::step::{Form, Step};
-use super::{Code, Places, Write};
+use super::step::{Step, StepForm};
+use super::write::Write;
 use crate::lanes::Vector;
 
 /// The commands among which a lane searches alone.
@@ -57,7 +57,7 @@ pub(super) fn fire(writes: &[Write], constants: &[f64], state: &mut [f64]) -> bo
     })
 }
 
-impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K> {
+impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N, K> {
     #[inline(always)]
     fn step<V: Vector, W: Vector<Token = V::Token>>(
         &mut self,
@@ -67,7 +67,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
         step.price::<V, C, N, K>(token);
         let vectors = step.width.div_ceil(V::WIDTH);
         for vector in 0..vectors {
-            self.aim::<V>(token, step, vector * V::WIDTH);
+            self.sum_and_hold::<V>(token, step, vector * V::WIDTH);
         }
         let fired = self.find_groups::<W>(token, step);
         // The searches come first and together, so that the processor overlaps their waits.
@@ -84,7 +84,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Listed<'_, C, N, K>
             let valuation: V = C::valuation(token, step.mode.property, step.constants, &next);
             quiet |= step.rests_on(token, first, valuation);
         }
-        quiet & step.watch::<V, W, C, N, K>(token)
+        quiet & step.observe::<V, W, C, N, K>(token)
     }
 
     #[inline(always)]
@@ -102,8 +102,9 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
 
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
-    fn aim<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
-        let (mode, zero) = (step.mode, V::splat(token, 0.0));
+    fn sum_and_hold<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
+        let mode = step.mode;
+        let zero = V::splat(token, 0.0);
         let state = Strip { rows: &step.state[..N], token, first };
         let mut summing =
             Summing { rates: self.rates, starts: self.starts, first, total: zero, group: zero };
@@ -121,7 +122,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
             if mode.weighted { self.tilt(token, &step.lambdas[..K], first) } else { total };
         let rates = Strip { rows: &self.rates[..], token, first };
         let sound = is_sound::<V, C, N, K>(token, &rates, outlook, mode.careful);
-        let stay = step.hold::<V>(token, first, [total, tilted], sound);
+        let stay = step.hold::<V>(token, first, total, tilted, sound);
         step.account::<V, K>(token, stay, &rates);
     }
 
@@ -130,11 +131,12 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
     fn tilt<V: Vector>(&mut self, token: V::Token, lambdas: &[Row], first: usize) -> V {
         let mut total = V::splat(token, 0.0);
         for group in 0..Self::GROUPS {
-            let (start, mut sum) = (group * GROUP, V::splat(token, 0.0));
+            let start = group * GROUP;
+            let mut sum = V::splat(token, 0.0);
             for k in start..start + GROUP {
                 if k < K {
-                    let (lambda, rate) =
-                        (lambdas[k].get::<V>(token, first), self.rates[k].get(token, first));
+                    let lambda = lambdas[k].get::<V>(token, first);
+                    let rate = self.rates[k].get(token, first);
                     sum = if k == start { lambda * rate } else { lambda.fused(rate, sum) };
                 }
             }
@@ -147,7 +149,8 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
     /// Leaves each lane's group in `Lanes::command`, and gives the lanes that jump.
     #[inline(always)]
     fn find_groups<W: Vector>(&self, token: W::Token, step: &mut Step<'_>) -> u32 {
-        let (minus_one, mut fired) = (W::of_bits(W::splat_bits(token, u64::MAX)), 0);
+        let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
+        let mut fired = 0;
         for vector in 0..step.width.div_ceil(W::WIDTH) {
             let first = vector * W::WIDTH;
             let target: W = step.targets().get(token, first);
@@ -166,11 +169,14 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
     /// they only grow at a positive rate, and rounding never chooses a disabled command.
     #[inline(always)]
     fn find_commands<const WEIGHTED: bool>(&self, step: &mut Step<'_>) {
-        let (lanes, lambdas) = (&mut *step.lanes, &step.lambdas[..if WEIGHTED { K } else { 0 }]);
+        let lanes = &mut *step.lanes;
+        let lambdas = &step.lambdas[..if WEIGHTED { K } else { 0 }];
         for lane in 0..step.width.min(LANES) {
             let group = (lanes.command[lane] as usize).min(Self::GROUPS - 1);
-            let (target, start) = (lanes.draws.choice[lane], self.starts[group][lane]);
-            let (mut command, mut sum) = (group * GROUP, 0.0);
+            let target = lanes.draws.choice[lane];
+            let start = self.starts[group][lane];
+            let mut command = group * GROUP;
+            let mut sum = 0.0;
             for place in 0..GROUP - 1 {
                 // Past the last command the sum is beyond the target, whatever is added.
                 let k = (group * GROUP + place).min(K - 1);
@@ -189,13 +195,15 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
     /// Fires the commands of some lanes.
     #[inline(always)]
     fn write(step: &mut Step<'_>, fired: u32) {
-        let (constants, checks) = (step.constants, step.mode.careful || !C::RANGES_PROVED);
+        let constants = step.constants;
+        let checks = step.mode.careful || !C::RANGES_PROVED;
         let mut left = fired;
         if let Some(shifts) = Self::SHIFTS.as_ref().filter(|_| !checks) {
             shifts.apply(std::mem::take(&mut left), &step.lanes.command, &mut step.state[..N]);
         }
         for lane in lanes_of(left) {
-            let (writes, state) = (C::WRITES[step.lanes.command[lane] as usize], &mut *step.state);
+            let writes = C::WRITES[step.lanes.command[lane] as usize];
+            let state = &mut *step.state;
             let value = |write: &Write, state: &[Row]| {
                 write.applied(constants, state[write.variable as usize][lane])
             };

@@ -5,10 +5,9 @@
 
 use std::marker::PhantomData;
 
-use super::code::is_sound;
+use super::code::{Code, Values, is_sound};
 use super::row::{LANES, Row, Strip};
-use super::step::{Form, Step};
-use super::{Code, Values};
+use super::step::{Step, StepForm};
 use crate::lanes::{Twin, Vector};
 
 /// Up to this size, the registers hold most of what a step of two vectors needs.
@@ -20,7 +19,7 @@ pub(super) struct Masked<'a, C, const N: usize, const K: usize> {
     pub code: PhantomData<C>,
 }
 
-impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K> {
+impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Masked<'_, C, N, K> {
     #[inline(always)]
     fn step<V: Vector, W: Vector<Token = V::Token>>(
         &mut self,
@@ -33,7 +32,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Form for Masked<'_, C, N, K>
         } else {
             self.halves::<V>(token, step)
         };
-        quiet & step.watch::<V, W, C, N, K>(token)
+        quiet & step.observe::<V, W, C, N, K>(token)
     }
 
     /// Only now are the commands numbered, so that the usual way through keeps nothing for it.
@@ -72,7 +71,8 @@ pub(super) fn add_pair<V: Vector, const K: usize>(
     rates: &[V; K],
     lambdas: Option<&Strip<&[Row], V::Token>>,
 ) -> [V; 2] {
-    let (a, b) = (2 * pair, 2 * pair + 1);
+    let a = 2 * pair;
+    let b = 2 * pair + 1;
     let one = match lambdas {
         Some(lambdas) => rates[a] * lambdas.at(a),
         None => rates[a],
@@ -88,9 +88,10 @@ pub(super) fn add_pair<V: Vector, const K: usize>(
 impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
     #[inline(always)]
     fn halves<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>) -> u32 {
-        let (vectors, mut calm) = (step.width.div_ceil(V::WIDTH), 0);
+        let vectors = step.width.div_ceil(V::WIDTH);
+        let mut calm = 0;
         for vector in 0..vectors {
-            self.aim::<V>(token, step, vector * V::WIDTH);
+            self.sum_and_hold::<V>(token, step, vector * V::WIDTH);
         }
         for vector in 0..vectors {
             calm |= step.fire::<V, C, N, K>(token, self.sums, vector * V::WIDTH);
@@ -100,9 +101,11 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
 
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
-    fn aim<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
-        let (mode, zero) = (step.mode, V::splat(token, 0.0));
-        let (state, mut rates) = (Strip { rows: &step.state[..N], token, first }, [zero; K]);
+    fn sum_and_hold<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
+        let mode = step.mode;
+        let zero = V::splat(token, 0.0);
+        let state = Strip { rows: &step.state[..N], token, first };
+        let mut rates = [zero; K];
         let outlook = C::rates(token, step.constants, &state, &mut rates);
         if mode.sliced {
             for k in 0..K {
@@ -127,7 +130,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
                 self.keep(first, pair, sums);
             }
         }
-        let stay = step.hold::<V>(token, first, [total, tilted], sound);
+        let stay = step.hold::<V>(token, first, total, tilted, sound);
         step.account::<V, K>(token, stay, &rates);
     }
 

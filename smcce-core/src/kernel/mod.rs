@@ -10,10 +10,15 @@ mod dispatch;
 mod draws;
 mod firing;
 mod holding;
+mod ledger;
+mod limits;
 mod links;
 mod listed;
 mod masked;
+mod mode;
 mod moves;
+mod observe;
+mod plan;
 mod queue;
 mod ratio;
 mod refill;
@@ -23,20 +28,19 @@ mod shifts;
 mod solo;
 mod sparse;
 mod step;
-mod watch;
+mod write;
 
 pub use code::{Choices, Code, Outlook, Places, Readings, Values};
 pub use dispatch::Kernel;
 pub use draws::draw_alone;
 pub(crate) use holding::seldom;
-pub(crate) use links::{Entry, LINK_BITS, MemoNode, NO_NODE, Side};
+pub use limits::LARGEST_COUNT;
+pub(crate) use limits::{LEAST_TOTAL, POLL_INTERVAL};
+pub(crate) use links::{Entry, Followed, LINK_BITS, MemoNode, NO_NODE, Side};
+pub(crate) use mode::Mode;
 pub(crate) use moves::{Move, Moves};
+pub use plan::Plan;
 pub(crate) use queue::Queue;
 pub(crate) use row::{ALL_LANES, LANES, Row, lanes_of};
-pub(crate) use rows::{Bounds, Lanes, Mode, bounded};
-pub use sparse::{Plan, Write};
-
-/// The largest magnitude of an integer variable: past it, `f64` skips whole numbers.
-pub const LARGEST_COUNT: f64 = 9_007_199_254_740_991.0;
-/// The least total rate of a state. Below it, rounding could choose no command at all.
-pub(crate) const LEAST_TOTAL: f64 = 1e-200;
+pub(crate) use rows::{Bounds, Lanes, bounded};
+pub use write::Write;

@@ -63,7 +63,8 @@ impl Moves {
         if jumped.count_ones() <= FEW {
             for lane in lanes_of(jumped) {
                 let [hit, miss] = self.follow_vector::<f64>((), lanes, lane, true);
-                (hits, misses) = (hits | hit, misses | miss);
+                hits |= hit;
+                misses |= miss;
             }
             return [hits, misses];
         }
@@ -71,7 +72,8 @@ impl Moves {
             let first = vector * W::WIDTH;
             let [hit, miss] =
                 self.follow_vector::<W>(token, lanes, first, among::<W>(token, jumped, first));
-            (hits, misses) = (hits | hit, misses | miss);
+            hits |= hit;
+            misses |= miss;
         }
         [hits & jumped, misses & jumped]
     }

@@ -42,19 +42,23 @@ impl Queue {
             return;
         }
         self.fields.iter_mut().for_each(|field| field.copy_within(self.ready.clone(), 0));
-        let (left, [slots, numbers, ..]) = (self.ready.len(), &mut self.fields);
+        let left = self.ready.len();
+        let [slots, numbers, ..] = &mut self.fields;
         let places =
             self.later.start..self.later.end.min(self.later.start.saturating_add(SEEDED as u64));
-        (self.ready, self.later.start) = (0..left + places.clone().count(), places.end);
+        self.ready = 0..left + places.clone().count();
+        self.later.start = places.end;
         let first = self.first;
         for ((slot, own), place) in slots[left..].iter_mut().zip(&mut numbers[left..]).zip(places) {
-            (*slot, *own) = (place - first, number(place));
+            *slot = place - first;
+            *own = number(place);
         }
         self.seed(level, stream, left);
     }
 
     fn seed(&mut self, level: VectorLevel, stream: &Stream, start: usize) {
-        let ([_, numbers, a, b], count) = (&mut self.fields, self.ready.end - start);
+        let [_, numbers, a, b] = &mut self.fields;
+        let count = self.ready.end - start;
         at_level!(level, |token: V, _W| for vector in 0..count.div_ceil(V::WIDTH) {
             let first = start + vector * V::WIDTH;
             let numbers = V::load_bits(token, &numbers[first..first + V::WIDTH]);
@@ -79,7 +83,8 @@ impl Queue {
     /// queue it holds any numbers.
     #[inline(always)]
     pub(super) fn take(&mut self, paths: usize) -> [&[u64]; FIELDS] {
-        let (start, [a, b, c, d]) = (self.ready.start.min(ROOM - LANES), &self.fields);
+        let start = self.ready.start.min(ROOM - LANES);
+        let [a, b, c, d] = &self.fields;
         self.ready.start = (start + paths).min(self.ready.end);
         [&a[start..][..LANES], &b[start..][..LANES], &c[start..][..LANES], &d[start..][..LANES]]
     }

@@ -2,18 +2,8 @@
 
 use super::queue::{FIELDS, Queue};
 use super::row::{LANES, Row, among, lanes_of};
-use super::rows::Lanes;
+use super::rows::{Lanes, Roster};
 use crate::lanes::Vector;
-
-/// Which path each lane holds.
-#[derive(Debug, Default)]
-pub(crate) struct Roster {
-    /// Its place among the paths of its block, and its number in the stream.
-    pub slot: Row<u64>,
-    pub number: Row<u64>,
-    /// The iteration at which it had made no step.
-    pub born: Row<u64>,
-}
 
 impl Lanes {
     /// Puts a lane in the initial state, where the rates of an idle one are safe to evaluate.
@@ -29,7 +19,8 @@ impl Lanes {
         &mut self,
         token: W::Token,
         set: u32,
-        (queue, iteration): (&mut Queue, u64),
+        queue: &mut Queue,
+        iteration: u64,
         initial: &[f64],
     ) {
         self.cleared |= set;
@@ -40,12 +31,12 @@ impl Lanes {
         }
         if set.is_power_of_two() {
             let lane = set.trailing_zeros() as usize;
-            return self.refill_vector::<f64>((), (lane, set), (queue, iteration), initial);
+            return self.refill_vector::<f64>((), lane, set, queue, iteration, initial);
         }
         for vector in 0..LANES / W::WIDTH {
             let first = vector * W::WIDTH;
             if set >> first & ((1 << W::WIDTH) - 1) != 0 {
-                self.refill_vector::<W>(token, (first, set), (&mut *queue, iteration), initial);
+                self.refill_vector::<W>(token, first, set, queue, iteration, initial);
             }
         }
     }
@@ -54,13 +45,16 @@ impl Lanes {
     fn refill_vector<V: Vector>(
         &mut self,
         token: V::Token,
-        (first, set): (usize, u32),
-        (queue, iteration): (&mut Queue, u64),
+        first: usize,
+        set: u32,
+        queue: &mut Queue,
+        iteration: u64,
         initial: &[f64],
     ) {
         let vacant = among::<V>(token, set, first);
         let fields = queue.take(V::bitmask(vacant).count_ones() as usize);
-        let (Roster { slot, number, born }, [a, b]) = (&mut self.roster, &mut self.draws.random);
+        let Roster { slot, number, born } = &mut self.roster;
+        let [a, b] = &mut self.draws.random;
         let rows: [&mut Row<u64>; FIELDS] = [slot, number, a, b];
         for field in 0..FIELDS {
             let old = rows[field].get::<V>(token, first);

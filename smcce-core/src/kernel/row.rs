@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::ops::{Index, IndexMut};
 
-use super::Values;
+use super::code::Values;
 use crate::lanes::Vector;
 
 /// The paths in flight. It is the same at every vector width, so that paths end in the same order.
@@ -29,7 +29,8 @@ pub(crate) struct Row<T = f64>([T; LANES]);
 
 /// Each lane as a set of its own.
 const LANE_BITS: Row<u64> = {
-    let (mut bits, mut lane) = ([0; LANES], 0);
+    let mut bits = [0; LANES];
+    let mut lane = 0;
     while lane < LANES {
         bits[lane] = 1 << lane;
         lane += 1;
@@ -40,7 +41,8 @@ const LANE_BITS: Row<u64> = {
 /// The members of a set among one vector of lanes.
 #[inline(always)]
 pub(super) fn among<V: Vector>(token: V::Token, set: u32, first: usize) -> V::Mask {
-    let (one, own) = (V::splat(token, 1.0), LANE_BITS.get::<V>(token, first));
+    let one = V::splat(token, 1.0);
+    let own = LANE_BITS.get::<V>(token, first);
     one.less(V::of_bits((own & V::splat_bits(token, set.into())) | one.into_bits()))
 }
 

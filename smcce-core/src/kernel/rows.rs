@@ -1,48 +1,19 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
-use super::LARGEST_COUNT;
 use super::draws::Draws;
-use super::holding::SAFE_TARGET;
+use super::ledger::{Ledger, RETILT_COST};
+use super::limits::{LARGEST_COUNT, SAFE_TARGET};
 use super::links::Links;
+use super::mode::Mode;
 use super::ratio::Ratio;
-use super::refill::Roster;
 use super::row::Row;
-use super::sparse::{Ledger, RETILT_COST, Write};
+use super::write::Write;
 use crate::lanes::{Vector, Words, next_unit};
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
 #[inline(always)]
 pub(crate) fn bounded<V: Vector>(token: V::Token, distance: V) -> V {
     distance.lesser(V::splat(token, LARGEST_COUNT)).greater(V::splat(token, -LARGEST_COUNT))
-}
-
-/// What a step does besides moving the state.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Mode {
-    /// The index of the property whose atoms are watched.
-    pub property: usize,
-    /// Draw holding times; otherwise run the embedded chain.
-    pub timed: bool,
-    /// Sample under the lambdas, and keep the likelihood ratio.
-    pub weighted: bool,
-    /// There are bounds to watch.
-    pub tabled: bool,
-    /// Sum each command's firings and exposure, for training.
-    pub gather: bool,
-    /// Track the distance to the goal.
-    pub score: bool,
-    /// Track the least and greatest value of every variable.
-    pub span: bool,
-    /// Check the signs of rates and the size of counts, which could not be proved.
-    pub careful: bool,
-    /// Multiply the rates by `Lanes::kept`.
-    pub sliced: bool,
-    /// Without time, take the exposure over the true total rate and not the tilted one.
-    pub sensing: bool,
-    /// Add up the reward: over the holding times, or without time over their means.
-    pub earning: bool,
-    /// Each step takes one unit of time.
-    pub discrete: bool,
 }
 
 /// The values `low..high` of one row of the state over which a lane's lambdas stay as they are.
@@ -83,6 +54,16 @@ impl Signals {
     }
 }
 
+/// Which path each lane holds.
+#[derive(Debug, Default)]
+pub(crate) struct Roster {
+    /// Its place among the paths of its block, and its number in the stream.
+    pub slot: Row<u64>,
+    pub number: Row<u64>,
+    /// The kernel's count of iterations, less the path's own steps.
+    pub born: Row<u64>,
+}
+
 /// The paths in flight.
 #[derive(Debug, Default)]
 pub(crate) struct Lanes {
@@ -97,7 +78,7 @@ pub(crate) struct Lanes {
     /// Whether `command` is needed only for a lane whose last step was no jump.
     pub anonymous: bool,
     pub draws: Draws,
-    /// [`SAFE_TARGET`], or NaN if the lane is idle.
+    /// The least target that needs no closer look, which is [`SAFE_TARGET`]; NaN if the lane is idle.
     pub(super) floor: Row,
     pub time: Row,
     pub alarm: Row,

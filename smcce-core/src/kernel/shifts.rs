@@ -1,7 +1,7 @@
 //! A model's updates as a table with no cases, where every command only adds to a few variables.
 
-use super::Write;
 use super::row::{Row, lanes_of};
+use super::write::Write;
 
 /// Padding every command to more writes than this would cost more than the cases do.
 const MOST_WRITES: usize = 4;
@@ -16,8 +16,10 @@ pub(super) struct Shifts<const K: usize> {
 
 impl<const K: usize> Shifts<K> {
     pub const fn of(writes: &[&[Write]]) -> Option<Self> {
-        let (variables, increments) = ([[0; MOST_WRITES]; K], [[0.0; MOST_WRITES]; K]);
-        let (mut shifts, mut command) = (Shifts { variables, increments, width: 0 }, 0);
+        let variables = [[0; MOST_WRITES]; K];
+        let increments = [[0.0; MOST_WRITES]; K];
+        let mut shifts = Shifts { variables, increments, width: 0 };
+        let mut command = 0;
         while command < writes.len() {
             let mut place = 0;
             while place < writes[command].len() {

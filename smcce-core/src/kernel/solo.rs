@@ -3,11 +3,11 @@
 //! Vectors cannot help it, and branches let the processor run ahead. This loop takes only the steps
 //! that need no attention, with the same bits, and leaves any other one to the dense step.
 
-use super::code::{is_sound, updated};
+use super::code::{Code, is_sound, updated};
 use super::draws::{holding_time, wait};
+use super::limits::LEAST_TOTAL;
 use super::masked::add_pair;
 use super::rows::Lanes;
-use super::{Code, LEAST_TOTAL};
 use crate::lanes::{next_bits, unit};
 
 /// The commands that it has a branch for.
@@ -20,20 +20,26 @@ pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(
     lanes: &mut Lanes,
     budget: u64,
 ) -> u64 {
-    let (mode, lane, constants) =
-        (lanes.mode, lanes.live.trailing_zeros() as usize, &constants[..C::CONSTANTS]);
-    let (mut state, mut words) = ([0.0; N], lanes.draws.words(lane));
+    let mode = lanes.mode;
+    let lane = lanes.live.trailing_zeros() as usize;
+    let constants = &constants[..C::CONSTANTS];
+    let mut state = [0.0; N];
+    let mut words = lanes.draws.words(lane);
     for i in 0..N {
         state[i] = lanes.state[i][lane];
     }
-    let (mut time, alarm, quiet, mut done) =
-        (lanes.time[lane], lanes.alarm[lane], lanes.quiet[lane], 0);
+    let mut time = lanes.time[lane];
+    let alarm = lanes.alarm[lane];
+    let quiet = lanes.quiet[lane];
+    let mut done = 0;
     while done < budget {
-        let (mut later_words, mut later) = (words, time);
+        let mut later_words = words;
+        let mut later = time;
         let bits = next_bits::<f64>(&mut later_words);
         let mut rates = [0.0; K];
         let outlook = C::rates::<f64>((), constants, &state, &mut rates);
-        let (mut sums, mut total) = (rates, 0.0);
+        let mut sums = rates;
+        let mut total = 0.0;
         for pair in 0..K.div_ceil(2) {
             [sums[2 * pair], total] = add_pair::<f64, K>(pair, total, &rates, None);
             sums[(2 * pair + 1).min(K - 1)] = total;
@@ -55,7 +61,10 @@ pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(
         if refused || C::valuation::<f64>((), mode.property, constants, &next) != quiet {
             break;
         }
-        (state, words, time, done) = (next, later_words, later, done + 1);
+        state = next;
+        words = later_words;
+        time = later;
+        done += 1;
     }
     for i in 0..N {
         lanes.state[i][lane] = state[i];

@@ -3,15 +3,16 @@
 use std::mem::{forget, replace, take};
 
 use super::draws::Draws;
+use super::mode::Mode;
 use super::ratio::Ratio;
 use super::row::Row;
-use super::rows::{Lanes, Mode, Signals};
+use super::rows::{Lanes, Signals};
 use crate::lanes::Vector;
 
 /// How a model's rates are summed, and its commands chosen and fired.
 ///
 /// `V` is the machine's vector, and `W` one over all the lanes, or as near as is useful.
-pub(super) trait Form {
+pub(super) trait StepForm {
     /// Moves every lane that can move, by the draws that have just been made. Gives the lanes that
     /// need no attention, unless they were signalled.
     fn step<V: Vector, W: Vector<Token = V::Token>>(
@@ -58,7 +59,7 @@ struct Copies<'a> {
     ratio: &'a mut Ratio,
 }
 
-/// Undoes a `take`. What that left behind holds no memory, which the compiler would look for.
+/// Undoes a `take`. The empty vector that it left is forgotten, to spare the test for memory to free.
 #[inline(always)]
 pub(super) fn give_back<T>(place: &mut Vec<T>, taken: Vec<T>) {
     forget(replace(place, taken));
@@ -69,7 +70,8 @@ impl Lanes {
     #[inline(always)]
     pub(super) fn lend<T>(&mut self, setting: Setting, work: impl FnOnce(&mut Step) -> T) -> T {
         let Setting { constants, mode, width } = setting;
-        let (mut state, mut lambdas) = (take(&mut self.state), take(&mut self.lambdas));
+        let mut state = take(&mut self.state);
+        let mut lambdas = take(&mut self.lambdas);
         self.signals = Signals::default();
         let outcome = work(&mut Step {
             constants,
@@ -94,14 +96,17 @@ impl<'a> Step<'a> {
 
     /// Steps the lanes until one needs attention or the budget is spent, and gives the count.
     #[inline(always)]
-    pub fn run<V: Vector, W: Vector<Token = V::Token>, F: Form>(
+    pub fn run<V: Vector, W: Vector<Token = V::Token>, F: StepForm>(
         &mut self,
         token: V::Token,
         form: &mut F,
         budget: u64,
     ) -> u64 {
-        let (mode, width, live) = (self.mode, self.width, self.lanes.live);
-        let (mut done, mut attention) = (0, 0);
+        let mode = self.mode;
+        let width = self.width;
+        let live = self.lanes.live;
+        let mut done = 0;
+        let mut attention = 0;
         while done < budget && attention == 0 {
             while done < budget && attention == 0 {
                 self.draws_and_time().0.draw::<V>(token, width, mode.timed);
@@ -126,8 +131,9 @@ impl<'a> Step<'a> {
     /// Lends local copies of all that a bare step changes, which wide registers can hold.
     #[inline(always)]
     pub fn on_copies<const N: usize, T>(&mut self, work: impl FnOnce(&mut Step) -> T) -> T {
-        let (mut draws, mut time, mut state) =
-            (self.lanes.draws, self.lanes.time, [Row::default(); N]);
+        let mut draws = self.lanes.draws;
+        let mut time = self.lanes.time;
+        let mut state = [Row::default(); N];
         state.copy_from_slice(&self.state[..N]);
         let mut ratio = if self.mode.weighted { self.lanes.ratio } else { Ratio::default() };
         let outcome = work(&mut Step {
@@ -141,7 +147,8 @@ impl<'a> Step<'a> {
         if self.mode.weighted {
             self.lanes.ratio = ratio;
         }
-        (self.lanes.draws.random, self.lanes.time) = (draws.random, time);
+        self.lanes.draws.random = draws.random;
+        self.lanes.time = time;
         outcome
     }
 

@@ -112,14 +112,18 @@ pub fn exp<V: Vector>(token: V::Token, x: V) -> V {
 /// `base` to the power `exponent`, exact wherever the result can be written.
 #[inline(always)]
 pub fn pow<V: Vector>(token: V::Token, base: V, exponent: V) -> V {
-    let (zero, one) = (V::splat(token, 0.0), V::splat(token, 1.0));
+    let zero = V::splat(token, 0.0);
+    let one = V::splat(token, 1.0);
     let size = exponent.magnitude();
     let whole = size.round_down().equals(size) & size.less(V::splat(token, TWO_TO_52));
-    let (mut left, mut square, mut product) = (V::select(whole, size, zero), base, one);
+    let mut left = V::select(whole, size, zero);
+    let mut square = base;
+    let mut product = one;
     while V::any(zero.less(left)) {
         let half = (left * V::splat(token, 0.5)).round_down();
         product = V::select((half + half).less(left), product * square, product);
-        (left, square) = (half, square * square);
+        left = half;
+        square = square * square;
     }
     if V::any(exponent.less(zero)) {
         // The inverse of a product that overflowed may still be one of the least floats.
@@ -133,7 +137,8 @@ pub fn pow<V: Vector>(token: V::Token, base: V, exponent: V) -> V {
     if V::any(!whole) {
         product = V::select(whole, product, exp(token, exponent * ln(token, base)));
         // Such a power can be exact only if it comes of square roots that are, ten of them at most.
-        let (root, parts) = (base.root(), exponent * V::splat(token, 1024.0));
+        let root = base.root();
+        let parts = exponent * V::splat(token, 1024.0);
         let square =
             root.fused(root, zero - base).equals(zero) & zero.less(base) & !base.equals(one);
         let exact = square & !whole & parts.round_down().equals(parts);
@@ -149,7 +154,8 @@ pub fn pow<V: Vector>(token: V::Token, base: V, exponent: V) -> V {
 #[inline(always)]
 pub fn remainder<V: Vector>(token: V::Token, a: V, b: V) -> V {
     let zero = V::splat(token, 0.0);
-    let (size, modulus) = (a.magnitude(), b.magnitude());
+    let size = a.magnitude();
+    let modulus = b.magnitude();
     let rest = (-(size / modulus).round_down()).fused(modulus, size);
     // The quotient may have been rounded up to a whole number.
     let rest = rest.add_where(rest.less(zero), modulus);

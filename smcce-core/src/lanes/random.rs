@@ -47,7 +47,8 @@ impl Stream {
     /// The same for a vector of paths.
     #[inline(always)]
     pub(crate) fn paths<V: Vector>(&self, token: V::Token, paths: V::Bits) -> Words<V::Bits> {
-        let (spread, [a, b]) = (V::multiply_bits(paths, V::splat_bits(token, GOLDEN)), self.0);
+        let spread = V::multiply_bits(paths, V::splat_bits(token, GOLDEN));
+        let [a, b] = self.0;
         [
             scramble_each::<V>(token, V::add_bits(V::splat_bits(token, a), spread)),
             scramble_each::<V>(token, V::add_bits(V::splat_bits(token, b), spread)),

@@ -194,7 +194,9 @@ mod tests {
             .flat_map(|level| values.map(|a| values.map(|b| (level, a, b))).concat())
         {
             let found = at_level!(level, |token: V, W| {
-                let (a, b, mut found) = (W::splat(token, a), W::splat(token, b), [[0.0; 16]; 2]);
+                let a = W::splat(token, a);
+                let b = W::splat(token, b);
+                let mut found = [[0.0; 16]; 2];
                 a.lesser(b).store(&mut found[0][..W::WIDTH]);
                 a.greater(b).store(&mut found[1][..W::WIDTH]);
                 found.map(|row| row[V::WIDTH - 1].to_bits())

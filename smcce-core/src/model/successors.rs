@@ -153,6 +153,15 @@ impl<'a> Successors<'a> {
         Some(&self.next)
     }
 
+    /// Moves on by a command that a path is known to have fired, and lists nothing for the new state.
+    pub(crate) fn follow(&mut self, command: usize) {
+        self.after(command);
+        self.state.copy_from_slice(&self.next);
+        self.fired = None;
+        self.enabled.clear();
+        self.total = 0.0;
+    }
+
     /// Whether the last command of [`Successors::after`] may have turned an event's condition.
     pub(crate) fn set_off_events(&self) -> bool {
         self.set_off_events

@@ -42,7 +42,8 @@ impl Collector for Spread {
     }
 
     fn merge(&mut self, other: Spread) -> Result<(), Error> {
-        let (mine, theirs) = (self.counts[0], other.counts[0]);
+        let mine = self.counts[0];
+        let theirs = other.counts[0];
         let share = theirs / (mine + theirs);
         for ([mean, squares], [other_mean, other_squares]) in self.sums.iter_mut().zip(&other.sums)
         {
@@ -56,10 +57,12 @@ impl Collector for Spread {
 }
 
 pub(super) fn ensemble(many: Many<'_>, paths: u64) -> Result<Ensemble, Error> {
-    let (times, seed) = (many.times.to_vec(), many.executor.seed);
+    let times = many.times.to_vec();
+    let seed = many.executor.seed;
     let variables: Vec<String> =
         many.problem.definition.output_names().map(str::to_owned).collect();
-    let (rows, width) = (times.len(), variables.len());
+    let rows = times.len();
+    let width = variables.len();
     let empty = || Spread { counts: vec![0.0; rows], sums: vec![[0.0; 2]; rows * width] };
     let (all, [paths, steps]) = many.collect(paths, empty)?;
     let table = |figure: &dyn Fn(&[f64; 2]) -> f64| {

@@ -3,11 +3,9 @@
 use super::Event;
 use super::referee::Referee;
 use crate::execute::Stop;
+use crate::kernel::POLL_INTERVAL;
 use crate::model::{Error, Follower, Log, Problem};
 use crate::simulate::{Pause, TimeGrid, Trajectories};
-
-/// The looks at a path between two looks at whether to stop.
-const PATIENCE: u64 = 1024;
 
 /// The events of one path, from its initial state on. It ends after an error.
 ///
@@ -25,7 +23,8 @@ pub struct Events {
     given: u64,
     event: Event,
     /// With a schedule, the states of one moment and the next of them to give.
-    pending: (Log, usize),
+    pending: Log,
+    next_pending: usize,
     absorbed: bool,
     /// The looks at the path so far.
     looks: u64,
@@ -35,9 +34,11 @@ pub struct Events {
 
 impl Events {
     pub(super) fn new(
-        (problem, referee): (Problem, Option<Referee>),
+        problem: Problem,
+        referee: Option<Referee>,
         mut trajectories: Trajectories,
-        (stop, seed): (Stop, u64),
+        stop: Stop,
+        seed: u64,
         until: f64,
         grid: Option<TimeGrid>,
     ) -> Events {
@@ -46,7 +47,8 @@ impl Events {
         let event =
             Event::at_start(&problem, opening.get(0).map_or(&problem.initial, |first| first.1));
         Events {
-            pending: (opening, 1),
+            pending: opening,
+            next_pending: 1,
             problem,
             referee,
             trajectories,
@@ -91,7 +93,8 @@ impl Events {
         if self.is_decided() {
             return Ok(false);
         }
-        let (before, stop) = (self.trajectories.steps(0), std::mem::take(&mut self.stop));
+        let before = self.trajectories.steps(0);
+        let stop = std::mem::take(&mut self.stop);
         let pause = match self.grid {
             Some(grid) => {
                 self.run_until(grid.at(self.given - 1), &|| stop.requested()).map(|()| None)
@@ -106,10 +109,10 @@ impl Events {
                 true
             }
             Some(Pause::Logged { .. }) => {
-                self.pending.0.clear();
+                self.pending.clear();
                 let entries = self.trajectories.log().into_iter().flat_map(Log::iter);
-                entries.for_each(|(cause, state)| self.pending.0.see(cause, state));
-                self.pending.1 = 0;
+                entries.for_each(|(cause, state)| self.pending.see(cause, state));
+                self.next_pending = 0;
                 self.give_pending()
             }
             // A state that lasts was shown on the grid already, unless it is new.
@@ -137,7 +140,7 @@ impl Events {
             self.trajectories.aim(&self.problem, 0, time, every_jump);
             let mut pause = [self.absorbed.then_some(Pause::Absorbed)];
             self.looks += 1;
-            let mut asks = self.looks.is_multiple_of(PATIENCE);
+            let mut asks = self.looks.is_multiple_of(POLL_INTERVAL);
             while pause[0].is_none() || asks {
                 if asks && give_up() {
                     self.interrupted = true;
@@ -176,7 +179,8 @@ impl Events {
     pub(super) fn restart(&mut self, number: u64) {
         self.trajectories.start(&self.problem, 0, Some(number));
         self.referee.iter_mut().for_each(Referee::restart);
-        (self.absorbed, self.event.time) = (false, 0.0);
+        self.absorbed = false;
+        self.event.time = 0.0;
     }
 
     pub(super) fn values(&self) -> &[f64] {
@@ -188,10 +192,10 @@ impl Events {
     }
 
     fn give_pending(&mut self) -> bool {
-        let Some((cause, state)) = self.pending.0.get(self.pending.1) else { return false };
+        let Some((cause, state)) = self.pending.get(self.next_pending) else { return false };
         self.event.command = Some(self.problem.definition.cause(cause));
         self.event.state.read(&self.problem, state);
-        self.pending.1 += 1;
+        self.next_pending += 1;
         true
     }
 }

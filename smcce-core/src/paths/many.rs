@@ -40,18 +40,22 @@ impl Many<'_> {
         let Many { problem, executor, runner, times, mut meter } = self;
         meter.plan(0, paths as f64);
         let size = (paths / 32).clamp(1, 256).next_multiple_of(LANES as u64);
-        let (mut all, mut totals, mut failure) = (empty(), [0; 2], None);
+        let mut all = empty();
+        let mut totals = [0; 2];
+        let mut failure = None;
         let outcome = executor.fold(
             paths.div_ceil(size),
             |block, give_up| {
                 let numbers = block * size..paths.min((block + 1).saturating_mul(size));
-                let (count, mut collector) = (numbers.end - numbers.start, empty());
-                let looks = (times, &mut collector);
+                let count = numbers.end - numbers.start;
+                let mut collector = empty();
                 let steps = runner().and_then(|runner| match runner {
                     Runner::Together(trajectories) => {
-                        together(problem, *trajectories, numbers, looks, give_up)
+                        together(problem, *trajectories, numbers, times, &mut collector, give_up)
                     }
-                    Runner::OneByOne(events) => one_by_one(*events, numbers, looks, give_up),
+                    Runner::OneByOne(events) => {
+                        one_by_one(*events, numbers, times, &mut collector, give_up)
+                    }
                 });
                 match steps {
                     Ok(Some(steps)) => Ok(Ok((collector, count, steps))),
@@ -85,11 +89,14 @@ fn together(
     problem: &Problem,
     mut trajectories: Trajectories,
     mut numbers: Range<u64>,
-    (times, collector): (&[f64], &mut impl Collector),
+    times: &[f64],
+    collector: &mut impl Collector,
     give_up: &dyn Fn() -> bool,
 ) -> Result<Option<u64>, Error> {
-    let (mut values, mut steps) = (Vec::new(), 0);
-    let (mut next, mut pauses) = ([0; LANES], [None; LANES]);
+    let mut values = Vec::new();
+    let mut steps = 0;
+    let mut next = [0; LANES];
+    let mut pauses = [None; LANES];
     for lane in 0..LANES {
         trajectories.start(problem, lane, numbers.next());
         trajectories.aim(problem, lane, times[0], false);
@@ -122,7 +129,8 @@ fn together(
 fn one_by_one(
     mut events: Events,
     numbers: Range<u64>,
-    (times, collector): (&[f64], &mut impl Collector),
+    times: &[f64],
+    collector: &mut impl Collector,
     give_up: &dyn Fn() -> bool,
 ) -> Result<Option<u64>, Error> {
     let mut steps = 0;

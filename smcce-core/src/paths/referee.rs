@@ -17,8 +17,14 @@ pub(super) struct Referee {
 
 impl Referee {
     pub fn new(problem: Problem) -> Referee {
-        let (progress, since, now) = Default::default();
-        let mut referee = Referee { problem, progress, since, now, alarm: 0.0, decided: false };
+        let mut referee = Referee {
+            problem,
+            progress: MonitorState::default(),
+            since: Vec::new(),
+            now: Now::default(),
+            alarm: 0.0,
+            decided: false,
+        };
         referee.restart();
         referee
     }
@@ -31,7 +37,8 @@ impl Referee {
 
     /// The path has been taken into a state: by a command, or else by events alone.
     pub fn moved(&mut self, state: &[f64], time: f64, by_command: bool) {
-        let (valuation, steps) = (self.problem.valuation(state), self.now.steps + 1);
+        let valuation = self.problem.valuation(state);
+        let steps = self.now.steps + 1;
         self.now = Now { valuation, time, steps };
         self.consult(
             |monitor, now| if by_command { monitor.enter(now) } else { monitor.meet(now) },
@@ -48,7 +55,9 @@ impl Referee {
         let mut monitor =
             Monitor::resume(&self.problem, self.progress, std::mem::take(&mut self.since));
         tell(&mut monitor, self.now);
-        (self.decided, self.alarm) = (monitor.verdict().is_some(), monitor.next(Clock::Time));
-        (self.progress, self.since) = (monitor.progress, monitor.since);
+        self.decided = monitor.verdict().is_some();
+        self.alarm = monitor.next(Clock::Time);
+        self.progress = monitor.progress;
+        self.since = monitor.since;
     }
 }

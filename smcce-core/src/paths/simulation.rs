@@ -114,10 +114,11 @@ impl Simulation {
     }
 
     fn events_of(&self, stop: Stop, seed: u64) -> Result<Events, Error> {
-        let (problem, referee) = (self.problem()?, self.referee()?);
+        let problem = self.problem()?;
+        let referee = self.referee()?;
         let grid = self.every.map(|every| TimeGrid { every, until: self.until });
         let trajectories = self.trajectories(&problem, seed);
-        Ok(Events::new((problem, referee), trajectories, (stop, seed), self.until, grid))
+        Ok(Events::new(problem, referee, trajectories, stop, seed, self.until, grid))
     }
 
     /// Means and standard deviations over many paths, on the grid or else at 101 even times.
@@ -143,7 +144,7 @@ impl Simulation {
         ranks: Option<&'r Ranks<'r>>,
         paths: u64,
     ) -> Result<Ensemble, Error> {
-        self.many(ranks, (paths, None), self.grid(), |many| ensemble(many, paths))
+        self.many(ranks, paths, None, self.grid(), |many| ensemble(many, paths))
     }
 
     pub(crate) fn histogram_among<'r>(
@@ -157,19 +158,20 @@ impl Simulation {
             Some(_) => Ok(vec![self.until]),
             None => Err(Error::Setting(format!("the model has no variable `{variable}`"))),
         };
-        self.many(ranks, (paths, index), times, |many| histogram(many, index.unwrap_or(0), paths))
+        self.many(ranks, paths, index, times, |many| histogram(many, index.unwrap_or(0), paths))
     }
 
     fn many<'r, T>(
         &self,
         ranks: Option<&'r Ranks<'r>>,
-        asked @ (paths, _): (u64, Option<usize>),
+        paths: u64,
+        variable: Option<usize>,
         times: Result<Vec<f64>, Error>,
         collect: impl FnOnce(Many<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let stop = self.stop.as_ref().map(|(_, index, arguments)| (index, arguments));
         let model = (self.definition.name, self.definition.listing, &self.parameters);
-        let task = (model, self.until, self.every, stop, asked);
+        let task = (model, self.until, self.every, stop, paths, variable);
         let prepared = self.problem().and_then(|problem| match paths {
             0 => Err(Error::Setting("at least one path is needed".into())),
             _ => self.referee().and(times).map(|times| (problem, times)),

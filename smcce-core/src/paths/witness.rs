@@ -9,7 +9,7 @@ use rand::{Rng, RngExt};
 use super::Event;
 use crate::execute::{Halt, Sampler};
 use crate::lanes::{Stream, next_unit};
-use crate::model::{Follower, Log, Problem, Schedule};
+use crate::model::{Follower, Log, Problem, Schedule, Successors};
 use crate::simulate::{Observer, PathView, Verdict};
 use crate::tilt::{Grid, Proposal};
 
@@ -35,7 +35,8 @@ struct Trail {
 impl Witness {
     /// The initial state, and then every jump.
     pub fn events(&self) -> impl Iterator<Item = Event> + '_ {
-        let (problem, opening) = (&*self.problem, &self.problem.opening);
+        let problem = &*self.problem;
+        let opening = &self.problem.opening;
         let mut state = opening.get(0).map_or(&problem.initial[..], |first| first.1).to_vec();
         let mut event = Event::at_start(problem, &state);
         let mut logged = opening.iter().skip(1).chain(self.trail.log.iter());
@@ -46,9 +47,10 @@ impl Witness {
             .map(|&cause| (0.0, cause))
             .chain(self.trail.jumps.iter().copied());
         std::iter::once(event.clone()).chain(jumps.map(move |(time, cause)| {
-            follow(problem, &mut state, (time, cause), logged.next());
+            follow(problem, &mut state, time, cause, logged.next());
             event.state.read(problem, &state);
-            (event.time, event.command) = (time, Some(problem.definition.cause(cause)));
+            event.time = time;
+            event.command = Some(problem.definition.cause(cause));
             event.clone()
         }))
     }
@@ -61,17 +63,17 @@ impl Witness {
     /// Gives the jumps of the embedded chain their times, on which the verdict did not depend.
     fn draw_times(&mut self, random: &mut impl Rng) {
         let problem = &*self.problem;
-        let (mut state, mut rates, mut now) =
-            (problem.initial.clone(), vec![0.0; problem.commands()], 0.0);
+        let mut successors = Successors::new(problem);
+        let mut state = problem.initial.clone();
+        let mut now = 0.0;
         let mut logged = self.trail.log.iter();
         for (time, cause) in &mut self.trail.jumps {
-            if *cause < problem.commands() {
-                problem.rates(&state, &mut rates);
-                let held = -libm::log(1.0 - random.random::<f64>()) / rates.iter().sum::<f64>();
+            if *cause < problem.commands() && successors.enter(&state).is_ok() {
+                let held = -libm::log(1.0 - random.random::<f64>()) / successors.total();
                 now += if problem.definition.discrete { 1.0 } else { held };
             }
             *time = now;
-            follow(problem, &mut state, (now, *cause), logged.next());
+            follow(problem, &mut state, now, *cause, logged.next());
         }
     }
 }
@@ -79,7 +81,8 @@ impl Witness {
 fn follow(
     problem: &Problem,
     state: &mut [f64],
-    (time, cause): (f64, usize),
+    time: f64,
+    cause: usize,
     logged: Option<(usize, &[f64])>,
 ) {
     match logged.zip(problem.definition.schedule) {

@@ -54,11 +54,13 @@ impl Ends {
         weights.iter_mut().zip(&self.hits).for_each(|(own, hit)| *own = -(*own + hit.density.1));
         tail.extend(&weights);
         let ln_largest = tail.largest();
-        // Some number, even if every weight is zero.
+        // If every weight is zero, a finite unit keeps the differences from being NaN.
         weights.iter_mut().for_each(|ln_weight| *ln_weight -= ln_largest.max(f64::MIN));
         exp_of_each(level, &mut weights);
-        let (mut sums, mut squares, mut grain) = (vec![0; routes], 0, GRAIN);
-        // A weight that is no number has no grains, and must not pass for one that is.
+        let mut sums = vec![0; routes];
+        let mut squares = 0;
+        let mut grain = GRAIN;
+        // A NaN cannot be counted in grains, so the sums are made NaN instead.
         if weights.iter().fold(false, |found, weight| found | weight.is_nan()) {
             grain = f64::NAN;
             weights.clear();
@@ -68,8 +70,8 @@ impl Ends {
             squares += grains(weight * weight);
         }
         let number = |grains: u64| grains as f64 * grain;
-        let totals = [sums.iter().sum(), squares].map(number);
-        let moments = Moments::in_unit(self.hits.len() as u64, ln_largest, totals);
+        let sum = number(sums.iter().sum());
+        let moments = Moments::in_unit(self.hits.len() as u64, ln_largest, sum, number(squares));
         (moments, sums.into_iter().map(number).collect())
     }
 }

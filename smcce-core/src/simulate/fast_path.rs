@@ -60,11 +60,14 @@ impl<O: Observer> Simulator<'_, O> {
     /// Gives a guided path the lambdas of its new state, and links that to the last one.
     #[inline(always)]
     fn steer_on(&mut self, lane: usize) {
-        let (lanes, path) = (&mut *self.lanes, &mut self.paths[lane % LANES]);
+        let lanes = &mut *self.lanes;
+        let path = &mut self.paths[lane % LANES];
         if path.steered {
-            let (time, steps) = (lanes.time[lane], self.iteration - lanes.roster.born[lane]);
+            let time = lanes.time[lane];
+            let steps = self.iteration - lanes.roster.born[lane];
             path.now = Now { valuation: lanes.valuation[lane] as u32, time, steps };
-            (path.last_command, lanes.quiet[lane]) = (lanes.command[lane] as usize, -1.0);
+            path.last_command = lanes.command[lane] as usize;
+            lanes.quiet[lane] = -1.0;
             self.leave_cell(lane);
             self.follow_guide(lane, true);
         }

@@ -9,8 +9,8 @@ use crate::tilt::{
 };
 
 /// The successors that a block remembers: few enough to stay in the processor's cache.
-const REMEMBERED: usize = 4096;
-/// A sum gets a new unit once it is this far from its own, long before a ratio would be cut.
+const CACHED_SUCCESSORS: usize = 4096;
+/// A sum's terms are rescaled once it is this far from one, long before a ratio would be clamped.
 const WIDEST_SUM: f64 = 1e6;
 /// What stands for the row of a successor that ends the path.
 const HIT: u32 = UNKNOWN - 1;
@@ -41,7 +41,10 @@ impl<'a> Ratios<'a> {
             guide,
             lookup,
             values: vec![1.0; problem.commands()],
-            successors: vec![(0, UNKNOWN); if guide.form == Form::Cells { REMEMBERED } else { 0 }],
+            successors: vec![
+                (0, UNKNOWN);
+                if guide.form == Form::Cells { CACHED_SUCCESSORS } else { 0 }
+            ],
             next: problem.initial.clone(),
             monitor: Monitor::new(problem, Now::default()),
             levels: vec![0; problem.commands()],
@@ -61,13 +64,15 @@ impl<'a> Ratios<'a> {
     pub fn update(
         &mut self,
         position: &mut Position,
-        (bin, fired): (usize, Option<usize>),
-        monitor: (&Monitor<'_>, Now),
+        bin: usize,
+        fired: Option<usize>,
+        monitor: &Monitor<'_>,
+        now: Now,
     ) -> Option<&'a [u32]> {
         let fired = fired.filter(|_| position.effects.bin == Some(bin));
         position.effects.bin = Some(bin);
         match self.guide.form {
-            Form::Cells => self.of_cells(position, bin, monitor),
+            Form::Cells => self.of_cells(position, bin, monitor, now),
             Form::Product => self.of_product(position, bin, fired),
             Form::Sum => self.of_sum(position, bin, fired),
             Form::Passage => self.of_passage(position, bin),
@@ -88,11 +93,13 @@ impl<'a> Ratios<'a> {
     }
 
     #[inline]
-    fn of_cells(&mut self, position: &Position, bin: usize, (monitor, now): (&Monitor<'_>, Now)) {
-        let (factor, key) = (&self.guide.factors[0], position.cells[0].0);
+    fn of_cells(&mut self, position: &Position, bin: usize, monitor: &Monitor<'_>, now: Now) {
+        let factor = &self.guide.factors[0];
+        let key = position.cells[0].0;
         let table = &factor.levels[bin * factor.keys.len()..];
         let salt = monitor.context(now);
-        let (mut last, mut highest) = (None, ZERO_LEVEL);
+        let mut last = None;
+        let mut highest = ZERO_LEVEL;
         for command in 0..self.levels.len() {
             let link = self.lookup.keys.spans[command].clone().next();
             let shift = link.map_or(0, |link| position.shifts[link].0);
@@ -103,8 +110,10 @@ impl<'a> Ratios<'a> {
                     let level = match self.successor(
                         position,
                         command,
-                        [key.wrapping_add(shift), salt],
-                        (monitor, now),
+                        key.wrapping_add(shift),
+                        salt,
+                        monitor,
+                        now,
                     ) {
                         HIT => 0,
                         MISS => ZERO_LEVEL,
@@ -139,16 +148,20 @@ impl<'a> Ratios<'a> {
         &mut self,
         position: &Position,
         command: usize,
-        [key, salt]: [u64; 2],
-        (monitor, now): (&Monitor<'_>, Now),
+        key: u64,
+        salt: u64,
+        monitor: &Monitor<'_>,
+        now: Now,
     ) -> u32 {
-        let slot = (key ^ salt).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - REMEMBERED.ilog2());
+        let slot =
+            (key ^ salt).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CACHED_SUCCESSORS.ilog2());
         let known = &mut self.successors[slot as usize];
         if known.0 != key ^ salt {
             self.next.copy_from_slice(&position.state);
             self.problem.fire(&mut self.next, command);
             self.monitor.restart(monitor);
-            let (monitor, valuation) = (&mut self.monitor, self.problem.valuation(&self.next));
+            let monitor = &mut self.monitor;
+            let valuation = self.problem.valuation(&self.next);
             monitor.enter(Now { valuation, steps: now.steps + 1, ..now });
             let row = match monitor.verdict() {
                 Some(Verdict::Hit) => HIT,
@@ -186,7 +199,8 @@ impl<'a> Ratios<'a> {
 
     #[inline]
     fn of_sum(&mut self, position: &mut Position, bin: usize, mut fired: Option<usize>) {
-        let (keys, Position { cells, shifts, effects, .. }) = (&self.lookup.keys, position);
+        let keys = &self.lookup.keys;
+        let Position { cells, shifts, effects, .. } = position;
         let level = |factor: usize| self.level(factor, bin, cells[factor].1);
         let term = |level: i64, unit: i64| self.lookup.ratio(level - unit);
         for link in fired.map_or(&[][..], |command| &keys.links[keys.spans[command].clone()]) {
@@ -203,7 +217,8 @@ impl<'a> Ratios<'a> {
             for (factor, own) in effects.terms.iter_mut().enumerate() {
                 *own = level(factor).map_or(0.0, |level| term(level, effects.unit));
             }
-            (fired, total) = (None, sum(&effects.terms));
+            fired = None;
+            total = sum(&effects.terms);
         }
         for command in self.affected(fired) {
             let mut gain = 0.0;
@@ -247,7 +262,8 @@ impl<'a> Ratios<'a> {
 
     #[inline]
     fn of_passage(&mut self, position: &Position, bin: usize) {
-        let (terms, before) = (&mut self.terms[bin..position.terms.len()], &position.terms[bin..]);
+        let terms = &mut self.terms[bin..position.terms.len()];
+        let before = &position.terms[bin..];
         let share = 1.0 / sum(before);
         for (command, value) in self.values.iter_mut().enumerate() {
             *value = 1.0;

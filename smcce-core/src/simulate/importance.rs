@@ -52,7 +52,8 @@ impl ImportanceFunction {
                 at_deadline: None,
             };
         };
-        let (automaton, timers) = (&formula.automaton, formula.timers.len());
+        let automaton = &formula.automaton;
+        let timers = formula.timers.len();
         let ranks = ranks(automaton, 2 + 3 * timers);
         let aims = (0..ranks.len() as u32).map(|state| {
             let toward = |event, wanted: &dyn Fn(u32) -> bool| {
@@ -115,8 +116,10 @@ impl ImportanceFunction {
 
 /// The aims that lead to acceptance as the first window opens, if nothing can before.
 fn opening_aims(problem: &Problem) -> Option<u64> {
-    let (formula, valuation) = (problem.formula()?, problem.valuation(&problem.initial));
-    let (automaton, timers) = (&formula.automaton, formula.timers.len());
+    let formula = problem.formula()?;
+    let valuation = problem.valuation(&problem.initial);
+    let automaton = &formula.automaton;
+    let timers = formula.timers.len();
     let state = Monitor::new(problem, Now { valuation, ..Now::default() }).progress.state;
     let timer =
         problem.windows.times.iter().find(|moment| moment.at > 0.0).filter(|m| m.opens)?.timer;
@@ -141,7 +144,8 @@ pub(crate) enum Timing {
 
 /// The deadline and the aims, if the property only asks for some conditions to be met in time.
 pub(crate) fn deadline_aims(problem: &Problem) -> Option<(f64, u64, Timing)> {
-    let (formula, times) = (problem.formula()?, &problem.windows.times);
+    let formula = problem.formula()?;
+    let times = &problem.windows.times;
     let last =
         times.last().filter(|last| last.at > 0.0 && !last.opens && formula.timers.len() == 1)?;
     if !problem.windows.stretches.is_empty() {
@@ -152,7 +156,8 @@ pub(crate) fn deadline_aims(problem: &Problem) -> Option<(f64, u64, Timing)> {
     } else if times[0].at > 0.0 {
         return None;
     }
-    let (automaton, valuation) = (&formula.automaton, problem.valuation(&problem.initial));
+    let automaton = &formula.automaton;
+    let valuation = problem.valuation(&problem.initial);
     let state = Monitor::new(problem, Now { valuation, ..Now::default() }).progress.state;
     let toward = |wanted: &dyn Fn(u32) -> bool| {
         literals(automaton, automaton.diagram(1, state, Event::Enter), wanted, &mut HashMap::new())

@@ -7,7 +7,7 @@ use crate::kernel::LANES;
 use crate::tilt::{Grid, Source};
 
 /// The lambdas that are remembered: few enough to stay in the processor's cache.
-const REMEMBERED: usize = 12_000;
+const CACHED_LAMBDAS: usize = 12_000;
 
 /// Working out one lambda and setting it costs about as much as copying this many.
 const LAMBDA_COST: usize = 6;
@@ -24,12 +24,13 @@ pub(super) struct LambdaCache {
 
 impl LambdaCache {
     pub fn new(grid: &Grid) -> LambdaCache {
-        let (mut cells, width) = (1_u64, grid.width());
+        let mut cells = 1_u64;
+        let width = grid.width();
         let stride = |bins: usize| {
             cells.checked_mul(bins as u64).map(|more| std::mem::replace(&mut cells, more))
         };
         let strides = grid.axes.iter().map(|axis| axis.bins()).map(stride).collect();
-        let room = (REMEMBERED / width.max(12)).min(cells.try_into().unwrap_or(usize::MAX));
+        let room = (CACHED_LAMBDAS / width.max(12)).min(cells.try_into().unwrap_or(usize::MAX));
         let mut rows = Vec::with_capacity((room + 1) * width);
         rows.resize(width, 1.0);
         LambdaCache {
@@ -71,8 +72,10 @@ impl<O: Observer> Simulator<'_, O> {
         let bins = &mut self.paths[lane % LANES].bins;
         bins.iter_mut().zip(&self.first.bins).for_each(|(bin, first)| *bin = *first);
         for bounds in &mut self.lanes.bounds {
-            let (axis, bin) = (&self.job.grid.axes[bounds.axis], bins[bounds.axis]);
-            (bounds.low[lane], bounds.high[lane]) = (axis.low(bin), axis.high(bin));
+            let axis = &self.job.grid.axes[bounds.axis];
+            let bin = bins[bounds.axis];
+            bounds.low[lane] = axis.low(bin);
+            bounds.high[lane] = axis.high(bin);
         }
         self.load_lambdas(lane);
     }
@@ -102,13 +105,15 @@ impl<O: Observer> Simulator<'_, O> {
     pub(super) fn follow_rows(&mut self, lane: usize, mut moved: bool) {
         for place in 0..self.lanes.bounds.len() {
             let bounds = &self.lanes.bounds[place];
-            let (index, value) = (bounds.axis, self.lanes.state[bounds.row][lane]);
+            let index = bounds.axis;
+            let value = self.lanes.state[bounds.row][lane];
             if !bounds.hold(value, lane) {
                 let axis = &self.job.grid.axes[index];
                 let bin = axis.bin_from(self.paths[lane % LANES].bins[index], value);
                 self.enter_bin(lane, index, bin, &mut moved);
                 let bounds = &mut self.lanes.bounds[place];
-                (bounds.low[lane], bounds.high[lane]) = (axis.low(bin), axis.high(bin));
+                bounds.low[lane] = axis.low(bin);
+                bounds.high[lane] = axis.high(bin);
             }
         }
         if moved || self.paths[lane % LANES].is_released(self.job.grid) {
@@ -128,7 +133,8 @@ impl<O: Observer> Simulator<'_, O> {
     /// Gives a lane the lambdas of its new cell: if few of them differ, only those.
     #[inline(always)]
     fn change_lambdas(&mut self, lane: usize) {
-        let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+        let path = &self.paths[lane % LANES];
+        let grid = self.job.grid;
         if !self.crossed_are_few() || path.is_released(grid) {
             self.crossed.clear();
             return self.load_lambdas(lane);
@@ -160,7 +166,7 @@ impl<O: Observer> Simulator<'_, O> {
         let path = &mut self.paths[lane % LANES];
         if let Some(steering) = &mut self.steering {
             let released = path.is_released(self.job.grid);
-            steering.steer((&mut self.lanes, lane), path, released, links);
+            steering.steer(&mut self.lanes, lane, path, released, links);
         }
         self.tilt_hidden(lane);
     }
@@ -170,9 +176,9 @@ impl<O: Observer> Simulator<'_, O> {
         if !std::mem::replace(moved, true) {
             self.leave_cell(lane);
         }
-        let (grid, last) =
-            (self.job.grid, std::mem::replace(&mut self.paths[lane % LANES].bins[axis], bin));
-        for changed in grid.crossings(axis, [last, bin]) {
+        let grid = self.job.grid;
+        let last = std::mem::replace(&mut self.paths[lane % LANES].bins[axis], bin);
+        for changed in grid.crossings(axis, last, bin) {
             if self.crossed_are_few() {
                 self.crossed.extend(changed);
             }
@@ -181,7 +187,8 @@ impl<O: Observer> Simulator<'_, O> {
 
     #[inline]
     pub(super) fn load_lambdas(&mut self, lane: usize) {
-        let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+        let path = &self.paths[lane % LANES];
+        let grid = self.job.grid;
         let lambdas = if path.is_released(grid) {
             self.cache.ones()
         } else {
@@ -199,7 +206,8 @@ impl<O: Observer> Simulator<'_, O> {
             if !O::SENSES {
                 self.credit_hidden(lane);
             }
-            let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+            let path = &self.paths[lane % LANES];
+            let grid = self.job.grid;
             self.blocks.latest.observer.leave_cell(&PathView {
                 path,
                 lanes: &self.lanes,

@@ -89,7 +89,8 @@ impl<'a> Monitor<'a> {
 
     #[inline(always)]
     pub(crate) fn restart(&mut self, from: &Monitor<'_>) {
-        (self.progress, self.origin) = (from.progress, from.origin);
+        self.progress = from.progress;
+        self.origin = from.origin;
         self.since.iter_mut().zip(&from.since).for_each(|(to, from)| *to = *from);
     }
 
@@ -280,7 +281,8 @@ impl<'a> Monitor<'a> {
     #[inline]
     fn follow_stretches(&mut self, now: Now) {
         for (index, stretch) in self.problem.windows.stretches.iter().enumerate() {
-            let (bit, progress) = (1 << stretch.timer, &mut self.progress);
+            let bit = 1 << stretch.timer;
+            let progress = &mut self.progress;
             if progress.settled & bit != 0 {
                 continue;
             }

@@ -10,11 +10,12 @@ use crate::tilt::{Grid, Source};
 /// What makes the kernel call for a path, besides its leaving a bin.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Alerts {
-    /// Any other valuation does.
+    /// The valuation that needs no attention; negative if every one does.
     pub quiet: f64,
+    /// The time, and the number of steps, at which it needs attention.
     pub time: f64,
     pub steps: u64,
-    /// So does a distance to these aims of `cut` or less.
+    /// It also does once its distance to these aims is `cut` or less.
     pub aims: u64,
     pub cut: f64,
 }
@@ -33,8 +34,9 @@ pub(super) struct PathState<'a> {
     pub steered: bool,
     /// It is in a state that lasts for ever.
     pub stuck: bool,
-    /// It is a hit that goes on for its payoff, and has been away from home since.
+    /// It is a hit that goes on for its payoff.
     pub earning: bool,
+    /// Since it hit, it has been out of the regeneration state.
     pub away: bool,
     pub best: Score,
     /// Present under a guide that has bins for the age of a stretch: where those begin.
@@ -86,9 +88,14 @@ impl<'a> PathState<'a> {
     #[inline(always)]
     pub(super) fn restart(&mut self, first: &PathState<'_>) {
         self.monitor.restart(&first.monitor);
-        (self.now, self.last_command) = (first.now, first.last_command);
-        (self.stuck, self.earning, self.away) = (false, first.earning, first.away);
-        (self.best, self.stage, self.aim) = (first.best, first.stage, first.aim);
+        self.now = first.now;
+        self.last_command = first.last_command;
+        self.stuck = false;
+        self.earning = first.earning;
+        self.away = first.away;
+        self.best = first.best;
+        self.stage = first.stage;
+        self.aim = first.aim;
     }
 
     #[inline]
@@ -156,8 +163,8 @@ impl<'a> PathState<'a> {
     #[inline]
     pub(super) fn alerts(&self, job: &Job<'_>, every_jump: bool) -> Alerts {
         let rests = !(every_jump || self.steered) && self.monitor.rests_on(self.now.valuation);
-        let (mut time, mut steps) =
-            (self.monitor.next(Clock::Time), self.monitor.next(Clock::Steps));
+        let mut time = self.monitor.next(Clock::Time);
+        let mut steps = self.monitor.next(Clock::Steps);
         for (axis, &bin) in job.grid.axes.iter().zip(&self.bins) {
             match axis.source {
                 Source::Clock if job.problem.timed() => {
@@ -168,7 +175,8 @@ impl<'a> PathState<'a> {
             }
         }
         let level = if self.stage == job.cut.stage { job.cut.distance } else { f64::NEG_INFINITY };
-        let (mut aims, mut cut) = (0, f64::NEG_INFINITY);
+        let mut aims = 0;
+        let mut cut = f64::NEG_INFINITY;
         match self.aim {
             Aim::Reach(wanted) => (aims, cut) = (wanted, level),
             // Just past the level, so that rounding cannot leave the path short of it.

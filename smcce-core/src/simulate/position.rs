@@ -31,7 +31,7 @@ pub(super) struct Position {
     /// For a passage, the product of the factors in each bin, up to a common multiple.
     pub terms: Vec<f64>,
     pub effects: Effects,
-    /// Equal to `state`, but for a moment.
+    /// Room to fire a command in. Between calls it equals `state`.
     next: Vec<f64>,
     has_rows: bool,
 }
@@ -81,7 +81,7 @@ impl Position {
     }
 
     /// Catches up with a lane after any number of jumps.
-    pub fn catch_up(&mut self, problem: &Problem, lookup: &Lookup, (rows, lane): (&[Row], usize)) {
+    pub fn catch_up(&mut self, problem: &Problem, lookup: &Lookup, rows: &[Row], lane: usize) {
         self.state.iter_mut().zip(rows).for_each(|(value, row)| *value = row[lane]);
         self.next.copy_from_slice(&self.state);
         self.effects.bin = None;
@@ -94,12 +94,13 @@ impl Position {
         &mut self,
         problem: &Problem,
         lookup: &Lookup,
-        (rows, lane): (&[Row], usize),
+        rows: &[Row],
+        lane: usize,
         command: usize,
     ) {
         for &(variable, _) in problem.definition.commands[command].writes {
-            (self.state[variable], self.next[variable]) =
-                (rows[variable][lane], rows[variable][lane]);
+            self.state[variable] = rows[variable][lane];
+            self.next[variable] = rows[variable][lane];
         }
         if !self.terms.is_empty() {
             let mut terms = std::mem::take(&mut self.terms);
@@ -112,8 +113,8 @@ impl Position {
             self.terms = terms;
         }
         for link in lookup.keys.spans[command].clone() {
-            let ((shift, row), cell) =
-                (self.shifts[link], &mut self.cells[lookup.keys.links[link].factor]);
+            let (shift, row) = self.shifts[link];
+            let cell = &mut self.cells[lookup.keys.links[link].factor];
             *cell = (cell.0.wrapping_add(shift), row);
         }
         for &dependent in &lookup.dependents[command] {
@@ -126,12 +127,11 @@ impl Position {
     pub fn multiply(&self, lookup: &Lookup, command: usize, terms: &mut [f64]) {
         for link in lookup.keys.spans[command].clone() {
             let factor = lookup.keys.links[link].factor;
-            let (before, after) = (self.cells[factor].1, self.shifts[link].1);
+            let before = self.cells[factor].1;
+            let after = self.shifts[link].1;
             if before != UNKNOWN && after != UNKNOWN {
-                let ([_, inverses], [values, _]) = (
-                    lookup.by_bin(factor, before, terms.len()),
-                    lookup.by_bin(factor, after, terms.len()),
-                );
+                let [_, inverses] = lookup.by_bin(factor, before, terms.len());
+                let [values, _] = lookup.by_bin(factor, after, terms.len());
                 terms
                     .iter_mut()
                     .zip(values.iter().zip(inverses))

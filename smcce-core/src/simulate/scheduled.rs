@@ -10,9 +10,12 @@ impl<O: Observer> Simulator<'_, O> {
     pub(super) fn keep_time(
         &mut self,
         lane: usize,
-        [stuck, late]: [bool; 2],
+        stuck: bool,
+        late: bool,
     ) -> Result<Happening, Fault> {
-        let (problem, lanes, path) = (self.job.problem, &mut *self.lanes, &self.paths[lane]);
+        let problem = self.job.problem;
+        let lanes = &mut *self.lanes;
+        let path = &self.paths[lane];
         let Some(keeper) = &mut self.timekeeper else {
             return match (stuck, late) {
                 (true, _) => problem
@@ -22,12 +25,13 @@ impl<O: Observer> Simulator<'_, O> {
                 _ => Ok(Happening::Command(lanes.command[lane] as usize)),
             };
         };
-        let (origin, now) = (path.monitor.origin, keeper.schedule.now());
+        let origin = path.monitor.origin;
+        let now = keeper.schedule.now();
         let time = origin.absolute(lanes.time[lane]);
         let mut happening = match (stuck, late) {
-            (true, _) => keeper.when_stuck(problem, (lanes, lane), time)?,
+            (true, _) => keeper.when_stuck(problem, lanes, lane, time)?,
             (_, true) => Happening::Waiting,
-            _ => keeper.after_jump(problem, (lanes, lane), time)?,
+            _ => keeper.after_jump(problem, lanes, lane, time)?,
         };
         let earns_by_the_clock = O::EARNS && problem.reward_reads_time;
         if happening == Happening::Forever && earns_by_the_clock && lanes.alarm[lane].is_finite() {
@@ -39,10 +43,11 @@ impl<O: Observer> Simulator<'_, O> {
                 lanes.gain[lane] +=
                     rest * problem.reward(lanes.read_state(lane, &mut self.state))?;
             }
-            (lanes.time[lane], happening) = (lanes.alarm[lane], Happening::Nothing);
+            lanes.time[lane] = lanes.alarm[lane];
+            happening = Happening::Nothing;
             let next = problem.next_moment(|variable| lanes.state[variable][lane]);
             if origin.until(next) <= lanes.time[lane] {
-                happening = keeper.at_moment(problem, (lanes, lane))?;
+                happening = keeper.at_moment(problem, lanes, lane)?;
             } else {
                 lanes.state[now][lane] = origin
                     .absolute(lanes.time[lane])
@@ -52,7 +57,7 @@ impl<O: Observer> Simulator<'_, O> {
         }
         if earns_by_the_clock {
             let time = lanes.state[now][lane];
-            lanes.gain[lane] += keeper.earned(problem, (lanes, lane), time)?;
+            lanes.gain[lane] += keeper.earned(problem, lanes, lane, time)?;
         }
         keeper.remember(lanes, lane);
         let state = lanes.read_state(lane, &mut self.state);
@@ -74,7 +79,8 @@ impl<O: Observer> Simulator<'_, O> {
     /// integral of its whole rate is known.
     #[inline]
     pub(super) fn tilt_hidden(&mut self, lane: usize) {
-        let (thinned, commands) = (self.job.problem.definition.thinned(), self.lanes.sums.len());
+        let thinned = self.job.problem.definition.thinned();
+        let commands = self.lanes.sums.len();
         if self.lanes.mode.weighted {
             for (hidden, &own) in (commands - thinned.len()..).zip(thinned) {
                 let lambda = self.lanes.lambdas[own][lane].max(1.0);
@@ -86,7 +92,8 @@ impl<O: Observer> Simulator<'_, O> {
     /// In training, a hidden command's firings and exposure count for its own.
     #[inline]
     pub(super) fn credit_hidden(&mut self, lane: usize) {
-        let (thinned, sums) = (self.job.problem.definition.thinned(), &mut self.lanes.sums);
+        let thinned = self.job.problem.definition.thinned();
+        let sums = &mut self.lanes.sums;
         for (hidden, &own) in (sums.len() - thinned.len()..).zip(thinned) {
             let taken = sums[hidden].each_mut().map(|row| std::mem::take(&mut row[lane]));
             sums[own].iter_mut().zip(taken).for_each(|(row, sum)| row[lane] += sum);

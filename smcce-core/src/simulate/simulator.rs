@@ -9,12 +9,11 @@ use super::steering::Steering;
 use super::timekeeper::Timekeeper;
 use super::underway::Underway;
 use super::{Job, Observer, Verdict};
-use crate::kernel::{ALL_LANES, Bounds, LANES, Lanes, Mode, Move, Moves, Queue, lanes_of};
+use crate::kernel::{
+    ALL_LANES, Bounds, LANES, Lanes, Mode, Move, Moves, POLL_INTERVAL, Queue, lanes_of,
+};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 use crate::model::{Fault, Problem};
-
-/// The iterations of the kernel between two looks at whether to stop.
-const PATIENCE: u64 = 2048;
 
 /// How long a simulator goes on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +58,8 @@ pub(crate) struct Simulator<'a, O> {
 impl<'a, O: Observer> Simulator<'a, O> {
     /// For the paths at these places.
     pub(crate) fn new(job: Job<'a>, observer: O, places: Range<u64>) -> Self {
-        let (problem, grid) = (job.problem, job.grid);
+        let problem = job.problem;
+        let grid = job.grid;
         let mode = Mode {
             property: problem.property,
             timed: problem.timed(),
@@ -86,7 +86,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
         lanes.distances = distances.filter(|&(row, _)| watched(row)).collect();
         let mut first = PathState::first(&job);
         if O::EARNS && first.monitor.verdict() == Some(Verdict::Hit) {
-            (first.earning, first.away) = (true, !problem.regenerates(first.now.valuation));
+            first.earning = true;
+            first.away = !problem.regenerates(first.now.valuation);
         }
         let steering = grid
             .guided(problem)
@@ -155,7 +156,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
         number: &impl Fn(u64) -> u64,
         stop: &dyn Fn() -> bool,
     ) -> Result<bool, Fault> {
-        let mut next_look = self.iteration + PATIENCE;
+        let mut next_look = self.iteration + POLL_INTERVAL;
         while match until {
             Until::Vacancy if O::OVERLAPS => self.lanes.live == ALL_LANES,
             Until::EarlierEnd if O::OVERLAPS => self.blocks.elders != 0,
@@ -165,7 +166,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
                 if stop() {
                     return Ok(false);
                 }
-                next_look = self.iteration + PATIENCE;
+                next_look = self.iteration + POLL_INTERVAL;
             }
             let [jumped, others] = self.advance();
             let [mut ended, left] = self.fast_path::<W>(token, jumped);
@@ -191,7 +192,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
             let later = lanes_of(self.lanes.live & !due).map(|lane| self.due(lane));
             self.next_due = later.min().unwrap_or(u64::MAX);
         }
-        let budget = if due == 0 { (self.next_due - self.iteration - 1).min(PATIENCE) } else { 1 };
+        let budget =
+            if due == 0 { (self.next_due - self.iteration - 1).min(POLL_INTERVAL) } else { 1 };
         let Problem { definition, constants, .. } = self.job.problem;
         let mut linked = self.steering.as_mut().filter(|_| self.moves.is_some() && !O::GATHERS);
         linked
@@ -199,8 +201,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
             .for_each(|steering| steering.lend_links(&mut self.lanes, self.blocks.elders));
         let done = definition.kernel.advance(self.job.level, constants, &mut self.lanes, budget);
         self.iteration += done;
-        let followed = linked.map_or([0; 2], |own| own.recall(&mut self.lanes));
-        self.blocks.charge(done, [self.lanes.live, self.lanes.signals.attention], followed);
+        let followed = linked.map(|own| own.recall(&mut self.lanes)).unwrap_or_default();
+        self.blocks.charge(done, self.lanes.live, self.lanes.signals.attention, followed);
         if self.steering.is_some() {
             // A guide looks one jump ahead.
             due |= self.due_next();

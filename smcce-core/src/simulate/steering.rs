@@ -5,7 +5,7 @@ use super::corrector::{Corrector, side};
 use super::forms::Ratios;
 use super::path_state::PathState;
 use super::position::Position;
-use crate::kernel::{ALL_LANES, LANES, Lanes, NO_NODE, Side, lanes_of};
+use crate::kernel::{ALL_LANES, Followed, LANES, Lanes, NO_NODE, Side, lanes_of};
 use crate::lanes::scramble;
 use crate::model::Problem;
 use crate::tilt::{Form, Guide, Lookup, Memo, bounded_lambda};
@@ -39,10 +39,11 @@ impl<'a> Steering<'a> {
     pub fn new(job: &Job<'a>, guide: &'a Guide, lookup: &'a Lookup, traced: bool) -> Self {
         let problem = job.problem;
         let base = &job.grid.base[..];
-        let (first, ratios) =
-            (Position::first(problem, guide, lookup), Ratios::new(problem, guide, lookup));
+        let first = Position::first(problem, guide, lookup);
+        let ratios = Ratios::new(problem, guide, lookup);
         let positions = std::array::from_fn(|_| first.clone());
-        // A passage's terms follow every jump, and time is not among the whole numbers of a state.
+        // A passage must see every jump to update its terms. The state of a model with a schedule
+        // holds the time, and the memo hashes only whole numbers.
         let remembers =
             !traced && guide.form != Form::Passage && problem.definition.schedule.is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
@@ -73,7 +74,7 @@ impl<'a> Steering<'a> {
         }
     }
 
-    /// Lets the kernel follow the memo's links, which leaves the automata behind.
+    /// Lets the kernel follow the memo's links. It does not move the lanes' automata meanwhile.
     #[inline(always)]
     pub fn lend_links(&mut self, lanes: &mut Lanes, elders: u32) {
         // Following links gives lambdas of one to every lane that is in no node.
@@ -86,10 +87,12 @@ impl<'a> Steering<'a> {
     }
 
     /// Ends that, and brings the automata of the lanes that need attention up to the state before
-    /// their last step. Gives the links that were followed in the latest block, and in the earlier.
+    /// their last step. Gives the links that were followed.
     #[inline(always)]
-    pub fn recall(&mut self, lanes: &mut Lanes) -> [u64; 2] {
-        let (Some(memo), links) = (&mut self.memo, &mut lanes.links) else { return [0; 2] };
+    pub fn recall(&mut self, lanes: &mut Lanes) -> Followed {
+        let (Some(memo), links) = (&mut self.memo, &mut lanes.links) else {
+            return Followed::default();
+        };
         if !links.entries.is_empty() {
             std::mem::swap(&mut memo.entries, &mut links.entries);
         }
@@ -99,7 +102,7 @@ impl<'a> Steering<'a> {
         if std::mem::take(&mut links.written) {
             self.stale = ALL_LANES;
         }
-        memo.count_hits(links.followed.iter().sum());
+        memo.count_hits(links.followed.latest + links.followed.earlier);
         std::mem::take(&mut links.followed)
     }
 
@@ -109,12 +112,14 @@ impl<'a> Steering<'a> {
     #[inline]
     pub fn steer(
         &mut self,
-        (lanes, lane): (&mut Lanes, usize),
+        lanes: &mut Lanes,
+        lane: usize,
         path: &mut PathState<'_>,
         released: bool,
         links: bool,
     ) {
-        let (lane, bin) = (lane % LANES, path.bins[0]);
+        let lane = lane % LANES;
+        let bin = path.bins[0];
         let last = std::mem::replace(&mut lanes.links.nodes[lane], NO_NODE);
         path.steered = !(released || self.lookup.neutral[bin]);
         if !path.steered {
@@ -126,13 +131,13 @@ impl<'a> Steering<'a> {
             return self.work_out(lanes, lane, path);
         };
         let context = path.monitor.context(path.now).wrapping_add(scramble(!(bin as u64)));
-        let key = memo.key((&lanes.state, lane), context);
+        let key = memo.key(&lanes.state, lane, context);
         let mut node = memo.find(key);
         if node == NO_NODE {
             self.work_out(lanes, lane, path);
         } else {
             self.stale |= 1 << lane;
-            write((lanes, lane), path, &mut self.corrector.lambdas, memo.lambdas(node));
+            write(lanes, lane, path, &mut self.corrector.lambdas, memo.lambdas(node));
         }
         let Some(memo) = &mut self.memo else { return };
         if node == NO_NODE {
@@ -160,35 +165,32 @@ impl<'a> Steering<'a> {
             Some(base) if self.at_base & bit == 0 => {
                 self.at_base |= bit;
                 self.at_one &= !bit;
-                write(
-                    (lanes, lane),
-                    path,
-                    room,
-                    base.iter().map(|&own| (bounded_lambda(own), None)),
-                );
+                write(lanes, lane, path, room, base.iter().map(|&own| (bounded_lambda(own), None)));
             }
             None if self.at_one & bit == 0 => {
                 self.at_one |= bit;
                 self.at_base &= !bit;
-                write((lanes, lane), path, room, std::iter::repeat((1.0, None)));
+                write(lanes, lane, path, room, std::iter::repeat((1.0, None)));
             }
             _ => {}
         }
     }
 
     fn work_out(&mut self, lanes: &mut Lanes, lane: usize, path: &mut PathState<'_>) {
-        let (problem, lookup, guide) = (self.problem, self.lookup, self.guide);
-        let (position, mut fired) = (&mut self.positions[lane % LANES], None);
+        let problem = self.problem;
+        let lookup = self.lookup;
+        let guide = self.guide;
+        let position = &mut self.positions[lane % LANES];
+        let mut fired = None;
         // An event may have changed the state, too.
         if self.stale >> lane & 1 == 1 || problem.is_clocked() {
             self.stale &= !(1 << lane);
-            position.catch_up(problem, lookup, (&lanes.state, lane));
+            position.catch_up(problem, lookup, &lanes.state, lane);
         } else if path.last_command < problem.commands() {
-            position.follow(problem, lookup, (&lanes.state, lane), path.last_command);
+            position.follow(problem, lookup, &lanes.state, lane, path.last_command);
             fired = Some(path.last_command);
         }
-        let changed =
-            self.ratios.update(position, (path.bins[0], fired), (&path.monitor, path.now));
+        let changed = self.ratios.update(position, path.bins[0], fired, &path.monitor, path.now);
         let product = guide.form == Form::Product;
         let ratios = if product { &position.effects.by_command } else { &self.ratios.values };
         match changed.filter(|changed| lanes.are_few(changed.len())) {
@@ -210,7 +212,8 @@ impl<'a> Steering<'a> {
 /// Gives a lane some lambdas that are known already, by way of `room` for them.
 #[inline(always)]
 fn write(
-    (lanes, lane): (&mut Lanes, usize),
+    lanes: &mut Lanes,
+    lane: usize,
     path: &mut PathState<'_>,
     room: &mut [f64],
     lambdas: impl Iterator<Item = (f64, Side)>,

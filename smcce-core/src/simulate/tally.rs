@@ -28,7 +28,8 @@ impl Tally {
     /// An empty tally with room for this many paths.
     pub(crate) fn new(commands: usize, paths: u64) -> Tally {
         let (hits, undecided, negative, ends) = Default::default();
-        let (tail, routes) = (Tail::new(paths), vec![0.0; commands + 1]);
+        let tail = Tail::new(paths);
+        let routes = vec![0.0; commands + 1];
         Tally { paths: 0, steps: 0, hits, undecided, tail, routes, negative, stuck: 0, ends }
     }
 
@@ -116,7 +117,9 @@ impl Observer for Tally {
 
     fn close(&mut self, level: VectorLevel, counts: Counts) {
         let mut ends = std::mem::take(&mut self.ends);
-        (self.paths, self.steps, self.undecided) = (counts.paths, counts.steps, ends.undecided());
+        self.paths = counts.paths;
+        self.steps = counts.steps;
+        self.undecided = ends.undecided();
         (self.hits, self.routes) = ends.weigh(level, &mut self.tail, self.routes.len());
     }
 }

@@ -1,12 +1,12 @@
-//! What the schedule makes of a lane that the kernel has stopped for.
+//! Events and rates that read the time: their effect on a lane that the kernel has stopped for.
 
 use crate::kernel::{LEAST_TOTAL, Lanes, Row};
 use crate::model::{Fault, FaultKind, Follower, Kind, Log, Problem, Schedule};
 
 /// The share by which rounding may take a rate outside its bounds.
 const ROUNDING: f64 = 1e-9;
-/// A window is halved for a path that would otherwise expect this many more jumps to come to nothing.
-const MOST_IN_VAIN: f64 = 4.0;
+/// A window is halved for a path that expects thinning to reject this many more firings in it.
+const MOST_REJECTIONS: f64 = 4.0;
 
 /// What has become of a path.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,8 +56,10 @@ impl Follower for InLane<'_> {
 
 impl Timekeeper {
     pub fn new(problem: &Problem) -> Option<Timekeeper> {
-        let (schedule, state) = (problem.definition.schedule?, problem.initial.clone());
-        let (earlier, rates) = (vec![Row::default(); state.len()], vec![0.0; problem.commands()]);
+        let schedule = problem.definition.schedule?;
+        let state = problem.initial.clone();
+        let earlier = vec![Row::default(); state.len()];
+        let rates = vec![0.0; problem.commands()];
         Some(Timekeeper {
             schedule,
             log: Log::default(),
@@ -74,8 +76,9 @@ impl Timekeeper {
     }
 
     /// Reads a lane, at a time that rounding is kept from taking out of its window.
-    fn read(&mut self, problem: &Problem, (lanes, lane): (&mut Lanes, usize), time: f64) -> f64 {
-        let (now, next) = (self.schedule.now(), problem.next_moment(|v| lanes.state[v][lane]));
+    fn read(&mut self, problem: &Problem, lanes: &mut Lanes, lane: usize, time: f64) -> f64 {
+        let now = self.schedule.now();
+        let next = problem.next_moment(|v| lanes.state[v][lane]);
         lanes.state[now][lane] = time.min(next.next_down()).max(lanes.state[now][lane]);
         lanes.read_state(lane, &mut self.state)[now]
     }
@@ -84,27 +87,30 @@ impl Timekeeper {
     pub fn after_jump(
         &mut self,
         problem: &Problem,
-        (lanes, lane): (&mut Lanes, usize),
+        lanes: &mut Lanes,
+        lane: usize,
         time: f64,
     ) -> Result<Happening, Fault> {
-        let (schedule, time, fired) =
-            (self.schedule, self.read(problem, (lanes, lane), time), lanes.command[lane] as usize);
+        let schedule = self.schedule;
+        let time = self.read(problem, lanes, lane, time);
+        let fired = lanes.command[lane] as usize;
         let first_hidden = problem.commands() - schedule.thinned.len();
-        let (is_hidden, mut command) = (fired >= first_hidden, fired);
+        let is_hidden = fired >= first_hidden;
+        let mut command = fired;
         let place = match is_hidden {
             true => Some(fired - first_hidden),
             false => schedule.thinned.binary_search(&fired).ok().filter(|_| lanes.mode.weighted),
         };
         if let Some(place) = place {
-            (command, self.state[schedule.candidate()]) = (schedule.thinned[place], 0.0);
+            command = schedule.thinned[place];
+            self.state[schedule.candidate()] = 0.0;
             match is_hidden {
                 true => self.other.copy_from_slice(&self.state),
                 false => {
                     self.other.iter_mut().zip(&self.earlier).for_each(|(own, row)| *own = row[lane])
                 }
             }
-            let happening =
-                self.thin(problem, (lanes, lane), [command, first_hidden + place, fired], time)?;
+            let happening = self.thin(problem, lanes, lane, command, first_hidden + place, time)?;
             if happening != Happening::Command(command) {
                 lanes.write_state(lane, &self.state);
                 return Ok(happening);
@@ -121,22 +127,28 @@ impl Timekeeper {
         Ok(Happening::Command(command))
     }
 
-    /// Decides what a firing in the state `other` comes to, and weighs it.
+    /// Thinning: keeps or rejects a firing of a command or of its `hidden` twin in the state `other`,
+    /// and weighs it.
     ///
     /// A tilt adds `lambda - 1` times each of the two kernel rates to the true rate. The kernel has
     /// the integral of that, so only the factor of the jump is left to put right.
     fn thin(
         &mut self,
         problem: &Problem,
-        (lanes, lane): (&mut Lanes, usize),
-        [command, hidden, fired]: [usize; 3],
+        lanes: &mut Lanes,
+        lane: usize,
+        command: usize,
+        hidden: usize,
         time: f64,
     ) -> Result<Happening, Fault> {
+        let fired = lanes.command[lane] as usize;
         problem.rates(&self.other, &mut self.rates);
-        let (least, gap) = (self.rates[command], self.rates[hidden]);
+        let least = self.rates[command];
+        let gap = self.rates[hidden];
         problem.stamp(self.schedule, &mut self.other, time);
         problem.rates(&self.other, &mut self.rates);
-        let (rate, margin) = (self.rates[command], ROUNDING * (least + gap));
+        let rate = self.rates[command];
+        let margin = ROUNDING * (least + gap);
         if !((least - margin).max(0.0)..=least + gap + margin).contains(&rate) {
             let [shown, low, high] = [rate, least, least + gap].map(|x| Kind::Real.show(x));
             let what = match rate >= 0.0 {
@@ -149,12 +161,12 @@ impl Timekeeper {
         }
         let rest = (rate - least).max(0.0);
         let raised = lanes.lambdas.get(hidden).map_or(1.0, |row| row[lane]);
-        let in_vain =
+        let rejected =
             fired == hidden && lanes.draw(lane) * raised * gap >= rest + (raised - 1.0) * gap;
         if lanes.mode.weighted {
             let [own, counted] = [command, fired].map(|k| lanes.lambdas[k][lane]);
             let factor =
-                if in_vain { 1.0 } else { (own * least + rest + (raised - 1.0) * gap) / rate }
+                if rejected { 1.0 } else { (own * least + rest + (raised - 1.0) * gap) / rate }
                     / counted;
             if !factor.is_normal() {
                 return Ok(Happening::Impossible);
@@ -162,21 +174,22 @@ impl Timekeeper {
             lanes.reweigh(lane, factor);
         }
         let left = self.state[self.schedule.end()] - time;
-        if in_vain && gap * left > MOST_IN_VAIN && left.is_finite() {
+        if rejected && gap * left > MOST_REJECTIONS && left.is_finite() {
             problem.cut_short(
                 self.schedule,
                 &mut self.state,
                 (time + left / 2.0).max(time.next_up()),
             );
         }
-        Ok(if in_vain { Happening::Nothing } else { Happening::Command(command) })
+        Ok(if rejected { Happening::Nothing } else { Happening::Command(command) })
     }
 
     /// The path has come to its next moment.
     pub fn at_moment(
         &mut self,
         problem: &Problem,
-        (lanes, lane): (&mut Lanes, usize),
+        lanes: &mut Lanes,
+        lane: usize,
     ) -> Result<Happening, Fault> {
         lanes.read_state(lane, &mut self.state);
         let mut follower =
@@ -190,11 +203,14 @@ impl Timekeeper {
     pub fn when_stuck(
         &mut self,
         problem: &Problem,
-        (lanes, lane): (&mut Lanes, usize),
+        lanes: &mut Lanes,
+        lane: usize,
         time: f64,
     ) -> Result<Happening, Fault> {
-        self.read(problem, (lanes, lane), time);
-        let (schedule, state, rates) = (self.schedule, &mut self.state, &mut self.rates);
+        self.read(problem, lanes, lane, time);
+        let schedule = self.schedule;
+        let state = &mut self.state;
+        let rates = &mut self.rates;
         if !schedule.clocked {
             return problem.check_stuck(state, rates).map(|()| Happening::Forever);
         }
@@ -224,7 +240,8 @@ impl Timekeeper {
     pub fn earned(
         &mut self,
         problem: &Problem,
-        (lanes, lane): (&mut Lanes, usize),
+        lanes: &mut Lanes,
+        lane: usize,
         time: f64,
     ) -> Result<f64, Fault> {
         self.other.iter_mut().zip(&self.earlier).for_each(|(own, row)| *own = row[lane]);

@@ -3,12 +3,9 @@
 //! Looking never changes a path: a jump that would pass a look is undone and drawn again later.
 
 use super::timekeeper::{Happening, Timekeeper};
-use crate::kernel::{LANES, Lanes, Mode};
+use crate::kernel::{LANES, Lanes, Mode, POLL_INTERVAL};
 use crate::lanes::{Stream, VectorLevel, step_back};
 use crate::model::{Error, Log, Problem, multiple};
-
-/// The iterations of the kernel between two looks at whether to stop.
-const PATIENCE: u64 = 4096;
 
 /// The times `0, every, 2 every, ...` up to `until`.
 #[derive(Clone, Copy, Debug)]
@@ -69,20 +66,22 @@ impl Trajectories {
         level: VectorLevel,
         max_steps: u64,
     ) -> Trajectories {
-        let (timed, careful) = (problem.timed(), problem.needs_care(max_steps));
+        let timed = problem.timed();
+        let careful = problem.needs_care(max_steps);
         let mode = Mode { property: problem.property, timed, careful, ..Mode::default() };
         let lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
-        let (state, rates) = (problem.initial.clone(), vec![0.0; problem.commands()]);
-        let (born, arrival) = ([0; LANES], [u64::MAX; LANES]);
-        let (looks, timekeeper) = ([0.0; LANES], Timekeeper::new(problem));
+        let state = problem.initial.clone();
+        let rates = vec![0.0; problem.commands()];
+        let looks = [0.0; LANES];
+        let timekeeper = Timekeeper::new(problem);
         Trajectories {
             lanes,
             stream,
             level,
             max_steps,
             iteration: 0,
-            born,
-            arrival,
+            born: [0; LANES],
+            arrival: [u64::MAX; LANES],
             looks,
             timekeeper,
             state,
@@ -142,7 +141,7 @@ impl Trajectories {
         let left = |lane: usize| {
             self.arrival[lane].min(self.max_steps.saturating_add(1)) - self.steps(lane)
         };
-        let budget = live.map(left).fold(PATIENCE, u64::min);
+        let budget = live.map(left).fold(POLL_INTERVAL, u64::min);
         self.iteration += problem.definition.kernel.advance(
             self.level,
             &problem.constants,
@@ -173,7 +172,7 @@ impl Trajectories {
         if let Some(keeper) = &mut self.timekeeper {
             if happening == Some(Happening::Waiting) && next <= self.looks[lane] {
                 self.lanes.time[lane] = next;
-                happening = Some(keeper.at_moment(problem, (&mut self.lanes, lane))?);
+                happening = Some(keeper.at_moment(problem, &mut self.lanes, lane)?);
             }
             self.lanes.alarm[lane] =
                 self.looks[lane].min(problem.next_moment(|v| self.lanes.state[v][lane]));
@@ -204,10 +203,11 @@ impl Trajectories {
 
     /// What has happened to a lane that has jumped or is stuck.
     fn explain(&mut self, problem: &Problem, lane: usize, stuck: bool) -> Result<Happening, Error> {
-        let (time, lanes) = (self.lanes.time[lane], &mut *self.lanes);
+        let time = self.lanes.time[lane];
+        let lanes = &mut *self.lanes;
         Ok(match (&mut self.timekeeper, stuck) {
-            (Some(keeper), true) => keeper.when_stuck(problem, (lanes, lane), time)?,
-            (Some(keeper), false) => keeper.after_jump(problem, (lanes, lane), time)?,
+            (Some(keeper), true) => keeper.when_stuck(problem, lanes, lane, time)?,
+            (Some(keeper), false) => keeper.after_jump(problem, lanes, lane, time)?,
             (None, false) => Happening::Command(lanes.command[lane] as usize),
             (None, true) => {
                 problem.check_stuck(lanes.read_state(lane, &mut self.state), &mut self.rates)?;

@@ -38,14 +38,16 @@ impl<O: Observer> Simulator<'_, O> {
         self.lanes.clear(0, &self.job.problem.origin);
         self.paths[0].best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
         for (slot, place) in (0..).zip(self.queue.drain()) {
-            (self.lanes.roster.slot[0], self.lanes.roster.number[0]) = (slot, number(place));
+            self.lanes.roster.slot[0] = slot;
+            self.lanes.roster.number[0] = number(place);
             self.finish(0, verdict);
         }
     }
 
     #[inline(always)]
     pub(super) fn finish(&mut self, lane: usize, verdict: Verdict) {
-        let (path, grid) = (&self.paths[lane % LANES], self.job.grid);
+        let path = &self.paths[lane % LANES];
+        let grid = self.job.grid;
         let view = PathView { path, lanes: &self.lanes, grid, lane };
         self.blocks.of(lane).observer.finish(&view, verdict);
         self.leave_cell(lane);
@@ -59,9 +61,10 @@ impl<O: Observer> Simulator<'_, O> {
         ended: u32,
         number: &impl Fn(u64) -> u64,
     ) {
-        let (job, born) = (&self.job, self.iteration);
+        let job = &self.job;
+        let born = self.iteration;
         self.queue.top_up(job.level, &job.stream, number);
-        self.lanes.refill::<W>(token, ended, (&mut self.queue, born), &job.problem.origin);
+        self.lanes.refill::<W>(token, ended, &mut self.queue, born, &job.problem.origin);
         self.next_due = self.next_due.min(born.saturating_add(self.first_alerts.steps));
         self.blocks.elders &= !ended;
         // That is all for a lane whose last path only took the fast path, and which keeps its lambdas.
@@ -76,7 +79,8 @@ impl<O: Observer> Simulator<'_, O> {
     /// Whatever else a new path needs.
     #[inline(never)]
     fn prepare(&mut self, lane: usize) {
-        let (grid, path) = (self.job.grid, &mut self.paths[lane % LANES]);
+        let grid = self.job.grid;
+        let path = &mut self.paths[lane % LANES];
         let attended = self.attended >> lane & 1 == 1;
         let was_released = attended && path.is_released(grid);
         path.restart(&self.first);

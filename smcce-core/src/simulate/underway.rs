@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Counts, Observer};
-use crate::kernel::seldom;
+use crate::kernel::{Followed, seldom};
 use crate::lanes::VectorLevel;
 
 /// What a block of paths has yielded.
@@ -39,7 +39,8 @@ impl<O: Observer> Underway<O> {
     /// Begins another block beside the `live` lanes.
     pub fn overlap(&mut self, observer: O, places: &Range<u64>, live: u32) {
         let earlier = std::mem::replace(&mut self.latest, Block::new(observer, places));
-        (self.earlier, self.elders) = (Some(earlier), live);
+        self.earlier = Some(earlier);
+        self.elders = live;
     }
 
     /// The block of the path in a lane.
@@ -58,14 +59,14 @@ impl<O: Observer> Underway<O> {
     /// Charges each block with its lanes' share of some iterations, and of the visits after them.
     /// The links that it `followed` count as visits, so that no budget depends on what a memo holds.
     #[inline(always)]
-    pub fn charge(&mut self, iterations: u64, [live, visited]: [u32; 2], followed: [u64; 2]) {
+    pub fn charge(&mut self, iterations: u64, live: u32, visited: u32, followed: Followed) {
         let charge = |block: &mut Block<O>, own: u32, followed: u64| {
             block.counts.steps += iterations * u64::from((live & own).count_ones());
             block.counts.visits += u64::from((visited & own).count_ones()) + followed;
         };
-        charge(&mut self.latest, !self.elders, followed[0]);
+        charge(&mut self.latest, !self.elders, followed.latest);
         if let Some(earlier) = self.earlier.as_mut().filter(|_| O::OVERLAPS) {
-            charge(earlier, self.elders, followed[1]);
+            charge(earlier, self.elders, followed.earlier);
         }
     }
 }

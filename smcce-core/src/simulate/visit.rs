@@ -11,7 +11,8 @@ impl<O: Observer> Simulator<'_, O> {
     #[inline(never)]
     pub(super) fn attend(&mut self, lane: usize) -> Result<Option<Verdict>, Fault> {
         self.attended |= 1 << lane;
-        let (signals, among) = (self.lanes.signals, |set: u32| set >> lane & 1 == 1);
+        let signals = self.lanes.signals;
+        let among = |set: u32| set >> lane & 1 == 1;
         if among(signals.refused) {
             let time = self.paths[lane].monitor.origin.absolute(self.lanes.time[lane]);
             return Err(refusal(self.job.problem, &self.lanes, lane, time));
@@ -20,10 +21,12 @@ impl<O: Observer> Simulator<'_, O> {
             // Holding times have no memory, so the path goes on from the alarm with a new draw.
             self.lanes.time[lane] = self.lanes.alarm[lane];
         }
-        let happening = self.keep_time(lane, [signals.stuck, signals.late].map(among))?;
+        let happening = self.keep_time(lane, among(signals.stuck), among(signals.late))?;
         let moved = matches!(happening, Happening::Command(_) | Happening::Events);
         self.blocks.of(lane).counts.steps -= u64::from(!moved);
-        let (job, lanes, path) = (&self.job, &mut *self.lanes, &mut self.paths[lane]);
+        let job = &self.job;
+        let lanes = &mut *self.lanes;
+        let path = &mut self.paths[lane];
         lanes.roster.born[lane] += u64::from(!moved);
         path.now.steps = self.iteration - lanes.roster.born[lane];
         if self.moves.is_some() {
@@ -34,7 +37,8 @@ impl<O: Observer> Simulator<'_, O> {
         if job.importance.is_some() {
             path.record(lanes.nearest[lane]);
         }
-        (path.last_command, path.stuck) = (self.rates.len(), happening == Happening::Forever);
+        path.last_command = self.rates.len();
+        path.stuck = happening == Happening::Forever;
         match happening {
             Happening::Command(command) => {
                 path.last_command = command;
@@ -91,17 +95,21 @@ impl<O: Observer> Simulator<'_, O> {
     /// Tells the kernel when a path next needs attention.
     #[inline(always)]
     pub(super) fn arm(&mut self, lane: usize, alerts: Alerts) {
-        let (lanes, path) = (&mut *self.lanes, &mut self.paths[lane % LANES]);
-        (lanes.quiet[lane], lanes.alarm[lane]) = (alerts.quiet, alerts.time);
+        let lanes = &mut *self.lanes;
+        let path = &mut self.paths[lane % LANES];
+        lanes.quiet[lane] = alerts.quiet;
+        lanes.alarm[lane] = alerts.time;
         if self.timekeeper.is_some() {
             let next = self.job.problem.next_moment(|variable| lanes.state[variable][lane]);
             lanes.alarm[lane] = alerts.time.min(path.monitor.origin.until(next).max(path.now.time));
         }
         if lanes.mode.score {
-            (lanes.nearest[lane], lanes.aims[lane], lanes.cut[lane]) =
-                (f64::INFINITY, alerts.aims, alerts.cut);
+            lanes.nearest[lane] = f64::INFINITY;
+            lanes.aims[lane] = alerts.aims;
+            lanes.cut[lane] = alerts.cut;
         }
-        (path.due, lanes.stage[lane]) = (alerts.steps, path.monitor.progress.state.into());
+        path.due = alerts.steps;
+        lanes.stage[lane] = path.monitor.progress.state.into();
         self.next_due = self.next_due.min(self.due(lane));
     }
 }

@@ -9,7 +9,9 @@ use super::normal_quantile;
 /// It also holds when sampling stopped at a number of hits that was fixed in advance: the exact
 /// lower bound is then the same, and the exact upper bound is smaller.
 pub(crate) fn clopper_pearson(hits: u64, paths: u64, confidence: f64) -> [f64; 2] {
-    let (k, n, tail) = (hits as f64, paths as f64, (1.0 - confidence) / 2.0);
+    let k = hits as f64;
+    let n = paths as f64;
+    let tail = (1.0 - confidence) / 2.0;
     let low =
         if hits == 0 { 0.0 } else { bisect(0.0, k / n, |p| beta_reg(k, n - k + 1.0, p) > tail)[0] };
     let high = if hits == paths {

@@ -34,7 +34,7 @@ impl FromIterator<f64> for Moments {
 
 impl Moments {
     /// Of weights that are given in the unit of the largest.
-    pub(crate) fn in_unit(count: u64, ln_largest: f64, [sum, squares]: [f64; 2]) -> Moments {
+    pub(crate) fn in_unit(count: u64, ln_largest: f64, sum: f64, squares: f64) -> Moments {
         Moments { count, ln_largest, sum, squares }
     }
 

@@ -79,7 +79,8 @@ impl Tail {
         }
         let size = excess.len() as f64;
         let shape = |theta: f64| excess.iter().map(|x| libm::log1p(-theta * x)).sum::<f64>() / size;
-        let (largest, quartile) = (excess[excess.len() - 1], excess[excess.len() / 4]);
+        let largest = excess[excess.len() - 1];
+        let quartile = excess[excess.len() / 4];
         let points = 20 + size.sqrt() as u32;
         let profile: Vec<(f64, f64)> = (1..=points)
             .map(|point| {
@@ -91,7 +92,8 @@ impl Tail {
             .filter(|(_, likelihood)| likelihood.is_finite())
             .collect();
         let best = profile.iter().map(|point| point.1).reduce(f64::max)?;
-        let (mut total, mut mean) = (0.0, 0.0);
+        let mut total = 0.0;
+        let mut mean = 0.0;
         for (theta, likelihood) in profile {
             total += libm::exp(likelihood - best);
             mean += theta * libm::exp(likelihood - best);

@@ -87,7 +87,7 @@ impl Grid {
 
     /// For each cut between two bins of an axis, the lambdas that it changes.
     #[inline(always)]
-    pub(crate) fn crossings(&self, axis: usize, [from, to]: [usize; 2]) -> &[Vec<u32>] {
+    pub(crate) fn crossings(&self, axis: usize, from: usize, to: usize) -> &[Vec<u32>] {
         &self.crossings[axis][from.min(to)..from.max(to)]
     }
 
@@ -148,8 +148,8 @@ mod tests {
         let tilt = Tilt { base: vec![1.5, 0.5], tables };
         let finer = Axis { source: Source::Variable(0), cuts: vec![3.0] };
         let grid = Grid::with(&tilt.into(), &[finer]);
-        assert_eq!(grid.crossings(0, [3, 0]), [vec![1], vec![], vec![]]);
-        assert_eq!(grid.crossings(1, [0, 1]), [vec![0]]);
+        assert_eq!(grid.crossings(0, 3, 0), [vec![1], vec![], vec![]]);
+        assert_eq!(grid.crossings(1, 0, 1), [vec![0]]);
         for bins in [[0, 0], [1, 1], [2, 0], [3, 1]] {
             let mut all = [0.0; 2];
             grid.lambdas(&bins, &mut all);

@@ -18,6 +18,9 @@ pub(crate) const ZERO_LEVEL: i32 = i32::MIN;
 /// The floor of a guide whose chances are approximate, and may overrate how hopeless a step back is.
 pub(crate) const LEAST_GUIDED_LAMBDA: f64 = 1e-4;
 
+/// The relative error that does not matter in a guide's chances, or in its lambdas.
+pub(crate) const GUIDE_TOLERANCE: f64 = 0.01;
+
 /// The level of a chance with this natural logarithm.
 pub(crate) fn level(ln_chance: f64) -> i32 {
     (ln_chance / LN_2 * f64::from(LEVELS_PER_BIT)).round() as i32

@@ -68,7 +68,8 @@ impl Term {
 
     /// What a command adds to the hash, if it only adds a whole number to a count in a sum.
     fn steady_shift(&self, problem: &Problem, command: &Command) -> Option<u64> {
-        let ((variable, factor), definition) = (self.value.ok()?, problem.definition);
+        let (variable, factor) = self.value.ok()?;
+        let definition = problem.definition;
         let by = command.writes.iter().find(|write| write.0 == variable)?.1?;
         let whole = !definition.variables[variable].real
             && factor.fract() == 0.0
@@ -113,7 +114,8 @@ impl Keys {
                     .for_each(|read| readers[read].push((factor, place)));
             }
         }
-        let (mut links, mut spans) = (Vec::new(), Vec::new());
+        let mut links = Vec::new();
+        let mut spans = Vec::new();
         for command in problem.definition.commands {
             let written = command.writes.iter().flat_map(|&(variable, _)| &readers[variable]);
             let (mut touched, start): (Vec<(usize, usize)>, _) =
@@ -173,7 +175,8 @@ fn terms(problem: &Problem, features: &[Feature]) -> Vec<Term> {
     let aggregates = problem.formula().map_or(&[][..], |formula| formula.aggregates);
     let mut terms = Vec::new();
     for (feature, place) in features.iter().zip(0..) {
-        let (salt, histogram) = (scramble(place) | 1, matches!(feature, Feature::Histogram(_)));
+        let salt = scramble(place) | 1;
+        let histogram = matches!(feature, Feature::Histogram(_));
         match feature {
             Feature::Sum(variables) | Feature::Histogram(variables) => {
                 terms.extend(variables.iter().map(|&v| Term {

@@ -76,7 +76,8 @@ impl TiltRecord {
 
     /// The tilt, or what is wrong with the record.
     pub fn into_tilt(self) -> Result<LearntTilt, String> {
-        let (commands, parts) = (self.commands.len(), &self.parts);
+        let commands = self.commands.len();
+        let parts = &self.parts;
         let ensure = |holds: bool, cause: &str| if holds { Ok(()) } else { Err(cause.to_owned()) };
         ensure((1..=256).contains(&parts.len()), "it must hold from 1 to 256 tilts")?;
         ensure(parts.iter().all(|part| part.0 > 0.0), "a share is not positive")?;
@@ -92,7 +93,8 @@ impl TiltRecord {
                 "a lambda or a factor is not from 1e-100 to 1e100",
             )?;
             for table in &tilt.tables {
-                let (axis, cuts) = (&table.axis, &table.axis.cuts);
+                let axis = &table.axis;
+                let cuts = &table.axis.cuts;
                 ensure(
                     table.factors.len() == axis.bins() * commands,
                     "a table lacks a factor for some bin or command, or has too many",
@@ -122,8 +124,8 @@ impl TiltRecord {
                 .find(|&i| saved.get(i).map(String::as_str) != own.get(i).copied())?;
             let show =
                 |name: Option<&str>| name.map_or("none".to_owned(), |name| format!("`{name}`"));
-            let (theirs, mine) =
-                (show(saved.get(place).map(String::as_str)), show(own.get(place).copied()));
+            let theirs = show(saved.get(place).map(String::as_str));
+            let mine = show(own.get(place).copied());
             Some(format!(
                 "its {kind} number {} is {theirs}, where this model has {mine}",
                 place + 1

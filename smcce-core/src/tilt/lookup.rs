@@ -50,16 +50,19 @@ impl Lookup {
                     let levels = &factor.levels[bin * factor.keys.len()..][..factor.keys.len()];
                     let known =
                         || levels.iter().filter(|&&l| l != UNKNOWN_LEVEL).map(|&l| i64::from(l));
-                    let (least, most) = (known().min().unwrap_or(0), known().max().unwrap_or(0));
+                    let least = known().min().unwrap_or(0);
+                    let most = known().max().unwrap_or(0);
                     // One cell alone has no spread, though a jump out of it may decide the path.
                     most - least <= NEUTRAL_SPREAD
                         && (guide.form != Form::Cells || known().count() > 2)
                 })
         });
         let fraction = |level: i32| libm::exp2(f64::from(level) / f64::from(LEVELS_PER_BIT));
-        let (bins, passage) = (guide.cuts.len() + 1, guide.form == Form::Passage);
+        let bins = guide.cuts.len() + 1;
+        let passage = guide.form == Form::Passage;
         let by_row = guide.factors.iter().filter(|_| passage).map(|factor| {
-            let (rows, at) = (factor.keys.len(), |index: usize| f64::from(factor.levels[index]));
+            let rows = factor.keys.len();
+            let at = |index: usize| f64::from(factor.levels[index]);
             // Over the first row, whose own level may be far out of range.
             let bits = (0..rows)
                 .flat_map(|row| (0..bins).map(move |bin| at(bin * rows + row) - at(bin * rows)));
@@ -90,7 +93,8 @@ impl Lookup {
     /// For a passage, a row's values and their inverses in the last `count` bins.
     #[inline(always)]
     pub(crate) fn by_bin(&self, factor: usize, row: u32, count: usize) -> [&[f64]; 2] {
-        let (end, [values, inverses]) = ((row as usize + 1) * self.bins, &self.by_row[factor]);
+        let end = (row as usize + 1) * self.bins;
+        let [values, inverses] = &self.by_row[factor];
         [&values[end - count..end], &inverses[end - count..end]]
     }
 
@@ -118,8 +122,8 @@ fn has_forgotten(diagram: &Diagram, later_bins: usize) -> bool {
 
 fn dependents(problem: &Problem, keys: &Keys, form: &Form) -> Vec<Vec<u32>> {
     let commands = problem.definition.commands;
-    let (mut readers, mut movers) =
-        (vec![Vec::new(); problem.initial.len()], FxHashMap::<_, Vec<u32>>::default());
+    let mut readers = vec![Vec::new(); problem.initial.len()];
+    let mut movers = FxHashMap::<_, Vec<u32>>::default();
     for (command, index) in commands.iter().zip(0_u32..) {
         let links = &keys.links[keys.spans[index as usize].clone()];
         let assigns = command.writes.iter().any(|write| write.1.is_none());

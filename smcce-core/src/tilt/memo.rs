@@ -12,8 +12,8 @@ use crate::lanes::scramble;
 const LAMBDAS: usize = 1 << LINK_BITS;
 /// With more variables than this, a state seldom comes twice and its hash is dear.
 const MOST_VARIABLES: usize = 16;
-/// It is given up once this many misses have not been made up for.
-const PATIENCE: i64 = 16_384;
+/// The memo is given up once its misses exceed the worth of its hits by this many.
+const FIRST_CREDIT: i64 = 16_384;
 /// A hit saves about as much time as this many misses lose.
 const HIT_WORTH: i64 = 3;
 
@@ -41,7 +41,7 @@ impl Memo {
             entries: Vec::new(),
             notes: Vec::new(),
             commands,
-            credit: PATIENCE,
+            credit: FIRST_CREDIT,
         };
         memo.add(0, 0, std::iter::repeat_n((1.0, None), commands));
         Some(memo)
@@ -59,7 +59,7 @@ impl Memo {
 
     /// A hash of a lane's state, and of all else that its lambdas depend on.
     #[inline(always)]
-    pub fn key(&self, (state, lane): (&[Row], usize), context: u64) -> u64 {
+    pub fn key(&self, state: &[Row], lane: usize, context: u64) -> u64 {
         let term = |(row, factor): (&Row, &u64)| (row[lane] as i64 as u64).wrapping_mul(*factor);
         scramble(state.iter().zip(&self.factors).map(term).fold(context, u64::wrapping_add))
     }
@@ -78,7 +78,8 @@ impl Memo {
         stage: u32,
         lambdas: impl Iterator<Item = (f64, Side)>,
     ) -> MemoNode {
-        let (node, stage) = (self.entries.len(), stage as u16);
+        let node = self.entries.len();
+        let stage = stage as u16;
         if node + self.commands > LAMBDAS {
             return NO_NODE;
         }

@@ -14,7 +14,9 @@ pub use diagram::{Branch, Diagram, Forecast};
 pub(crate) use diagram::{ENDS, MET, MISSED};
 pub(crate) use grid::Grid;
 pub use guide::{Factor, Feature, Form, Guide};
-pub(crate) use guide::{LEAST_GUIDED_LAMBDA, LEVELS_PER_BIT, UNKNOWN_LEVEL, ZERO_LEVEL, level};
+pub(crate) use guide::{
+    GUIDE_TOLERANCE, LEAST_GUIDED_LAMBDA, LEVELS_PER_BIT, UNKNOWN_LEVEL, ZERO_LEVEL, level,
+};
 pub(crate) use importances::{Importances, RowChange};
 pub(crate) use keys::Keys;
 pub use learnt::{LearntTilt, TiltRecord};

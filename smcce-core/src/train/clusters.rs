@@ -4,7 +4,7 @@
 use std::ops::ControlFlow::Continue;
 
 use super::Trainer;
-use super::trace::{Trace, replay};
+use super::trace::{SAMPLE_PATHS, Trace, replay};
 use super::trial::{TRIAL_PATHS, Trial};
 use crate::budgets::{CELLS_AGAIN, PRODUCT_WORK};
 use crate::execute::{Budget, Halt};
@@ -13,23 +13,22 @@ use crate::simulate::{Timing, deadline_aims};
 use crate::tilt::Tilt;
 
 const ROUNDS: usize = 8;
-const ROUND_PATHS: u64 = 64;
 /// The mean path may miss the goal by this share of the paths' standard deviation.
 const NEAR_ENOUGH: f64 = 0.25;
 /// The shares of hits that come of just meeting it.
-const HALFWAY: [f64; 2] = [0.35, 0.7];
+const HALFWAY: std::ops::Range<f64> = 0.35..0.7;
 
 impl Trainer<'_, '_> {
     /// There is none unless a deadline decides the property, and the factors can be solved.
     pub(super) fn clusters(&mut self) -> Result<Option<Trial>, Halt> {
         let problem = self.sampler.problem;
         let Some((deadline, aims, timing)) = deadline_aims(problem) else { return Ok(None) };
-        let traces = self.traced(Tilt::neutral(self.commands()).into(), ROUND_PATHS)?.1;
+        let traces = self.traced(Tilt::neutral(self.commands()).into(), SAMPLE_PATHS)?.1;
         let mut snapshots = self.snapshots(deadline, &traces)?.0;
         let clusters = Clusters::new(problem, &snapshots, &mut self.sampler.stream().generator());
         if timing == Timing::ByTheDeadline
             && let Some(sum) =
-                sum_of_alternatives(self.sampler, CELLS_AGAIN, (&clusters, aims), &snapshots)?
+                sum_of_alternatives(self.sampler, CELLS_AGAIN, &clusters, aims, &snapshots)?
         {
             let trial = self.trial(sum.into(), TRIAL_PATHS)?;
             return self.correct(trial).map(Some);
@@ -38,21 +37,24 @@ impl Trainer<'_, '_> {
         if tree.as_ref().is_some_and(Trial::is_sound) {
             return Ok(tree);
         }
-        let (gap, mut found) = (problem.distance(&problem.initial, aims), None);
+        let gap = problem.distance(&problem.initial, aims);
+        let mut found = None;
         // Strengths that are too weak and too strong, each with the mean distance that it leaves.
-        let (mut weak, mut strong) = ((0.0, gap), None::<(f64, f64)>);
-        let (mut strength, mut least_miss) = ((10.0 / gap).min(1.0), f64::INFINITY);
+        let mut weak = (0.0, gap);
+        let mut strong = None::<(f64, f64)>;
+        let mut strength = (10.0 / gap).min(1.0);
+        let mut least_miss = f64::INFINITY;
         for _ in 0..ROUNDS {
             let budget = self.budget.part(self.sampler, PRODUCT_WORK);
             let field =
-                MeanField::new(self.sampler, budget, &clusters, (deadline, aims), &snapshots)?;
+                MeanField::new(self.sampler, budget, &clusters, deadline, aims, &snapshots)?;
             let Some(field) = field else { break };
             let Some(proposal) =
-                field.tilt(self.sampler, budget, (strength, Timing::AtTheDeadline))?
+                field.tilt(self.sampler, budget, strength, Timing::AtTheDeadline)?
             else {
                 break;
             };
-            let (trial, traces) = self.traced(proposal, ROUND_PATHS)?;
+            let (trial, traces) = self.traced(proposal, SAMPLE_PATHS)?;
             let last_states;
             (snapshots, last_states) = self.snapshots(deadline, &traces)?;
             let ends: Vec<f64> =
@@ -64,17 +66,17 @@ impl Trainer<'_, '_> {
             // Paths that end at the goal never overshoot it, so there the share of hits has to tell.
             let met = match timing {
                 Timing::AtTheDeadline => left.abs() < NEAR_ENOUGH * variance.sqrt(),
-                _ => (HALFWAY[0]..HALFWAY[1]).contains(&share),
+                _ => HALFWAY.contains(&share),
             };
             if met || (share - 0.5).abs() <= least_miss {
-                (found, least_miss) =
-                    (Some((field, strength, trial.proposal)), (share - 0.5).abs());
+                found = Some((field, strength, trial.proposal));
+                least_miss = (share - 0.5).abs();
             }
             if met {
                 break;
             }
             let weaker = weak;
-            if left < 0.0 || share >= HALFWAY[1] {
+            if left < 0.0 || share >= HALFWAY.end {
                 strong = Some((strength, left.min(0.0)));
             } else {
                 weak = (strength, left);
@@ -96,7 +98,7 @@ impl Trainer<'_, '_> {
         let Some((field, strength, mut proposal)) = found else { return Ok(None) };
         if timing == Timing::ByTheDeadline {
             let budget = Budget::new(self.sampler, 2.0 * PRODUCT_WORK);
-            let Some(passage) = field.tilt(self.sampler, budget, (strength, timing))? else {
+            let Some(passage) = field.tilt(self.sampler, budget, strength, timing)? else {
                 return Ok(None);
             };
             proposal = passage;
@@ -122,7 +124,8 @@ impl Trainer<'_, '_> {
         let problem = self.sampler.problem;
         let look = |path: u64, _: &dyn Fn() -> bool| {
             let moments = Snapshots::times(deadline).rev().chain([f64::MAX]);
-            let (mut due, mut states) = (moments.peekable(), Vec::new());
+            let mut due = moments.peekable();
+            let mut states = Vec::new();
             replay(problem, &traces[path as usize], |state, until, _| {
                 while due.next_if(|&time| time < until).is_some() {
                     states.push(state.to_vec());
@@ -131,8 +134,8 @@ impl Trainer<'_, '_> {
             // Its work was counted with that of tracing the path.
             Ok((states, 0.0))
         };
-        let (mut epochs, mut last) =
-            (vec![Vec::new(); Snapshots::times(deadline).len()], Vec::new());
+        let mut epochs = vec![Vec::new(); Snapshots::times(deadline).len()];
+        let mut last = Vec::new();
         self.sampler.share(traces.len() as u64, look, |mut states: Vec<Vec<f64>>, _| {
             last.extend(states.pop());
             epochs.iter_mut().rev().zip(states).for_each(|(epoch, state)| epoch.push(state));

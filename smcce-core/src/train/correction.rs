@@ -5,6 +5,7 @@ use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
 use super::Trainer;
+use super::levels::ROUND_PATHS;
 use super::trial::Trial;
 use crate::execute::Halt;
 use crate::kernel::LANES;
@@ -12,28 +13,28 @@ use crate::simulate::{Observer, PathView, Tally, Verdict};
 use crate::tilt::{Guide, Proposal, bounded_lambda};
 
 const MOST_ROUNDS: usize = 8;
-/// The paths of the first round. A round doubles while it has few effective hits.
-const FIRST_PATHS: u64 = 1000;
+/// A round doubles, up to this many paths, while it has few effective hits.
 const MOST_PATHS: u64 = 8000;
 /// A guide that two rounds leave with fewer effective hits is past mending.
-const LEAST_EFFECTIVE: f64 = 10.0;
+const HOPELESS_HITS: f64 = 10.0;
 /// The firings, in effective paths, that are added to both what was seen and what was expected.
 const PSEUDO_COUNT: f64 = 5.0;
 
 /// Firings and their expectation, for each command's two corrections in turn.
-type Counts = Vec<[f64; 2]>;
+type Firings = Vec<[f64; 2]>;
 
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 struct Counter {
     tally: Tally,
     /// Over the hits, in the unit of the tally.
-    counts: Counts,
+    counts: Firings,
     /// Of each path in flight, and whether it has just ended.
     #[cfg_attr(feature = "mpi", serde(skip))]
-    lanes: Vec<(Counts, bool)>,
+    lanes: Vec<(Firings, bool)>,
 }
 
-fn add(counts: &mut Counts, [mine, theirs]: [f64; 2], other: &Counts) {
+/// Adds other counts to some. Each side is scaled by its factor to the unit that they now share.
+fn add(counts: &mut Firings, mine: f64, other: &Firings, theirs: f64) {
     for (sums, other) in counts.iter_mut().zip(other) {
         *sums = [0, 1].map(|which| sums[which] * mine + other[which] * theirs);
     }
@@ -60,8 +61,8 @@ impl Observer for Counter {
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
         self.leave_cell(path);
         let (counts, ended) = &mut self.lanes[path.lane()];
-        if let Some(factors) = self.tally.add(path, verdict) {
-            add(&mut self.counts, factors, counts);
+        if let Some([mine, theirs]) = self.tally.add(path, verdict) {
+            add(&mut self.counts, mine, counts, theirs);
         }
         counts.fill([0.0; 2]);
         *ended = true;
@@ -77,11 +78,14 @@ impl Trainer<'_, '_> {
         if best.tally.hits.count == 0 {
             return Ok(best);
         }
-        let (commands, mut paths, mut stale) = (self.commands(), FIRST_PATHS, 0);
-        let (zeros, path_work) = (vec![[0.0; 2]; 2 * commands], best.path_work);
+        let commands = self.commands();
+        let mut paths = ROUND_PATHS;
+        let mut stale = 0;
+        let zeros = vec![[0.0; 2]; 2 * commands];
+        let path_work = best.path_work;
         for round in 0..MOST_ROUNDS {
             let needed = self.paths_per_variance * best.tally.relative_variance();
-            let hopeless = round > 1 && best.tally.hits.effective() < LEAST_EFFECTIVE;
+            let hopeless = round > 1 && best.tally.hits.effective() < HOPELESS_HITS;
             if hopeless
                 || stale == 2
                 || self.budget.is_spent(self.sampler)
@@ -89,22 +93,25 @@ impl Trainer<'_, '_> {
             {
                 break;
             }
-            let (proposal, mut counts) = (Proposal::from(guide.clone()), zeros.clone());
+            let proposal = Proposal::from(guide.clone());
+            let mut counts = zeros.clone();
             let mut tally = Tally::new(commands, paths);
             let block = |places: Range<u64>| Counter {
                 tally: Tally::new(commands, places.end - places.start),
                 counts: zeros.clone(),
                 lanes: vec![(zeros.clone(), false); LANES],
             };
-            self.batch((&proposal, paths), block, |block| {
-                add(&mut counts, tally.merge(&block.tally), &block.counts);
+            self.batch(&proposal, paths, block, |block| {
+                let [mine, theirs] = tally.merge(&block.tally);
+                add(&mut counts, mine, &block.counts, theirs);
                 Continue(())
             })?;
             if tally.hits.count == 0 {
                 self.paths += tally.paths;
                 break;
             }
-            let (effective, work) = (tally.hits.effective(), path_work * tally.paths as f64);
+            let effective = tally.hits.effective();
+            let work = path_work * tally.paths as f64;
             let unit = effective * tally.hits.largest_share();
             for (factor, [fired, expected]) in
                 guide.corrections.as_flattened_mut().iter_mut().zip(counts)
@@ -120,7 +127,7 @@ impl Trainer<'_, '_> {
                 best = trial;
             }
         }
-        if best.tally.hits.effective() < LEAST_EFFECTIVE { Ok(best) } else { self.settle(best) }
+        if best.tally.hits.effective() < HOPELESS_HITS { Ok(best) } else { self.settle(best) }
     }
 
     /// A few more paths may show a tilt to be sound, and so spare the training of its rivals.

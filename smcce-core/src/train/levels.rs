@@ -6,14 +6,19 @@ use super::survey::{Iterate, Survey};
 use crate::execute::Halt;
 use crate::simulate::{Score, Verdict};
 
-/// The paths of a round, while they get nearer.
-const ROUND_PATHS: u64 = 1000;
+/// The paths of a round of cross-entropy updates. Rounds grow from this while they learn too little.
+pub(super) const ROUND_PATHS: u64 = 1000;
+/// The most that they grow to.
+pub(super) const MOST_ROUND_PATHS: u64 = 256_000;
+/// The most rounds at the goal, if the tilt never settles.
+pub(super) const MOST_ROUNDS: u32 = 50;
 
 impl Trainer<'_, '_> {
     /// Updates a tilt until its hits are common. False if its paths stop getting nearer first,
     /// though a round has grown to `most_paths`.
     pub(super) fn climb(&mut self, iterate: &mut Iterate, most_paths: u64) -> Result<bool, Halt> {
-        let (mut paths, mut reached) = (ROUND_PATHS, Score::WORST);
+        let mut paths = ROUND_PATHS;
+        let mut reached = Score::WORST;
         loop {
             let survey = self.survey(iterate, paths, true)?;
             self.learn_path_length(&survey);

@@ -4,6 +4,7 @@ use std::ops::ControlFlow::Continue;
 
 use rand::RngExt;
 
+use super::levels::{MOST_ROUND_PATHS, MOST_ROUNDS};
 use super::options::Normalise;
 use super::smoothing::smoothed;
 use super::survey::Iterate;
@@ -12,8 +13,6 @@ use crate::execute::Halt;
 use crate::simulate::{Job, Observer, PathView, Tally, Verdict};
 use crate::tilt::{Grid, Tilt, bounded_lambda};
 
-const MOST_ROUNDS: u32 = 50;
-const MOST_CLIMB_PATHS: u64 = 256_000;
 /// A round that is free to grow does so until it has this many effective hits or this much work.
 const ENOUGH_HITS: f64 = 150.0;
 const ENOUGH_WORK: f64 = 1e8;
@@ -30,7 +29,8 @@ impl Update {
         Update { tally: Tally::new(commands, paths), sums: vec![[0.0; 2]; commands] }
     }
 
-    fn add(&mut self, [mine, theirs]: [f64; 2], other: impl Iterator<Item = [f64; 2]>) {
+    /// Adds other sums to these. Each side is scaled by its factor to the unit that they now share.
+    fn add(&mut self, mine: f64, theirs: f64, other: impl Iterator<Item = [f64; 2]>) {
         for (sums, [fired, exposure]) in self.sums.iter_mut().zip(other) {
             *sums = [sums[0] * mine + fired * theirs, sums[1] * mine + exposure * theirs];
         }
@@ -47,8 +47,8 @@ impl Observer for Update {
     const GATHERS: bool = true;
 
     fn finish(&mut self, path: &PathView<'_>, verdict: Verdict) {
-        if let Some(factors) = self.tally.add(path, verdict) {
-            self.add(factors, path.sums());
+        if let Some([mine, theirs]) = self.tally.add(path, verdict) {
+            self.add(mine, theirs, path.sums());
         }
     }
 }
@@ -65,7 +65,7 @@ impl Trainer<'_, '_> {
                 let tilt =
                     warm.map_or(Tilt::neutral(self.commands()), |warm| Tilt::flat(warm.to_vec()));
                 let mut iterate = Iterate { tilt, features: None };
-                self.climb(&mut iterate, MOST_CLIMB_PATHS)?
+                self.climb(&mut iterate, MOST_ROUND_PATHS)?
                     .then(|| self.normalised(options, iterate.tilt.base))
             }
             Start::Random => self.try_at_random(options)?,
@@ -75,10 +75,13 @@ impl Trainer<'_, '_> {
         // Those that are given leave out the hidden commands.
         lambdas.resize(self.commands(), 1.0);
         let mut paths = options.round_paths.unwrap_or(2000);
-        let (mut pilot, mut reused, mut steady_rounds) = (None, None::<Tally>, 0);
+        let mut pilot = None;
+        let mut reused = None::<Tally>;
+        let mut steady_rounds = 0;
         for _ in 0..options.rounds.unwrap_or(MOST_ROUNDS) {
             let update = self.round(&lambdas, paths)?;
-            let (tally, counts) = (&update.tally, update.counts());
+            let tally = &update.tally;
+            let counts = update.counts();
             if let Some(reused) = &mut reused {
                 reused.merge(tally);
             }
@@ -105,13 +108,14 @@ impl Trainer<'_, '_> {
     }
 
     fn round(&mut self, lambdas: &[f64], paths: u64) -> Result<Update, Halt> {
-        let (grid, commands) = (Grid::new(&Tilt::flat(lambdas.to_vec()).into()), lambdas.len());
+        let grid = Grid::new(&Tilt::flat(lambdas.to_vec()).into());
+        let commands = lambdas.len();
         let job = Job { max_steps: self.step_cap, ..self.sampler.job(&grid) };
         let mut all = Update::new(commands, paths);
         let block = |places: std::ops::Range<u64>| Update::new(commands, places.end - places.start);
         let outcome = self.sampler.run(job, 0..paths, block, |block| {
-            let factors = all.tally.merge(&block.tally);
-            all.add(factors, block.sums.into_iter());
+            let [mine, theirs] = all.tally.merge(&block.tally);
+            all.add(mine, theirs, block.sums.into_iter());
             Continue(())
         });
         self.paths += all.tally.paths;

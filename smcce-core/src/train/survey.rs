@@ -63,20 +63,24 @@ impl Trainer<'_, '_> {
         outcome?;
         let scores = all.seen.iter().map(|seen| seen.score);
         self.nearest = scores.chain([self.nearest]).min_by(Score::order).unwrap_or(self.nearest);
-        let (stream, step_cap) = (job.stream, job.max_steps);
+        let stream = job.stream;
+        let step_cap = job.max_steps;
         let clock = grid.axes.iter().filter(|axis| axis.source == Source::Clock).cloned().collect();
         Ok(Survey { proposal, clock, stream, step_cap, tally: all.tally, seen: all.seen })
     }
 
     fn replay<O: Observer + Summary>(
         &mut self,
-        (survey, paths, cut): (&Survey, &[Seen], Score),
+        survey: &Survey,
+        paths: &[Seen],
+        cut: Score,
         grid: &Grid,
         observer: impl Fn(Range<u64>) -> O + Sync,
         mut merge: impl FnMut(O) + Send,
     ) -> Result<(), Halt> {
         let importance = (cut != Score::GOAL).then_some(&self.importance);
-        let (stream, max_steps) = (survey.stream, survey.step_cap);
+        let stream = survey.stream;
+        let max_steps = survey.step_cap;
         let job = Job { stream, max_steps, importance, cut, ..self.sampler.job(grid) };
         let number = |place: u64| paths[place as usize].number;
         self.sampler.run_listed(job, 0..paths.len() as u64, number, observer, |block| {
@@ -93,11 +97,12 @@ impl Trainer<'_, '_> {
         paths: &[Seen],
         level: Score,
     ) -> Result<(Vec<Seen>, Vec<[f64; 2]>), Halt> {
-        let (commands, variables) = (self.commands(), self.sampler.problem.origin.len());
+        let commands = self.commands();
+        let variables = self.sampler.problem.origin.len();
         let grid = Grid::with(&survey.proposal, &survey.clock);
         let block = |places| Surveyor::<true>::new(commands, variables, places);
         let mut all = block(0..paths.len() as u64);
-        self.replay((survey, paths, level), &grid, block, |block| all.merge(block))?;
+        self.replay(survey, paths, level, &grid, block, |block| all.merge(block))?;
         all.seen.retain(|seen| seen.verdict == Verdict::Hit);
         Ok((all.seen, all.spans))
     }
@@ -120,14 +125,15 @@ impl Trainer<'_, '_> {
             )
         };
         let bins: Vec<(usize, Vec<usize>)> = axes.iter().map(coarsen).collect();
-        let (weights, commands) = (temper(paths), self.commands());
+        let weights = temper(paths);
+        let commands = self.commands();
         let block = |places: Range<u64>| Gatherer {
             weights: &weights[places.start as usize..places.end as usize],
             bins: &bins,
             cells: CellSums::new(commands),
         };
         let mut cells = CellSums::new(commands);
-        self.replay((survey, paths, level), &grid, block, |block| cells.merge(&block.cells))?;
+        self.replay(survey, paths, level, &grid, block, |block| cells.merge(&block.cells))?;
         Ok((cells, weights.iter().sum()))
     }
 }

@@ -1,6 +1,7 @@
 //! A tilt with tables: a climb by levels, and then rounds at the goal of which the best is kept.
 
 use super::Trainer;
+use super::levels::{MOST_ROUND_PATHS, MOST_ROUNDS, ROUND_PATHS};
 use super::survey::Iterate;
 use super::trial::Trial;
 use crate::execute::Halt;
@@ -8,12 +9,8 @@ use crate::fit::Features;
 use crate::simulate::{Score, Verdict, typical_rates};
 use crate::tilt::{Tilt, bounded_lambda};
 
-const MOST_ROUNDS: usize = 40;
-/// The paths of a round, at first and at most, and the most that a climb's grow to.
-const ROUND_PATHS: [u64; 2] = [1000, 128_000];
-const MOST_CLIMB_PATHS: u64 = 16_000;
-/// The most hits that one update replays.
-const MOST_ELITE: usize = 32_000;
+/// The most paths that one update replays, which a round of the climb may also grow to.
+const MOST_REPLAYED: u64 = 16_000;
 /// The effective hits that make a round's variance worth believing.
 const INFORMED: f64 = 300.0;
 /// The rounds without a gain after which more will not help.
@@ -28,7 +25,7 @@ impl Trainer<'_, '_> {
         for tilt in starts.collect::<Vec<_>>() {
             let mut iterate = Iterate { tilt, features: Some(Features::new(problem)) };
             if !self.budget.is_spent(self.sampler)
-                && self.climb(&mut iterate, MOST_CLIMB_PATHS)?
+                && self.climb(&mut iterate, MOST_REPLAYED)?
                 && let Some(trial) = self.refine(iterate)?
             {
                 return Ok(Some(trial));
@@ -41,7 +38,8 @@ impl Trainer<'_, '_> {
     fn balanced(&mut self) -> Tilt {
         let rates = typical_rates(self.sampler.problem, &mut self.sampler.stream().generator());
         let known = || rates.iter().flatten().copied();
-        let (slowest, fastest) = (known().fold(f64::MAX, f64::min), known().fold(0.0, f64::max));
+        let slowest = known().fold(f64::MAX, f64::min);
+        let fastest = known().fold(0.0, f64::max);
         let lambda =
             |rate: &Option<f64>| bounded_lambda((fastest / rate.unwrap_or(slowest)).max(1.0));
         Tilt::flat(rates.iter().map(lambda).collect())
@@ -49,7 +47,9 @@ impl Trainer<'_, '_> {
 
     /// Updates a tilt on its hits until more training would cost more than it saves.
     fn refine(&mut self, mut iterate: Iterate) -> Result<Option<Trial>, Halt> {
-        let (mut paths, mut best, mut stale) = (ROUND_PATHS[0], None::<Trial>, 0);
+        let mut paths = ROUND_PATHS;
+        let mut best = None::<Trial>;
+        let mut stale = 0;
         for round in 0..MOST_ROUNDS {
             let before = self.sampler.work;
             let survey = self.survey(&iterate, paths, false)?;
@@ -61,8 +61,8 @@ impl Trainer<'_, '_> {
             );
             let mut hits = survey.seen.clone();
             hits.retain(|seen| seen.verdict == Verdict::Hit);
-            let (effective, variance) =
-                (trial.tally.hits.effective(), trial.tally.relative_variance());
+            let effective = trial.tally.hits.effective();
+            let variance = trial.tally.relative_variance();
             // Uneven weights hide their own variance, so they must look better to be left alone.
             let worth = if effective >= 0.15 * hits.len() as f64 { 8.0 } else { 1.0 };
             let cheap = self.paths_per_variance * variance < worth * paths as f64;
@@ -77,14 +77,14 @@ impl Trainer<'_, '_> {
                 Some(best) if best.beats(&trial, 1.5) => {}
                 _ => best = Some(trial).filter(|_| !hits.is_empty()),
             }
-            let settled = stale >= STALE_ROUNDS && (informed || paths == ROUND_PATHS[1]);
+            let settled = stale >= STALE_ROUNDS && (informed || paths == MOST_ROUND_PATHS);
             if (informed && cheap) || settled || self.budget.is_spent(self.sampler) {
                 break;
             }
             if !improved || hits.len() < 50 {
-                paths = ROUND_PATHS[1].min(paths * 2);
+                paths = MOST_ROUND_PATHS.min(paths * 2);
             }
-            hits.truncate(MOST_ELITE);
+            hits.truncate(MOST_REPLAYED as usize);
             self.update(&mut iterate, &survey, &hits, Score::GOAL)?;
         }
         Ok(best)

@@ -6,10 +6,12 @@ use std::ops::Range;
 use super::Trainer;
 use super::trial::Trial;
 use crate::execute::Halt;
-use crate::model::Problem;
+use crate::model::{Problem, Successors};
 use crate::simulate::{Observer, PathView, Tally, Verdict};
 use crate::tilt::Proposal;
 
+/// The paths that show which states a tilt visits.
+pub(super) const SAMPLE_PATHS: u64 = 64;
 /// The most jumps that are written down for one path.
 const MOST_JUMPS: usize = 100_000;
 
@@ -39,12 +41,14 @@ impl Observer for Tracer {
 
 /// Shows each state of a path with the time at which it is left and the likelihood ratio so far.
 pub(super) fn replay(problem: &Problem, trace: &Trace, mut visit: impl FnMut(&[f64], f64, f64)) {
-    let (mut state, mut ln_weight) = (problem.initial.clone(), 0.0);
+    let mut successors = Successors::new(problem);
+    let mut ln_weight = 0.0;
     for &(command, time, ln_later) in trace {
-        visit(&state, time, std::mem::replace(&mut ln_weight, ln_later));
-        problem.fire(&mut state, command as usize);
+        visit(successors.state(), time, ln_weight);
+        successors.follow(command as usize);
+        ln_weight = ln_later;
     }
-    visit(&state, f64::INFINITY, ln_weight);
+    visit(successors.state(), f64::INFINITY, ln_weight);
 }
 
 impl Trainer<'_, '_> {
@@ -63,13 +67,15 @@ impl Trainer<'_, '_> {
         paths: u64,
         enough: impl Fn(&Tally) -> bool + Sync,
     ) -> Result<(Trial, Vec<Trace>), Halt> {
-        let (commands, before) = (self.commands(), self.sampler.work);
-        let (mut tally, mut traces) = (Tally::new(commands, paths), Vec::new());
+        let commands = self.commands();
+        let before = self.sampler.work;
+        let mut tally = Tally::new(commands, paths);
+        let mut traces = Vec::new();
         let block = |places: Range<u64>| Tracer {
             tally: Tally::new(commands, places.end - places.start),
             traces: vec![Vec::new(); places.count()],
         };
-        self.batch((&proposal, paths), block, |block| {
+        self.batch(&proposal, paths, block, |block| {
             tally.merge(&block.tally);
             traces.extend(block.traces);
             if enough(&tally) { Break(()) } else { Continue(()) }

@@ -72,7 +72,8 @@ impl Trainer<'_, '_> {
     /// Fresh paths under a proposal; fewer than asked if they turn out very long.
     pub(super) fn batch<O: Observer + Summary>(
         &mut self,
-        (proposal, paths): (&Proposal, u64),
+        proposal: &Proposal,
+        paths: u64,
         observer: impl Fn(Range<u64>) -> O + Sync,
         merge: impl FnMut(O) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
@@ -96,10 +97,11 @@ impl Trainer<'_, '_> {
     }
 
     pub(super) fn trial(&mut self, proposal: Proposal, paths: u64) -> Result<Trial, Halt> {
-        let (commands, before) = (self.commands(), self.sampler.work);
+        let commands = self.commands();
+        let before = self.sampler.work;
         let mut tally = Tally::new(commands, paths);
         let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
-        self.batch((&proposal, paths), block, |block| {
+        self.batch(&proposal, paths, block, |block| {
             tally.merge(&block);
             Continue(())
         })?;

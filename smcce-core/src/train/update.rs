@@ -5,15 +5,13 @@ use std::f64::consts::LN_10;
 use super::observers::Seen;
 use super::smoothing::smoothed;
 use super::survey::{Iterate, Survey};
+use super::trace::SAMPLE_PATHS;
 use super::{Smoothing, Trainer};
 use crate::execute::Halt;
 use crate::fit::fit;
 use crate::simulate::Score;
 use crate::stats::Moments;
 use crate::tilt::Tilt;
-
-/// The paths that show how far the variables range.
-const SPAN_PATHS: usize = 64;
 
 impl Trainer<'_, '_> {
     /// Fits the tilt to some paths of a survey, each cut where it first reached `level`.
@@ -24,8 +22,10 @@ impl Trainer<'_, '_> {
         elite: &[Seen],
         level: Score,
     ) -> Result<(), Halt> {
-        let (problem, at_goal) = (self.sampler.problem, level == Score::GOAL);
-        let retraced = if at_goal { &elite[..elite.len().min(SPAN_PATHS)] } else { elite };
+        let problem = self.sampler.problem;
+        let at_goal = level == Score::GOAL;
+        let retraced =
+            if at_goal { &elite[..elite.len().min(SAMPLE_PATHS as usize)] } else { elite };
         let (cut, spans) = self.retrace(survey, retraced, level)?;
         let elite = if at_goal { elite } else { &cut };
         if elite.is_empty() {

@@ -1,9 +1,11 @@
 //! One sparse step, which has the same meaning and gives the same signals as a dense one.
 
-use super::{Ledger, Plan};
+use crate::kernel::ledger::Ledger;
+use crate::kernel::mode::Mode;
+use crate::kernel::plan::Plan;
 use crate::kernel::row::{among, lanes_of};
-use crate::kernel::rows::{Lanes, Mode, bounded};
-use crate::kernel::step::{Form, Setting, Step};
+use crate::kernel::rows::{Lanes, bounded};
+use crate::kernel::step::{Setting, Step, StepForm};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 
 pub(in crate::kernel) fn advance(
@@ -13,9 +15,19 @@ pub(in crate::kernel) fn advance(
     lanes: &mut Lanes,
     budget: u64,
 ) -> u64 {
-    let mut ledger =
-        lanes.ledger.take().unwrap_or_else(|| Box::new(Ledger::new(plan, constants, lanes)));
-    let (mode, width) = (lanes.mode, lanes.width());
+    let mut ledger = lanes.ledger.take().unwrap_or_else(|| {
+        let reads_distance = lanes.mode.score || !lanes.distances.is_empty();
+        Box::new(Ledger::new(
+            plan,
+            constants,
+            lanes.mode,
+            &lanes.state,
+            &lanes.kept,
+            reads_distance,
+        ))
+    });
+    let mode = lanes.mode;
+    let width = lanes.width();
     lanes.lend(Setting { constants, mode, width }, |step| ledger.refresh(step));
     let plain =
         !(mode.weighted | mode.gather | mode.score | mode.span | mode.sliced | mode.earning);
@@ -43,14 +55,15 @@ fn run<const PLAIN: bool>(
     })
 }
 
-impl Form for Ledger {
+impl StepForm for Ledger {
     #[inline(always)]
     fn step<V: Vector, W: Vector<Token = V::Token>>(
         &mut self,
         token: V::Token,
         step: &mut Step<'_>,
     ) -> u32 {
-        let (live, vectors) = (step.lanes.live, step.width.div_ceil(W::WIDTH));
+        let live = step.lanes.live;
+        let vectors = step.width.div_ceil(W::WIDTH);
         let weighted = step.mode.weighted;
         for vector in 0..vectors {
             let mut draws = Some(step.targets());
@@ -61,7 +74,9 @@ impl Form for Ledger {
         }
         let sampled = if weighted { &self.tilted } else { &self.rates };
         sampled.choose(live, &mut step.lanes.command);
-        let (zero, mut positive, mut fired) = (W::splat(token, 0.0), 0, 0);
+        let zero = W::splat(token, 0.0);
+        let mut positive = 0;
+        let mut fired = 0;
         for first in (0..vectors).map(|vector| vector * W::WIDTH) {
             positive |= W::bitmask(zero.less(self.rates.total.get(token, first))) << first;
         }
@@ -75,12 +90,16 @@ impl Form for Ledger {
         if fired & inside != live {
             self.hold_back(step, fired, inside);
         }
-        let (fired, mut calm) = (fired & inside, 0);
+        let fired = fired & inside;
+        let mut calm = 0;
         for lane in lanes_of(if step.mode.weighted | step.mode.gather { fired } else { 0 }) {
             step.weigh_jump(lane, step.lanes.command[lane] as usize);
         }
         if step.mode.span {
-            self.changes.iter().for_each(|change| widen(step, change.place(), change.value));
+            for change in &self.changes {
+                let (lane, row) = change.place();
+                widen(step, lane, row, change.value);
+            }
         }
         let seen = self.apply(step);
         for lane in lanes_of(fired) {
@@ -120,7 +139,7 @@ impl Ledger {
     ) -> V::Mask {
         let total: V = self.rates.total.get(token, first);
         let tilted = if step.mode.weighted { self.tilted.total.get(token, first) } else { total };
-        let stay = step.hold::<V>(token, first, [total, tilted], sound);
+        let stay = step.hold::<V>(token, first, total, tilted, sound);
         if step.mode.gather {
             let exposure: V = self.exposure.get(token, first);
             self.exposure.set(first, exposure.add_where(stay.ready, stay.exposure));
@@ -133,8 +152,10 @@ impl Ledger {
     /// that a value which the property reads has changed.
     #[inline(always)]
     pub(super) fn look(&self, step: &mut Step<'_>, lane: usize, seen: bool) -> bool {
-        let (mode, constants, plan, values) =
-            (step.mode, step.constants, self.plan, &self.values[lane]);
+        let mode = step.mode;
+        let constants = step.constants;
+        let plan = self.plan;
+        let values = &self.values[lane];
         let distance = |aims| (plan.readings.distance)(mode.property, constants, values, aims);
         if seen {
             step.lanes.valuation[lane] =
@@ -146,11 +167,12 @@ impl Ledger {
                 let (row, aims) = step.lanes.distances[index];
                 step.state[row][lane] = bounded::<f64>((), distance(aims));
                 if mode.span {
-                    widen(step, (lane, row), step.state[row][lane]);
+                    widen(step, lane, row, step.state[row][lane]);
                 }
             }
         }
-        let (lanes, state) = (&mut *step.lanes, &*step.state);
+        let lanes = &mut *step.lanes;
+        let state = &*step.state;
         if mode.score && (seen || lanes.nearest[lane] == f64::INFINITY) {
             lanes.nearest[lane] = lanes.nearest[lane].min(distance(lanes.aims[lane]));
         }
@@ -163,7 +185,8 @@ impl Ledger {
 
 /// Takes a value into the span of its row.
 #[inline(always)]
-fn widen(step: &mut Step<'_>, (lane, row): (usize, usize), value: f64) {
+fn widen(step: &mut Step<'_>, lane: usize, row: usize, value: f64) {
     let [least, most] = &mut step.lanes.spans[row];
-    (least[lane], most[lane]) = (least[lane].min(value), most[lane].max(value));
+    least[lane] = least[lane].min(value);
+    most[lane] = most[lane].max(value);
 }

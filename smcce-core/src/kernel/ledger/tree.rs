@@ -10,7 +10,7 @@ use crate::lanes::Vector;
 const MOST_BUCKETS: usize = 32;
 
 #[derive(Clone, Debug)]
-pub(super) struct Tree {
+pub(in crate::kernel) struct Tree {
     buckets: Vec<Row>,
     /// For each lane, `stride` groups of four sums. The first groups are the parts of the buckets,
     /// and the parts of the lane's sum number `n` are the group that comes `n` after those.
@@ -30,8 +30,10 @@ impl Tree {
         let depth = (1..).find(|depth| leaves <= MOST_BUCKETS << (2 * depth)).unwrap_or(1);
         let buckets = leaves.div_ceil(1 << (2 * depth)).max(1);
         let above = |depth: usize| (0..depth).map(|level| buckets << (2 * level)).sum::<usize>();
-        let (stride, first_leaf) = (above(depth), 4 * above(depth - 1));
-        let (buckets, groups) = (vec![Row::default(); buckets], vec![[0.0; 4]; LANES * stride]);
+        let stride = above(depth);
+        let first_leaf = 4 * above(depth - 1);
+        let buckets = vec![Row::default(); buckets];
+        let groups = vec![[0.0; 4]; LANES * stride];
         let (total, bucket, rest) = Default::default();
         Tree { buckets, groups, stride, depth, first_leaf, total, bucket, rest }
     }
@@ -49,11 +51,14 @@ impl Tree {
     /// Sets some leaves, each times the factor of its lane and place, and the sums above them.
     #[inline(never)]
     pub fn set_all(&mut self, leaves: &[Change], factor: impl Fn(usize, usize) -> f64) {
-        let (buckets, groups) = (&mut self.buckets[..], &mut self.groups[..]);
-        let (stride, first_leaf) = (self.stride, self.first_leaf);
+        let buckets = &mut self.buckets[..];
+        let groups = &mut self.groups[..];
+        let stride = self.stride;
+        let first_leaf = self.first_leaf;
         for change in leaves {
             let (lane, leaf) = change.place();
-            let (mut entry, mut sum) = (first_leaf + leaf, factor(lane, leaf) * change.value);
+            let mut entry = first_leaf + leaf;
+            let mut sum = factor(lane, leaf) * change.value;
             loop {
                 // The same bits as in `fill`, without waiting to read back what was just written.
                 let group = &mut groups[lane * stride + entry / 4];
@@ -74,7 +79,8 @@ impl Tree {
         let groups = &mut self.groups[lane * self.stride..][..self.stride];
         let leaves = &mut groups.as_flattened_mut()[self.first_leaf..];
         leaves.iter_mut().zip(values).for_each(|(leaf, value)| *leaf = value);
-        let (sum, buckets) = (|[a, b, c, d]: [f64; 4]| (a + b) + (c + d), self.buckets.len());
+        let sum = |[a, b, c, d]: [f64; 4]| (a + b) + (c + d);
+        let buckets = self.buckets.len();
         for entry in (0..self.first_leaf).rev() {
             groups[entry / 4][entry % 4] = sum(groups[buckets + entry]);
         }
@@ -92,7 +98,9 @@ impl Tree {
         self.total.set(first, total);
         let Some(draws) = draws else { return };
         let target = draws.get::<V>(token, first).fused(total, -total);
-        let (mut sum, mut before, mut passed) = (zero, zero, V::splat_bits(token, 0));
+        let mut sum = zero;
+        let mut before = zero;
+        let mut passed = V::splat_bits(token, 0);
         let one = V::of_bits(V::splat_bits(token, 1));
         for bucket in &self.buckets[..self.buckets.len() - 1] {
             sum = sum + bucket.get(token, first);
@@ -107,8 +115,10 @@ impl Tree {
     /// The leaves on which the surveyed targets of some lanes fall. Each is positive if its total is.
     #[inline(never)]
     pub fn choose(&self, lanes: u32, leaves: &mut Row<u64>) {
-        let (mut places, mut targets) = (self.bucket, self.rest);
-        let (width, buckets) = ((u32::BITS - lanes.leading_zeros()) as usize, self.buckets.len());
+        let mut places = self.bucket;
+        let mut targets = self.rest;
+        let width = (u32::BITS - lanes.leading_zeros()) as usize;
+        let buckets = self.buckets.len();
         for _ in 0..self.depth {
             for lane in 0..width {
                 let place = places[lane] as usize;
@@ -142,7 +152,8 @@ mod tests {
     #[test]
     fn every_target_finds_its_positive_leaf() {
         for leaves in [1, 4, 5, 128, 129, 1000] {
-            let (rate, mut tree) = (|leaf: usize| (leaf + 1) as f64 % 3.0, Tree::new(leaves));
+            let rate = |leaf: usize| (leaf + 1) as f64 % 3.0;
+            let mut tree = Tree::new(leaves);
             let all: Vec<Change> = (0..leaves).map(|leaf| Change::new(0, leaf, 1.0)).collect();
             tree.set_all(&all, |_, _| 1e300);
             tree.set_all(&all, |_, leaf| rate(leaf));

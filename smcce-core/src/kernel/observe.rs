@@ -4,7 +4,7 @@
 //! A model's distances and rewards can be long. Their code is kept apart, so that it is compiled
 //! once and not into every copy of the step loop.
 
-use super::Code;
+use super::code::Code;
 use super::row::{LANES, Row, Strip};
 use super::rows::{Lanes, bounded};
 use super::step::{Setting, Step};
@@ -20,19 +20,21 @@ impl Step<'_> {
 
     /// The lanes that their new states leave within their bins, and short of their cut.
     #[inline(always)]
-    pub fn watch<V: Vector, W: Vector<Token = V::Token>, C, const N: usize, const K: usize>(
+    pub fn observe<V: Vector, W: Vector<Token = V::Token>, C, const N: usize, const K: usize>(
         &mut self,
         token: V::Token,
     ) -> u32
     where
         C: Code<N, K>,
     {
-        let (mode, mut calm) = (self.mode, u32::MAX);
+        let mode = self.mode;
+        let mut calm = u32::MAX;
         if mode.score | mode.span || (mode.tabled && !self.lanes.distances.is_empty()) {
             calm = measure::<V, C, N, K>(token, self.setting(), self.lanes, self.state);
         }
         for vector in 0..if mode.tabled { self.width.div_ceil(W::WIDTH) } else { 0 } {
-            let (first, mut inside) = (vector * W::WIDTH, W::splat_mask(token, true));
+            let first = vector * W::WIDTH;
+            let mut inside = W::splat_mask(token, true);
             for bounds in &self.lanes.bounds {
                 let value: W = self.state[bounds.row].get(token, first);
                 inside = inside
@@ -88,8 +90,8 @@ fn measure<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
                     }
                 }
                 for i in 0..if mode.span { state.len() } else { 0 } {
-                    let (value, [least, most]) =
-                        (state[i].get::<V>(token, first), &mut lanes.spans[i]);
+                    let value = state[i].get::<V>(token, first);
+                    let [least, most] = &mut lanes.spans[i];
                     least.set(first, value.lesser(least.get(token, first)));
                     most.set(first, value.greater(most.get(token, first)));
                 }

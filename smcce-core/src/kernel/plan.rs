@@ -2,8 +2,9 @@
 
 use std::cell::RefCell;
 
-use crate::kernel::Readings;
-use crate::packed::{Rows, Unpack};
+use super::code::Readings;
+use super::write::Write;
+use crate::packed::Rows;
 
 /// A model as *terms*: first the shared expressions, then the rates, then the conditions that break
 /// requirements, then the assigned values. Terms read *values*: the state, followed by the shared expressions.
@@ -31,41 +32,6 @@ pub struct Plan {
     pub readings: Readings,
     /// What a step costs, in steps of a small dense model.
     pub cost: f64,
-}
-
-/// One update of a command.
-#[derive(Debug)]
-pub struct Write {
-    /// The variable.
-    pub variable: u32,
-    /// What is added to it, or else the term that it is set to; in the dense form, the constant.
-    pub value: Result<f64, u32>,
-    /// The indices of the constants that hold the ends of its range.
-    pub range: [u32; 2],
-}
-
-impl Unpack for Write {
-    fn take(bytes: &mut &'static [u8]) -> Write {
-        let (variable, increment) = <(u32, Option<f64>)>::take(bytes);
-        let value = increment.ok_or_else(|| u32::take(bytes));
-        Write { variable, value, range: <(u32, u32)>::take(bytes).into() }
-    }
-}
-
-impl Write {
-    /// In the dense form, what becomes of the variable's value.
-    #[inline(always)]
-    pub(in crate::kernel) fn applied(&self, constants: &[f64], value: f64) -> f64 {
-        match self.value {
-            Ok(increment) => value + increment,
-            Err(constant) => constants[constant as usize],
-        }
-    }
-
-    #[inline(always)]
-    pub(in crate::kernel) fn allows(&self, constants: &[f64], value: f64) -> bool {
-        (constants[self.range[0] as usize] <= value) & (value <= constants[self.range[1] as usize])
-    }
 }
 
 thread_local! {
@@ -120,12 +86,7 @@ impl Plan {
         self.complete(constants, values, self.shared_by_commands);
     }
 
-    pub(in crate::kernel) fn rates(
-        &self,
-        constants: &[f64],
-        state: &[f64],
-        rates: &mut [f64],
-    ) -> bool {
+    pub(super) fn rates(&self, constants: &[f64], state: &[f64], rates: &mut [f64]) -> bool {
         VALUES.with_borrow_mut(|values| {
             self.load(constants, state, values);
             rates
@@ -136,12 +97,7 @@ impl Plan {
         })
     }
 
-    pub(in crate::kernel) fn fire(
-        &self,
-        constants: &[f64],
-        state: &mut [f64],
-        command: usize,
-    ) -> bool {
+    pub(super) fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) -> bool {
         VALUES.with_borrow_mut(|values| {
             self.load(constants, state, values);
             self.writes[command].iter().fold(true, |inside, write| {

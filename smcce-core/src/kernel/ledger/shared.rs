@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Plan;
-use crate::kernel::LARGEST_COUNT;
+use crate::kernel::limits::LARGEST_COUNT;
+use crate::kernel::plan::Plan;
 
 #[derive(Debug)]
-pub(super) struct Shared {
+pub(in crate::kernel) struct Shared {
     plan: &'static Plan,
     /// The terms that read a changed value, each listed once.
     stale: BinaryHeap<Reverse<u32>>,
@@ -20,7 +20,8 @@ pub(super) struct Shared {
 impl Shared {
     /// `watched` tells for each value whether the property reads it.
     pub fn new(plan: &'static Plan, watched: &[bool]) -> Shared {
-        let (shared, mut listed) = (plan.shared(), vec![false; plan.shared()]);
+        let shared = plan.shared();
+        let mut listed = vec![false; plan.shared()];
         for term in (plan.shared_by_commands..shared).rev() {
             let value = plan.readers.len() - shared + term;
             listed[term] = !watched[value]
@@ -51,14 +52,17 @@ impl Shared {
         values: &mut [f64],
         mut moved: impl FnMut(usize, f64),
     ) {
-        let (plan, variables) = (self.plan, values.len() - self.listed.len());
+        let plan = self.plan;
+        let variables = values.len() - self.listed.len();
         while let Some(Reverse(term)) = self.stale.pop() {
             let (term, place) = (term as usize, variables + term as usize);
-            let (old, gain) = (values[place], std::mem::take(&mut self.gains[term]));
+            let old = values[place];
+            let gain = std::mem::take(&mut self.gains[term]);
             // Whole numbers this small add up exactly, so the sum cannot drift.
             let exact = plan.sums[term] && old.abs() + gain.abs() <= LARGEST_COUNT;
             let new = if exact { old + gain } else { plan.term(term, constants, values) };
-            (values[place], self.listed[term]) = (new, false);
+            values[place] = new;
+            self.listed[term] = false;
             if new.to_bits() != old.to_bits() {
                 self.note(place, new - old);
                 moved(place, new);

@@ -3,60 +3,20 @@
 //! Each stage is a short loop over what all the lanes have left for it, so that the processor
 //! overlaps one lane's waits for memory with those of the others.
 
-use super::{Ledger, Plan};
+use crate::kernel::ledger::{Change, Ledger, Readers};
+use crate::kernel::plan::Plan;
 use crate::kernel::row::{LANES, Row, lanes_of};
 use crate::kernel::step::Step;
-
-/// A new number for one lane: of one of its values, or of one of its rates.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Change {
-    lane: u32,
-    index: u32,
-    pub value: f64,
-}
-
-impl Change {
-    #[inline(always)]
-    pub fn new(lane: usize, index: usize, value: f64) -> Change {
-        Change { lane: lane as u32, index: index as u32, value }
-    }
-
-    /// The lane, and the value or the command.
-    #[inline(always)]
-    pub fn place(&self) -> (usize, usize) {
-        (self.lane as usize % LANES, self.index as usize)
-    }
-}
-
-/// For each value in turn, the rates and requirements that read it, packed for the cache.
-#[derive(Debug)]
-pub(super) struct Readers {
-    starts: Vec<u32>,
-    /// Each one's place among the rates and requirements, its shape, and where its slots start.
-    terms: Vec<[u32; 3]>,
-}
-
-impl Readers {
-    pub fn new(plan: &Plan) -> Readers {
-        let (mut starts, mut terms) = (vec![0], Vec::new());
-        for readers in plan.readers {
-            terms.extend(readers.iter().filter_map(|&term| {
-                let [shape, start] = plan.terms[term as usize];
-                Some([term.checked_sub(plan.shared() as u32)?, shape, start])
-            }));
-            starts.push(terms.len() as u32);
-        }
-        Readers { starts, terms }
-    }
-}
 
 impl Ledger {
     /// Lists what the commands of some lanes would write. Gives the lanes in which some command
     /// leaves the state, and those whose own keeps within the ranges.
     #[inline(never)]
     pub(super) fn prepare(&mut self, constants: &[f64], commands: &Row<u64>, set: u32) -> [u32; 2] {
-        let (plan, mut pending) = (self.plan, std::mem::take(&mut self.pending));
-        let (writes, [mut moving, mut outside]) = (plan.writes.into_iter().as_slice(), [0; 2]);
+        let plan = self.plan;
+        let mut pending = std::mem::take(&mut self.pending);
+        let writes = plan.writes.into_iter().as_slice();
+        let [mut moving, mut outside] = [0; 2];
         pending.clear();
         for lane in lanes_of(set) {
             pending.extend(writes[commands[lane] as usize].iter().map(|write| (lane, write)));
@@ -111,7 +71,8 @@ impl Ledger {
     fn reshare(&mut self, constants: &[f64]) {
         let count = self.changes.len();
         for index in 0..count {
-            let (change, (lane, variable)) = (self.changes[index], self.changes[index].place());
+            let change = self.changes[index];
+            let (lane, variable) = self.changes[index].place();
             let values = &mut self.values[lane];
             let old = std::mem::replace(&mut values[variable], change.value);
             self.shared.note(variable, change.value - old);
@@ -126,7 +87,8 @@ impl Ledger {
 
     #[inline(never)]
     fn store(&mut self, state: &mut [Row]) -> u32 {
-        let (watched, mut seen) = (&self.watched[..], 0);
+        let watched = &self.watched[..];
+        let mut seen = 0;
         let state = &mut state[..watched.len() - self.plan.shared()];
         for change in &self.changes {
             let (lane, place) = change.place();
@@ -142,9 +104,10 @@ impl Ledger {
     /// Evaluates the rates and requirements that read the changed values.
     #[inline(never)]
     fn evaluate(&mut self, constants: &[f64]) {
-        let (&Plan { slots, evaluate, .. }, commands) = (self.plan, self.initial.rates.len());
-        let (Readers { starts, terms }, mut rerated) =
-            (&self.readers, std::mem::take(&mut self.rerated));
+        let &Plan { slots, evaluate, .. } = self.plan;
+        let commands = self.initial.rates.len();
+        let Readers { starts, terms } = &self.readers;
+        let mut rerated = std::mem::take(&mut self.rerated);
         rerated.clear();
         for (lane, place) in self.changes.iter().map(Change::place) {
             let values = &self.values[lane][..];

@@ -1,0 +1,30 @@
+//! What a batch of paths asks of each step.
+
+/// What a step does besides moving the state.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mode {
+    /// The index of the property whose atoms are watched.
+    pub property: usize,
+    /// Draw holding times; otherwise run the embedded chain.
+    pub timed: bool,
+    /// Sample under the lambdas, and keep the likelihood ratio.
+    pub weighted: bool,
+    /// There are bounds to watch.
+    pub tabled: bool,
+    /// Sum each command's firings and exposure, for training.
+    pub gather: bool,
+    /// Track the distance to the goal.
+    pub score: bool,
+    /// Track the least and greatest value of every variable.
+    pub span: bool,
+    /// Check the signs of rates and the size of counts, which could not be proved.
+    pub careful: bool,
+    /// Multiply the rates by `Lanes::kept`.
+    pub sliced: bool,
+    /// Without time, take the exposure over the true total rate and not the tilted one.
+    pub sensing: bool,
+    /// Add up the reward: over the holding times, or without time over their means.
+    pub earning: bool,
+    /// Each step takes one unit of time.
+    pub discrete: bool,
+}
