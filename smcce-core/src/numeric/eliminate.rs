@@ -6,32 +6,41 @@
 
 use super::context::Context;
 use super::factors::{Factors, Record};
-use super::number::{Number, ROUNDING, sum};
+use super::front::Front;
+use super::number::Number;
 use super::phase::Phase;
-use super::queue::Queue;
+use super::remainder::{Remainder, Row};
 use super::wide::Wide;
 use crate::work::{Budget, Stopped};
 
-/// The work of one entry that is added to a row.
-const ENTRY_WORK: f64 = 0.6;
-/// The work of taking out one node, and that for each of its jumps.
+/// The work of taking out one node, and that for each of its neighbours.
 const NODE_WORK: f64 = 40.0;
-const JUMP_WORK: f64 = 10.0;
-/// The most entries that may be added, which bounds the memory.
-const MOST_FILL: usize = 16_000_000;
-/// While no weight is smaller, no product of two underflows an `f64`.
-const LEAST_FLOAT_WEIGHT: f64 = 1e-150;
+const NEIGHBOUR_WORK: f64 = 4.0;
+/// The work of going through one entry of a sparse row.
+const ENTRY_WORK: f64 = 1.5;
+/// The entries that may be held, for each node and jump of the phase. A plane lattice needs fewer.
+const ROOM_PER_SIZE: f64 = 16.0;
+/// Any phase may hold the first number of entries, and none more than the second.
+const LEAST_ROOM: f64 = 3e6;
+const MOST_ROOM: f64 = 3e7;
 
-/// An elimination that can be taken up again. It works in `f64` until a weight is too small.
+/// An elimination that can be taken up again. It works in `f64` until that would underflow.
 pub(super) struct Elimination {
-    rows: Rows,
-    graph: Graph,
+    weights: AnyWeights,
+    remainder: Remainder,
     factors: Factors,
+    room: usize,
 }
 
-enum Rows {
-    Float(Vec<Vec<(u32, f64)>>),
-    Wide(Vec<Vec<(u32, Wide)>>),
+enum AnyWeights {
+    Float(Weights<f64>),
+    Wide(Weights<Wide>),
+}
+
+/// All that depends on the type of the numbers.
+struct Weights<T> {
+    rows: Vec<Row<T>>,
+    front: Front<T>,
 }
 
 /// Why it has paused.
@@ -42,59 +51,59 @@ pub(super) enum Progress {
     OutOfRoom,
 }
 
-/// What does not depend on the type of the weights.
-struct Graph {
-    /// The nodes that jump to each, some of which have gone.
-    sources: Vec<Vec<u32>>,
-    /// The number of those that have not.
-    degrees: Vec<u32>,
-    /// Where each node is in the row that is being added to.
-    positions: Vec<u32>,
-    queue: Queue,
-    /// The entries that have been added.
-    fill: usize,
-    has_tiny_weight: bool,
-}
-
 impl Elimination {
     /// The phase has no jump from a node to itself, and is either transient or one closed class.
     pub fn new(phase: &Phase, masses: Vec<Wide>, record: Record) -> Elimination {
-        let mut graph = Graph {
-            sources: vec![Vec::new(); phase.live],
-            degrees: vec![0; phase.live],
-            positions: vec![0; phase.nodes.len()],
-            queue: Queue::new(Vec::new()),
-            fill: 0,
-            has_tiny_weight: false,
+        let mut remainder = Remainder::new(phase);
+        let is_tiny = |(_, share): (u32, Wide)| share.float().is_near_underflow();
+        let weights = match (0..phase.live).any(|from| phase.shares(from).any(is_tiny)) {
+            true => AnyWeights::Wide(Weights::new(remainder.first_rows(phase))),
+            false => AnyWeights::Float(Weights::new(remainder.first_rows(phase))),
         };
-        let is_tiny = |(_, share): (u32, Wide)| share.float() < LEAST_FLOAT_WEIGHT;
-        let rows = match (0..phase.live).any(|from| phase.shares(from).any(is_tiny)) {
-            true => Rows::Wide(graph.first_rows(phase)),
-            false => Rows::Float(graph.first_rows(phase)),
-        };
-        Elimination { rows, graph, factors: Factors::new(masses, record, phase.rounding()) }
+        let factors = Factors::new(masses, record, 2.0 * phase.rounding());
+        let room = (ROOM_PER_SIZE * phase.size()).clamp(LEAST_ROOM, MOST_ROOM) as usize;
+        Elimination { weights, remainder, factors, room }
     }
 
     pub fn run(&mut self, context: &mut Context<'_>, budget: Budget) -> Result<Progress, Stopped> {
         while !budget.is_spent(context.meter) {
-            if self.graph.fill > MOST_FILL {
+            let is_left = match &self.weights {
+                AnyWeights::Float(weights) => self.remainder.choose_front(&weights.rows),
+                AnyWeights::Wide(weights) => self.remainder.choose_front(&weights.rows),
+            };
+            if !is_left {
+                return Ok(Progress::Finished);
+            }
+            let shape = &self.remainder.shape;
+            let held = self.remainder.entries + self.factors.entries();
+            if held + shape.sources.len() * shape.targets.len() > self.room {
                 return Ok(Progress::OutOfRoom);
             }
-            if self.graph.has_tiny_weight
-                && let Rows::Float(rows) = &mut self.rows
-            {
-                let widen =
-                    |row: Vec<(u32, f64)>| row.iter().map(|&(to, p)| (to, p.into())).collect();
-                self.rows = Rows::Wide(rows.drain(..).map(widen).collect());
-            }
-            let work = match &mut self.rows {
-                Rows::Float(rows) => self.graph.take_out_next(rows, &mut self.factors),
-                Rows::Wide(rows) => self.graph.take_out_next(rows, &mut self.factors),
-            };
-            let Some(work) = work else { return Ok(Progress::Finished) };
-            context.spend(work)?;
+            context.spend(self.take_out_front())?;
         }
         Ok(Progress::Unfinished)
+    }
+
+    /// Gives the work that it took.
+    fn take_out_front(&mut self) -> f64 {
+        loop {
+            let work = match &mut self.weights {
+                AnyWeights::Float(weights) => {
+                    weights.take_out(&mut self.remainder, &mut self.factors)
+                }
+                AnyWeights::Wide(weights) => {
+                    weights.take_out(&mut self.remainder, &mut self.factors)
+                }
+            };
+            if let Some(work) = work {
+                return work;
+            } else if let AnyWeights::Float(weights) = &mut self.weights {
+                let widen =
+                    |row: Row<f64>| row.iter().map(|&(to, weight)| (to, weight.into())).collect();
+                self.weights =
+                    AnyWeights::Wide(Weights::new(weights.rows.drain(..).map(widen).collect()));
+            }
+        }
     }
 
     pub fn into_factors(self) -> Factors {
@@ -102,93 +111,42 @@ impl Elimination {
     }
 }
 
-impl Graph {
-    fn first_rows<T: Number>(&mut self, phase: &Phase) -> Vec<Vec<(u32, T)>> {
-        let mut rows = vec![Vec::new(); phase.live];
-        for (from, row) in rows.iter_mut().enumerate() {
-            self.add(from, row, phase.shares(from).map(|(to, share)| (to, T::from_wide(share))));
-        }
-        let fill_ins = (0..phase.live).map(|node| fill_in(&self.degrees, &rows, node));
-        self.queue = Queue::new(fill_ins.collect());
-        self.fill = 0;
-        rows
+impl<T: Number> Weights<T> {
+    fn new(rows: Vec<Row<T>>) -> Self {
+        Weights { rows, front: Front::new() }
     }
 
-    /// Gives the work that it took, or nothing if no node was left.
-    fn take_out_next<T: Number>(
-        &mut self,
-        rows: &mut [Vec<(u32, T)>],
-        factors: &mut Factors,
-    ) -> Option<f64> {
-        let pivot = self.queue.pop(|node| fill_in(&self.degrees, rows, node))?;
-        let mut row = std::mem::take(&mut rows[pivot]);
-        let total = sum(row.iter().map(|entry| entry.1));
-        row.iter_mut().for_each(|entry| entry.1 = entry.1 / total);
-        let mut entries = 0;
-        for source in std::mem::take(&mut self.sources[pivot]) {
-            let own = &mut rows[source as usize];
-            // The row of a source that has gone is empty.
-            let Some(position) = own.iter().position(|entry| entry.0 as usize == pivot) else {
-                continue;
-            };
-            let weight = own.swap_remove(position).1;
+    /// Takes the pivots of the chosen front out, and gives the work. If that would underflow, it
+    /// changes nothing.
+    fn take_out(&mut self, remainder: &mut Remainder, factors: &mut Factors) -> Option<f64> {
+        let gathered = remainder.gather(&self.rows, &mut self.front);
+        let shape = &remainder.shape;
+        let effort = self.front.eliminate(shape)?;
+        factors.ln_error += effort.ln_error;
+        for pivot in 0..shape.pivots {
+            let place = shape.targets[pivot] as usize;
+            let mass = factors.masses[place];
+            let onward = shape.targets.iter().zip(self.front.row(pivot)).skip(pivot + 1);
+            for (&to, share) in onward.filter(|(_, share)| !share.is_zero()) {
+                factors.masses[to as usize] += mass * share.wide();
+                if factors.record == Record::Rows {
+                    factors.push_entry(to, share.wide());
+                }
+            }
             if factors.record == Record::Columns {
-                factors.push_entry(source, weight.wide());
+                for (index, &source) in shape.sources.iter().enumerate().skip(pivot + 1) {
+                    factors.push_entry(source, self.front.row(index)[pivot].wide());
+                }
             }
-            entries += own.len() + row.len();
-            self.add(source as usize, own, row.iter().map(|&(to, share)| (to, weight * share)));
-            self.queue.lower(source as usize, fill_in(&self.degrees, rows, source as usize));
+            factors.push_pivot(place, self.front.totals[pivot].wide());
         }
-        let mass = factors.masses[pivot];
-        for &(to, share) in &row {
-            if factors.record == Record::Rows {
-                factors.push_entry(to, share.wide());
-            }
-            let to = to as usize;
-            factors.masses[to] += mass * share.wide();
-            if to < rows.len() {
-                self.degrees[to] -= 1;
-                self.queue.lower(to, fill_in(&self.degrees, rows, to));
-            }
-        }
-        factors.push_pivot(pivot, total.wide());
-        // Each source's row, the masses and the substitution get a sum, a quotient, a product and
-        // another sum.
-        factors.ln_error +=
-            ROUNDING * (f64::from(self.degrees[pivot]) + 2.0) * (row.len() + 4) as f64;
-        Some(NODE_WORK + JUMP_WORK * row.len() as f64 + ENTRY_WORK * T::COST * entries as f64)
+        let neighbours = shape.sources.len() + shape.targets.len() - 2;
+        let entries = gathered + shape.sources.len() * shape.targets.len();
+        let work = shape.pivots as f64 * NODE_WORK
+            + neighbours as f64 * NEIGHBOUR_WORK
+            + entries as f64 * ENTRY_WORK
+            + effort.products as f64 * T::DENSE_WORK;
+        remainder.scatter(&mut self.rows, &mut self.front);
+        Some(work)
     }
-
-    /// Adds jumps to a node's row, but none to itself.
-    #[inline]
-    fn add<T: Number>(
-        &mut self,
-        from: usize,
-        row: &mut Vec<(u32, T)>,
-        jumps: impl Iterator<Item = (u32, T)>,
-    ) {
-        row.iter()
-            .zip(0..)
-            .for_each(|(entry, position)| self.positions[entry.0 as usize] = position);
-        for (to, weight) in jumps.filter(|jump| jump.0 as usize != from) {
-            let position = &mut self.positions[to as usize];
-            if let Some(entry) = row.get_mut(*position as usize).filter(|entry| entry.0 == to) {
-                entry.1 = entry.1 + weight;
-                continue;
-            }
-            *position = row.len() as u32;
-            row.push((to, weight));
-            self.fill += 1;
-            self.has_tiny_weight |= weight < LEAST_FLOAT_WEIGHT.into();
-            if let Some(sources) = self.sources.get_mut(to as usize) {
-                sources.push(from as u32);
-                self.degrees[to as usize] += 1;
-            }
-        }
-    }
-}
-
-/// The most jumps that taking a node out could add.
-fn fill_in<T>(degrees: &[u32], rows: &[Vec<T>], node: usize) -> u32 {
-    degrees[node].saturating_mul(rows[node].len() as u32)
 }

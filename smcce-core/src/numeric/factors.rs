@@ -41,8 +41,14 @@ impl Factors {
     /// Keeps an entry of the node that is going.
     #[inline]
     pub fn push_entry(&mut self, place: u32, value: Wide) {
-        self.places.push(place);
-        self.values.push(value);
+        if !value.is_zero() {
+            self.places.push(place);
+            self.values.push(value);
+        }
+    }
+
+    pub fn entries(&self) -> usize {
+        self.places.len()
     }
 
     /// Notes that a node has gone, after its entries.

@@ -15,12 +15,16 @@ pub(crate) trait Number:
 {
     /// What an operation costs, in those on an `f64`.
     const COST: f64;
+    /// The work of one term of a dense product. Only those of floats go side by side.
+    const DENSE_WORK: f64;
     /// More than the probability that a whole solution can lose to underflow, as a logarithm.
     const LN_UNDERFLOW: f64;
 
     fn ln(self) -> f64;
     fn exp(ln: f64) -> Self;
     fn is_zero(self) -> bool;
+    /// Whether a product of weights that are not zero may have lost digits.
+    fn is_near_underflow(self) -> bool;
     /// It may underflow.
     fn float(self) -> f64;
     fn wide(self) -> Wide;
@@ -30,6 +34,7 @@ pub(crate) trait Number:
 
 impl Number for f64 {
     const COST: f64 = 1.0;
+    const DENSE_WORK: f64 = 0.08;
     const LN_UNDERFLOW: f64 = -640.0;
 
     fn ln(self) -> f64 {
@@ -41,6 +46,10 @@ impl Number for f64 {
     #[inline(always)]
     fn is_zero(self) -> bool {
         self == 0.0
+    }
+    #[inline(always)]
+    fn is_near_underflow(self) -> bool {
+        self < f64::MIN_POSITIVE / ROUNDING
     }
     #[inline(always)]
     fn float(self) -> f64 {
@@ -58,6 +67,7 @@ impl Number for f64 {
 
 impl Number for Wide {
     const COST: f64 = 3.0;
+    const DENSE_WORK: f64 = 1.0;
     const LN_UNDERFLOW: f64 = -1e14;
 
     fn ln(self) -> f64 {
@@ -69,6 +79,11 @@ impl Number for Wide {
     #[inline(always)]
     fn is_zero(self) -> bool {
         Wide::is_zero(self)
+    }
+    /// That would take a path through more nodes than a chain can have.
+    #[inline(always)]
+    fn is_near_underflow(self) -> bool {
+        false
     }
     #[inline(always)]
     fn float(self) -> f64 {

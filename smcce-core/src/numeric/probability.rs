@@ -84,24 +84,22 @@ impl<'c> Reachability<'c> {
         let mut passed = 0.0;
         let mut solutions = Vec::new();
         for length in deadlines.iter().map(|deadline| deadline - exit) {
-            let mut solution = None;
-            if span != Span::Forever
-                && length >= passed
-                && (has_jumps || phase.live == 0 || length == 0.0)
-            {
-                if let Some(carrier) = &mut carrier {
-                    let Some(passage) = carrier.carry(context, &mut vector, length - passed)?
-                    else {
-                        break;
-                    };
-                    flow.errors.add(passage.errors);
-                }
-                passed = length;
-                let mut rest = flow.clone();
-                rest.leave(self.layout.chain, &phase, &vector);
-                solution = self.finish(rest, context, 1)?;
+            // A deadline that the phase cannot be cut to gets no bounds.
+            if span == Span::Forever || !(passed..=span.length()).contains(&length) {
+                solutions.push(self.without_flow(ANY_PROBABILITY));
+                continue;
             }
-            solutions.push(solution.unwrap_or_else(|| self.without_flow(ANY_PROBABILITY)));
+            if let Some(carrier) = &mut carrier {
+                let Some(passage) = carrier.carry(context, &mut vector, length - passed)? else {
+                    break;
+                };
+                flow.errors.add(passage.errors);
+            }
+            passed = length;
+            let mut rest = flow.clone();
+            rest.leave(self.layout.chain, &phase, &vector);
+            let Some(solution) = self.finish(rest, context, 1)? else { break };
+            solutions.push(solution);
         }
         solutions.resize_with(deadlines.len(), || self.without_flow(ANY_PROBABILITY));
         Ok(solutions)

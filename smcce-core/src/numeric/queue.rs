@@ -26,6 +26,14 @@ impl Queue {
         self.heap.push(Self::ticket(node, fill_in));
     }
 
+    pub fn remove(&mut self, node: usize) {
+        self.filed[node] = None;
+    }
+
+    pub fn has_gone(&self, node: usize) -> bool {
+        self.filed[node].is_none()
+    }
+
     /// Must be told whenever a node's fill-in may have fallen.
     pub fn lower(&mut self, node: usize, fill_in: u32) {
         if self.filed[node].is_some_and(|filed| fill_in < filed) {

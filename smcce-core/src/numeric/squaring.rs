@@ -8,8 +8,6 @@ use super::series::{Direction, Series};
 use super::uniformise::Uniformised;
 use crate::work::Stopped;
 
-/// The work of one entry of a dense product.
-const DENSE_WORK: f64 = 0.08;
 /// The most numbers that the powers of a matrix may hold.
 const MOST_ENTRIES: f64 = 8e6;
 
@@ -37,7 +35,7 @@ pub(super) fn count(matrix: &Uniformised<'_>) -> f64 {
 pub(super) fn work<T: Number>(matrix: &Uniformised<'_>) -> f64 {
     let columns = matrix.columns() as f64;
     let entries = count(matrix) * columns * columns;
-    if entries > MOST_ENTRIES { f64::INFINITY } else { entries * columns * DENSE_WORK * T::COST }
+    if entries > MOST_ENTRIES { f64::INFINITY } else { entries * columns * T::DENSE_WORK }
 }
 
 impl<T: Number> Powers<T> {
@@ -84,7 +82,7 @@ impl<T: Number> Powers<T> {
         let mut images = Vec::with_capacity(last.images.len());
         for image in last.images.chunks(self.columns) {
             images.extend(apply(&last.images, image));
-            context.spend(last.images.len() as f64 * DENSE_WORK * T::COST)?;
+            context.spend(last.images.len() as f64 * T::DENSE_WORK)?;
         }
         let ln_error = 2.0 * last.ln_error + self.product_error();
         let ln_error = ln_error + self.normalise(&mut images, series.direction);

@@ -118,12 +118,22 @@ fn a_class_without_a_verdict_may_be_a_hit() {
 
 #[test]
 fn lattices_are_solved_in_few_dimensions_and_in_many() {
-    for (side, queues, most_work) in [(100_000, 1, 2e7), (80, 2, 1e8), (3, 9, 2e8)] {
+    for (side, queues, most_work) in [(100_000, 1, 2e7), (80, 2, 1e7), (3, 9, 2e8)] {
         let (solution, work) = solved(&lattice(side, queues, 0.5), &request(Objective::LongRun));
         let truth = (0..queues).fold(Wide::ONE, |product, _| product * full(side, 0.5));
         assert_tight(&solution, truth);
         assert!(work < most_work, "{queues} queues took {work:e}");
     }
+}
+
+#[test]
+fn elimination_goes_on_in_wide_numbers_when_floats_would_underflow() {
+    let chain = lattice(30, 2, 1e-40);
+    let mut meter = Counter::default();
+    let budget = Budget::new(&meter, 1e8);
+    let request = request(Objective::LongRun);
+    let solution = solve_by(&[Method::Elimination], &chain, &request, &mut meter, budget);
+    assert_tight(&solution.unwrap().unwrap(), full(30, 1e-40) * full(30, 1e-40));
 }
 
 #[test]

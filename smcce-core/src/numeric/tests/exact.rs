@@ -4,17 +4,18 @@
 
 use std::collections::BTreeMap;
 
-use super::Counter;
 use super::oracle::{Truth, closed_class, truth};
 use super::random::{Draw, ENDS, Horizon};
+use super::{Counter, request};
 use crate::numeric::context::Method;
-use crate::numeric::solve::solve_by;
+use crate::numeric::solve::{solve_by, solve_shortened};
 use crate::numeric::{
     Chain, FAULT, FIRST_HIT, MISS, Objective, Request, Solution, Span, UNKNOWN, Wide,
 };
 use crate::work::Budget;
 
 const CASES: u64 = 5000;
+const CURVES: u64 = 300;
 /// The shares of the chains with a deadline whose oracle is dear, and very dear.
 const LONG_SHARE: f64 = 0.2;
 const EXTREME_SHARE: f64 = 0.003;
@@ -187,6 +188,40 @@ fn aimed_at_frontier(part: &Chain) -> Chain {
         edge.0 = if part.on_frontier(edge.0) { FIRST_HIT } else { MISS };
     }
     chain
+}
+
+/// The solutions for earlier deadlines, which are found in one pass.
+#[test]
+fn no_bound_of_a_curve_excludes_the_truth() {
+    let mut tight = 0;
+    for seed in 0..CURVES {
+        let mut draw = Draw::new(seed);
+        let horizon = if draw.chance(LONG_SHARE) { Horizon::Long } else { Horizon::Short };
+        let mut chain = draw.chain(Objective::Probability, true, horizon);
+        let length = chain.spans[0].length();
+        let spans = [0.0, 0.1, 0.7, 1.0].map(|share| match chain.discrete {
+            true => Span::Steps((share * length).floor()),
+            false => Span::Time(share * length),
+        });
+        let deadlines = spans.map(|span| span.length() + f64::from(chain.discrete));
+        // Past this, a float cannot tell a number of jumps from the next.
+        if chain.discrete && length > 1e15 {
+            continue;
+        }
+        let request = Request {
+            closed_class: &|class| closed_class(&chain, class),
+            ..request(Objective::Probability)
+        };
+        let curve = solve_shortened(&chain, &request, &mut Counter::default(), &deadlines).unwrap();
+        for (span, solution) in spans.into_iter().zip(curve) {
+            chain.spans[0] = span;
+            let truth = truth(&chain, Objective::Probability);
+            let bounds = solution.bounds.interval();
+            assert!(bounds.contains(truth.value), "seed {seed} at {span:?}: {truth:?}\n{bounds:?}");
+            tight += u64::from(bounds.relative_width() < 1e-5);
+        }
+    }
+    assert!(tight > 3 * CURVES);
 }
 
 fn setting(name: &str, default: u64) -> u64 {
