@@ -157,6 +157,26 @@ fn a_long_phase_is_skipped_once_it_has_settled() {
 }
 
 #[test]
+fn skipping_accounts_for_masses_that_drift_apart_or_are_dropped() {
+    const STEPS: f64 = 1e6;
+    // Two nodes leak at nearly the same pace, and only the paths that last in one of them hit.
+    for share in [0.5, 1e-30] {
+        let mut chain = empty(vec![Span::Steps(STEPS), Span::Forever]);
+        add(&mut chain, 0, 0.0, &[(FIRST + 1, share), (FIRST + 2, 1.0 - share)], &[(MISS, 1.0)]);
+        add(&mut chain, 0, 0.0, &[(FIRST + 1, 1.0), (MISS, 1e-9)], &[(FIRST_HIT, 1.0)]);
+        add(&mut chain, 0, 0.0, &[(FIRST + 2, 1.0), (MISS, 1.2e-9)], &[(MISS, 1.0)]);
+        let mut meter = Counter::default();
+        let budget = Budget::new(&meter, 1e6);
+        let request = Request { tolerance: 1e-3, ..request(Objective::Probability) };
+        let solution =
+            solve_by(&[Method::Series], &chain, &request, &mut meter, budget).unwrap().unwrap();
+        let truth = share * libm::exp(-(STEPS - 1.0) * libm::log1p(1e-9));
+        assert!(solution.settled[0] < STEPS / 10.0);
+        assert!(solution.bounds.interval().contains(truth.into()), "{share}: {solution:?}");
+    }
+}
+
+#[test]
 fn many_phases_cost_what_their_own_nodes_do() {
     const PHASES: u32 = 5000;
     let mut chain = empty(vec![Span::Time(0.5); PHASES as usize]);
