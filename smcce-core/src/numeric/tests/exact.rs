@@ -9,9 +9,7 @@ use super::random::{Draw, ENDS, Horizon};
 use super::{Counter, request};
 use crate::numeric::context::Method;
 use crate::numeric::solve::{solve_by, solve_shortened};
-use crate::numeric::{
-    Chain, FAULT, FIRST_HIT, MISS, Objective, Request, Solution, Span, UNKNOWN, Wide,
-};
+use crate::numeric::{Chain, FIRST_HIT, MISS, Objective, Request, Solution, Span, Wide};
 use crate::work::Budget;
 
 const CASES: u64 = 5000;
