@@ -47,7 +47,7 @@ pub(crate) fn payoffs(
 
 /// The paths that an estimate will first take.
 pub(crate) fn planned_paths(trained: &Trained, target: Target) -> f64 {
-    let exact = trained.chain_value.is_some_and(|value| value.is_exact);
+    let exact = trained.chain_value.is_some_and(|value| value.is_exact) && !trained.from_firings;
     let least = if exact { FEW_PATHS } else { LEAST_PATHS };
     match (target.precision, &trained.pilot) {
         (Precision::Paths(paths), _) => paths as f64,

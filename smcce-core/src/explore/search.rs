@@ -93,6 +93,19 @@ impl<'a, S: Space> Search<'a, S> {
         solved && self.explorer.frontier_size() == 0
     }
 
+    /// Whether the whole chain is known, and its bounds are as near as floats can bring them. They
+    /// may still be far apart beside a value that cancels to zero.
+    pub(crate) fn is_solved_but_for_rounding(&self) -> bool {
+        let Solution { bounds, ln_unknown, ln_fault, converged, .. } = self.solution;
+        let width = bounds.interval().width();
+        let is_near = converged
+            || self.relative_width() <= FINEST_ERROR
+            || (!self.explorer.question.is_probability()
+                && self.ln_share(width) <= libm::log(FINEST_ERROR));
+        let is_closed = ln_unknown.max(ln_fault) == f64::NEG_INFINITY;
+        self.is_complete() && is_closed && is_near && width.is_finite()
+    }
+
     /// Whether the chain has the rates and the timers just as the model does.
     pub(crate) fn is_faithful(&self) -> bool {
         let (problem, phases) = (self.explorer.problem, &self.explorer.modes.phases);

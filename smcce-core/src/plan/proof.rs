@@ -179,11 +179,7 @@ impl<'a> Exploration<'a> {
 
     /// Whether the bounds are the answer: they are enough, or only rounding keeps them apart.
     fn answers(&self) -> bool {
-        let solution = &self.search.solution;
-        let is_final = self.search.is_complete()
-            && solution.converged
-            && solution.ln_unknown.max(solution.ln_fault) == f64::NEG_INFINITY
-            && solution.bounds.interval().width().is_finite();
+        let is_final = self.search.is_solved_but_for_rounding();
         self.target.is_met_by(self.bounds()) || (is_final && !self.target.counts_paths())
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::trace::{Trace, replay};
 use super::trial::{TRIAL_PATHS, Trial};
-use super::{ChainValue, Trainer};
+use super::Trainer;
 use crate::budgets::{CELL_BYTES, CELLS_AGAIN, EXPLORE_FIRST, Effort, MOST_CELLS};
 use crate::execute::Halt;
 use crate::explore::{Aim, FarStates, Question, Room, Search};
@@ -157,11 +157,7 @@ impl<'a> Trainer<'_, 'a> {
         }
         let paths = if cells.lumpable { TRIAL_PATHS / 2 } else { TRIAL_PATHS };
         let trial = self.trial(guide.into(), paths)?;
-        let chain_value = (cells.lumpable && search.follows_the_model()).then(|| ChainValue {
-            ln_probability: search.solution.estimate.ln(),
-            is_exact: search.is_faithful(),
-        });
-        Ok(Some(Trial { chain_value, ..self.correct(trial)? }))
+        self.correct(trial).map(Some)
     }
 
     /// For each cell, a sample of its states by the time that the model itself spends in them.

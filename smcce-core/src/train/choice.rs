@@ -1,7 +1,7 @@
 //! The method `auto` past the states that can be held: each kind of tilt in turn, until one will do.
 
 use super::trial::{TRIAL_PATHS, Trial};
-use super::{Trained, Trainer};
+use super::{ChainValue, Trained, Trainer};
 use crate::budgets::{
     CELLS_AGAIN, CELLS_FIRST, Effort, KIND_AGAIN, KIND_FIRST, LEAST_RIVAL_WORK, RIVAL_SHARE,
 };
@@ -71,6 +71,8 @@ pub(crate) struct Choice<'a> {
     candidates: Vec<Candidate>,
     /// What the trials show the probability to be at least.
     ln_at_least: f64,
+    /// It speaks of every tilt, whichever guide it came with.
+    chain_value: Option<ChainValue>,
 }
 
 impl<'a> Choice<'a> {
@@ -88,6 +90,7 @@ impl<'a> Choice<'a> {
             given,
             candidates: Vec::new(),
             ln_at_least: f64::NEG_INFINITY,
+            chain_value: None,
         }
     }
 
@@ -128,7 +131,7 @@ impl<'a> Choice<'a> {
         trainer.sampler.forget_path_length();
         Ok((!self.candidates.is_empty()).then(|| {
             let Candidate { trial, from_firings } = self.candidates.remove(0);
-            let Trial { mut proposal, tally, path_work, chain_value } = trial;
+            let Trial { mut proposal, tally, path_work } = trial;
             proposal.release = Some(trainer.step_cap);
             Trained {
                 proposal,
@@ -136,7 +139,7 @@ impl<'a> Choice<'a> {
                 path_work,
                 reused: None,
                 from_firings,
-                chain_value,
+                chain_value: self.chain_value,
                 ln_at_least: self.ln_at_least,
             }
         }))
@@ -167,6 +170,10 @@ impl<'a> Choice<'a> {
                 };
                 let Some(search) = self.cells.take_if(is_due) else { return Ok(None) };
                 from_firings &= !search.follows_the_model();
+                if search.explorer.space.lumpable && search.follows_the_model() {
+                    let ln_probability = search.solution.estimate.ln();
+                    self.chain_value = Some(ChainValue { ln_probability, is_exact: search.is_faithful() });
+                }
                 trainer.cells(&search)?
             }
             Kind::Clusters => trainer.clusters()?,

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
-use super::{ChainValue, Trainer};
+use super::Trainer;
 use crate::execute::{Halt, Summary};
 use crate::simulate::{Job, Observer, Tally};
 use crate::tilt::{Grid, Proposal};
@@ -20,12 +20,11 @@ pub(crate) struct Trial {
     pub proposal: Proposal,
     pub tally: Tally,
     pub path_work: f64,
-    pub chain_value: Option<ChainValue>,
 }
 
 impl Trial {
     pub(super) fn new(proposal: Proposal, tally: Tally, work: f64) -> Trial {
-        Trial { proposal, path_work: work / tally.paths.max(1) as f64, tally, chain_value: None }
+        Trial { proposal, path_work: work / tally.paths.max(1) as f64, tally }
     }
 
     /// In proportion to the work that a given error takes.
