@@ -8,6 +8,8 @@ use crate::numeric::{Objective, Span};
 const MOST_MOMENTS: usize = 2000;
 /// An approximate chain joins windows between which nothing jumps, until this many are left.
 const ROUGH_WINDOWS: usize = 100;
+/// Its first window is at least this share of the time.
+const FIRST_WINDOW: f64 = 1e-9;
 /// The times at which such a chain reads a period's terms, for their mean.
 const SAMPLES: u32 = 8;
 
@@ -76,10 +78,13 @@ impl Phases {
             return None;
         }
 
-        let (sharp, smooth): (Vec<_>, Vec<_>) = problem.moments(MOST_MOMENTS).partition(|m| m.1);
+        let (sharp, mut smooth): (Vec<_>, Vec<_>) =
+            problem.moments(MOST_MOMENTS).partition(|m| m.1);
         if sharp.len() + smooth.len() >= MOST_MOMENTS {
             return None;
         }
+        // Next to a pole at the start, windows are too short to matter or to solve.
+        smooth.retain(|moment| exact || moment.0 > FIRST_WINDOW * last);
         let stride = if exact { 1 } else { smooth.len().div_ceil(ROUGH_WINDOWS).max(1) };
         let cuts = sharp.iter().chain(smooth.iter().step_by(stride)).map(|moment| moment.0);
         phases.ends.extend(cuts.filter(|&time| time < last));

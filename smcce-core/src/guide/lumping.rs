@@ -69,13 +69,15 @@ pub(crate) struct Partition<'a> {
     pub(super) by_reward: bool,
     /// Far states of one cell were compared, and all had the same flows.
     pub lumps_far_states: bool,
+    /// How many pairs of them were.
+    pub pairs: usize,
 }
 
 impl<'a> Partition<'a> {
     /// One for a guide.
     pub(crate) fn new(problem: &'a Problem, features: Vec<Feature>) -> Self {
         let keys = Keys::new(problem, [&features[..]].into_iter());
-        Partition { problem, features, keys, by_reward: false, lumps_far_states: false }
+        Partition { problem, features, keys, by_reward: false, lumps_far_states: false, pairs: 0 }
     }
 
     /// One for the value of a reward.
@@ -110,7 +112,11 @@ impl<'a> Partition<'a> {
     }
 
     /// Compares the flows of the far states that share a cell.
-    pub(crate) fn tried_on(self, far: &FarStates, sampler: &mut Sampler<'_>) -> Result<Self, Halt> {
+    pub(crate) fn tried_on(
+        mut self,
+        far: &FarStates,
+        sampler: &mut Sampler<'_>,
+    ) -> Result<Self, Halt> {
         let mut successors = Successors::new(self.problem);
         let mut firsts = FxHashMap::<u64, &[f64]>::default();
         for state in far.novel.iter().chain(&far.walked) {
@@ -126,6 +132,7 @@ impl<'a> Partition<'a> {
             if own.len() != other.len() || !own.iter().zip(&other).all(same) {
                 return Ok(self);
             }
+            self.pairs += 1;
         }
         Ok(Partition { lumps_far_states: true, ..self })
     }

@@ -94,7 +94,8 @@ fn all_phases<T: Number>(
         let given =
             live.iter().map(at_the_end).chain(others.iter().map(|&node| all[node as usize]));
         let mut vector: Vec<T> = given.map(T::from_wide).collect();
-        if span.length() > 0.0 {
+        // A phase that is too short for its rate to be a float changes nothing that a guide sees.
+        if span.length() >= f64::MIN_POSITIVE {
             let matrix = Uniformised::new(&phase, span, &[]);
             let propagator = Propagator::new(&matrix, context, Direction::Backward);
             let rate = matrix.rate.float();

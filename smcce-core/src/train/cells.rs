@@ -5,9 +5,9 @@ use std::ops::ControlFlow::Continue;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
+use super::Trainer;
 use super::trace::{Trace, replay};
 use super::trial::{TRIAL_PATHS, Trial};
-use super::Trainer;
 use crate::budgets::{CELL_BYTES, CELLS_AGAIN, EXPLORE_FIRST, Effort, MOST_CELLS};
 use crate::execute::Halt;
 use crate::explore::{Aim, FarStates, Question, Room, Search};
@@ -20,6 +20,8 @@ use crate::tilt::{Feature, Keys, Tilt};
 const ERROR: f64 = 0.01;
 /// The paths of each round in turn that shows which states fill the cells.
 const ROUND_PATHS: [u64; 2] = [64, 256];
+/// With fewer pairs of far states to compare, cells may only seem to lump them.
+const LEAST_PAIRS: usize = 8;
 /// The plain paths that show how many cells there are.
 const CENSUS_PATHS: u64 = 32;
 /// The most cells that one which a single path met may stand for. Past it the estimate is a wild one.
@@ -45,8 +47,23 @@ impl<'a> Trainer<'_, 'a> {
     ) -> Result<Option<Search<'a, Cells<'a>>>, Halt> {
         let problem = self.sampler.problem;
         let (mut chosen, mut traces) = (None, None);
+        let mut partitions = Vec::new();
         for features in ladder(problem) {
             let partition = Partition::new(problem, features).tried_on(far, self.sampler)?;
+            // Cells that lump many far states are tried before the coarser ones that do not.
+            let is_promising =
+                |own: &Partition<'_>| own.lumps_far_states && own.pairs >= LEAST_PAIRS;
+            match is_promising(&partition) && !partitions.iter().any(is_promising) {
+                true => partitions.insert(0, partition),
+                false => partitions.push(partition),
+            }
+        }
+        let is_reordered = partitions
+            .get(1)
+            .is_some_and(|next| next.features.len() < partitions[0].features.len());
+        for (place, partition) in partitions.into_iter().enumerate() {
+            // Past cells that are too many, the finer ones are more still.
+            let is_finest_so_far = place > 0 || !is_reordered;
             let first_look = effort.within(EXPLORE_FIRST.any);
             let mut search = self.solve_cells(partition, FxHashMap::default(), first_look)?;
             // A trace holds only commands, so it cannot be replayed through the clock's events.
@@ -58,7 +75,7 @@ impl<'a> Trainer<'_, 'a> {
                 let features = &search.explorer.space.partition.features;
                 if self.census(features, traces.as_deref().unwrap_or_default())? > MOST_CELLS as f64
                 {
-                    break;
+                    if is_finest_so_far { break } else { continue }
                 }
             }
             // Finer cells that still lose something are seldom worth much more than those in hand.
@@ -71,7 +88,7 @@ impl<'a> Trainer<'_, 'a> {
                 // No state that stood for a cell had a way on, which finer cells may find.
                 continue;
             } else if search.relative_width() > ERROR {
-                break;
+                if is_finest_so_far { break } else { continue }
             } else if search.explorer.space.lumpable {
                 return Ok(Some(search));
             }

@@ -1,5 +1,7 @@
 //! The method `auto` past the states that can be held: each kind of tilt in turn, until one will do.
 
+use std::f64::consts::LN_10;
+
 use super::trial::{TRIAL_PATHS, Trial};
 use super::{ChainValue, Trained, Trainer};
 use crate::budgets::{
@@ -114,7 +116,9 @@ impl<'a> Choice<'a> {
             trainer.sampler.forget_path_length();
             let candidate = self.train(trainer, kind)?.filter(|own| own.trial.tally.hits.count > 0);
             let outcome = candidate.as_ref().map_or("none found".to_owned(), |own| {
-                format!("a relative variance of {:.2}", own.trial.tally.relative_variance())
+                let tally = &own.trial.tally;
+                let (log10, variance) = (tally.ln_probability() / LN_10, tally.relative_variance());
+                format!("about 10^{log10:.2}, with a relative variance of {variance:.2}")
             });
             trainer.sampler.end_stage(kind.name(), outcome);
             candidate.into_iter().for_each(|candidate| self.enter(candidate));
@@ -172,7 +176,8 @@ impl<'a> Choice<'a> {
                 from_firings &= !search.follows_the_model();
                 if search.explorer.space.lumpable && search.follows_the_model() {
                     let ln_probability = search.solution.estimate.ln();
-                    self.chain_value = Some(ChainValue { ln_probability, is_exact: search.is_faithful() });
+                    self.chain_value =
+                        Some(ChainValue { ln_probability, is_exact: search.is_faithful() });
                 }
                 trainer.cells(&search)?
             }

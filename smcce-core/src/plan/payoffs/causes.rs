@@ -15,7 +15,7 @@ use super::Estimator;
 use super::amount::Amount;
 use super::earned::{Sampled, signed_mean};
 use super::exposure::{Exposure, Site, Survey, survey};
-use crate::budgets::PATIENCE;
+use crate::budgets::{PATIENCE, SPARE_WORK};
 use crate::execute::Halt;
 use crate::kernel::LANES;
 use crate::model::{Counted, FaultKind, Part, Problem, Setting};
@@ -101,6 +101,19 @@ impl Cause {
     }
 }
 
+/// The causes that a sample cannot speak for, the least first. The least of all may stay out, for as
+/// long as they are not felt together.
+fn those_that_matter(mut causes: Vec<Cause>, sampled: &Sampled) -> Vec<Cause> {
+    causes.retain(|cause| cause.is_outsized(sampled));
+    causes.sort_by(|a, b| a.impact().ln().total_cmp(&b.impact().ln()));
+    let mut neglected = Wide::ZERO;
+    causes.retain(|cause| {
+        neglected += cause.impact();
+        neglected > sampled.amount.error * FELT.into()
+    });
+    causes
+}
+
 impl Estimator<'_, '_, '_> {
     /// A mean payoff, with the strata of the rare commands that matter to it.
     pub(super) fn with_rare_causes(
@@ -114,39 +127,72 @@ impl Estimator<'_, '_, '_> {
         let mut paths = Paths { part, setting, max_steps: self.run.sampler.max_steps };
         let mut causes = self.rare_commands(&mut paths)?;
         self.end_stage("rare causes", format!("{} commands were forced", causes.len()));
-        let sampled = sample(self, &self.part(part, setting)?, share)?;
-        if sampled.paths == 0 {
+        let without = |causes: &[Cause]| Setting {
+            disabled: causes.iter().map(Cause::command).collect(),
+            ..setting.clone()
+        };
+        // Those that a pilot shows to matter are left out at once, or the sample would chase them.
+        let mut apart = Vec::new();
+        if !self.owner.is_clocked()
+            && causes.iter().any(|cause| cause.impact().is_finite())
+            && let Some(pilot) = self.pilot(paths, share)?
+        {
+            let known = causes.iter().filter(|cause| cause.impact().is_finite());
+            apart = those_that_matter(known.cloned().collect(), &pilot);
+            causes.retain(|cause| apart.iter().all(|own| own.command() != cause.command()));
+        }
+        let before = (self.evidence.clone(), self.coarsest);
+        let sampled = sample(self, &self.part(part, &without(&apart))?, share)?;
+        if sampled.paths == 0 && apart.is_empty() {
             return Ok(sampled.amount);
         }
         if causes.iter().any(|cause| cause.firings.is_none() && cause.is_outsized(&sampled)) {
-            self.follow_chains(paths, &mut causes)?;
+            self.follow_chains(paths, &apart, &mut causes)?;
         }
-        causes.retain(|cause| cause.is_outsized(&sampled));
-        // The least of them may stay out, for as long as they are not felt together.
-        causes.sort_by(|a, b| a.impact().ln().total_cmp(&b.impact().ln()));
-        let mut neglected = Wide::ZERO;
-        causes.retain(|cause| {
-            neglected = neglected + cause.impact();
-            neglected > sampled.amount.error * FELT.into()
-        });
-        let Some(largest) = causes.last() else {
+        let mut sum = sampled.amount;
+        let more = those_that_matter(causes, &sampled);
+        if let Some(largest) = more.last() {
+            // A path cannot be started late on the clock, so there a cause is only found.
+            if !largest.impact().is_finite() || self.owner.is_clocked() {
+                self.blame(largest.command());
+                return Ok(sum);
+            }
+            apart.extend(more);
+            (self.evidence, self.coarsest) = before;
+            self.run.training_paths += sampled.paths;
+            sum = sample(self, &self.part(part, &without(&apart))?, share)?.amount;
+        }
+        if apart.is_empty() {
             self.evidence.checks.pass(Criterion::RareCauses, "none has a large effect");
-            return Ok(sampled.amount);
-        };
-        // A path cannot be started late on the clock, so there a cause is only found.
-        if !largest.impact().is_finite() || self.owner.is_clocked() {
-            self.blame(largest.command());
-            return Ok(sampled.amount);
+            return Ok(sum);
         }
+        self.add_strata(Paths { setting: &without(&apart), ..paths }, &apart, sum, share)
+    }
 
-        let disabled = causes.iter().map(Cause::command).collect();
-        let without = Setting { disabled, ..setting.clone() };
-        let mut sum = sample(self, &self.part(part, &without)?, share)?.amount;
+    /// What an estimate by plain paths will be like, unless they seldom earn anything.
+    fn pilot(&mut self, paths: Paths<'_>, share: f64) -> Result<Option<Sampled>, Halt> {
+        let problem = self.part(paths.part, paths.setting)?;
+        let tally = self.payoffs_of(&problem, SURVEY_PATHS, paths.max_steps)?;
+        let value = Wide::exp(tally.ln_probability());
+        let allowed = share * self.error() / normal_quantile(self.target().confidence);
+        let paths = (tally.relative_variance() + 1.0) / (allowed * allowed);
+        let amount = Amount { value, error: value * allowed.into() };
+        let is_common = tally.hits.count as f64 >= SELDOM * tally.paths as f64;
+        Ok(is_common.then_some(Sampled { amount, paths: paths as u64, chance: None }))
+    }
+
+    /// Adds to the mean payoff of paths without some causes what each of those adds.
+    fn add_strata(
+        &mut self,
+        paths: Paths<'_>,
+        causes: &[Cause],
+        mut sum: Amount,
+        share: f64,
+    ) -> Result<Amount, Halt> {
         let rough = causes.iter().fold(sum.value.abs(), |all, cause| all + cause.impact());
         let budget = Budget::new(self.run.sampler, PATIENCE);
         for cause in causes.iter().rev() {
             let part_of_error = share * (cause.impact() / rough).float().sqrt();
-            let paths = Paths { setting: &without, ..paths };
             match self.stratum(paths, cause, sum.value.abs(), part_of_error, budget)? {
                 Some(amount) => sum = sum + amount,
                 None => {
@@ -190,9 +236,14 @@ impl Estimator<'_, '_, '_> {
     }
 
     /// Looks for the causes that no plain path enabled on the paths that follow another cause.
-    fn follow_chains(&mut self, paths: Paths<'_>, causes: &mut Vec<Cause>) -> Result<(), Halt> {
+    fn follow_chains(
+        &mut self,
+        paths: Paths<'_>,
+        apart: &[Cause],
+        causes: &mut Vec<Cause>,
+    ) -> Result<(), Halt> {
         let mut parents: Vec<Cause> =
-            causes.iter().filter(|own| own.firings.is_some()).cloned().collect();
+            causes.iter().chain(apart).filter(|own| own.firings.is_some()).cloned().collect();
         let mut covered = Vec::new();
         for _ in 1..MOST_DEPTH {
             let is_open =
@@ -279,36 +330,47 @@ impl Estimator<'_, '_, '_> {
         time: f64,
     ) -> Result<Option<Tally>, Halt> {
         let (commands, lanes) = (self.owner.commands(), LANES as u64);
-        let mut tally = Tally::new(commands, lanes);
+        let none = Tally::new(commands, lanes);
         // A fault that no likely path meets is not the answer.
         let Ok(problem) = self.part(paths.part, &paths.from(state, time)) else {
-            return Ok(Some(tally));
+            return Ok(Some(none));
         };
         let is_over = paths.part == Part::Cycle && problem.regenerates(problem.valuation(state));
         if is_over || initial_verdict(&problem) == Some(Verdict::Miss) {
-            return Ok(Some(tally));
+            return Ok(Some(none));
         }
-        let outcome = self.run.sampler.on(&problem, |sampler| {
-            // Setting the paths up costs about as much as a step of each.
-            sampler.spend(1000.0 + 50.0 * problem.scalar_cost())?;
-            let grid = Grid::default();
-            let job = Job { max_steps: paths.max_steps, ..sampler.job(&grid) };
-            let block =
-                |places: Range<u64>| Payoffs(Tally::new(commands, places.end - places.start));
-            sampler.run(job, 0..lanes, block, |block| {
-                tally.merge(&block.0);
-                Continue(())
-            })
-        });
-        match outcome {
+        match self.payoffs_of(&problem, lanes, paths.max_steps) {
             Err(Halt::Stopped) => Err(Halt::Stopped),
-            Err(Halt::Fault(fault)) => Ok((fault.kind != FaultKind::Bound).then_some(tally)),
-            Ok(()) => {
+            Err(Halt::Fault(fault)) => Ok((fault.kind != FaultKind::Bound).then_some(none)),
+            Ok(tally) => {
                 let is_stuck = tally.stuck > 0 && paths.part == Part::Cycle;
                 self.is_stuck |= is_stuck;
                 Ok((tally.undecided.count == 0 && !is_stuck).then_some(tally))
             }
         }
+    }
+
+    /// The payoffs of some plain paths; fewer if they turn out very long.
+    pub(super) fn payoffs_of(
+        &mut self,
+        problem: &Problem,
+        paths: u64,
+        max_steps: u64,
+    ) -> Result<Tally, Halt> {
+        let (grid, commands) = (Grid::default(), problem.commands());
+        let mut tally = Tally::new(commands, paths);
+        self.run.sampler.on(problem, |sampler| {
+            // Setting them up costs about as much as a few steps of each.
+            sampler.spend(1000.0 + 50.0 * problem.scalar_cost())?;
+            let job = Job { max_steps, most_work: SPARE_WORK, ..sampler.job(&grid) };
+            let block =
+                |places: Range<u64>| Payoffs(Tally::new(commands, places.end - places.start));
+            sampler.run(job, 0..paths, block, |block| {
+                tally.merge(&block.0);
+                Continue(())
+            })
+        })?;
+        Ok(tally)
     }
 
     /// What a cause adds to the mean, to a share of the error of it and the `rest` together. There is

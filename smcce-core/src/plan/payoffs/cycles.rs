@@ -4,8 +4,6 @@
 //! Cycles say nothing of states that they never reach. So paths are first started from far states,
 //! and must all come back.
 
-use std::ops::ControlFlow::Continue;
-
 use super::Estimator;
 use super::amount::Amount;
 use super::causes::{LONG_PATH, LONGER};
@@ -16,8 +14,6 @@ use crate::execute::Halt;
 use crate::explore::beyond_a_barrier;
 use crate::kernel::LANES;
 use crate::model::{FaultKind, Part, Setting, Successors};
-use crate::simulate::{Job, Payoffs, Tally};
-use crate::tilt::Grid;
 use crate::verdict::{Criterion, Warning};
 use crate::work::Budget;
 
@@ -135,18 +131,8 @@ impl Estimator<'_, '_, '_> {
     }
 
     fn trial(&mut self, setting: &Setting, max_steps: u64) -> Result<Trial, Halt> {
-        let (problem, grid) = (self.part(Part::Cycle, setting)?, Grid::default());
-        let paths = LANES as u64;
-        let mut tally = Tally::new(problem.commands(), paths);
-        self.run.sampler.on(&problem, |sampler| {
-            let job = Job { max_steps, ..sampler.job(&grid) };
-            let block = |_| Payoffs(Tally::new(problem.commands(), paths));
-            sampler.run(job, 0..paths, block, |block| {
-                tally.merge(&block.0);
-                Continue(())
-            })
-        })?;
-        self.run.training_paths += paths;
+        let tally = self.payoffs_of(&self.part(Part::Cycle, setting)?, LANES as u64, max_steps)?;
+        self.run.training_paths += tally.paths;
         self.is_stuck |= tally.stuck > 0;
         let length = Length { time: libm::exp(tally.ln_probability()), steps: tally.mean_steps() };
         Ok(match (tally.stuck, tally.undecided.count) {
