@@ -4,6 +4,7 @@ mod arithmetic;
 mod auto;
 mod estimates;
 mod events;
+mod evidence;
 mod exact;
 mod fault_trees;
 mod faults;

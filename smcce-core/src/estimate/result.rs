@@ -167,6 +167,12 @@ impl fmt::Display for Estimate {
             write!(f, "{name} = {estimate}, and is in [{low}, {high}] for certain")?;
         } else if self.trusted && low == high {
             write!(f, "{name} = {estimate}")?;
+        } else if self.log10_bounds[0].is_finite() && self.bounds[0] == f64::MAX {
+            let [least, most] = self.log10_bounds;
+            let [_, low, high] =
+                show_probability(least, [least, if most.is_finite() { most } else { least }]);
+            let high = if most.is_finite() { &high } else { "infinity" };
+            write!(f, "{name} is too large for a float, and is in [{low}, {high}] for certain")?;
         } else if !self.trusted && self.interval == self.bounds {
             let [value, low, high] = self.roughly();
             match self.hits == 0 || self.value.is_nan() {

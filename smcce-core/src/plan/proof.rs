@@ -121,7 +121,9 @@ impl<'a> Exploration<'a> {
         // Only a complete chain gives bounds where the time or the reward has no limit.
         if !self.question.is_bounded_by_a_part()
             && !self.is_tight()
-            && self.search.exhaust(sampler, EXHAUST_FACTOR * effort.any * self.scale)?
+            && self
+                .search
+                .exhaust(sampler, (EXHAUST_FACTOR * effort.any).min(effort.narrow) * self.scale)?
         {
             let is_met = |search: &Search<'a, States<'a>>| search.is_complete();
             self.search.pursue(sampler, effort, &Aim { is_met: &is_met, ..*aim })?;
@@ -237,6 +239,17 @@ pub(super) const EXPLORE: Strategy = Strategy {
         run.explored_at = run.sampler.work;
         outcome
     },
+};
+
+/// A chain that grows slowly is worth truncating further: its solution has none of the blind spots of paths.
+pub(super) const EXPLORE_A_THIN_CHAIN: Strategy = Strategy {
+    name: "explore",
+    applies: |run| {
+        let explorer = &run.exploration.search.explorer;
+        let is_thin = explorer.frontier_size() <= 2 * explorer.expanded;
+        run.needs_a_quantity() && run.reference.is_none() && run.request.max_states > 0 && is_thin
+    },
+    attempt: |run| explore(run, Effort { any: EXPLORE_FIRST.narrow, ..EXPLORE_FIRST }, Wide::ZERO),
 };
 
 /// Once the price of simulating is known, exploring may have its share of it.

@@ -127,7 +127,7 @@ impl Orchard {
 
 impl Ferry {
     /// The mean length of an M/M/1 queue whose server is interrupted, busy or not.
-    fn exact(&self) -> f64 {
+    pub fn exact(&self) -> f64 {
         let Ferry { arrive, carry, storm, calm } = *self;
         let capacity = carry * calm / (storm + calm);
         arrive * (1.0 + carry * storm / (storm + calm).powi(2)) / (capacity - arrive)

@@ -76,7 +76,10 @@ guarded! {
 
 pub fn pitfalls() -> Vec<Pitfall> {
     let cases = [lamp(), ridge(), silo(), ballot(), hangar()].into_iter().flatten();
-    let mut pitfalls: Vec<Pitfall> = cases.map(Pitfall::to_answer).collect();
+    // A value that no float holds is only given by its bounds.
+    let must_be_trusted = |case: &Case| case.log10_exact < f64::MAX.log10();
+    let pitfall = |case| Pitfall { must_be_trusted: must_be_trusted(&case), case };
+    let mut pitfalls: Vec<Pitfall> = cases.map(pitfall).collect();
     // No relative precision can be reached about zero.
     let even = Ballot { waver: 1.0, relent: 1.0 }.check(Ballot::usual_lead());
     let tie = Case::new("ballot, a lead of zero", even, 0.0).with_margin(1e-9);
