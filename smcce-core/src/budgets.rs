@@ -21,6 +21,15 @@ impl Effort {
     }
 }
 
+// Paths that are not those of an estimate.
+
+/// Enough to price a path, or to see that something is common.
+pub(crate) const FEW_PATHS: u64 = 32;
+/// Enough for a rough estimate: of a pilot, a survey or a check.
+pub(crate) const PILOT_PATHS: u64 = 256;
+/// Enough to judge a tilt by.
+pub(crate) const TRIAL_PATHS: u64 = 512;
+
 // Exploring states.
 
 /// The most states, unless the caller says otherwise.
@@ -38,29 +47,20 @@ pub(crate) const EXPLORE_LAST: Effort = Effort { any: 3e8, narrow: 1e9, promisin
 pub(crate) const EXHAUST_FACTOR: f64 = 4.0;
 /// Finding out whether a search is promising, over what a promising one may take.
 pub(crate) const FORECAST_SHARE: f64 = 0.05;
-/// Tightening bounds that are tight enough already.
-pub(crate) const TRIFLING_WORK: f64 = 3e5;
-/// The paths that confirm a proof.
-pub(crate) const CONFIRMING_WORK: f64 = 3e7;
+/// What is not worth saving: tightening bounds that are tight enough, or seeking far states.
+pub(crate) const TRIFLING_WORK: f64 = 4e5;
 
 // Finding a tilt.
 
-/// A first look at a set of cells, or at far states, which may spare the rest.
-pub(crate) const NOVELTY_WORK: f64 = 5e5;
 /// Solving a chain backward for its guide, beyond a few times what solving it forward took.
 pub(crate) const GUIDE_WORK: f64 = 2e6;
 /// The chain of one set of cells.
 pub(crate) const CELLS_FIRST: Effort = Effort { any: 2e7, narrow: 2e8, promising: 3e8 };
-/// The same again, if no kind of tilt has done well.
-pub(crate) const CELLS_AGAIN: Effort = Effort { any: 4e8, narrow: 1e9, promising: 1e9 };
 /// The most cells and bytes, which keep a guide within a few tens of megabytes.
 pub(crate) const MOST_CELLS: usize = 131_072;
 pub(crate) const CELL_BYTES: usize = 128 << 20;
-/// Solving a product once.
-pub(crate) const PRODUCT_WORK: f64 = 1e8;
-/// One batch of paths that prices, judges or teaches a tilt. It ends early at this.
-pub(crate) const BATCH_WORK: f64 = 3e8;
-/// All the training of one kind of tilt, at first and in its second turn.
+/// All the training of one kind of tilt, at first and in its second turn. No one batch of paths for
+/// training or for a check takes more than the first.
 pub(crate) const KIND_FIRST: f64 = 4e8;
 pub(crate) const KIND_AGAIN: f64 = 2e9;
 /// The climb of the paper's algorithm, which has nothing to fall back on.
@@ -72,7 +72,7 @@ pub(crate) const LEAST_RIVAL_WORK: f64 = 1.5e8;
 
 // Estimating, and checking the estimate.
 
-/// The pilot that shows whether an event is common.
+/// The pilot that shows whether an event is common, or one solution for a guide.
 pub(crate) const PILOT_WORK: f64 = 1e8;
 /// Plain paths have an exact interval and no blind spot, which is worth this much. So is each of
 /// the checks that a quantity needs plain paths for.
@@ -86,5 +86,6 @@ pub(crate) const AUDIT_SHARE: f64 = 0.2;
 /// What it gets at the least beside a guide, and beside tables, which may have lost a whole route.
 pub(crate) const GUIDE_AUDIT_WORK: f64 = 3e6;
 pub(crate) const TABLES_AUDIT_WORK: f64 = 6e7;
-/// More paths for payoffs, which may be skewed, and the least for replaying paths.
+/// Paths that are taken only because they are cheap: to confirm a proof, to survey a model, or for
+/// payoffs that may be skewed.
 pub(crate) const SPARE_WORK: f64 = 2e7;

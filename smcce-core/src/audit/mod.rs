@@ -12,6 +12,7 @@ pub(crate) use starved::Starved;
 use std::ops::ControlFlow::{Break, Continue};
 
 use crate::execute::{Halt, Sampler};
+use crate::explore::MOST_MOMENTS;
 use crate::guide::of_property;
 use crate::simulate::{ImportanceFunction, Tally};
 use crate::tilt::Keys;
@@ -27,9 +28,6 @@ const LEAST_PARTICLES: f64 = 16.0;
 const ROUTE_SLACK: f64 = 0.01;
 /// A run sees a probability if it finds this share of it.
 const SEEN: f64 = 0.3;
-
-/// Past this many moments of a schedule, an ensemble is too dear anyway.
-const MOST_MOMENTS: usize = 10_000;
 
 /// For each run, its estimate of each route over the probability that was expected.
 #[derive(Debug)]

@@ -8,7 +8,8 @@ use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
 use super::betting::{EVIDENCE, wealth};
-use crate::budgets::BATCH_WORK;
+use crate::budgets::KIND_FIRST;
+use crate::budgets::PILOT_PATHS;
 use crate::execute::{Halt, Sampler};
 use crate::kernel::LANES;
 use crate::simulate::{Job, Observer, PathView, Verdict};
@@ -16,8 +17,6 @@ use crate::tilt::{Grid, Proposal, Tilt, bounded_lambda};
 
 /// A command is starved if it is expected to fire less often than this in the whole run.
 const LEAST_FIRINGS: f64 = 10.0;
-/// The paths of one round.
-const PATHS: u64 = 256;
 /// A forced command may enable others, which get a round of their own.
 const MOST_ROUNDS: usize = 3;
 
@@ -94,7 +93,7 @@ impl<'f> Round<'f> {
         is_forced: &'f [bool],
     ) -> Result<Self, Halt> {
         let grid = Grid::new(proposal);
-        let job = Job { most_work: BATCH_WORK, ..sampler.job(&grid) };
+        let job = Job { most_work: KIND_FIRST, ..sampler.job(&grid) };
         let empty = |_: Range<u64>| Round {
             paths: 0,
             hits: 0,
@@ -104,7 +103,7 @@ impl<'f> Round<'f> {
             lanes: [Lane::default(); LANES],
         };
         let mut all = empty(0..0);
-        sampler.run(job, 0..PATHS, empty, |block| {
+        sampler.run(job, 0..PILOT_PATHS, empty, |block| {
             all.paths += block.paths;
             all.hits += block.hits;
             all.forced_hits.extend(block.forced_hits);

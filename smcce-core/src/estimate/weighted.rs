@@ -4,6 +4,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use super::monte_carlo::{PATH_COST, UNDECIDED_WIDENING};
+use crate::budgets::TRIAL_PATHS;
 use crate::budgets::{MOST_WORK, PATIENCE, SPARE_WORK};
 use crate::execute::{Halt, Sampler};
 use crate::model::Fault;
@@ -16,10 +17,10 @@ use crate::verdict::{Basis, Criterion, Finding, PathCounts, Precision, Target, W
 
 /// Enough to show a large weight that the pilot missed.
 const LEAST_PATHS: f64 = 2000.0;
-/// The same under a guide that is meant to be exact, and before a first look at payoffs.
-const FEW_PATHS: f64 = 500.0;
+/// The weights must be worth this many equal ones, and none may be more than this share of them all.
 const LEAST_EFFECTIVE: f64 = 100.0;
 const LARGEST_SHARE: f64 = 0.05;
+/// A tail with a larger Pareto index hides much of its mean.
 const LARGEST_INDEX: f64 = 0.8;
 /// The factor by which a later stage's variance may be below an earlier one's by chance.
 const UNSTEADY: f64 = 2.0;
@@ -48,7 +49,7 @@ pub(crate) fn payoffs(
 /// The paths that an estimate will first take.
 pub(crate) fn planned_paths(trained: &Trained, target: Target) -> f64 {
     let exact = trained.chain_value.is_some_and(|value| value.is_exact) && !trained.from_firings;
-    let least = if exact { FEW_PATHS } else { LEAST_PATHS };
+    let least = if exact { TRIAL_PATHS as f64 } else { LEAST_PATHS };
     match (target.precision, &trained.pilot) {
         (Precision::Paths(paths), _) => paths as f64,
         (_, Some(pilot)) if pilot.hits.count > 0 => needed(pilot, target).max(least),
@@ -81,7 +82,7 @@ fn in_stages(
     let planned = planned_paths(trained, target);
     let mut paths = match &trained.pilot {
         _ if target.counts_paths() => planned,
-        _ if least_payoffs.is_some() => FEW_PATHS,
+        _ if least_payoffs.is_some() => TRIAL_PATHS as f64,
         Some(pilot) => {
             let wanted = planned.min(affordable(pilot, PATIENCE)) - reused as f64;
             wanted.max(planned.min(LEAST_PATHS))
@@ -187,7 +188,7 @@ pub(crate) fn finding_of(tally: &Tally, confidence: f64, max_steps: u64) -> Find
             true => finding.note(warning),
             false => finding.checks.fail(Criterion::DecidedPaths, warning),
         }
-        finding.interval.high = finding.interval.high + open;
+        finding.interval.high += open;
     }
     let effective = tally.hits.effective();
     finding.checks.pass(Criterion::Weights, format!("they are worth {effective:.0} equal ones"));

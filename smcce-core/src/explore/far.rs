@@ -4,11 +4,11 @@
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
-use crate::budgets::NOVELTY_WORK;
+use crate::budgets::TRIFLING_WORK;
 use crate::model::{Enabled, Problem, Successors};
 
-/// The random walks. Their lengths are the powers of two up to `2^LONGEST_WALK`.
-const WALKS: u32 = 40;
+/// The random walks, and as many rays. Their lengths are the powers of two up to `2^LONGEST_WALK`.
+pub(super) const WALKS: u32 = 40;
 const LONGEST_WALK: u32 = 10;
 /// A walk favours each command by a random factor, whose logarithm is within this of zero.
 const LN_BIAS: f64 = 3.0;
@@ -85,7 +85,7 @@ impl FarStates {
 
         let sums_work = 0.3 * groups.iter().map(Vec::len).sum::<usize>() as f64;
         let mut next = 0;
-        while next < self.novel.len() && self.work < NOVELTY_WORK {
+        while next < self.novel.len() && self.work < TRIFLING_WORK {
             let is_sound = successors.enter(&self.novel[next]).is_ok();
             next += 1;
             self.has_dead_end |= is_sound && successors.enabled().is_empty();

@@ -8,10 +8,6 @@ use crate::model::{Clock, Problem};
 use crate::numeric::Objective;
 use crate::simulate::{Monitor, MonitorState, Now, Verdict};
 
-/// About what a mode takes up, and one remembered move.
-const MODE_BYTES: usize = 300;
-const MOVE_BYTES: usize = 48;
-
 /// Where a move takes a mode.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Next {
@@ -181,6 +177,7 @@ impl<'a> Modes<'a> {
 
     /// About what they take up.
     pub fn bytes(&self) -> usize {
-        MODE_BYTES * self.modes.len() + MOVE_BYTES * self.moves.len()
+        (size_of::<Mode>() + size_of::<Identity>()) * self.modes.len()
+            + size_of::<((u32, u32, Move), Next)>() * self.moves.len()
     }
 }

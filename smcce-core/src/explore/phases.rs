@@ -5,13 +5,11 @@ use crate::model::{Clock, Problem, Schedule};
 use crate::numeric::{Objective, Span};
 
 /// The most windows of time, and the most times of events, that a chain follows.
-const MOST_MOMENTS: usize = 2000;
+pub(crate) const MOST_MOMENTS: usize = 2000;
 /// An approximate chain joins windows between which nothing jumps, until this many are left.
 const ROUGH_WINDOWS: usize = 100;
 /// Its first window is at least this share of the time.
 const FIRST_WINDOW: f64 = 1e-9;
-/// The times at which such a chain reads a period's terms, for their mean.
-const SAMPLES: u32 = 8;
 
 /// A stretch of time in which no event is due.
 #[derive(Clone, Debug)]
@@ -146,11 +144,11 @@ impl Phases {
 fn mean_terms(problem: &Problem, schedule: &Schedule, start: f64, end: f64) -> Vec<f64> {
     let mut state = problem.initial.clone();
     let mut means = vec![0.0; state.len() - schedule.terms()];
-    for sample in 0..SAMPLES {
-        let share = (f64::from(sample) + 0.5) / f64::from(SAMPLES);
-        problem.stamp(schedule, &mut state, start + share * (end - start));
+    let samples = problem.times_across(end - start).count() as f64;
+    for later in problem.times_across(end - start) {
+        problem.stamp(schedule, &mut state, start + later);
         for (mean, value) in means.iter_mut().zip(&state[schedule.terms()..]) {
-            *mean += value / f64::from(SAMPLES);
+            *mean += value / samples;
         }
     }
     means

@@ -3,6 +3,7 @@
 //! No bounds can say so where a count or a reward has no limit. What can be shown is that the value
 //! has stopped moving, that next to nothing meets the frontier, and that nothing new lies beyond it.
 
+use super::far::WALKS;
 use super::far::{along_the_ray, beyond_a_barrier};
 use super::{Destination, FarStates, Search, Space};
 use crate::model::Successors;
@@ -12,8 +13,6 @@ use crate::stats::ln_add;
 /// What may meet the frontier, over the share of the value that the error allows. A path that gets
 /// there could be worth a billion times the usual and still not matter.
 const LEAK: f64 = 1e-9;
-/// The states of the frontier from which rays are followed outward.
-const RAYS: usize = 32;
 /// How far along them, in their own distance from the start, the reward is looked at.
 const REWARD_REACH: f64 = 4.0;
 
@@ -66,7 +65,7 @@ impl<S: Space> Search<'_, S> {
         let explorer = &self.explorer;
         let frontier = (0..explorer.chain.nodes.len() as u32)
             .filter(|&node| explorer.chain.on_frontier(node))
-            .step_by(explorer.frontier_size().div_ceil(RAYS).max(1));
+            .step_by(explorer.frontier_size().div_ceil(WALKS as usize).max(1));
         frontier.filter_map(|node| explorer.space.example(explorer.label(node).0)).collect()
     }
 }

@@ -8,13 +8,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
 use super::lumping::{Partition, is_same_rate};
-use super::sample::{Member, Sample, identity};
+use super::sample::{FIRST_MEMBERS, Member, Sample, identity};
 use crate::explore::{Destination, Exit, Expansion, Jump, Period, Space};
 use crate::model::{Enabled, Problem, Successors, Unsound};
 
 /// The first cells are the likeliest, so more states stand for each of them than for a later one.
 const FIRST_CELLS: usize = 64;
-const FIRST_MEMBERS: usize = 32;
 const LATER_MEMBERS: usize = 2;
 /// A sample stands for a cell once it has this many different states.
 const LEAST_VISITED: usize = 4;

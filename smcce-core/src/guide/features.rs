@@ -10,7 +10,7 @@ use crate::model::{Problem, Successors};
 use crate::tilt::Feature;
 
 /// More roles than this make too many cells.
-const MOST_ROLES: usize = 16;
+pub(super) const MOST_ROLES: usize = 16;
 /// A variable with at most this many values is a status, whose values are counted and not added.
 const STATUS_VALUES: f64 = 5.0;
 /// The states next to the initial one in which rates are compared.

@@ -7,6 +7,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use super::features::MOST_ROLES;
 use super::ladder;
 use crate::execute::{Halt, Sampler};
 use crate::explore::FarStates;
@@ -14,9 +15,6 @@ use crate::lanes::scramble;
 use crate::model::{Enabled, Problem, Successors};
 use crate::simulate::{Monitor, Now};
 use crate::tilt::{Feature, Keys};
-
-/// The most sums of variables whose values count as something new.
-const MOST_GROUPS: usize = 32;
 
 /// Whether two sums of rates differ only by rounding.
 pub(super) fn is_same_rate(a: f64, b: f64) -> bool {
@@ -33,7 +31,7 @@ pub(crate) fn far_states(
     for feature in ladder(problem).into_iter().flatten() {
         if let Feature::Sum(group) | Feature::Histogram(group) = feature
             && group.len() > 1
-            && groups.len() < MOST_GROUPS
+            && groups.len() < 2 * MOST_ROLES
             && !groups.contains(&group)
         {
             groups.push(group);

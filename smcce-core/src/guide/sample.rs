@@ -2,8 +2,8 @@
 
 use crate::lanes::scramble;
 
-/// The room of a sample of the states that paths visited.
-const VISITED_MEMBERS: usize = 64;
+/// The states that stand for one of the likeliest cells. A sample of visits has twice the room.
+pub(super) const FIRST_MEMBERS: usize = 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct Member {
@@ -32,7 +32,7 @@ pub(super) fn identity(state: &[f64], variables: impl Iterator<Item = usize>) ->
 impl Sample {
     /// Offers a state that a path visited. `uniform` is a random number from zero to one.
     pub(crate) fn visit(&mut self, state: &[f64], weight: f64, uniform: f64) {
-        self.offer(VISITED_MEMBERS, identity(state, 0..state.len()), state, weight, uniform);
+        self.offer(2 * FIRST_MEMBERS, identity(state, 0..state.len()), state, weight, uniform);
     }
 
     /// Offers a state with its [`identity`], to a sample that has room for this many.

@@ -1,7 +1,7 @@
 //! Importance sampling: under a tilt that is known, or under the best that can be trained.
 
 use super::Strategy;
-use super::plain::{MOST_PLAIN_WORK, PILOT_PATHS};
+use super::plain::{MOST_PILOT_PATHS, MOST_PLAIN_WORK};
 use super::run::Run;
 use super::second_opinions::SecondOpinions;
 use crate::estimate::{Count, finding_of, monte_carlo};
@@ -127,7 +127,7 @@ pub(super) fn without_a_tilt(
         finding.note(Warning::Interrupted);
         return Ok(finding);
     }
-    let count = Count::until(trainer.sampler, PILOT_PATHS, |_| false)?;
+    let count = Count::until(trainer.sampler, MOST_PILOT_PATHS, |_| false)?;
     let mut finding = count.finding(target.confidence, max_steps);
     // That a path lasted until a deadline says nothing of how near it was then.
     let waits = deadline_aims(trainer.sampler.problem).is_some();

@@ -9,8 +9,6 @@ use crate::verdict::{Criterion, Method, Precision, Target, Warning};
 
 /// The second run is about as precise as the estimate, but at least this.
 const COARSEST_CHECK: f64 = 0.1;
-/// It need not be more precise than this to show a lost route.
-const FINEST_CHECK: f64 = 1e-3;
 
 pub(super) const CROSS_ENTROPY: Strategy = Strategy {
     name: "cross-entropy",
@@ -40,7 +38,7 @@ pub(super) const CROSS_ENTROPY: Strategy = Strategy {
             && !finding.was_interrupted()
         {
             run.sampler.end_stage("estimate", format!("{} paths", finding.counts.paths));
-            let error = finding.relative_standard_error().clamp(FINEST_CHECK, COARSEST_CHECK);
+            let error = finding.relative_standard_error().min(COARSEST_CHECK);
             let target = Target { precision: Precision::Relative(error), confidence: 0.95 };
             // Plain paths check a common event sooner than its states would.
             let max_states = if finding.value < COMMON.into() { request.max_states } else { 0 };

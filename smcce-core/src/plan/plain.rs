@@ -1,20 +1,19 @@
 //! Plain paths: a pilot that shows whether an event is common, and the estimate if it is.
 
 use super::Strategy;
+use crate::budgets::FEW_PATHS;
 use crate::budgets::{PILOT_WORK, PLAIN_WORK};
 use crate::estimate::{Count, monte_carlo};
 use crate::verdict::{Criterion, Method, Warning};
 
 /// The most paths of a pilot, which also bound an event that no tilt reaches.
-pub(super) const PILOT_PATHS: u64 = 1000;
-/// The first of them, which price the rest.
-const PRICING_PATHS: u64 = 32;
-/// The pilot's hits that make an event common.
-const COMMON_HITS: u64 = 20;
+pub(super) const MOST_PILOT_PATHS: u64 = 1000;
+/// The hits that make an event common, or the visits that make a state so.
+pub(super) const COMMON_HITS: u64 = 20;
 /// Above this probability no tilt could save much.
 const LIKELY: f64 = 0.2;
-/// What simulating a rare event costs at the least, in plain paths.
-const LEAST_GUIDED_PATHS: f64 = 20_000.0;
+/// About the paths that a rare event takes under a tilt.
+pub(super) const GUIDED_PATHS: f64 = 20_000.0;
 /// The time of a unit of plain steps, which are vector code, over that of a unit of exploring.
 const PLAIN_PRICE: f64 = 0.25;
 /// Past this work, plain paths are not preferred to anything.
@@ -38,8 +37,7 @@ impl Pilot {
 
     /// About the least that an estimate will cost, in the work of exploring.
     pub fn price_of_simulating(&self) -> f64 {
-        let work =
-            if self.is_common { self.plain_work } else { LEAST_GUIDED_PATHS * self.path_work };
+        let work = if self.is_common { self.plain_work } else { GUIDED_PATHS * self.path_work };
         PLAIN_PRICE * work.min(MOST_PLAIN_WORK)
     }
 
@@ -59,10 +57,10 @@ pub(super) const PILOT: Strategy = Strategy {
     attempt: |run| {
         let (sampler, target) = (&mut *run.sampler, run.request.target);
         let before = sampler.work;
-        let mut count = Count::until(sampler, PRICING_PATHS, |_| false)?;
+        let mut count = Count::until(sampler, FEW_PATHS, |_| false)?;
         let path_work =
             ((sampler.work - before) / count.paths.max(1) as f64).max(sampler.step_cost());
-        let affordable = ((PILOT_WORK / path_work) as u64).min(PILOT_PATHS);
+        let affordable = ((PILOT_WORK / path_work) as u64).min(MOST_PILOT_PATHS);
         if !count.interrupted && affordable > count.paths && run.request.guide.is_none() {
             run.training_paths += count.paths;
             count =

@@ -5,9 +5,11 @@ use std::ops::Range;
 
 use super::run::Run;
 use super::{Strategy, aggregate, importance};
+use crate::budgets::PILOT_PATHS;
+use crate::budgets::SPARE_WORK;
 use crate::budgets::{
-    CONFIRMING_WORK, DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE,
-    Effort, STATE_BYTES, TRIFLING_WORK,
+    DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE, Effort,
+    STATE_BYTES, TRIFLING_WORK,
 };
 use crate::execute::{Halt, Sampler};
 use crate::explore::{Aim, FarStates, Question, Room, Search, Space, States};
@@ -26,8 +28,7 @@ const LIKELY_FAULT: f64 = 1e-6;
 const FAULT_SHARE: f64 = 1e-3;
 /// From this probability on, plain paths hit often enough.
 pub(crate) const COMMON: f64 = 0.05;
-/// The paths that confirm a proof, and the most steps of one.
-const CONFIRMING_PATHS: u64 = 256;
+/// The most steps of a path that confirms a proof.
 const CONFIRMING_STEPS: u64 = 200_000;
 
 /// The explored states of one question, and the bounds that they give.
@@ -325,11 +326,11 @@ pub(super) const CONFIRM: Strategy = Strategy {
         let proposal = run.exploration.guide(run.sampler)?.unwrap_or_default();
         let (grid, commands) = (Grid::new(&proposal), run.sampler.problem.commands());
         let max_steps = run.sampler.max_steps.min(CONFIRMING_STEPS);
-        let job = Job { max_steps, most_work: CONFIRMING_WORK, ..run.sampler.job(&grid) };
-        let mut tally = Tally::new(commands, CONFIRMING_PATHS);
+        let job = Job { max_steps, most_work: SPARE_WORK, ..run.sampler.job(&grid) };
+        let mut tally = Tally::new(commands, PILOT_PATHS);
         let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
         run.sampler.forget_path_length();
-        run.sampler.run(job, 0..CONFIRMING_PATHS, block, |block| {
+        run.sampler.run(job, 0..PILOT_PATHS, block, |block| {
             tally.merge(&block);
             Continue(())
         })?;
@@ -345,7 +346,7 @@ pub(super) const CONFIRM: Strategy = Strategy {
         finding.proposal = proposal;
         let ratio = (Wide::exp(tally.ln_probability()) / finding.value).float();
         let slack = 0.1 + 6.0 * tally.relative_error() + 2.0 * finding.interval.relative_width();
-        if tally.undecided.count == 0 && tally.hits.effective() > 0.8 * CONFIRMING_PATHS as f64 {
+        if tally.undecided.count == 0 && tally.hits.effective() > 0.8 * PILOT_PATHS as f64 {
             match (ratio - 1.0).abs() <= slack {
                 true => finding.checks.pass(
                     Criterion::ConfirmingPaths,

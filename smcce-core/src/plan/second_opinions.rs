@@ -7,22 +7,20 @@ use std::ops::Range;
 
 use super::run::Run;
 use crate::audit::{Audit, Starved};
-use crate::budgets::{AUDIT_SHARE, BATCH_WORK, GUIDE_AUDIT_WORK, PLAIN_WORK, TABLES_AUDIT_WORK};
+use crate::budgets::KIND_FIRST;
+use crate::budgets::PILOT_PATHS;
+use crate::budgets::{AUDIT_SHARE, GUIDE_AUDIT_WORK, PLAIN_WORK, TABLES_AUDIT_WORK};
 use crate::estimate::{planned_paths, weighted};
 use crate::execute::{Halt, Sampler};
 use crate::numeric::{Bounds, Wide};
 use crate::simulate::{Job, Tally, decisive_commands};
+use crate::tilt::GUIDE_TOLERANCE;
 use crate::tilt::Grid;
 use crate::train::{ChainValue, Trained};
+use crate::verdict::WIDE_CHANCE;
 use crate::verdict::{Criterion, Finding, Target, Warning};
 
-/// The paths that show a tilt which comes with none.
-const PILOT_PATHS: u64 = 256;
-/// The standard errors above an estimate that a second opinion must show the value to be.
-const MARGIN: f64 = 4.0;
-/// How far off a chain of cells may be: for the cells that it leaves out if it is exact, and else
-/// for its timers and its mean rates.
-const EXACT_ERROR: f64 = 0.01;
+/// The relative error of a chain of cells that only approximates timers, or rates that vary.
 const APPROXIMATE_ERROR: f64 = 1.0;
 /// A command that ends less than this share of the hits ends them by accident.
 const UNTAKEN: f64 = 1e-4;
@@ -98,7 +96,7 @@ impl SecondOpinions {
 
     fn check_against_ensembles(&self, finding: &mut Finding) {
         let ln_value = finding.value.ln();
-        let ln_most = ln_value + libm::log1p(MARGIN * finding.relative_standard_error());
+        let ln_most = ln_value + libm::log1p(WIDE_CHANCE * finding.relative_standard_error());
         let refuted = self.audits.iter().find_map(|audit| audit.refutes(ln_most, &finding.routes));
         match refuted {
             Some(ln_other) => {
@@ -130,7 +128,7 @@ impl SecondOpinions {
 
 fn pilot(sampler: &mut Sampler<'_>, trained: &mut Trained) -> Result<Tally, Halt> {
     let (grid, commands) = (Grid::new(&trained.proposal), sampler.problem.commands());
-    let job = Job { most_work: BATCH_WORK, ..sampler.job(&grid) };
+    let job = Job { most_work: KIND_FIRST, ..sampler.job(&grid) };
     let (mut tally, before) = (Tally::new(commands, PILOT_PATHS), sampler.work);
     let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
     sampler.run(job, 0..PILOT_PATHS, block, |block| {
@@ -154,8 +152,8 @@ fn check_against_training(finding: &mut Finding, trained: &Trained) {
     let Some(ChainValue { ln_probability, is_exact }) = trained.chain_value else {
         return finding.checks.skip(Criterion::Cells, "no chain that loses nothing was solved");
     };
-    let slack = if is_exact { EXACT_ERROR } else { APPROXIMATE_ERROR };
-    if ln_probability > ln_value + libm::log1p(slack) + (MARGIN + 1.0) * error {
+    let slack = if is_exact { GUIDE_TOLERANCE } else { APPROXIMATE_ERROR };
+    if ln_probability > ln_value + libm::log1p(slack) + WIDE_CHANCE * error {
         finding.checks.fail(Criterion::Cells, disagreement(ln_probability));
     } else if ln_probability < ln_value - 2.0 * APPROXIMATE_ERROR {
         finding.checks.skip(Criterion::Cells, "the chain found far less than the paths");

@@ -6,36 +6,33 @@ use rand::RngExt;
 use rustc_hash::FxHashMap;
 
 use super::Trainer;
-use super::trace::{Trace, replay};
-use super::trial::{TRIAL_PATHS, Trial};
-use crate::budgets::{CELL_BYTES, CELLS_AGAIN, EXPLORE_FIRST, Effort, MOST_CELLS};
+use super::trace::{SAMPLE_PATHS, Trace, replay};
+use super::trial::Trial;
+use crate::budgets::EXPLORE_LAST;
+use crate::budgets::FEW_PATHS;
+use crate::budgets::PILOT_PATHS;
+use crate::budgets::TRIAL_PATHS;
+use crate::budgets::{CELL_BYTES, EXPLORE_FIRST, Effort, MOST_CELLS};
 use crate::execute::Halt;
 use crate::explore::{Aim, FarStates, Question, Room, Search};
 use crate::guide::{Cells, Partition, Sample, from_cells, ladder};
 use crate::numeric::Wide;
 use crate::simulate::Tally;
+use crate::tilt::GUIDE_TOLERANCE;
 use crate::tilt::{Feature, Keys, Tilt};
 
-/// The share of the probability that the cells left out may hold.
-const ERROR: f64 = 0.01;
-/// The paths of each round in turn that shows which states fill the cells.
-const ROUND_PATHS: [u64; 2] = [64, 256];
 /// With fewer pairs of far states to compare, cells may only seem to lump them.
 const LEAST_PAIRS: usize = 8;
-/// The plain paths that show how many cells there are.
-const CENSUS_PATHS: u64 = 32;
 /// The most cells that one which a single path met may stand for. Past it the estimate is a wild one.
 const MOST_UNSEEN: f64 = 4.0;
 /// A chain needs the unlikely cells too, which are at least this many times the likely unseen ones.
 const TAILS: f64 = 3.0;
 /// The visits that are offered to the cells in one round.
 const MOST_VISITS: usize = 40_000;
-/// The paths that show a guide to be of no use, if they are long. Most paths of a good one hit.
-const ASTRAY_PATHS: u64 = 32;
 
 /// Whether a round has taken all the steps that it can use, and still has no hit.
 fn is_astray(tally: &Tally) -> bool {
-    tally.hits.count == 0 && tally.paths >= ASTRAY_PATHS && tally.steps > MOST_VISITS as u64
+    tally.hits.count == 0 && tally.paths >= FEW_PATHS && tally.steps > MOST_VISITS as u64
 }
 
 impl<'a> Trainer<'_, 'a> {
@@ -67,10 +64,10 @@ impl<'a> Trainer<'_, 'a> {
             let first_look = effort.within(EXPLORE_FIRST.any);
             let mut search = self.solve_cells(partition, FxHashMap::default(), first_look)?;
             // A trace holds only commands, so it cannot be replayed through the clock's events.
-            if search.relative_width() > ERROR && !problem.jumps_with_the_clock() {
+            if search.relative_width() > GUIDE_TOLERANCE && !problem.jumps_with_the_clock() {
                 if traces.is_none() {
                     let plain = Tilt::neutral(self.commands()).into();
-                    traces = Some(self.traced(plain, CENSUS_PATHS)?.1);
+                    traces = Some(self.traced(plain, FEW_PATHS)?.1);
                 }
                 let features = &search.explorer.space.partition.features;
                 if self.census(features, traces.as_deref().unwrap_or_default())? > MOST_CELLS as f64
@@ -87,7 +84,7 @@ impl<'a> Trainer<'_, 'a> {
             if search.solution.bounds.interval().high.is_zero() {
                 // No state that stood for a cell had a way on, which finer cells may find.
                 continue;
-            } else if search.relative_width() > ERROR {
+            } else if search.relative_width() > GUIDE_TOLERANCE {
                 if is_finest_so_far { break } else { continue }
             } else if search.explorer.space.lumpable {
                 return Ok(Some(search));
@@ -143,7 +140,7 @@ impl<'a> Trainer<'_, 'a> {
     }
 
     fn pursue(&mut self, search: &mut Search<'a, Cells<'a>>, effort: Effort) -> Result<(), Halt> {
-        let error = ERROR / 10.0;
+        let error = GUIDE_TOLERANCE / 10.0;
         let is_met = |search: &Search<'a, Cells<'a>>| search.relative_width() <= error;
         let effort = effort.within(self.budget.left(self.sampler));
         Ok(search.pursue(
@@ -160,15 +157,15 @@ impl<'a> Trainer<'_, 'a> {
         let features = &cells.partition.features;
         let mut guide = from_cells(self.sampler, search)?;
         let is_averaged = !cells.lumpable && !problem.jumps_with_the_clock();
-        for paths in ROUND_PATHS.into_iter().filter(|_| is_averaged) {
+        for paths in [SAMPLE_PATHS, PILOT_PATHS].into_iter().filter(|_| is_averaged) {
             let (trial, traces) = self.traced_until(guide.clone().into(), paths, is_astray)?;
             if trial.tally.hits.count == 0 {
                 return Ok(None);
             }
             let visited = self.visited(features, &traces)?;
             let again =
-                self.solve_cells(Partition::new(problem, features.clone()), visited, CELLS_AGAIN)?;
-            if !again.solution.estimate.is_zero() && again.relative_width() <= ERROR {
+                self.solve_cells(Partition::new(problem, features.clone()), visited, EXPLORE_LAST)?;
+            if !again.solution.estimate.is_zero() && again.relative_width() <= GUIDE_TOLERANCE {
                 guide = from_cells(self.sampler, &again)?;
             }
         }

@@ -2,11 +2,11 @@
 
 use std::f64::consts::LN_10;
 
-use super::trial::{TRIAL_PATHS, Trial};
+use super::trial::Trial;
 use super::{ChainValue, Trained, Trainer};
-use crate::budgets::{
-    CELLS_AGAIN, CELLS_FIRST, Effort, KIND_AGAIN, KIND_FIRST, LEAST_RIVAL_WORK, RIVAL_SHARE,
-};
+use crate::budgets::EXPLORE_LAST;
+use crate::budgets::TRIAL_PATHS;
+use crate::budgets::{CELLS_FIRST, Effort, KIND_AGAIN, KIND_FIRST, LEAST_RIVAL_WORK, RIVAL_SHARE};
 use crate::execute::Halt;
 use crate::explore::{FarStates, Search};
 use crate::guide::{Cells, can_be_guided, far_states_of_formula};
@@ -48,7 +48,7 @@ const KINDS: [(Kind, f64); 8] = [
     (Kind::Clusters, KIND_AGAIN),
     (Kind::Cells, KIND_FIRST),
     (Kind::Tables, KIND_FIRST),
-    (Kind::LumpableCells(CELLS_AGAIN), KIND_AGAIN),
+    (Kind::LumpableCells(EXPLORE_LAST), KIND_AGAIN),
     (Kind::Cells, KIND_AGAIN),
     (Kind::Tables, KIND_AGAIN),
 ];

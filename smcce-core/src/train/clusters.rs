@@ -5,8 +5,10 @@ use std::ops::ControlFlow::Continue;
 
 use super::Trainer;
 use super::trace::{SAMPLE_PATHS, Trace, replay};
-use super::trial::{TRIAL_PATHS, Trial};
-use crate::budgets::{CELLS_AGAIN, PRODUCT_WORK};
+use super::trial::Trial;
+use crate::budgets::EXPLORE_LAST;
+use crate::budgets::PILOT_WORK;
+use crate::budgets::TRIAL_PATHS;
 use crate::execute::{Budget, Halt};
 use crate::guide::{Clusters, MeanField, Snapshots, from_fault_tree, sum_of_alternatives};
 use crate::simulate::{Timing, deadline_aims};
@@ -28,7 +30,7 @@ impl Trainer<'_, '_> {
         let clusters = Clusters::new(problem, &snapshots, &mut self.sampler.stream().generator());
         if timing == Timing::ByTheDeadline
             && let Some(sum) =
-                sum_of_alternatives(self.sampler, CELLS_AGAIN, &clusters, aims, &snapshots)?
+                sum_of_alternatives(self.sampler, EXPLORE_LAST, &clusters, aims, &snapshots)?
         {
             let trial = self.trial(sum.into(), TRIAL_PATHS)?;
             return self.correct(trial).map(Some);
@@ -45,7 +47,7 @@ impl Trainer<'_, '_> {
         let mut strength = (10.0 / gap).min(1.0);
         let mut least_miss = f64::INFINITY;
         for _ in 0..ROUNDS {
-            let budget = self.budget.part(self.sampler, PRODUCT_WORK);
+            let budget = self.budget.part(self.sampler, PILOT_WORK);
             let field =
                 MeanField::new(self.sampler, budget, &clusters, deadline, aims, &snapshots)?;
             let Some(field) = field else { break };
@@ -97,7 +99,7 @@ impl Trainer<'_, '_> {
         }
         let Some((field, strength, mut proposal)) = found else { return Ok(None) };
         if timing == Timing::ByTheDeadline {
-            let budget = Budget::new(self.sampler, 2.0 * PRODUCT_WORK);
+            let budget = Budget::new(self.sampler, 2.0 * PILOT_WORK);
             let Some(passage) = field.tilt(self.sampler, budget, strength, timing)? else {
                 return Ok(None);
             };
@@ -109,7 +111,7 @@ impl Trainer<'_, '_> {
 
     /// There is none unless the goal is a tree of gates over independent components.
     fn fault_tree(&mut self) -> Result<Option<Trial>, Halt> {
-        let budget = self.budget.part(self.sampler, PRODUCT_WORK);
+        let budget = self.budget.part(self.sampler, PILOT_WORK);
         let Some(guide) = from_fault_tree(self.sampler, budget)? else { return Ok(None) };
         let trial = self.trial(guide.into(), TRIAL_PATHS)?;
         self.correct(trial).map(Some)

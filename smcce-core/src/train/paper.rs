@@ -9,13 +9,13 @@ use super::options::Normalise;
 use super::smoothing::smoothed;
 use super::survey::Iterate;
 use super::{CrossEntropy, Start, Trained, Trainer};
+use crate::budgets::PILOT_WORK;
 use crate::execute::Halt;
 use crate::simulate::{Job, Observer, PathView, Tally, Verdict};
 use crate::tilt::{Grid, Tilt, bounded_lambda};
 
 /// A round that is free to grow does so until it has this many effective hits or this much work.
 const ENOUGH_HITS: f64 = 150.0;
-const ENOUGH_WORK: f64 = 1e8;
 
 /// The two sums of the update for each command, over the hits and in the unit of their tally.
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -96,7 +96,7 @@ impl Trainer<'_, '_> {
             }
             let grows = options.round_paths.is_none()
                 && tally.hits.effective() < ENOUGH_HITS
-                && tally.steps.max(10 * paths) as f64 * self.sampler.step_cost() < ENOUGH_WORK;
+                && tally.steps.max(10 * paths) as f64 * self.sampler.step_cost() < PILOT_WORK;
             paths *= if grows { 2 } else { 1 };
             steady_rounds = if steady && !grows { steady_rounds + 1 } else { 0 };
             pilot = Some(update.tally);

@@ -2,7 +2,8 @@
 
 use std::f64::consts::LN_10;
 
-use crate::budgets::{BATCH_WORK, PAPER_WORK};
+use crate::budgets::KIND_FIRST;
+use crate::budgets::PAPER_WORK;
 use crate::execute::{Budget, Sampler};
 use crate::fit::clock_axis;
 use crate::simulate::{ImportanceFunction, Score, Tally};
@@ -120,7 +121,7 @@ impl<'s, 'a> Trainer<'s, 'a> {
 
     /// The work after which a batch of paths ends early.
     pub(super) fn batch_work(&self) -> f64 {
-        self.budget.left(self.sampler).min(BATCH_WORK)
+        self.budget.left(self.sampler).min(KIND_FIRST)
     }
 
     pub(super) fn commands(&self) -> usize {

@@ -8,8 +8,6 @@ use crate::execute::{Halt, Summary};
 use crate::simulate::{Job, Observer, Tally};
 use crate::tilt::{Grid, Proposal};
 
-/// The paths that first judge a guide.
-pub(super) const TRIAL_PATHS: u64 = 512;
 /// The effective hits below which a variance says little.
 const LEAST_EFFECTIVE: f64 = 30.0;
 /// A relative variance below this saves nothing, as an estimate has a least number of paths.

@@ -8,8 +8,8 @@ use crate::tilt::Proposal;
 
 /// The standard errors by which an estimate may miss a bound, or fall short of another, by chance.
 const CHANCE: f64 = 3.3;
-/// The same for lying above a trusted estimate, which is the lesser fear.
-const WIDE_CHANCE: f64 = 4.5;
+/// The same where a false alarm is the greater fear, as when many comparisons are made.
+pub(crate) const WIDE_CHANCE: f64 = 4.5;
 
 /// What a value rests on, which decides the checks that it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,7 +11,7 @@ mod target;
 mod warning;
 
 pub(crate) use checks::{Checks, Criterion};
-pub(crate) use finding::{Basis, Finding, PathCounts};
+pub(crate) use finding::{Basis, Finding, PathCounts, WIDE_CHANCE};
 pub use method::Method;
 pub use record::{CheckOutcome, CheckRecord};
 pub(crate) use target::{Precision, Target};

@@ -15,24 +15,22 @@ use super::Estimator;
 use super::amount::Amount;
 use super::earned::{Sampled, signed_mean};
 use super::exposure::{Exposure, Site, Survey, survey};
+use crate::budgets::PILOT_PATHS;
 use crate::budgets::{PATIENCE, SPARE_WORK};
 use crate::execute::Halt;
 use crate::kernel::LANES;
 use crate::model::{Counted, FaultKind, Part, Problem, Setting};
 use crate::numeric::Wide;
+use crate::plan::COMMON;
 use crate::simulate::{Job, Payoffs, Tally, Verdict, initial_verdict};
 use crate::stats::normal_quantile;
 use crate::tilt::Grid;
 use crate::verdict::{Criterion, Warning};
 use crate::work::Budget;
 
-/// A command that a path is expected to fire less often than this is forced.
-const SELDOM: f64 = 0.05;
-/// The paths of a survey, and the sites from which each command is first forced.
-const SURVEY_PATHS: u64 = 256;
+/// The sites from which each command is first forced.
 const FIRST_SITES: usize = 2;
-/// The sites of one batch of a stratum, each with a path in every lane.
-const BATCH_SITES: usize = 16;
+/// The batches of a stratum from which its error is first judged. Each has as many sites as lanes.
 const LEAST_BATCHES: usize = 8;
 /// A shift matters if it is this share of the standard error.
 const FELT: f64 = 0.3;
@@ -172,12 +170,12 @@ impl Estimator<'_, '_, '_> {
     /// What an estimate by plain paths will be like, unless they seldom earn anything.
     fn pilot(&mut self, paths: Paths<'_>, share: f64) -> Result<Option<Sampled>, Halt> {
         let problem = self.part(paths.part, paths.setting)?;
-        let tally = self.payoffs_of(&problem, SURVEY_PATHS, paths.max_steps)?;
+        let tally = self.payoffs_of(&problem, PILOT_PATHS, paths.max_steps)?;
         let value = Wide::exp(tally.ln_probability());
         let allowed = share * self.error() / normal_quantile(self.target().confidence);
         let paths = (tally.relative_variance() + 1.0) / (allowed * allowed);
         let amount = Amount { value, error: value * allowed.into() };
-        let is_common = tally.hits.count as f64 >= SELDOM * tally.paths as f64;
+        let is_common = tally.hits.count as f64 >= COMMON * tally.paths as f64;
         Ok(is_common.then_some(Sampled { amount, paths: paths as u64, chance: None }))
     }
 
@@ -217,7 +215,7 @@ impl Estimator<'_, '_, '_> {
     /// Those that plain paths seldom fire, and those that only far states enable, with their effects.
     fn rare_commands(&mut self, paths: &mut Paths<'_>) -> Result<Vec<Cause>, Halt> {
         let Survey { exposures, mean_steps } =
-            self.survey(*paths, paths.setting, SURVEY_PATHS, &|_| FIRST_SITES)?;
+            self.survey(*paths, paths.setting, PILOT_PATHS, &|_| FIRST_SITES)?;
         paths.max_steps = paths.max_steps.min(LONG_PATH.max(LONGER * mean_steps) as u64);
         let mut causes = Vec::new();
         for (command, Exposure { firings, mut sites }) in exposures.into_iter().enumerate() {
@@ -226,7 +224,7 @@ impl Estimator<'_, '_, '_> {
                 sites =
                     vec![Site { before: far.after.clone(), after: far.after.clone(), time: 0.0 }];
             }
-            if firings < SELDOM && !sites.is_empty() {
+            if firings < COMMON && !sites.is_empty() {
                 let effect = self.effect(*paths, &sites)?;
                 let firings = (firings > 0.0).then_some(firings);
                 causes.push(Cause { chain: vec![command], firings, sites, effect });
@@ -260,7 +258,7 @@ impl Estimator<'_, '_, '_> {
                     let command = causes[place].command();
                     let Exposure { firings, sites } = &later.exposures[command];
                     let chained = parent.firings.unwrap_or(0.0) * firings;
-                    if *firings >= SELDOM
+                    if *firings >= COMMON
                         && parent.effect.mean * 8.0.into()
                             >= causes[place].effect.mean * firings.min(1.0).into()
                     {
@@ -391,10 +389,10 @@ impl Estimator<'_, '_, '_> {
             let amount = Amount::mean_of(&batches);
             let error = (rest + amount.value.abs()) * allowed.into();
             // Sites at which the effect is as large as it was seen to be must not all have been missed.
-            let sites = Wide::from((batches.len() * BATCH_SITES) as f64);
+            let sites = Wide::from((batches.len() * LANES) as f64);
             let is_due = batches.len() >= LEAST_BATCHES && batches.len() % 4 == 0;
             if is_due && amount.error <= error && cause.impact() <= error * sites {
-                self.evidence.counts.paths += (batches.len() * BATCH_SITES * LANES) as u64;
+                self.evidence.counts.paths += (batches.len() * LANES * LANES) as u64;
                 self.coarsest = self.coarsest.max(share * self.error());
                 return Ok(Some(amount));
             }
@@ -413,7 +411,7 @@ impl Estimator<'_, '_, '_> {
             }
             // The command must be there to be seen, and is too rare to change the paths.
             setting.disabled.retain(|&other| other != command);
-            let wanted = |other: usize| if other == command { BATCH_SITES } else { 0 };
+            let wanted = |other: usize| if other == command { LANES } else { 0 };
             let mut survey = self.survey(paths, &setting, 2 * LANES as u64, &wanted)?;
             let exposure = survey.exposures.swap_remove(command);
             firings = firings * exposure.firings.into();

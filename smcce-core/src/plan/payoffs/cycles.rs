@@ -8,7 +8,8 @@ use super::Estimator;
 use super::amount::Amount;
 use super::causes::{LONG_PATH, LONGER};
 use super::regeneration::{Length, LongPath, PILOT_STEPS, Regeneration, follow_a_long_path};
-use crate::budgets::{BATCH_WORK, PLAIN_WORK};
+use crate::budgets::KIND_FIRST;
+use crate::budgets::PLAIN_WORK;
 use crate::estimate::Count;
 use crate::execute::Halt;
 use crate::explore::beyond_a_barrier;
@@ -167,7 +168,7 @@ impl Estimator<'_, '_, '_> {
     /// asks for so many paths that cycles as long as theirs cannot both go unseen and matter.
     fn all_return(&mut self, regeneration: Option<&[f64]>, usual: Length) -> Result<bool, Halt> {
         let path_work = (usual.steps + 8.0) * self.run.sampler.step_cost();
-        let budget = Budget::new(self.run.sampler, BATCH_WORK.max(2000.0 * path_work));
+        let budget = Budget::new(self.run.sampler, KIND_FIRST.max(2000.0 * path_work));
         let max_steps =
             (LONG_PATH.max(LONGER * usual.steps) as u64).min(self.run.sampler.max_steps);
         // Ten times the paths that the estimate takes anyway are never too many.

@@ -3,19 +3,16 @@
 
 use super::Estimator;
 use super::amount::Amount;
+use crate::budgets::PILOT_PATHS;
 use crate::estimate::{Count, payoffs};
 use crate::execute::Halt;
 use crate::model::{Counted, Part, Payoff, Problem, Setting};
 use crate::numeric::Wide;
+use crate::plan::plain::COMMON_HITS;
+use crate::plan::plain::GUIDED_PATHS;
 use crate::simulate::{Tally, Verdict, initial_verdict};
 use crate::tilt::Proposal;
 use crate::verdict::{Criterion, Warning};
-
-/// A term is common if this many paths earn it, among at most this many.
-const COMMON_HITS: u64 = 8;
-const PILOT_PATHS: u64 = 128;
-/// The most paths under a tilt that the fear of long cycles may ask for.
-const MOST_TILTED_PATHS: f64 = 20_000.0;
 
 /// The mean payoff of some terms, and how it was sampled.
 #[derive(Clone, Copy, Debug, Default)]
@@ -94,7 +91,7 @@ impl Estimator<'_, '_, '_> {
         proposal: Proposal,
         share: f64,
     ) -> Result<Sampled, Halt> {
-        let most = if proposal.is_plain() { f64::INFINITY } else { MOST_TILTED_PATHS };
+        let most = if proposal.is_plain() { f64::INFINITY } else { GUIDED_PATHS };
         let (least, target) = (self.least_paths.min(most), self.target_for(share));
         let (mut finding, tally) =
             self.run.sampler.on(problem, |sampler| payoffs(sampler, proposal, target, least))?;

@@ -5,11 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::lanes::scramble;
 use crate::model::{Problem, Successors};
+use crate::plan::plain::COMMON_HITS;
 
 /// The jumps of that path. In the first half of them it settles down.
 pub(super) const PILOT_STEPS: usize = 40_000;
-/// The visits, in the second half, that make a state a regeneration state.
-const LEAST_VISITS: u32 = 20;
 
 /// A state that a plain path keeps coming back to.
 #[derive(Debug)]
@@ -94,7 +93,7 @@ pub(super) fn follow_a_long_path(problem: &Problem, random: &mut impl Rng) -> Lo
     let cycles = f64::from(most_visits);
     let cycle = Length { steps: length.steps / cycles, time: length.time / cycles };
     LongPath {
-        regeneration: (most_visits >= LEAST_VISITS)
+        regeneration: (most_visits >= COMMON_HITS as u32)
             .then_some(Regeneration { state: busiest, cycle }),
         step_time: length.time / length.steps,
     }

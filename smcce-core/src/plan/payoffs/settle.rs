@@ -5,22 +5,20 @@ use std::ops::ControlFlow::Continue;
 use super::Estimator;
 use super::amount::Amount;
 use super::cycles::CHEAP_SHARE;
+use crate::budgets::FEW_PATHS;
 use crate::budgets::PLAIN_WORK;
+use crate::budgets::TRIAL_PATHS;
 use crate::execute::Halt;
 use crate::model::{Part, Setting};
 use crate::simulate::{Observer, PathView, Verdict};
 use crate::stats::normal_quantile;
 use crate::tilt::Grid;
+use crate::verdict::WIDE_CHANCE;
 use crate::verdict::{Criterion, Warning};
 use crate::work::Budget;
 
-/// The paths from the initial state, and from each far one.
-const NEAR_PATHS: u64 = 512;
-const FAR_PATHS: u64 = 32;
 /// The error to which a rare reward is also estimated earlier, to see whether it still drifts.
 const ROUGH_ERROR: f64 = 0.2;
-/// The standard errors by which two means may differ. Thousands are compared.
-const CHANCE: f64 = 4.5;
 /// The first time that is tried, in jumps. Each later one is twice the last.
 const FIRST_STEPS: f64 = 4.0;
 /// When no difference shows, a slow part may have had one of its mean times to recover. The mean is
@@ -69,7 +67,10 @@ impl Spread {
                 (mean, (square - mean * mean).max(0.0))
             });
             (a - b).powi(2)
-                <= CHANCE * CHANCE * of_a.max(of_b) * (1.0 / self.paths + 1.0 / other.paths)
+                <= WIDE_CHANCE
+                    * WIDE_CHANCE
+                    * of_a.max(of_b)
+                    * (1.0 / self.paths + 1.0 / other.paths)
         };
         (self.stuck == self.paths && other.stuck == other.paths) || variables.iter().all(alike)
     }
@@ -109,12 +110,12 @@ impl Estimator<'_, '_, '_> {
         let (mut earlier, mut drifting) = (Vec::<Spread>::new(), true);
         let times = std::iter::successors(Some(FIRST_STEPS * step_time), |time| Some(2.0 * time));
         for time in times.take_while(|time| (MARGIN * time).is_normal()) {
-            let near = self.spread(&initial, time, NEAR_PATHS)?;
+            let near = self.spread(&initial, time, TRIAL_PATHS)?;
             drifting =
                 earlier.iter().rev().nth(1).is_none_or(|then| !then.is_like(&near, variables));
             let mut apart = drifting.then_some(0);
             for (place, start) in far.iter().enumerate().filter(|_| !drifting) {
-                match self.spread(start, time, FAR_PATHS) {
+                match self.spread(start, time, FEW_PATHS) {
                     Ok(own) if own.cut_off || !own.is_like(&near, variables) => {
                         apart = Some(place);
                         break;
@@ -154,7 +155,7 @@ impl Estimator<'_, '_, '_> {
             let coarsest = self.coarsest;
             let drift = mean - self.mean_at(time / 2.0, (ROUGH_ERROR / self.error()).max(share))?;
             self.coarsest = coarsest;
-            if drift.value.abs() > drift.error * CHANCE.into() {
+            if drift.value.abs() > drift.error * WIDE_CHANCE.into() {
                 self.evidence
                     .checks
                     .fail(Criterion::FarStates, Warning::Unsettled { drifting: true });
