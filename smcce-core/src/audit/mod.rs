@@ -12,8 +12,8 @@ pub(crate) use starved::Starved;
 use std::ops::ControlFlow::{Break, Continue};
 
 use crate::execute::{Halt, Sampler};
-use crate::explore::MOST_MOMENTS;
 use crate::guide::of_property;
+use crate::model::MOST_MOMENTS;
 use crate::simulate::{ImportanceFunction, Tally};
 use crate::tilt::Keys;
 use betting::{EVIDENCE, wealth};

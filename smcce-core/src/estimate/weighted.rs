@@ -24,8 +24,18 @@ const LARGEST_SHARE: f64 = 0.05;
 const LARGEST_INDEX: f64 = 0.8;
 /// The factor by which a later stage's variance may be below an earlier one's by chance.
 const UNSTEADY: f64 = 2.0;
-/// The most paths that payoffs get only because they are cheap.
+/// The most paths that are taken only because they are cheap.
 const SPARE_PATHS: f64 = 200_000.0;
+
+#[derive(Clone, Copy)]
+enum Sought {
+    Probability,
+    ProbabilityWithSparePaths,
+    /// From at least this many paths, and as many more as are cheap.
+    Payoffs {
+        least: f64,
+    },
+}
 
 /// Estimates a probability.
 pub(crate) fn weighted(
@@ -33,7 +43,16 @@ pub(crate) fn weighted(
     trained: &Trained,
     target: Target,
 ) -> Result<Finding, Fault> {
-    Ok(in_stages(sampler, trained, target, None)?.0)
+    Ok(in_stages(sampler, trained, target, Sought::Probability)?.0)
+}
+
+/// The same with as many more paths as are cheap, where nothing else could show a long tail of weights.
+pub(crate) fn weighted_with_spare_paths(
+    sampler: &mut Sampler<'_>,
+    trained: &Trained,
+    target: Target,
+) -> Result<Finding, Fault> {
+    Ok(in_stages(sampler, trained, target, Sought::ProbabilityWithSparePaths)?.0)
 }
 
 /// Estimates the mean size of a payoff, from at least this many paths.
@@ -43,7 +62,7 @@ pub(crate) fn payoffs(
     target: Target,
     least: f64,
 ) -> Result<(Finding, Tally), Fault> {
-    in_stages(sampler, &Trained::given(proposal), target, Some(least))
+    in_stages(sampler, &Trained::given(proposal), target, Sought::Payoffs { least })
 }
 
 /// The paths that an estimate will first take.
@@ -70,8 +89,9 @@ fn in_stages(
     sampler: &mut Sampler<'_>,
     trained: &Trained,
     target: Target,
-    least_payoffs: Option<f64>,
+    sought: Sought,
 ) -> Result<(Finding, Tally), Fault> {
+    let earns = matches!(sought, Sought::Payoffs { .. });
     let (grid, commands) = (Grid::new(&trained.proposal), sampler.problem.commands());
     let job = sampler.job(&grid);
     let mut tally = trained.reused.clone().unwrap_or_else(|| Tally::new(commands, u64::MAX));
@@ -82,7 +102,7 @@ fn in_stages(
     let planned = planned_paths(trained, target);
     let mut paths = match &trained.pilot {
         _ if target.counts_paths() => planned,
-        _ if least_payoffs.is_some() => TRIAL_PATHS as f64,
+        _ if earns => TRIAL_PATHS as f64,
         Some(pilot) => {
             let wanted = planned.min(affordable(pilot, PATIENCE)) - reused as f64;
             wanted.max(planned.min(LEAST_PATHS))
@@ -94,7 +114,7 @@ fn in_stages(
     loop {
         sampler.meter.plan(tally.paths - reused, paths as f64);
         let places = tally.paths - reused..paths;
-        let outcome = add_paths(sampler, job, places, least_payoffs.is_some(), &mut tally);
+        let outcome = add_paths(sampler, job, places, earns, &mut tally);
         sampler.meter.drop_plan();
         let mut finding = finding_of(&tally, target.confidence, job.max_steps);
         finding.counts.stream = Some(job.stream);
@@ -115,7 +135,11 @@ fn in_stages(
         let stalled = tally.paths - reused < paths;
         let done = paths as f64;
         let spare = (SPARE_WORK / (sampler.work - started) * done).min(SPARE_PATHS);
-        let least = least_payoffs.map_or(0.0, |least| least.max(spare));
+        let least = match sought {
+            Sought::Probability => 0.0,
+            Sought::ProbabilityWithSparePaths => spare,
+            Sought::Payoffs { least } => least.max(spare),
+        };
         if !stalled && least > 1.1 * done {
             paths = least as u64;
             continue;

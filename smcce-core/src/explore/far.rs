@@ -17,8 +17,10 @@ const LEAST_COUNT_VALUES: f64 = 8.0;
 /// A ray is looked at in steps of this factor, this many times.
 const RAY_RATIO: f64 = 1.2;
 const RAY_STEPS: i32 = 100;
+/// A step that multiplies the size of a reward by more than this is a leap, and not growth.
+const LEAP: f64 = 100.0;
 
-/// The first state that was found to enable a command, once that command has fired.
+/// A command, and a state that it leads to.
 #[derive(Clone, Debug)]
 pub(crate) struct Firing {
     pub command: usize,
@@ -29,8 +31,10 @@ pub(crate) struct Firing {
 pub(crate) struct FarStates {
     /// Each had a value, or enabled a command, that no earlier one did. The first is the initial one.
     pub novel: Vec<Vec<f64>>,
-    /// In the order that they were found.
+    /// The first of each command, in the order that they were found.
     pub firings: Vec<Firing>,
+    /// For each command by which a reward leaps, the largest leap.
+    pub leaps: Vec<Firing>,
     /// Where random walks ended.
     pub walked: Vec<Vec<f64>>,
     /// One of them all lasts for ever.
@@ -49,8 +53,9 @@ impl FarStates {
     ) -> FarStates {
         let mut far = FarStates::default();
         far.search_for_novelty(problem, groups, is_decided);
+        let moments = problem.first_jumps_of_the_clock();
         for length in (0..WALKS).map(|index| 2 << (index % LONGEST_WALK)) {
-            far.walk(problem, length, is_decided, random);
+            far.walk(problem, length, &moments, is_decided, random);
         }
         far
     }
@@ -99,6 +104,8 @@ impl FarStates {
                 if (is_new || !fired[command]) && !is_decided(after) {
                     self.work += 20.0 + problem.scalar_cost();
                     self.novel.push(after.to_vec());
+                    let before = reward_size(problem, &self.novel[next - 1]);
+                    self.look_for_a_leap(problem, before, command, after);
                     if !std::mem::replace(&mut fired[command], true) {
                         self.firings.push(Firing { command, after: after.to_vec() });
                     }
@@ -107,10 +114,25 @@ impl FarStates {
         }
     }
 
+    /// `before` is the size of the reward before the command.
+    fn look_for_a_leap(&mut self, problem: &Problem, before: f64, command: usize, after: &[f64]) {
+        let size = reward_size(problem, after);
+        if size <= LEAP * before {
+            return;
+        }
+        match self.leaps.iter_mut().find(|leap| leap.command == command) {
+            Some(known) if reward_size(problem, &known.after) >= size => {}
+            Some(known) => known.after = problem.without_the_clock(after),
+            None => self.leaps.push(Firing { command, after: problem.without_the_clock(after) }),
+        }
+    }
+
+    /// `moments` are those at which the clock changes the model. The walk passes some on its way.
     fn walk(
         &mut self,
         problem: &Problem,
         length: usize,
+        mut moments: &[f64],
         is_decided: &dyn Fn(&[f64]) -> bool,
         random: &mut impl Rng,
     ) {
@@ -118,6 +140,25 @@ impl FarStates {
         let biases: Vec<f64> = (0..problem.commands()).map(bias).collect();
         let (mut successors, mut state) = (Successors::new(problem), problem.initial.clone());
         for step in 0..=length {
+            if let Some(schedule) = problem.definition.schedule
+                && !moments.is_empty()
+                && random.random::<bool>()
+            {
+                // Few are likelier than many, but any number may pass.
+                let count = libm::pow(moments.len() as f64 + 1.0, random.random()) as usize;
+                let (passed, later) = moments.split_at(count.min(moments.len()));
+                for &time in passed {
+                    problem.stamp(schedule, &mut state, time);
+                    if problem.run_events_at(schedule, &mut state, time, &mut ()).is_err() {
+                        return;
+                    }
+                }
+                self.work += passed.len() as f64 * problem.scalar_cost();
+                moments = later;
+                if is_decided(&state) {
+                    return;
+                }
+            }
             if successors.enter(&state).is_err() {
                 return;
             }
@@ -129,15 +170,22 @@ impl FarStates {
                 && !is_decided(after)
             {
                 if !self.firings.iter().any(|firing| firing.command == command) {
-                    self.firings.push(Firing { command, after: after.to_vec() });
+                    self.firings.push(Firing { command, after: problem.without_the_clock(after) });
                 }
+                self.look_for_a_leap(problem, reward_size(problem, &state), command, after);
                 state.copy_from_slice(after);
             }
         }
+        let state = problem.without_the_clock(&state);
         if !self.walked.contains(&state) {
             self.walked.push(state);
         }
     }
+}
+
+/// It is zero where the question has no reward, or that is at fault.
+fn reward_size(problem: &Problem, state: &[f64]) -> f64 {
+    if problem.has_reward { problem.reward(state).map_or(0.0, f64::abs) } else { 0.0 }
 }
 
 /// The state that is this many times as far from the start, in its counts and within their ranges.

@@ -14,8 +14,8 @@ mod states;
 mod stretch;
 mod truncation;
 
-pub(crate) use far::{FarStates, beyond_a_barrier};
-pub(crate) use phases::{MOST_MOMENTS, Period};
+pub(crate) use far::{FarStates, Firing, beyond_a_barrier};
+pub(crate) use phases::Period;
 pub(crate) use question::Question;
 pub(crate) use search::{Aim, Room, Search};
 pub(crate) use space::{Destination, Exit, Expansion, Jump, Space};

@@ -1,13 +1,9 @@
 //! Cutting time into phases: at the deadlines of a question, and wherever the clock changes the model.
 
 use super::Question;
-use crate::model::{Clock, Problem, Schedule};
+use crate::model::{Clock, FEW_MOMENTS, MOST_MOMENTS, Problem, Schedule};
 use crate::numeric::{Objective, Span};
 
-/// The most windows of time, and the most times of events, that a chain follows.
-pub(crate) const MOST_MOMENTS: usize = 2000;
-/// An approximate chain joins windows between which nothing jumps, until this many are left.
-const ROUGH_WINDOWS: usize = 100;
 /// Its first window is at least this share of the time.
 const FIRST_WINDOW: f64 = 1e-9;
 
@@ -59,8 +55,8 @@ impl Phases {
         phases
     }
 
-    /// The same, cut at the moments of the model's schedule too. There are none unless a deadline
-    /// in time ends the question, and few enough moments come before it.
+    /// The same, cut at the moments of the model's schedule too, up to the last deadline. There are
+    /// none if too many moments come before it. A formula with no deadline gets the first moments.
     pub fn following_the_clock(
         problem: &Problem,
         question: &Question,
@@ -68,6 +64,10 @@ impl Phases {
     ) -> Option<Phases> {
         let schedule = problem.definition.schedule?;
         let mut phases = Phases::new(problem, question);
+        if question.is_probability() && phases.ends.is_empty() && problem.jumps_with_the_clock() {
+            phases.in_time = !problem.definition.discrete;
+            phases.ends.extend(problem.first_jumps_of_the_clock().last());
+        }
         let last = *phases.ends.last().filter(|&&last| phases.in_time && last > 0.0)?;
         let windows = &problem.windows;
         let counts_steps = !windows.steps.is_empty()
@@ -77,13 +77,13 @@ impl Phases {
         }
 
         let (sharp, mut smooth): (Vec<_>, Vec<_>) =
-            problem.moments(MOST_MOMENTS).partition(|m| m.1);
+            problem.moments_until(MOST_MOMENTS, last).partition(|m| m.1);
         if sharp.len() + smooth.len() >= MOST_MOMENTS {
             return None;
         }
         // Next to a pole at the start, windows are too short to matter or to solve.
         smooth.retain(|moment| exact || moment.0 > FIRST_WINDOW * last);
-        let stride = if exact { 1 } else { smooth.len().div_ceil(ROUGH_WINDOWS).max(1) };
+        let stride = if exact { 1 } else { smooth.len().div_ceil(FEW_MOMENTS).max(1) };
         let cuts = sharp.iter().chain(smooth.iter().step_by(stride)).map(|moment| moment.0);
         phases.ends.extend(cuts.filter(|&time| time < last));
         phases.ends.sort_by(f64::total_cmp);

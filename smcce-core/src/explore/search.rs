@@ -117,6 +117,7 @@ impl<'a, S: Space> Search<'a, S> {
     pub(crate) fn follows_the_model(&self) -> bool {
         let explorer = &self.explorer;
         explorer.stretch(explorer.chain.start).is_none()
+            && !explorer.problem.events_read_time()
             && (explorer.modes.phases.follow_the_clock() || !explorer.problem.is_clocked())
     }
 

@@ -112,6 +112,11 @@ impl<'a> States<'a> {
         }
     }
 
+    /// How many have been met.
+    pub(crate) fn len(&self) -> usize {
+        self.store.valuations.len()
+    }
+
     /// Writes the relevant variables of a state.
     pub(crate) fn read(&self, place: u32, state: &mut [f64]) {
         self.store.read(place, state);
@@ -138,7 +143,9 @@ impl<'a> States<'a> {
         };
         match found {
             // So may what an event does.
-            _ if !is_flat && self.successors.set_off_events() => Destination::Unknown,
+            _ if self.successors.set_off_events() && (!is_flat || problem.events_read_time()) => {
+                Destination::Unknown
+            }
             Some(destination) => destination,
             None if self.fault.is_some() && !self.may_tie() => Destination::Fault,
             None => self.failure(self.successors.fault()),

@@ -7,7 +7,7 @@ use super::far::WALKS;
 use super::far::{along_the_ray, beyond_a_barrier};
 use super::{Destination, FarStates, Search, Space};
 use crate::model::Successors;
-use crate::numeric::Wide;
+use crate::numeric::{Objective, Wide};
 use crate::stats::ln_add;
 
 /// What may meet the frontier, over the share of the value that the error allows. A path that gets
@@ -44,6 +44,11 @@ impl<S: Space> Search<'_, S> {
         if endless && !far.commands().all(was_followed) {
             return false;
         }
+        // However seldom it is met, a state that lasts for ever outweighs all that recurs.
+        let may_rest = explorer.question.objective == Objective::LongRun && self.has_dead_end();
+        if endless && far.has_dead_end && !may_rest {
+            return false;
+        }
         let mut successors = Successors::new(problem);
         self.edge_states().iter().all(|edge| {
             let ray = along_the_ray(problem, edge, REWARD_REACH);
@@ -51,13 +56,22 @@ impl<S: Space> Search<'_, S> {
             let growth = reward.map_or(f64::INFINITY, |own| own.abs() / explorer.largest_reward);
             let mut is_familiar = |state: &[f64]| {
                 successors.enter(state).is_err()
-                    || successors.enabled().iter().all(|own| was_followed(own.command))
+                    || match successors.enabled() {
+                        [] => may_rest || problem.meets_goal(problem.valuation(state)),
+                        enabled => enabled.iter().all(|own| was_followed(own.command)),
+                    }
             };
             ln_leak + libm::log(growth.max(1.0)) <= ln_allowed
                 && (!endless
                     || (is_familiar(&along_the_ray(problem, edge, f64::from(u32::MAX)))
                         && beyond_a_barrier(problem, edge).is_none()))
         })
+    }
+
+    /// Whether an explored state lasts for ever.
+    fn has_dead_end(&self) -> bool {
+        let chain = &self.explorer.chain;
+        chain.nodes[chain.ends as usize..].iter().any(|node| node.expanded && node.jumps.is_empty())
     }
 
     /// Some states that are spread over the frontier.

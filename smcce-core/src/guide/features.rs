@@ -60,6 +60,43 @@ pub(crate) fn ladder(problem: &Problem) -> Vec<Vec<Feature>> {
     [Vec::new()].into_iter().chain(partitions).map(with_roles).collect()
 }
 
+/// Whether every variable that a command reads goes into some feature. Cells that ignore one may
+/// seem to lose nothing until it has come a long way.
+pub(super) fn cover_what_is_read(problem: &Problem, features: &[Feature]) -> bool {
+    let definition = problem.definition;
+    let mut is_covered = vec![false; problem.initial.len()];
+    for aggregate in problem.formula().into_iter().flat_map(|formula| formula.aggregates) {
+        let reads = aggregate.terms.clone().flat_map(|term| definition.terms.reads(term));
+        reads.for_each(|variable| is_covered[variable] = true);
+    }
+    groups(features).flatten().for_each(|&variable| is_covered[variable] = true);
+    let commands = problem.relevance.commands.iter();
+    let mut reads = commands.flat_map(|&command| definition.commands[command].reads);
+    reads.all(|&variable| is_covered[variable] || !problem.relevance.has_variable(variable))
+}
+
+/// Whether they only add up variables that the same kinds of command write and read. What events
+/// read is not known, so there must be none.
+pub(crate) fn keep_roles_apart(problem: &Problem, features: &[Feature]) -> bool {
+    let roles = roles(problem, Evidence::Readers);
+    let has_one_role = |group: &Vec<usize>| {
+        roles.iter().any(|role| group.iter().all(|variable| role.binary_search(variable).is_ok()))
+    };
+    let grouped: usize = groups(features).map(Vec::len).sum();
+    problem.definition.schedule.is_none_or(|schedule| schedule.events.is_empty())
+        && roles.len() <= MOST_ROLES
+        && grouped == problem.relevance.variables.len()
+        && groups(features).all(has_one_role)
+}
+
+/// The sets of variables that some features add up or count.
+pub(super) fn groups(features: &[Feature]) -> impl Iterator<Item = &Vec<usize>> {
+    features.iter().filter_map(|feature| match feature {
+        Feature::Sum(group) | Feature::Histogram(group) => Some(group),
+        _ => None,
+    })
+}
+
 fn mix(a: u64, b: u64) -> u64 {
     scramble(scramble(a) ^ b)
 }

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::features::MOST_ROLES;
+use super::features::{MOST_ROLES, cover_what_is_read};
 use super::ladder;
 use crate::execute::{Halt, Sampler};
 use crate::explore::FarStates;
@@ -110,29 +110,41 @@ impl<'a> Partition<'a> {
     }
 
     /// Compares the flows of the far states that share a cell.
-    pub(crate) fn tried_on(
-        mut self,
-        far: &FarStates,
+    pub(crate) fn tried_on(self, far: &FarStates, sampler: &mut Sampler<'_>) -> Result<Self, Halt> {
+        if !cover_what_is_read(self.problem, &self.features) {
+            return Ok(self);
+        }
+        let pairs = self.like_pairs(far.novel.iter().chain(&far.walked).cloned(), sampler)?;
+        Ok(Partition { lumps_far_states: pairs.is_some(), pairs: pairs.unwrap_or(0), ..self })
+    }
+
+    /// How many of some states have the flows of an earlier one in their cell; none if any has others.
+    pub(crate) fn like_pairs(
+        &self,
+        states: impl Iterator<Item = Vec<f64>>,
         sampler: &mut Sampler<'_>,
-    ) -> Result<Self, Halt> {
+    ) -> Result<Option<usize>, Halt> {
         let mut successors = Successors::new(self.problem);
-        let mut firsts = FxHashMap::<u64, &[f64]>::default();
-        for state in far.novel.iter().chain(&far.walked) {
-            let key = self.key(state);
-            let first = *firsts.entry(key).or_insert(state);
-            if first == &state[..] {
+        let (mut firsts, mut pairs) = (FxHashMap::<u64, Vec<f64>>::default(), 0);
+        let mut first_flows = FxHashMap::<u64, Vec<Flow>>::default();
+        for state in states {
+            let key = self.key(&state);
+            let first = firsts.entry(key).or_insert_with(|| state.clone());
+            if *first == state {
                 continue;
             }
-            let [own, other] = [state, first].map(|state| self.flows(key, state, &mut successors));
+            let other =
+                first_flows.entry(key).or_insert_with(|| self.flows(key, first, &mut successors));
+            let own = self.flows(key, &state, &mut successors);
             let enabled = successors.enabled().len() as f64;
             sampler.spend(2.0 * (self.problem.scalar_cost() + 5.0 * enabled))?;
             let same = |(a, b): (&Flow, &Flow)| a.key == b.key && is_same_rate(a.rate, b.rate);
-            if own.len() != other.len() || !own.iter().zip(&other).all(same) {
-                return Ok(self);
+            if own.len() != other.len() || !own.iter().zip(&*other).all(same) {
+                return Ok(None);
             }
-            self.pairs += 1;
+            pairs += 1;
         }
-        Ok(Partition { lumps_far_states: true, ..self })
+        Ok(Some(pairs))
     }
 
     /// The flows from a state to the other cells, in the order of their keys.

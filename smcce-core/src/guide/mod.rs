@@ -19,7 +19,7 @@ pub(crate) use alternatives::sum_of_alternatives;
 pub(crate) use cells::Cells;
 pub(crate) use clusters::Clusters;
 pub(crate) use fault_tree::from_fault_tree;
-pub(crate) use features::{ladder, of_property};
+pub(crate) use features::{keep_roles_apart, ladder, of_property};
 pub(crate) use lumping::{Partition, far_states, far_states_of_formula};
 pub(crate) use marginal::Snapshots;
 pub(crate) use mean_field::MeanField;

@@ -9,6 +9,11 @@ const SLACK: [f64; 2] = [0.02, 0.25];
 /// hidden commands, so they should fire only a few times.
 const HIDDEN_JUMPS: f64 = 4.0;
 
+/// The most windows of time, and the most times of events, that a chain follows.
+pub(crate) const MOST_MOMENTS: usize = 2000;
+/// As many of them as serve a rough model, or a question that has no deadline.
+pub(crate) const FEW_MOMENTS: usize = 100;
+
 impl Problem {
     /// Runs the events of time zero, which are over before a path begins.
     pub(super) fn open(&mut self, schedule: &Schedule) -> Result<(), Fault> {
@@ -197,10 +202,12 @@ impl Problem {
 
     /// The times of the first few events that the clock decides, up to the span of a path.
     pub(crate) fn appointments(&self, most: usize) -> impl Iterator<Item = f64> {
+        self.appointments_until(most, self.timetable.span)
+    }
+
+    fn appointments_until(&self, most: usize, last: f64) -> impl Iterator<Item = f64> {
         let after = |time: &f64| self.definition.schedule.map(|own| self.due_after(own, *time));
-        std::iter::successors(after(&0.0), after)
-            .take(most)
-            .take_while(|&time| time <= self.timetable.span)
+        std::iter::successors(after(&0.0), after).take(most).take_while(move |&time| time <= last)
     }
 
     /// Times that are spread over a span, and in step with no period.
@@ -221,15 +228,50 @@ impl Problem {
 
     /// The first few moments of each kind within the span of a path, each with whether anything jumps there.
     pub(crate) fn moments(&self, most: usize) -> impl Iterator<Item = (f64, bool)> {
+        self.moments_until(most, self.timetable.span)
+    }
+
+    /// The first few times at which anything jumps, in their order and up to the last deadline if
+    /// there is one.
+    pub(crate) fn first_jumps_of_the_clock(&self) -> Vec<f64> {
+        if !self.jumps_with_the_clock() {
+            return Vec::new();
+        }
+        let last = self.windows.deadlines().last().copied().unwrap_or(f64::MAX);
+        let mut moments: Vec<_> = self.moments_until(MOST_MOMENTS / 4, last).collect();
+        moments.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Past these, moments of one kind would be listed without those of the other.
+        moments.truncate(MOST_MOMENTS / 4);
+        let jumps = moments.into_iter().filter_map(|(time, is_sharp)| is_sharp.then_some(time));
+        jumps.take(FEW_MOMENTS).collect()
+    }
+
+    /// A path's state with the clock's own variables as they are at the start, and its terms at their means.
+    pub(crate) fn without_the_clock(&self, state: &[f64]) -> Vec<f64> {
+        let mut own = state[..self.initial.len()].to_vec();
+        if let Some(schedule) = self.definition.schedule {
+            let clock = (schedule.hidden..schedule.latches()).chain(schedule.terms()..own.len());
+            clock.for_each(|variable| own[variable] = self.initial[variable]);
+        }
+        own
+    }
+
+    /// The first few moments of each kind up to a time, each with whether anything jumps there.
+    pub(crate) fn moments_until(
+        &self,
+        most: usize,
+        last: f64,
+    ) -> impl Iterator<Item = (f64, bool)> {
         let window = move |index| {
             let schedule = self.definition.schedule.filter(|own| own.clocked)?;
             let (end, ends) = self.timetable.window(schedule, &self.constants, index)?;
-            let later = (end <= self.timetable.span)
+            let later = (end <= last)
                 .then(|| self.timetable.window(schedule, &self.constants, index + 1))??
                 .1;
             let mut pairs = ends.chunks(2).zip(later.chunks(2));
             Some((end, pairs.any(|(a, b)| a[0] == a[1] && b[0] == b[1] && a != b)))
         };
-        (0..most).map_while(window).chain(self.appointments(most).map(|time| (time, true)))
+        let appointments = self.appointments_until(most, last).map(|time| (time, true));
+        (0..most).map_while(window).chain(appointments)
     }
 }

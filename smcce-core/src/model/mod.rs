@@ -22,6 +22,7 @@ mod windows;
 
 pub use aggregate::{Aggregate, Terms};
 pub(crate) use cascade::{Follower, Log};
+pub(crate) use clockwork::{FEW_MOMENTS, MOST_MOMENTS};
 pub use definition::{
     Claim, Command, Definition, Export, Formula, Input, Kind, Use, Variable, Violation,
 };

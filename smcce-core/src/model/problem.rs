@@ -33,6 +33,8 @@ pub(crate) struct Problem {
     pub kept: Vec<f64>,
     /// It only means something in a part of a quantity.
     pub payoff: Payoff,
+    /// Whether it is a part of a quantity.
+    pub has_reward: bool,
     pub reward_reads_time: bool,
 }
 
@@ -93,6 +95,7 @@ impl Problem {
             origin: Vec::new(),
             kept: Vec::new(),
             payoff: Payoff::Instant,
+            has_reward: part_of.is_some(),
             reward_reads_time,
         })
     }
@@ -119,6 +122,11 @@ impl Problem {
     /// Whether [`Problem::rates`] and [`Problem::fire`] are the model itself, and not a rough one.
     pub(crate) fn is_explorable(&self) -> bool {
         !self.is_clocked() && self.definition.schedule.is_none_or(|own| !own.may_tie)
+    }
+
+    /// Whether what an event does may depend on the moment at which a command sets it off.
+    pub(crate) fn events_read_time(&self) -> bool {
+        self.definition.schedule.is_some_and(|own| own.events_read_time)
     }
 
     pub(crate) fn formula(&self) -> Option<&'static Formula> {

@@ -22,6 +22,8 @@ pub struct Schedule {
     pub clocked: bool,
     /// Whether chance may have to decide between events of one priority.
     pub may_tie: bool,
+    /// Whether what an event does may depend on the moment at which a command sets it off.
+    pub events_read_time: bool,
     /// For each of the last commands, which are hidden, the one that it belongs to.
     pub thinned: &'static [usize],
     /// For each term, whether it is a condition.

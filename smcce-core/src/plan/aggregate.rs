@@ -7,7 +7,7 @@ use super::run::Run;
 use crate::budgets::{CELL_BYTES, CELLS_FIRST, EXHAUST_FACTOR, EXPLORE_FIRST, MOST_CELLS};
 use crate::execute::Halt;
 use crate::explore::{Aim, FarStates, Room, Search};
-use crate::guide::{Cells, Partition, ladder};
+use crate::guide::{Cells, Partition, keep_roles_apart, ladder};
 use crate::numeric::Wide;
 use crate::stats::normal_quantile;
 use crate::verdict::{Basis, Criterion, Finding};
@@ -27,6 +27,8 @@ pub(super) const CELLS: Strategy = Strategy {
             let roles = features.len() - problem.formula().map_or(0, |own| own.aggregates.len());
             if roles >= states && run.request.max_states > 0 {
                 break;
+            } else if !keep_roles_apart(problem, &features) {
+                continue;
             }
             let partition =
                 Partition::new(problem, features).by_reward().tried_on(&far, run.sampler)?;
@@ -43,6 +45,10 @@ pub(super) const CELLS: Strategy = Strategy {
             }
             // Finer cells would only be more.
             let Some(value) = solved else { break };
+            let explored = run.exploration.explored_states().take(MOST_CELLS);
+            if search.explorer.space.partition.like_pairs(explored, run.sampler)?.is_none() {
+                continue;
+            }
             let said = offer_solution(run, Basis::Cells, value);
             return Ok(format!("{} cells: {said}", search.explorer.expanded));
         }
@@ -93,6 +99,7 @@ pub(super) fn offer_solution(run: &mut Run<'_, '_>, basis: Basis, value: Wide) -
         let said = "solved, as a second opinion".to_owned();
         if run.finding.basis != Basis::Nothing {
             run.finding.check_against(Criterion::Cells, &finding, true);
+            finding.check_against(Criterion::ConfirmingPaths, &run.finding, false);
         }
         if wants_paths || run.is_answered() {
             run.reference = Some(finding);
@@ -102,9 +109,11 @@ pub(super) fn offer_solution(run: &mut Run<'_, '_>, basis: Basis, value: Wide) -
     run.offer(finding)
 }
 
-/// Where paths have failed, the second opinion is the answer.
+/// Where paths have failed, and have not refuted it, the second opinion is the answer.
 pub(super) const FALL_BACK: Strategy = Strategy {
     name: "solved chain",
-    applies: |run| !run.is_answered() && run.reference.is_some(),
+    applies: |run| {
+        !run.is_answered() && run.reference.as_ref().is_some_and(|own| run.trust(own).trusted())
+    },
     attempt: |run| Ok(run.reference.take().map(|finding| run.offer(finding)).unwrap_or_default()),
 };

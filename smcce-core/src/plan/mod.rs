@@ -45,6 +45,7 @@ const AUTO: &[Strategy] = &[
     aggregate::FALL_BACK,
     proof::EXPLORE_AGAIN,
     proof::CONFIRM,
+    proof::CONFIRM_ZERO,
 ];
 
 const MONTE_CARLO: &[Strategy] = &[proof::AT_THE_START, plain::PLAIN_PATHS, payoffs::PAYOFFS];

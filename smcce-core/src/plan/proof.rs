@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::run::Run;
 use super::{Strategy, aggregate, importance};
-use crate::budgets::PILOT_PATHS;
 use crate::budgets::SPARE_WORK;
 use crate::budgets::{
     DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE, Effort,
     STATE_BYTES, TRIFLING_WORK,
 };
+use crate::budgets::{FEW_PATHS, PILOT_PATHS};
 use crate::execute::{Halt, Sampler};
 use crate::explore::{Aim, FarStates, Question, Room, Search, Space, States};
 use crate::guide::{can_be_guided, from_states};
@@ -86,6 +86,12 @@ impl<'a> Exploration<'a> {
 
     pub(crate) fn states(&self) -> u64 {
         self.borrowed_states.max(self.search.explorer.expanded as u64)
+    }
+
+    /// Those that were met, the likeliest first.
+    pub(super) fn explored_states(&self) -> impl Iterator<Item = Vec<f64>> {
+        let space = &self.search.explorer.space;
+        (0..space.len() as u32).filter_map(|place| space.example(place))
     }
 
     /// Whether the bounds are within the precision, or within the usual one if none was asked for.
@@ -361,6 +367,35 @@ pub(super) const CONFIRM: Strategy = Strategy {
             find_paths_that_hit(run)?;
         }
         Ok(format!("{} of {} paths hit", tally.hits.count, tally.paths))
+    },
+};
+
+/// No path may hit what was proved impossible.
+pub(super) const CONFIRM_ZERO: Strategy = Strategy {
+    name: "confirm",
+    applies: |run| {
+        run.rewarded.is_none()
+            && run.finding.basis == Basis::Bounds
+            && run.exploration.search.explorer.expanded > 0
+            && run.finding.interval.high.is_zero()
+    },
+    attempt: |run| {
+        let (grid, commands) = (Grid::default(), run.sampler.problem.commands());
+        let max_steps = run.sampler.max_steps.min(CONFIRMING_STEPS / FEW_PATHS);
+        let job = Job { max_steps, most_work: TRIFLING_WORK, ..run.sampler.job(&grid) };
+        let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
+        let mut hits = 0;
+        let outcome = run.sampler.run(job, 0..FEW_PATHS, block, |block| {
+            hits += block.hits.count;
+            Continue(())
+        });
+        match outcome {
+            _ if hits > 0 => run.finding.checks.fail(Criterion::ConfirmingPaths, Warning::Refuted),
+            // Paths go on where the question has long been settled, and a fault there is not its own.
+            Err(_) => run.finding.checks.skip(Criterion::ConfirmingPaths, "they did not finish"),
+            Ok(_) => run.finding.checks.pass(Criterion::ConfirmingPaths, "none hit"),
+        }
+        Ok(format!("{hits} paths hit"))
     },
 };
 

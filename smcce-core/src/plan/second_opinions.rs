@@ -10,7 +10,7 @@ use crate::audit::{Audit, Starved};
 use crate::budgets::KIND_FIRST;
 use crate::budgets::PILOT_PATHS;
 use crate::budgets::{AUDIT_SHARE, GUIDE_AUDIT_WORK, PLAIN_WORK, TABLES_AUDIT_WORK};
-use crate::estimate::{planned_paths, weighted};
+use crate::estimate::{planned_paths, weighted, weighted_with_spare_paths};
 use crate::execute::{Halt, Sampler};
 use crate::numeric::{Bounds, Wide};
 use crate::simulate::{Job, Tally, decisive_commands};
@@ -67,24 +67,26 @@ impl SecondOpinions {
             let most_work = if is_exact { work } else { work.max(own) };
             self.audits.push(Audit::run(sampler, work, most_work, &pilot)?);
         }
-        let mut starved = None;
-        if !is_exact && !self.ensemble_sees(pilot.ln_probability()) {
-            starved = Starved::force(sampler, &trained.proposal, paths)?;
-        }
+        // An ensemble is too noisy to see a route that holds a quarter of the value.
+        let starved = match is_exact {
+            true => None,
+            false => Starved::force(sampler, &trained.proposal, paths)?,
+        };
         sampler.end_stage("second opinions", "gathered");
 
-        let mut finding = weighted(sampler, &trained, self.target)?;
+        let mut finding = match is_exact || self.ensemble_sees(pilot.ln_probability()) {
+            true => weighted(sampler, &trained, self.target)?,
+            false => weighted_with_spare_paths(sampler, &trained, self.target)?,
+        };
         if finding.counts.hits > 0 {
+            if !is_exact {
+                finding.claim_only(self.target);
+            }
             check_against_training(&mut finding, &trained);
             self.check_against_ensembles(&mut finding);
-            // The ensemble may have seen what the pilot found, and not what the estimate did.
-            let is_unseen = !is_exact && !self.ensemble_sees(finding.value.ln());
-            if starved.is_none() && is_unseen && !finding.was_interrupted() {
-                starved = Starved::force(sampler, &trained.proposal, finding.counts.paths as f64)?;
-            }
             check_starved_commands(&mut finding, starved, sampler);
             if trained.from_firings && !finding.checks.passed(Criterion::Ensemble) {
-                self.check_routes(&mut finding, sampler);
+                check_routes(&mut finding, sampler);
             }
         }
         Ok(finding)
@@ -109,20 +111,17 @@ impl SecondOpinions {
             None => finding.checks.skip(Criterion::Ensemble, "its runs saw too little to tell"),
         }
     }
+}
 
-    /// The first route that tables meet may be one of several, and no ensemble could tell.
-    fn check_routes(&self, finding: &mut Finding, sampler: &Sampler<'_>) {
-        let is_untaken = |command: usize| finding.routes[command] < UNTAKEN;
-        if finding.checks.any_failed() {
-            finding.checks.skip(Criterion::Routes, "another check had failed");
-        } else if decisive_commands(sampler.problem).into_iter().any(is_untaken) {
-            finding.checks.fail(Criterion::Routes, Warning::TooManyRoutes);
-        } else {
-            finding
-                .checks
-                .pass(Criterion::Routes, "each command that can reach the goal alone did");
-            finding.claim_only(self.target);
-        }
+/// The first route that tables meet may be one of several, and no ensemble could tell.
+fn check_routes(finding: &mut Finding, sampler: &Sampler<'_>) {
+    let is_untaken = |command: usize| finding.routes[command] < UNTAKEN;
+    if finding.checks.any_failed() {
+        finding.checks.skip(Criterion::Routes, "another check had failed");
+    } else if decisive_commands(sampler.problem).into_iter().any(is_untaken) {
+        finding.checks.fail(Criterion::Routes, Warning::TooManyRoutes);
+    } else {
+        finding.checks.pass(Criterion::Routes, "each command that can reach the goal alone did");
     }
 }
 

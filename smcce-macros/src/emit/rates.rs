@@ -216,7 +216,9 @@ fn looping(graph: &mut Graph, states: &[Id], commands: &[Command], rates: &[Id])
         return Id::FALSE;
     }
     let moving = rates.iter().zip(idle).fold(Id::ZERO, |sum, (&rate, idle)| {
-        let moving = graph.select(idle, Id::ZERO, rate);
+        // Where a question slices commands away, their rates may be anything, and must not cancel.
+        let size = graph.abs(rate);
+        let moving = graph.select(idle, Id::ZERO, size);
         graph.add(sum, moving)
     });
     graph.equal(moving, Id::ZERO)

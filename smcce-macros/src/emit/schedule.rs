@@ -10,7 +10,8 @@ use crate::ir::{Event, Graph, Id, Model, Schedule, Timing, Type};
 
 /// The `Schedule` of `smcce_core`.
 pub fn code(model: &mut Model, schedule: &Schedule, constants: &mut Constants) -> TokenStream {
-    let Schedule { hidden, clocked, may_tie, terms, thinned, conditions, .. } = schedule;
+    let Schedule { hidden, clocked, may_tie, events_read_time, terms, thinned, conditions, .. } =
+        schedule;
     let Model { graph, events, .. } = model;
     let switches: Vec<bool> = terms.iter().map(|term| graph[term.0].ty == Type::Boolean).collect();
     let values = fill(graph, terms.iter().flat_map(|term| [term.0; 2]), constants);
@@ -24,6 +25,7 @@ pub fn code(model: &mut Model, schedule: &Schedule, constants: &mut Constants) -
             hidden: #hidden,
             clocked: #clocked,
             may_tie: #may_tie,
+            events_read_time: #events_read_time,
             thinned: #thinned,
             switches: &[#(#switches),*],
             values: #values,

@@ -24,6 +24,8 @@ pub struct Schedule {
     pub hidden: usize,
     pub clocked: bool,
     pub may_tie: bool,
+    /// An event that a command can set off reads the time, other than in its condition.
+    pub events_read_time: bool,
     /// The largest subexpressions that read the time and not the state: each one's value at the start
     /// of a span of time, and its bounds over the span. Variables 0 and 1 stand for the span's ends.
     pub terms: Vec<(Id, Ends)>,
@@ -78,6 +80,7 @@ impl Schedule {
         let hidden = model.variables.len();
         let clocked = model.is_clocked();
         let may_tie = may_tie(model);
+        let events_read_time = events_read_time(model);
         if !clocked
             && model.events.is_empty()
             && !momentary.iter().any(|&id| model.graph[id].reads_time)
@@ -126,7 +129,17 @@ impl Schedule {
             unsettled = graph.or(unsettled, turns);
         }
         let terms = over_a_span(graph, &terms);
-        Some(Schedule { hidden, clocked, may_tie, terms, thinned, conditions, unsettled, restless })
+        Some(Schedule {
+            hidden,
+            clocked,
+            may_tie,
+            events_read_time,
+            terms,
+            thinned,
+            conditions,
+            unsettled,
+            restless,
+        })
     }
 }
 
@@ -221,6 +234,15 @@ fn thin(
     }
     model.commands.extend(hidden);
     thinned
+}
+
+fn events_read_time(model: &Model) -> bool {
+    model.events.iter().any(|event| {
+        let Some(trigger) = event.trigger() else { return false };
+        let values = event.updates.iter().map(|update| update.1);
+        let required = event.requirements.iter().map(|requirement| requirement.broken);
+        values.chain(required).chain(trigger.priority).any(|id| model.graph[id].reads_time)
+    })
 }
 
 /// Whether two events may have one priority, and their order may matter. Chance then decides it.

@@ -48,7 +48,7 @@ impl Check {
                 self.listed(|_| Ok(Ok([0.0; 2])))?
             }
             Basis::Bounds | Basis::Truncation => {
-                self.listed(|parameter| self.by_solving(problem, sampler, parameter))?
+                self.listed(|parameter| self.by_solving(sampler, parameter))?
             }
             _ if is_formula => self.of_paths(sampler, finding, work)?,
             _ => self.listed(|_| {

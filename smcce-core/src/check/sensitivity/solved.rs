@@ -10,17 +10,18 @@ use crate::model::Problem;
 use crate::numeric::{Interval, Wide};
 use crate::plan::{Exploration, with_reward};
 
-/// A parameter is changed until some constant of the model has changed by this share.
+/// A parameter is first changed until some constant of the model has changed by this share.
 const STRIDE: f64 = 0.005;
-/// The curve in between is taken to bend the elasticity by at most this share of it.
+/// The stride is quartered until that moves the elasticity by less than this share of it, but is
+/// not tried more often than this.
 const BEND: f64 = 1e-3;
+const MOST_STRIDES: usize = 8;
 /// The change in a parameter that shows how fast the constants move.
 const NUDGE: f64 = 1e-13;
 
 impl Check {
     pub(super) fn by_solving(
         &self,
-        problem: &Problem,
         sampler: &mut Sampler<'_>,
         parameter: usize,
     ) -> Result<Elasticity, Halt> {
@@ -30,29 +31,46 @@ impl Check {
             Check { parameters, ..self.clone() }.problem()
         };
         // One part in a million more of a coverage of 0.9999999 is far too much for `1 - coverage`.
-        let steepest = steepest_change(problem, &varied(1.0 + NUDGE)?) / NUDGE;
+        let steepest = steepest_change(&varied(1.0)?, &varied(1.0 + NUDGE)?) / NUDGE;
         if !steepest.is_finite() {
             return Ok(Err("at its value a rate is just zero"));
         }
-        let stride = STRIDE / steepest.max(1.0);
-        let factors = [1.0 - stride, 1.0 + stride];
-        let mut sizes = Vec::new();
-        for factor in factors {
-            match self.solve(sampler, &varied(factor)?, BEND * stride)? {
-                Some(Interval { low, high }) => sizes.push([low.abs(), high.abs()]),
-                None => return Ok(Err("the states could not be solved again")),
+        let mut stride = STRIDE / steepest.max(1.0);
+        let mut coarser: Option<f64> = None;
+        for _ in 0..MOST_STRIDES {
+            let ends = [varied(1.0 - stride)?, varied(1.0 + stride)?];
+            let Some([elasticity, reach]) = self.difference(sampler, &ends, stride)? else {
+                return Ok(Err("the states could not be solved again"));
+            };
+            // The error of a central difference falls with the square of its stride, so the gap to
+            // the coarser one more than covers what is left.
+            let gap = coarser.map_or(f64::INFINITY, |coarser| (coarser - elasticity).abs());
+            if gap <= BEND * elasticity.abs() + 2.0 * reach {
+                return Ok(Ok([elasticity, reach + gap]));
             }
+            coarser = Some(elasticity);
+            stride /= 4.0;
         }
-        let ([a, b], [c, d]) = (sizes[0], sizes[1]);
-        let step = libm::log(factors[1] / factors[0]);
-        let elasticity = ((c / a).ln() + (d / b).ln()) / (2.0 * step);
-        let reach =
-            ((b / a).ln().abs() + (d / c).ln().abs()) / (2.0 * step) + BEND * elasticity.abs();
-        Ok(if reach.is_finite() {
-            Ok([elasticity, reach])
-        } else {
-            Err("the states could not be solved again")
-        })
+        Ok(Err("the value turns too sharply"))
+    }
+
+    /// The elasticity between two problems whose parameter is a stride below and above, and how far
+    /// their bounds let it be off.
+    fn difference(
+        &self,
+        sampler: &mut Sampler<'_>,
+        ends: &[Problem; 2],
+        stride: f64,
+    ) -> Result<Option<[f64; 2]>, Halt> {
+        let below = self.solve(sampler, &ends[0], BEND * stride)?;
+        let above = self.solve(sampler, &ends[1], BEND * stride)?;
+        let Some((below, above)) = below.zip(above) else { return Ok(None) };
+        let ln_ratio = |over: Wide, under: Wide| (over.abs() / under.abs()).ln();
+        let ln_width = |own: Interval| ln_ratio(own.high, own.low).abs();
+        let step = libm::log((1.0 + stride) / (1.0 - stride));
+        let rise = ln_ratio(above.low, below.low).midpoint(ln_ratio(above.high, below.high));
+        let reach = ln_width(below).midpoint(ln_width(above)) / step;
+        Ok(reach.is_finite().then_some([rise / step, reach]))
     }
 
     /// An interval for a problem's value from its states, of about this relative width.

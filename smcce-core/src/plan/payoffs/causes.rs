@@ -18,6 +18,7 @@ use super::exposure::{Exposure, Site, Survey, survey};
 use crate::budgets::PILOT_PATHS;
 use crate::budgets::{PATIENCE, SPARE_WORK};
 use crate::execute::Halt;
+use crate::explore::Firing;
 use crate::kernel::LANES;
 use crate::model::{Counted, FaultKind, Part, Problem, Setting};
 use crate::numeric::Wide;
@@ -34,6 +35,8 @@ const FIRST_SITES: usize = 2;
 const LEAST_BATCHES: usize = 8;
 /// A shift matters if it is this share of the standard error.
 const FELT: f64 = 0.3;
+/// A few paths tell an effect to within about this factor.
+const NEAR: f64 = 8.0;
 /// The longest chain of rare commands that is followed.
 const MOST_DEPTH: usize = 3;
 /// A forced path may take this many steps, or this many times as many as an ordinary one.
@@ -124,6 +127,7 @@ impl Estimator<'_, '_, '_> {
         // They are forced first, so that a time limit finds the check in place.
         let mut paths = Paths { part, setting, max_steps: self.run.sampler.max_steps };
         let mut causes = self.rare_commands(&mut paths)?;
+        let leap = self.largest_leap(paths, &causes)?;
         self.end_stage("rare causes", format!("{} commands were forced", causes.len()));
         let without = |causes: &[Cause]| Setting {
             disabled: causes.iter().map(Cause::command).collect(),
@@ -146,6 +150,17 @@ impl Estimator<'_, '_, '_> {
         }
         if causes.iter().any(|cause| cause.firings.is_none() && cause.is_outsized(&sampled)) {
             self.follow_chains(paths, &apart, &mut causes)?;
+        }
+        let largest_effect = (causes.iter().chain(&apart).filter(|own| own.firings.is_some()))
+            .fold(Wide::ZERO, |largest, own| largest.max(own.effect.mean));
+        // A leap that only a rare command leads to is part of that command's effect.
+        let is_unexplained = |leap: &&Cause| leap.effect.mean > largest_effect * NEAR.into();
+        if let Some(leap) = leap.as_ref().filter(is_unexplained)
+            && sampled.chance.is_none()
+            && leap.is_outsized(&sampled)
+        {
+            self.blame(leap.command());
+            return Ok(sampled.amount);
         }
         let mut sum = sampled.amount;
         let more = those_that_matter(causes, &sampled);
@@ -233,6 +248,22 @@ impl Estimator<'_, '_, '_> {
         Ok(causes)
     }
 
+    /// The far state at which a common command makes the reward leap most, as a cause of unknown chance.
+    fn largest_leap(&mut self, paths: Paths<'_>, rare: &[Cause]) -> Result<Option<Cause>, Halt> {
+        let problem = self.part(paths.part, paths.setting)?;
+        let size = |leap: &Firing| problem.reward(&leap.after).map_or(0.0, f64::abs);
+        let is_common = |leap: &&Firing| rare.iter().all(|own| own.command() != leap.command);
+        let leaps = self.far.leaps.iter().filter(is_common);
+        let Some(Firing { command, after }) =
+            leaps.max_by(|a, b| size(a).total_cmp(&size(b))).cloned()
+        else {
+            return Ok(None);
+        };
+        let sites = vec![Site { before: after.clone(), after, time: 0.0 }];
+        let effect = self.effect(paths, &sites)?;
+        Ok(Some(Cause { chain: vec![command], firings: None, sites, effect }))
+    }
+
     /// Looks for the causes that no plain path enabled on the paths that follow another cause.
     fn follow_chains(
         &mut self,
@@ -259,7 +290,7 @@ impl Estimator<'_, '_, '_> {
                     let Exposure { firings, sites } = &later.exposures[command];
                     let chained = parent.firings.unwrap_or(0.0) * firings;
                     if *firings >= COMMON
-                        && parent.effect.mean * 8.0.into()
+                        && parent.effect.mean * NEAR.into()
                             >= causes[place].effect.mean * firings.min(1.0).into()
                     {
                         // The parent's own paths show it.

@@ -8,7 +8,7 @@ use rand::RngExt;
 use crate::budgets::SPARE_WORK;
 use crate::execute::{Halt, Sampler};
 use crate::lanes::scramble;
-use crate::model::{Enabled, Payoff, Problem, Successors};
+use crate::model::{Enabled, Payoff, Successors};
 use crate::simulate::{Job, Observer, PathView, Verdict};
 use crate::tilt::Grid;
 
@@ -129,7 +129,7 @@ pub(super) fn survey(
     let first = Visit { lot: 0, time: 0.0, state: problem.initial.clone() };
     let each = libm::exp2(visits.level.into()) / visits.paths.max(1) as f64;
     for (visit, is_first) in visits.kept.iter().map(|own| (own, false)).chain([(&first, true)]) {
-        let state = without_the_clock(problem, &visit.state);
+        let state = problem.without_the_clock(&visit.state);
         let valuation = problem.valuation(&state);
         let is_over =
             problem.meets_goal(valuation) || (problem.regenerates(valuation) && !is_first);
@@ -173,14 +173,4 @@ pub(super) fn survey(
         sampler.spend(3.0 * problem.scalar_cost() + 10.0 * successors.enabled().len() as f64)?;
     }
     Ok(Survey { exposures, mean_steps: visits.steps as f64 / visits.paths.max(1) as f64 })
-}
-
-/// A path's state with the clock's own variables as they are at the start, and its terms at their means.
-fn without_the_clock(problem: &Problem, state: &[f64]) -> Vec<f64> {
-    let mut own = state[..problem.initial.len()].to_vec();
-    if let Some(schedule) = problem.definition.schedule {
-        let clock = (schedule.hidden..schedule.latches()).chain(schedule.terms()..own.len());
-        clock.for_each(|variable| own[variable] = problem.initial[variable]);
-    }
-    own
 }

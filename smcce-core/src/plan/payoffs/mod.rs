@@ -36,8 +36,10 @@ pub(super) const PAYOFFS: Strategy = Strategy {
         };
         let mut finding = estimator.estimate()?;
         let coarsest = estimator.coarsest;
-        match &run.reference {
+        let is_sound = run.trust(&finding).trusted();
+        match &mut run.reference {
             Some(reference) if finding.basis != Basis::DeadEnd => {
+                reference.check_against(Criterion::ConfirmingPaths, &finding, is_sound);
                 finding.check_against(Criterion::Cells, reference, true);
             }
             _ => finding.checks.skip(Criterion::Cells, "no chain that loses nothing was solved"),
