@@ -119,11 +119,7 @@ fn reads(model: &Model, diagnostics: &mut Diagnostics) -> Vec<Vec<usize>> {
     let mut walker = Walker::default();
     let mut reads = Vec::new();
     for command in &model.commands {
-        let assigned =
-            command.updates.iter().filter(|&&(v, id)| model.graph.increment(v, id).is_none());
-        let roots: Vec<Id> =
-            assigned.map(|&(_, id)| id).chain([command.guard, command.rate]).collect();
-        reads.push(walker.reads(&model.graph, &roots));
+        reads.push(walker.reads(&model.graph, &command.inputs(&model.graph)));
         if walker.visited > limits::DEPENDENCIES {
             let limit = limits::DEPENDENCIES;
             let message = format!(

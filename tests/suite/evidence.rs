@@ -136,6 +136,19 @@ fn a_cause_that_cannot_be_added_is_named() {
 }
 
 #[test]
+fn what_few_states_or_late_times_hide_is_not_trusted_away() {
+    for name in [
+        "stamp, a cause that the clock enables",
+        "masts, one unlike state",
+        "veteran, a slow counter",
+        "veteran, a far dead end",
+        "vault, two rare causes together",
+    ] {
+        assert_sound(&case(name), &run(&case(name).check));
+    }
+}
+
+#[test]
 fn a_stretch_and_a_clock_get_a_guide_and_a_second_opinion() {
     for name in ["grid, a stretch with a common cause", "fleet, later periods"] {
         let (case, estimate) = (case(name), run(&case(name).check));

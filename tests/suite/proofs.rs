@@ -91,12 +91,9 @@ guarded! {
 }
 
 #[test]
-fn a_closed_class_has_a_verdict_only_if_the_monitor_sees_no_change() {
+fn a_closed_class_has_the_verdict_of_what_recurs_in_it() {
     assert_proved(Cycles::default().check(Cycles::safe()), 0.25);
-    let check = Cycles::default().check(Cycles::settles()).max_steps(1000);
-    let estimate = check.seed(1).run().unwrap();
-    assert!(!estimate.trusted && estimate.bounds[1] == 1.0, "{estimate}");
-    assert_close(estimate.bounds[0], 0.75, 1e-5);
+    assert_proved(Cycles::default().check(Cycles::settles()), 0.75);
 }
 
 #[test]

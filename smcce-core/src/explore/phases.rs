@@ -64,7 +64,8 @@ impl Phases {
     ) -> Option<Phases> {
         let schedule = problem.definition.schedule?;
         let mut phases = Phases::new(problem, question);
-        if question.is_probability() && phases.ends.is_empty() && problem.jumps_with_the_clock() {
+        let has_no_deadline = question.is_probability() && phases.ends.is_empty();
+        if has_no_deadline {
             phases.in_time = !problem.definition.discrete;
             phases.ends.extend(problem.first_jumps_of_the_clock().last());
         }
@@ -107,6 +108,11 @@ impl Phases {
             };
             phases.periods.push(Period { start, terms, is_flat });
         }
+        // From then on mean rates and no events are good enough for a guide.
+        if has_no_deadline && !exact {
+            let terms = mean_terms(problem, schedule, 0.0, last);
+            phases.periods.push(Period { start: last, terms, is_flat: false });
+        }
         Some(phases)
     }
 
@@ -118,7 +124,7 @@ impl Phases {
         !self.periods.is_empty()
     }
 
-    /// There is none past the last deadline.
+    /// There is none past the last deadline, if there is one.
     pub fn period(&self, phase: usize) -> Option<&Period> {
         self.periods.get(phase)
     }

@@ -49,6 +49,10 @@ impl<S: Space> Search<'_, S> {
         if endless && far.has_dead_end && !may_rest {
             return false;
         }
+        let is_goal = |state: &[f64]| {
+            explorer.question.objective == Objective::Until
+                && problem.meets_goal(problem.valuation(state))
+        };
         let mut successors = Successors::new(problem);
         self.edge_states().iter().all(|edge| {
             let ray = along_the_ray(problem, edge, REWARD_REACH);
@@ -57,7 +61,7 @@ impl<S: Space> Search<'_, S> {
             let mut is_familiar = |state: &[f64]| {
                 successors.enter(state).is_err()
                     || match successors.enabled() {
-                        [] => may_rest || problem.meets_goal(problem.valuation(state)),
+                        [] => may_rest || is_goal(state),
                         enabled => enabled.iter().all(|own| was_followed(own.command)),
                     }
             };

@@ -246,13 +246,18 @@ impl Problem {
         jumps.take(FEW_MOMENTS).collect()
     }
 
-    /// A path's state with the clock's own variables as they are at the start, and its terms at their means.
-    pub(crate) fn without_the_clock(&self, state: &[f64]) -> Vec<f64> {
-        let mut own = state[..self.initial.len()].to_vec();
+    /// Sets the clock's own variables as they are at the start, and its terms to their means.
+    pub(crate) fn forget_the_clock(&self, state: &mut [f64]) {
         if let Some(schedule) = self.definition.schedule {
-            let clock = (schedule.hidden..schedule.latches()).chain(schedule.terms()..own.len());
-            clock.for_each(|variable| own[variable] = self.initial[variable]);
+            let clock = (schedule.hidden..schedule.latches()).chain(schedule.terms()..state.len());
+            clock.for_each(|variable| state[variable] = self.initial[variable]);
         }
+    }
+
+    /// The same on a copy.
+    pub(crate) fn without_the_clock(&self, state: &[f64]) -> Vec<f64> {
+        let mut own = state.to_vec();
+        self.forget_the_clock(&mut own);
         own
     }
 

@@ -133,7 +133,8 @@ pub struct Variable {
 pub struct Command {
     /// Its label, such as `fail[0]`, or its text if it has none. No two are the same.
     pub name: &'static str,
-    /// The variables that its guard, its rate or its assigned values read, increments apart.
+    /// The variables that its guard, its rate or its assigned values read. A variable does not
+    /// count as read by its own increment, or by a `min` or a `max` that keeps a record in it.
     pub reads: &'static [usize],
     /// The variables that it writes, each with its increment if that is a literal.
     pub writes: &'static [(usize, Option<f64>)],

@@ -153,11 +153,6 @@ impl Bounds {
         self.interval
     }
 
-    /// Both must be about the same value.
-    pub(crate) fn intersect(self, other: Bounds) -> Bounds {
-        Bounds::new(self.interval.intersect(other.interval), self.limits.intersect(other.limits))
-    }
-
     /// Those of `(a x + b) / (c x + d)`.
     pub(crate) fn mapped(self, map: [f64; 4]) -> Bounds {
         Bounds { interval: self.interval.mapped(map), limits: self.limits.mapped(map) }

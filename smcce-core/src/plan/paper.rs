@@ -43,7 +43,10 @@ pub(super) const CROSS_ENTROPY: Strategy = Strategy {
             // Plain paths check a common event sooner than its states would.
             let max_states = if finding.value < COMMON.into() { request.max_states } else { 0 };
             let second = Request { method: Method::Auto, max_states, ..request.afresh(target) };
+            // The steps are a measure of the method, to which its check adds nothing.
+            let steps = run.sampler.steps;
             let second = probability(run.sampler, second)?;
+            run.sampler.steps = steps;
             run.training_paths += second.training_paths + second.finding.counts.paths;
             let is_trusted = second.trust(target).trusted();
             if second.finding.was_interrupted() && !is_trusted {
@@ -51,7 +54,6 @@ pub(super) const CROSS_ENTROPY: Strategy = Strategy {
             } else {
                 finding.check_against(Criterion::SecondRun, &second.finding, is_trusted);
             }
-            run.exploration.borrow(second.bounds, second.states);
         }
         Ok(run.offer(finding))
     },

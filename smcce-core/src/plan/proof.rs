@@ -39,8 +39,7 @@ pub(crate) struct Exploration<'a> {
     target: Target,
     /// Larger than one where more states are allowed than by default.
     scale: f64,
-    /// Bounds that were worked out elsewhere, and on how many states.
-    borrowed: Bounds,
+    /// The states behind a solution that was worked out elsewhere.
     borrowed_states: u64,
 }
 
@@ -61,7 +60,6 @@ impl<'a> Exploration<'a> {
             question,
             target,
             scale: (max_states as f64 / DEFAULT_STATES as f64).clamp(1.0, 256.0),
-            borrowed: Bounds::unknown(),
             borrowed_states: 0,
         }
     }
@@ -75,13 +73,7 @@ impl<'a> Exploration<'a> {
     }
 
     pub(crate) fn bounds(&self) -> Bounds {
-        widened(self.target, &self.search.solution).intersect(self.borrowed)
-    }
-
-    /// Takes over the bounds of another run on the same question.
-    pub(super) fn borrow(&mut self, bounds: Bounds, states: u64) {
-        self.borrowed = bounds;
-        self.borrowed_states = states;
+        widened(self.target, &self.search.solution)
     }
 
     pub(crate) fn states(&self) -> u64 {
@@ -96,7 +88,7 @@ impl<'a> Exploration<'a> {
 
     /// Whether the bounds are within the precision, or within the usual one if none was asked for.
     pub(crate) fn is_tight(&self) -> bool {
-        self.target.excess(self.bounds().interval()) <= 1.0
+        self.target.is_tight(self.bounds())
     }
 
     /// Explores on until the bounds are tight, or a truncation has converged among these far states.
@@ -109,8 +101,7 @@ impl<'a> Exploration<'a> {
         guess: Wide,
     ) -> Result<(), Halt> {
         let (target, error) = (self.target, self.error());
-        let is_tight =
-            |solution: &Solution| target.excess(widened(target, solution).interval()) <= 1.0;
+        let is_tight = |solution: &Solution| target.is_tight(widened(target, solution));
         let is_met = |search: &Search<'a, States<'a>>| {
             is_tight(&search.solution) || far.is_some_and(|far| search.has_converged(error, far))
         };
@@ -208,7 +199,9 @@ pub(super) const AT_THE_START: Strategy = Strategy {
     },
     attempt: |run| {
         run.exploration.pursue(run.sampler, EXPLORE_FIRST, None, Wide::ZERO)?;
-        let outcome = adopt(run);
+        // No number of paths could say more.
+        let is_known = run.exploration.bounds().interval().width().is_zero();
+        let outcome = if is_known { run.offer(run.exploration.finding()) } else { adopt(run) };
         if run.rewarded.is_none() {
             let hits = u64::from(!run.finding.value.is_zero());
             run.finding.counts =

@@ -62,7 +62,7 @@ pub(crate) struct Conclusion {
 
 impl Conclusion {
     pub(crate) fn trust(&self, target: Target) -> Trust {
-        Trust::of(&self.finding, self.bounds, |bounds| target.is_met_by(bounds))
+        Trust::of(&self.finding, self.bounds, |bounds| target.is_tight(bounds))
     }
 
     /// That for `(a x + b) / (c x + d)`.
@@ -125,9 +125,7 @@ impl<'r, 'a> Run<'r, 'a> {
     }
 
     pub fn trust(&self, finding: &Finding) -> Trust {
-        Trust::of(finding, self.exploration.bounds(), |bounds| {
-            self.request.target.is_met_by(bounds)
-        })
+        Trust::of(finding, self.exploration.bounds(), |bounds| self.request.target.is_tight(bounds))
     }
 
     pub fn is_answered(&self) -> bool {

@@ -84,7 +84,7 @@ impl SecondOpinions {
             }
             check_against_training(&mut finding, &trained);
             self.check_against_ensembles(&mut finding);
-            check_starved_commands(&mut finding, starved, sampler);
+            check_starved_commands(&mut finding, starved, &trained, sampler);
             if trained.from_firings && !finding.checks.passed(Criterion::Ensemble) {
                 check_routes(&mut finding, sampler);
             }
@@ -162,7 +162,12 @@ fn check_against_training(finding: &mut Finding, trained: &Trained) {
     }
 }
 
-fn check_starved_commands(finding: &mut Finding, starved: Option<Starved>, sampler: &Sampler<'_>) {
+fn check_starved_commands(
+    finding: &mut Finding,
+    starved: Option<Starved>,
+    trained: &Trained,
+    sampler: &Sampler<'_>,
+) {
     let Some(starved) = starved else {
         return finding.checks.skip(Criterion::RareCommands, "none were forced");
     };
@@ -175,6 +180,10 @@ fn check_starved_commands(finding: &mut Finding, starved: Option<Starved>, sampl
             finding
                 .checks
                 .pass(Criterion::RareCommands, "every command that was enabled fired often");
+        }
+        None if trained.from_firings => {
+            let why = "some were forced, but the tilt has not learnt what follows them";
+            finding.checks.skip(Criterion::RareCommands, why);
         }
         None => {
             let found = format!("{} were forced, and added nothing", starved.commands);

@@ -73,12 +73,20 @@ impl Target {
         }
     }
 
-    /// Whether bounds are within the precision. A caller who asks for a number of paths gets those
-    /// instead, unless the value is known exactly.
+    /// Whether bounds are within the precision, or within the usual one if none was asked for.
+    pub(crate) fn is_tight(&self, bounds: Bounds) -> bool {
+        self.excess(bounds.interval()) <= 1.0
+    }
+
+    /// Whether they are the answer too. A caller who asks for a number of paths gets those
+    /// instead, unless the value is known to be zero or infinite.
     pub(crate) fn is_met_by(&self, bounds: Bounds) -> bool {
         match self.precision {
-            Precision::Paths(_) => bounds.interval().width().is_zero(),
-            _ => self.excess(bounds.interval()) <= 1.0,
+            Precision::Paths(_) => {
+                let Interval { low, high } = bounds.interval();
+                low == high && (low.is_zero() || !low.is_finite())
+            }
+            _ => self.is_tight(bounds),
         }
     }
 

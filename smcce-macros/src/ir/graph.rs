@@ -188,6 +188,21 @@ impl Graph {
         (self[base].op == Op::Variable(variable)).then_some(term)
     }
 
+    /// What an update evaluates, without the variable itself where it only keeps a sum or a record.
+    /// Such a variable matters only if something else reads it.
+    pub fn inputs_of_update(&self, variable: usize, value: Id) -> SmallVec<[Id; 8]> {
+        let is_own = |id: &Id| self[*id].op == Op::Variable(variable);
+        let mut terms = match (self[value].op, &self[value].operands[..]) {
+            (op @ (Op::Add | Op::Min | Op::Max), _) => self.flatten(op, value),
+            (Op::Subtract, &[from, taken]) => {
+                self.flatten(Op::Add, from).into_iter().chain([taken]).collect()
+            }
+            _ => SmallVec::from_slice(&[value]),
+        };
+        terms.retain(|term| !is_own(term));
+        terms
+    }
+
     /// The operands of a nest of `op`, from left to right. A very large nest is split only in part.
     pub fn flatten(&self, op: Op, id: Id) -> SmallVec<[Id; 8]> {
         const MOST: usize = 64;

@@ -124,20 +124,24 @@ impl<E> Trigger<E> {
     }
 }
 
+impl Command {
+    /// All that it evaluates, but for what [`Graph::inputs_of_update`] leaves out.
+    pub fn inputs(&self, graph: &Graph) -> Vec<Id> {
+        let updates = self.updates.iter().flat_map(|&(own, id)| graph.inputs_of_update(own, id));
+        updates.chain([self.guard, self.rate]).collect()
+    }
+}
+
 impl Event {
     pub fn trigger(&self) -> Option<Trigger<Id>> {
         if let Timing::When(trigger) = self.timing { Some(trigger) } else { None }
     }
 
-    /// All that it evaluates except increments, which read only the variable that they write.
+    /// All that it evaluates, but for what [`Graph::inputs_of_update`] leaves out.
     pub fn inputs(&self, graph: &Graph) -> Vec<Id> {
-        let increments =
-            self.updates.iter().filter(|update| graph.increment(update.0, update.1).is_some());
         let mut roots = self.roots();
-        for increment in increments {
-            let place = roots.iter().rposition(|&root| root == increment.1);
-            place.into_iter().for_each(|place| _ = roots.remove(place));
-        }
+        roots.truncate(roots.len() - self.updates.len());
+        roots.extend(self.updates.iter().flat_map(|&(own, id)| graph.inputs_of_update(own, id)));
         roots
     }
 

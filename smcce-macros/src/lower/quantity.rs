@@ -207,11 +207,7 @@ fn affecting(model: &Model, roots: &[Id], discrete: bool) -> Vec<usize> {
     while !(pending.is_empty() && commands.is_empty()) {
         commands.extend(pending.drain(..).filter(|&v| found.insert(v)).flat_map(|v| &writers[v]));
         let fresh = commands.drain(..).filter(|&k| !std::mem::replace(&mut kept[k], true));
-        let read = fresh.flat_map(|k| {
-            let command = &model.commands[k];
-            let assigned = command.updates.iter().filter(|u| graph.increment(u.0, u.1).is_none());
-            assigned.map(|update| update.1).chain([command.guard, command.rate])
-        });
+        let read = fresh.flat_map(|k| model.commands[k].inputs(graph));
         pending = walker.reads(graph, &read.collect::<Vec<_>>());
     }
     found.into_iter().collect()

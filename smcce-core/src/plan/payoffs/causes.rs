@@ -176,7 +176,7 @@ impl Estimator<'_, '_, '_> {
             sum = sample(self, &self.part(part, &without(&apart))?, share)?.amount;
         }
         if apart.is_empty() {
-            self.evidence.checks.pass(Criterion::RareCauses, "none has a large effect");
+            self.found_no_large_effect();
             return Ok(sum);
         }
         self.add_strata(Paths { setting: &without(&apart), ..paths }, &apart, sum, share)
@@ -220,6 +220,13 @@ impl Estimator<'_, '_, '_> {
         self.end_stage("rare causes", found.clone());
         self.evidence.checks.pass(Criterion::RareCauses, found);
         Ok(sum)
+    }
+
+    /// What was found for another term or part is the more worth telling.
+    pub(super) fn found_no_large_effect(&mut self) {
+        if !self.evidence.checks.passed(Criterion::RareCauses) {
+            self.evidence.checks.pass(Criterion::RareCauses, "none has a large effect");
+        }
     }
 
     pub(super) fn blame(&mut self, command: usize) {

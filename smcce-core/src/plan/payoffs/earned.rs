@@ -50,7 +50,7 @@ impl Estimator<'_, '_, '_> {
             }
         }
         if common.is_empty() {
-            self.evidence.checks.pass(Criterion::RareCauses, "none has a large effect");
+            self.found_no_large_effect();
             return Ok(sum);
         }
         Ok(sum + self.with_rare_causes(part, &only(common), share, Self::plain)?)

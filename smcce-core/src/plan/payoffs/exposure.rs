@@ -15,13 +15,12 @@ use crate::tilt::Grid;
 /// The most visits that are kept, as a uniform sample of all.
 const MOST_VISITS: usize = 2048;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 struct Visit {
     /// Random. A visit is kept while this has as many trailing zeros as the sample's `level`.
     lot: u64,
     time: f64,
-    state: Vec<f64>,
 }
 
 /// The states that jumps led to, each kept with the chance `2^-level`.
@@ -32,6 +31,9 @@ struct Visits {
     discrete: bool,
     level: u32,
     kept: Vec<Visit>,
+    /// Theirs, one after another, so that a visit allocates nothing.
+    states: Vec<f64>,
+    width: usize,
     paths: u64,
     steps: u64,
 }
@@ -39,7 +41,17 @@ struct Visits {
 impl Visits {
     fn thin(&mut self, level: u32) {
         self.level = level;
-        self.kept.retain(|visit| visit.lot.trailing_zeros() >= level);
+        let mut count = 0;
+        for index in 0..self.kept.len() {
+            if self.kept[index].lot.trailing_zeros() >= level {
+                self.kept[count] = self.kept[index];
+                let row = index * self.width..(index + 1) * self.width;
+                self.states.copy_within(row, count * self.width);
+                count += 1;
+            }
+        }
+        self.kept.truncate(count);
+        self.states.truncate(count * self.width);
         if self.kept.len() > MOST_VISITS {
             self.thin(level + 1);
         }
@@ -54,7 +66,8 @@ impl Observer for Visits {
         let lot = scramble(scramble(self.salt ^ path.number()).wrapping_add(path.steps()));
         if lot.trailing_zeros() >= self.level {
             let time = if self.discrete { path.steps() as f64 } else { path.time() };
-            self.kept.push(Visit { lot, time, state: path.state().collect() });
+            self.kept.push(Visit { lot, time });
+            self.states.extend(path.state().take(self.width));
             if self.kept.len() > MOST_VISITS {
                 self.thin(self.level + 1);
             }
@@ -106,6 +119,7 @@ pub(super) fn survey(
     let none = Visits {
         salt: random.random(),
         discrete: problem.definition.discrete,
+        width: problem.initial.len(),
         ..Visits::default()
     };
     let job = Job { max_steps, most_work: SPARE_WORK, ..sampler.job(&grid) };
@@ -118,18 +132,24 @@ pub(super) fn survey(
             visits.paths += block.paths;
             visits.steps += block.steps;
             visits.kept.extend(block.kept);
+            visits.states.extend(block.states);
             visits.thin(visits.level.max(block.level));
             Continue(())
         },
     )?;
-    visits.kept.sort_by_key(|visit| visit.lot);
+    let row = |index: usize| &visits.states[index * visits.width..][..visits.width];
+    let mut kept: Vec<_> = (0..visits.kept.len()).map(|own| (visits.kept[own], row(own))).collect();
+    kept.sort_by_key(|(visit, _)| visit.lot);
+    kept.push((Visit { lot: 0, time: 0.0 }, &problem.initial));
 
     let mut exposures = vec![Exposure::default(); problem.commands()];
     let mut successors = Successors::new(problem);
-    let first = Visit { lot: 0, time: 0.0, state: problem.initial.clone() };
+    let (mut state, mut moves) = (problem.initial.clone(), Vec::new());
     let each = libm::exp2(visits.level.into()) / visits.paths.max(1) as f64;
-    for (visit, is_first) in visits.kept.iter().map(|own| (own, false)).chain([(&first, true)]) {
-        let state = problem.without_the_clock(&visit.state);
+    for (index, (visit, visited)) in kept.iter().enumerate() {
+        let is_first = index + 1 == kept.len();
+        state.copy_from_slice(visited);
+        problem.forget_the_clock(&mut state);
         let valuation = problem.valuation(&state);
         let is_over =
             problem.meets_goal(valuation) || (problem.regenerates(valuation) && !is_first);
@@ -145,7 +165,6 @@ pub(super) fn survey(
                 (chance, -libm::log1p(-chance * random.random::<f64>()) / total)
             }
         };
-        let mut moves = Vec::new();
         for index in 0..successors.enabled().len() {
             let own = successors.enabled()[index];
             moves.extend(
@@ -156,7 +175,7 @@ pub(super) fn survey(
         let leaving: f64 = moves.iter().map(|own| own.rate).sum();
         let stays = is_first && problem.regenerates(valuation) && problem.payoff == Payoff::Cycle;
         let unit = chance * if is_first { 1.0 } else { each } / if stays { leaving } else { total };
-        for Enabled { command, rate } in moves.into_iter().filter(|own| own.rate * unit > 0.0) {
+        for Enabled { command, rate } in moves.drain(..).filter(|own| own.rate * unit > 0.0) {
             let exposure = &mut exposures[command];
             exposure.firings += rate * unit;
             let share = rate * unit / exposure.firings;

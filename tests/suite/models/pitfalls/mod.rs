@@ -4,6 +4,7 @@ mod clocked;
 mod hidden;
 mod parts;
 mod rounding;
+mod unseen;
 
 pub use clocked::{Courier, Fleet};
 pub use hidden::{Audition, Failover, Ferry, Ledger, Orchard, Spark};
@@ -31,7 +32,13 @@ impl Pitfall {
 
 /// Every pitfall, with default settings. A name starts with that of its model.
 pub fn pitfalls() -> Vec<Pitfall> {
-    let groups = [rounding::pitfalls(), hidden::pitfalls(), parts::pitfalls(), clocked::pitfalls()];
+    let groups = [
+        rounding::pitfalls(),
+        hidden::pitfalls(),
+        parts::pitfalls(),
+        clocked::pitfalls(),
+        unseen::pitfalls(),
+    ];
     groups.into_iter().flatten().collect()
 }
 
