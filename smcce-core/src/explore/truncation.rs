@@ -45,8 +45,7 @@ impl<S: Space> Search<'_, S> {
             return false;
         }
         // However seldom it is met, a state that lasts for ever outweighs all that recurs.
-        let may_rest = explorer.question.objective == Objective::LongRun && self.has_dead_end();
-        if endless && far.has_dead_end && !may_rest {
+        if endless && (far.has_dead_end || self.has_dead_end()) {
             return false;
         }
         let is_goal = |state: &[f64]| {
@@ -61,7 +60,7 @@ impl<S: Space> Search<'_, S> {
             let mut is_familiar = |state: &[f64]| {
                 successors.enter(state).is_err()
                     || match successors.enabled() {
-                        [] => may_rest || is_goal(state),
+                        [] => is_goal(state),
                         enabled => enabled.iter().all(|own| was_followed(own.command)),
                     }
             };
