@@ -28,6 +28,13 @@ pub fn assert_ran(estimate: &Estimate, stage: &str) {
     assert!(estimate.stages.iter().any(|own| own.name == stage), "{:#?}", estimate.stages);
 }
 
+/// That a kind of tilt was trained, and its paths hit.
+#[track_caller]
+pub fn assert_found_a_tilt(estimate: &Estimate, kind: &str) {
+    let found = |own: &smcce::Stage| own.name == kind && own.outcome != "none found";
+    assert!(estimate.stages.iter().any(found), "{:#?}", estimate.stages);
+}
+
 #[track_caller]
 fn assert_right_and_trusted(case: &Case, estimate: &Estimate) {
     assert!(estimate.trusted && case.is_right(estimate), "{}: {estimate}", case.name);
@@ -153,7 +160,7 @@ fn a_stretch_and_a_clock_get_a_guide_and_a_second_opinion() {
     for name in ["grid, a stretch with a common cause", "fleet, later periods"] {
         let (case, estimate) = (case(name), run(&case(name).check));
         assert_right_and_trusted(&case, &estimate);
-        assert_ran(&estimate, "lumpable cells");
+        assert_found_a_tilt(&estimate, "lumpable cells");
         assert_passed(&estimate, "solved chain");
     }
 }

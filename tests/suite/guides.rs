@@ -3,6 +3,7 @@
 use smcce::prelude::*;
 use smcce::{Check, Warning};
 
+use crate::evidence::assert_found_a_tilt;
 use crate::models::solver::Chain;
 use crate::models::{Case, coloured, large, random, small};
 use crate::statistics::{SIGMAS, assert_agrees};
@@ -61,6 +62,7 @@ fn each_of_many_long_ways_to_the_goal_is_taken() {
     // Two at once are a million times less likely.
     assert_agrees(&estimate, (0..12).map(fills).sum());
     assert!(estimate.trusted && estimate.routes.len() > 8, "{estimate:?}");
+    assert_found_a_tilt(&estimate, "clusters");
 }
 
 guarded! {
@@ -115,6 +117,7 @@ fn a_stretch_of_time_is_guided_though_it_cannot_be_proved() {
     let estimate = Lasting::default().check(Lasting::for_a_time()).seed(1).run().unwrap();
     assert!(estimate.trusted && !estimate.proved && lasting() <= estimate.bounds[1], "{estimate}");
     assert_agrees(&estimate, lasting());
+    assert_found_a_tilt(&estimate, "lumpable cells");
 }
 
 #[test]
@@ -123,6 +126,7 @@ fn tables_that_lose_a_route_are_not_trusted() {
     let check = Lasting::default().check(Lasting::for_some_steps()).max_states(0);
     for seed in 1..=3 {
         let estimate = check.clone().seed(seed).run().unwrap();
+        assert_found_a_tilt(&estimate, "tables");
         let doubt = |warning: &Warning| matches!(warning, Warning::Disagreement { .. });
         if estimate.trusted {
             assert_agrees(&estimate, lasting());

@@ -82,7 +82,7 @@ pub enum Warning {
     GoalNotMet,
     /// The value is too large for a float, or is no number.
     OutOfRange,
-    /// A command that seldom or never fired has an effect that the estimate leaves out.
+    /// A command seldom or never fired where it has a large effect, which the estimate leaves out.
     #[non_exhaustive]
     RareCommand {
         /// Its name.
@@ -223,8 +223,8 @@ impl fmt::Display for Warning {
             ),
             Warning::RareCommand { command } => write!(
                 f,
-                "the command `{command}` seldom or never fired, but has an effect that the estimate \
-                 leaves out; allow more states (--max-states), or ask about what follows it as a \
+                "the command `{command}` seldom or never fired where it has a large effect, which \
+                 the estimate leaves out; allow more states (--max-states), or ask about what follows it as a \
                  property of its own"
             ),
             Warning::Unchecked => f.write_str(
