@@ -35,7 +35,6 @@ const AUTO: &[Strategy] = &[
     proof::FROM_A_CURVE,
     proof::EXPLORE,
     aggregate::CELLS,
-    proof::EXPLORE_A_THIN_CHAIN,
     importance::KNOWN_TILT,
     plain::PILOT,
     proof::EXPLORE_FOR_THE_PRICE,

@@ -241,17 +241,6 @@ pub(super) const EXPLORE: Strategy = Strategy {
     },
 };
 
-/// A chain that grows slowly is worth truncating further: its solution has none of the blind spots of paths.
-pub(super) const EXPLORE_A_THIN_CHAIN: Strategy = Strategy {
-    name: "explore",
-    applies: |run| {
-        let explorer = &run.exploration.search.explorer;
-        let is_thin = explorer.frontier_size() <= 2 * explorer.expanded;
-        run.needs_a_quantity() && run.reference.is_none() && run.request.max_states > 0 && is_thin
-    },
-    attempt: |run| explore(run, Effort { any: EXPLORE_FIRST.narrow, ..EXPLORE_FIRST }, Wide::ZERO),
-};
-
 /// Once the price of simulating is known, exploring may have its share of it.
 pub(super) const EXPLORE_FOR_THE_PRICE: Strategy = Strategy {
     name: "explore",
