@@ -129,6 +129,11 @@ impl Phases {
         self.periods.get(phase)
     }
 
+    /// Whether the clock is followed for a while, and rates are then taken at their means for ever.
+    pub fn leave_the_clock(&self) -> bool {
+        self.periods.len() > self.ends.len()
+    }
+
     /// Whether the rates are constant within every phase.
     pub fn are_flat(&self) -> bool {
         self.periods.iter().all(|period| period.is_flat)

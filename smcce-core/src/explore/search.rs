@@ -118,6 +118,7 @@ impl<'a, S: Space> Search<'a, S> {
         let explorer = &self.explorer;
         explorer.stretch(explorer.chain.start).is_none()
             && !explorer.problem.events_read_time()
+            && !explorer.modes.phases.leave_the_clock()
             && (explorer.modes.phases.follow_the_clock() || !explorer.problem.is_clocked())
     }
 

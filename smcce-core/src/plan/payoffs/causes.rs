@@ -93,7 +93,8 @@ impl Cause {
     /// Whether one path on which it fired would shift an estimate.
     fn is_outsized(&self, sampled: &Sampled) -> bool {
         let size = sampled.chance.map_or(self.effect.mean, |chance| chance * self.effect.if_any);
-        size > sampled.amount.error * (FELT * sampled.paths as f64).into()
+        size - sampled.amount.value.abs()
+            > sampled.amount.error * (FELT * sampled.paths as f64).into()
     }
 
     /// About what it adds to the mean.
@@ -154,7 +155,8 @@ impl Estimator<'_, '_, '_> {
         let largest_effect = (causes.iter().chain(&apart).filter(|own| own.firings.is_some()))
             .fold(Wide::ZERO, |largest, own| largest.max(own.effect.mean));
         // A leap that only a rare command leads to is part of that command's effect.
-        let is_unexplained = |leap: &&Cause| leap.effect.mean > largest_effect * NEAR.into();
+        let usual = largest_effect.max(sampled.amount.value.abs());
+        let is_unexplained = |leap: &&Cause| leap.effect.mean > usual * NEAR.into();
         if let Some(leap) = leap.as_ref().filter(is_unexplained)
             && sampled.chance.is_none()
             && leap.is_outsized(&sampled)
