@@ -110,7 +110,7 @@ fn like_parts_are_solved_as_cells() {
 #[test]
 fn a_command_that_never_fired_is_added_as_a_stratum() {
     for (name, command) in [
-        ("station, a rare long outage beside unlike parts", "swell"),
+        ("station, a rare huge reward", "swell"),
         ("ledger, a rare large jump", "recall"),
     ] {
         let case = case(name);

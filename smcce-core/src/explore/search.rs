@@ -106,6 +106,12 @@ impl<'a, S: Space> Search<'a, S> {
         self.is_complete() && is_closed && is_near && width.is_finite()
     }
 
+    /// The explored state whose stays vary a path's duration most, however seldom paths meet it.
+    pub(crate) fn lingering_state(&self) -> Option<Vec<f64>> {
+        let explorer = &self.explorer;
+        explorer.space.example(explorer.label(explorer.chain.most_lingering()?).0)
+    }
+
     /// Whether the chain has the rates and the timers just as the model does.
     pub(crate) fn is_faithful(&self) -> bool {
         let (problem, phases) = (self.explorer.problem, &self.explorer.modes.phases);

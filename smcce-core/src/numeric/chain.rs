@@ -95,6 +95,34 @@ impl Chain {
         node >= self.ends && own.expanded && !ends_at_once
     }
 
+    /// The node, other than the start, whose stays add most to the variance of a path's duration: the
+    /// chance of getting there by jumps to later nodes, times the square of the mean stay.
+    pub(crate) fn most_lingering(&self) -> Option<u32> {
+        let mut chances = vec![Wide::ZERO; self.nodes.len()];
+        chances[self.start as usize] = Wide::ONE;
+        let (mut lingering, mut largest) = (None, Wide::ZERO);
+        for id in self.ends..self.nodes.len() as u32 {
+            let jumps = self.edges(&self.nodes[id as usize].jumps);
+            let away = jumps.iter().filter(|jump| jump.0 != id);
+            let total = sum(away.clone().map(|jump| Wide::from(jump.1)));
+            if total.is_zero() {
+                continue;
+            }
+            let chance = chances[id as usize];
+            for &(to, weight) in away.filter(|jump| jump.0 > id) {
+                chances[to as usize] += chance * Wide::from(weight) / total;
+            }
+            let stay = match self.discrete {
+                true => sum(jumps.iter().map(|jump| Wide::from(jump.1))) / total,
+                false => Wide::ONE / total,
+            };
+            if id != self.start && chance * stay * stay > largest {
+                (lingering, largest) = (Some(id), chance * stay * stay);
+            }
+        }
+        lingering
+    }
+
     /// Where the end of its phase takes a live node. At the end of the last phase it stays.
     pub(super) fn exits(&self, id: u32) -> impl Iterator<Item = (u32, f64)> + Clone {
         let node = &self.nodes[id as usize];

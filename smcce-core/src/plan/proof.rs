@@ -86,6 +86,10 @@ impl<'a> Exploration<'a> {
         (0..space.len() as u32).filter_map(|place| space.example(place))
     }
 
+    pub(super) fn lingering_state(&self) -> Option<Vec<f64>> {
+        self.search.lingering_state()
+    }
+
     /// Whether the bounds are within the precision, or within the usual one if none was asked for.
     pub(crate) fn is_tight(&self) -> bool {
         self.target.is_tight(self.bounds())

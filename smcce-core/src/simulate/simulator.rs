@@ -13,7 +13,7 @@ use crate::kernel::{
     ALL_LANES, Bounds, LANES, Lanes, Mode, Move, Moves, POLL_INTERVAL, Queue, lanes_of,
 };
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
-use crate::model::{Fault, Problem};
+use crate::model::{Fault, Payoff, Problem};
 
 /// How long a simulator goes on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -85,7 +85,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
         let watched = |row| O::SPANS || lanes.bounds.iter().any(|bounds| bounds.row == row);
         lanes.distances = distances.filter(|&(row, _)| watched(row)).collect();
         let mut first = PathState::first(&job);
-        if O::EARNS && first.monitor.verdict() == Some(Verdict::Hit) {
+        let goes_on = O::EARNS && problem.payoff != Payoff::Instant;
+        if goes_on && first.monitor.verdict() == Some(Verdict::Hit) {
             first.earning = true;
             first.away = !problem.regenerates(first.now.valuation);
         }

@@ -36,6 +36,10 @@ impl<O: Observer> Simulator<'_, O> {
             return self.refill::<f64>((), ALL_LANES & !self.lanes.live, number);
         };
         self.lanes.clear(0, &self.job.problem.origin);
+        if O::EARNS && verdict == Verdict::Hit {
+            let problem = self.job.problem;
+            self.lanes.gain[0] = problem.reward(&problem.initial).unwrap_or(f64::INFINITY);
+        }
         self.paths[0].best = if verdict == Verdict::Hit { Score::GOAL } else { Score::WORST };
         for (slot, place) in (0..).zip(self.queue.drain()) {
             self.lanes.roster.slot[0] = slot;
