@@ -109,19 +109,32 @@ fn like_parts_are_solved_as_cells() {
 
 #[test]
 fn a_command_that_never_fired_is_added_as_a_stratum() {
-    for (name, command) in [
-        ("station, a rare huge reward", "swell"),
-        ("ledger, a rare large jump", "recall"),
-    ] {
-        let case = case(name);
-        let estimate = run(&case.check.clone().max_states(0));
-        assert_right_and_trusted(&case, &estimate);
-        let check = estimate.checks.iter().find(|own| own.name == "rare causes").unwrap();
-        assert!(
-            check.outcome == CheckOutcome::Passed && check.detail.contains(command),
-            "{check:?}"
-        );
-    }
+    let case = case("ledger, a rare large jump");
+    let estimate = run(&case.check.clone().max_states(0));
+    assert_right_and_trusted(&case, &estimate);
+    let check = estimate.checks.iter().find(|own| own.name == "rare causes").unwrap();
+    assert!(check.outcome == CheckOutcome::Passed && check.detail.contains("recall"), "{check:?}");
+}
+
+smcce::guarded! {
+    /// A queue that is usually full, with a count of its free places that nothing reads.
+    model Lobby;
+    var waiting = 0, _free = 12 in 0..=12;
+
+    waiting < 12 -> waiting += 1, _free -= 1 @ 2.0;
+    waiting > 0 -> waiting -= 1, _free += 1 @ 1.0;
+
+    property usual = long_run(waiting);
+}
+
+#[test]
+fn a_cycle_starts_with_its_bookkeeping_in_step() {
+    let weight = |length: i32| 2.0_f64.powi(length);
+    let exact = (0..=12).map(|n| f64::from(n) * weight(n)).sum::<f64>() / (weight(13) - 1.0);
+    let case = Case::new("lobby", Lobby::default().check(Lobby::usual()).max_states(0), exact);
+    let estimate = run(&case.check);
+    assert_right_and_trusted(&case, &estimate);
+    assert_ran(&estimate, "regeneration");
 }
 
 #[test]

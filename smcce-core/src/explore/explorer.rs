@@ -29,7 +29,7 @@ pub(super) struct Label {
 #[derive(Debug)]
 pub(crate) struct Explorer<'a, S> {
     pub space: S,
-    pub(super) problem: &'a Problem,
+    pub problem: &'a Problem,
     pub(super) question: Question,
     pub(super) chain: Chain,
     pub(super) modes: Modes<'a>,

@@ -1,7 +1,7 @@
 //! Cells of states as the places of a small chain: an aggregation of the model.
 //!
 //! The flow out of a cell is the mean, over a few of its states, of the rates of all commands, fired
-//! or not. Those states are the ones that exploring leads to, or a sample of those that paths visited.
+//! or not. Those states are the ones that exploring leads to.
 
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -15,8 +15,6 @@ use crate::model::{Enabled, Problem, Successors, Unsound};
 /// The first cells are the likeliest, so more states stand for each of them than for a later one.
 const FIRST_CELLS: usize = 64;
 const LATER_MEMBERS: usize = 2;
-/// A sample stands for a cell once it has this many different states.
-const LEAST_VISITED: usize = 4;
 
 #[derive(Debug)]
 struct Cell {
@@ -40,8 +38,6 @@ pub(crate) struct Cells<'a> {
     pub lumpable: bool,
     cells: Vec<Cell>,
     places: FxHashMap<u64, u32>,
-    /// By key, and weighed by the time spent in them.
-    visited: FxHashMap<u64, Sample>,
     first_destinations: Vec<Option<Destination>>,
     random: Xoshiro256PlusPlus,
     successors: Successors<'a>,
@@ -58,11 +54,7 @@ struct Step {
 }
 
 impl<'a> Cells<'a> {
-    pub(crate) fn new(
-        partition: Partition<'a>,
-        visited: FxHashMap<u64, Sample>,
-        random: Xoshiro256PlusPlus,
-    ) -> Self {
+    pub(crate) fn new(partition: Partition<'a>, random: Xoshiro256PlusPlus) -> Self {
         let problem = partition.problem;
         let mut cells = Cells {
             problem,
@@ -70,14 +62,14 @@ impl<'a> Cells<'a> {
             partition,
             cells: Vec::new(),
             places: FxHashMap::default(),
-            visited,
             first_destinations: vec![None; problem.commands()],
             random,
             successors: Successors::new(problem),
             state: problem.initial.clone(),
         };
         cells.place(cells.partition.key(&problem.initial), &problem.initial);
-        cells.cells[0].entries.visit(&problem.initial, 1.0, 0.5);
+        let hash = identity(&problem.initial, 0..problem.initial.len());
+        cells.cells[0].entries.offer(FIRST_MEMBERS, hash, &problem.initial, 1.0, 0.5);
         cells
     }
 
@@ -156,13 +148,9 @@ impl<'a> Cells<'a> {
     fn flows(&mut self, place: u32, period: Option<&Period>) -> (Vec<Jump>, Expansion) {
         let cell = &mut self.cells[place as usize];
         let mut members = std::mem::take(&mut cell.members);
-        let mut by_entries = false;
-        if members.is_empty() {
-            let entries = std::mem::take(&mut cell.entries);
-            let visited = self.visited.remove(&cell.key);
-            let visited = visited.filter(|sample| sample.members.len() >= LEAST_VISITED);
-            by_entries = visited.is_none();
-            members = visited.unwrap_or(entries).into_members();
+        let by_entries = members.is_empty();
+        if by_entries {
+            members = std::mem::take(&mut cell.entries).into_members();
         }
 
         let mut expansion = Expansion { work: 0.0, unsound: None };

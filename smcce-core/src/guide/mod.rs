@@ -23,5 +23,4 @@ pub(crate) use features::{keep_roles_apart, ladder, of_property};
 pub(crate) use lumping::{Partition, far_states, far_states_of_formula};
 pub(crate) use marginal::Snapshots;
 pub(crate) use mean_field::MeanField;
-pub(crate) use sample::Sample;
 pub(crate) use table::{can_be_guided, from_cells, from_states};

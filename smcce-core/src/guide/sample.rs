@@ -2,7 +2,7 @@
 
 use crate::lanes::scramble;
 
-/// The states that stand for one of the likeliest cells. A sample of visits has twice the room.
+/// The states that stand for one of the likeliest cells.
 pub(super) const FIRST_MEMBERS: usize = 32;
 
 #[derive(Clone, Debug)]
@@ -16,8 +16,8 @@ pub(super) struct Member {
 
 /// A few weighted states out of many, by priority sampling (Duffield, Lund and Thorup, 2007).
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Sample {
-    pub(super) members: Vec<Member>,
+pub(super) struct Sample {
+    pub members: Vec<Member>,
     /// The highest priority that was turned away.
     threshold: f64,
 }
@@ -30,12 +30,8 @@ pub(super) fn identity(state: &[f64], variables: impl Iterator<Item = usize>) ->
 }
 
 impl Sample {
-    /// Offers a state that a path visited. `uniform` is a random number from zero to one.
-    pub(crate) fn visit(&mut self, state: &[f64], weight: f64, uniform: f64) {
-        self.offer(2 * FIRST_MEMBERS, identity(state, 0..state.len()), state, weight, uniform);
-    }
-
-    /// Offers a state with its [`identity`], to a sample that has room for this many.
+    /// Offers a state with its [`identity`], to a sample that has room for this many. `uniform` is
+    /// a random number from zero to one.
     pub(super) fn offer(
         &mut self,
         room: usize,

@@ -67,6 +67,16 @@ impl Problem {
         self.definition.variables[variable].range.map(|index| self.constants[index])
     }
 
+    /// Makes a state of the sliced model fit for paths, which check every range. A variable that was
+    /// sliced away keeps its value where it can, since that is in step with the others.
+    pub(crate) fn mend_sliced(&self, state: &mut [f64]) {
+        for (variable, value) in state.iter_mut().enumerate() {
+            if !self.relevance.has_variable(variable) && !self.allows(variable, *value) {
+                *value = self.initial[variable];
+            }
+        }
+    }
+
     pub(super) fn allows(&self, variable: usize, value: f64) -> bool {
         let ([low, high], whole) =
             (self.range(variable), value.abs() <= LARGEST_COUNT && value.fract() == 0.0);

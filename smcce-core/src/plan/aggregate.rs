@@ -1,7 +1,5 @@
 //! A quantity from a chain that is not the whole model: its likeliest states, or cells that lose nothing.
 
-use rustc_hash::FxHashMap;
-
 use super::Strategy;
 use super::run::Run;
 use crate::budgets::{CELL_BYTES, CELLS_FIRST, EXHAUST_FACTOR, EXPLORE_FIRST, MOST_CELLS};
@@ -36,7 +34,7 @@ pub(super) const CELLS: Strategy = Strategy {
                 continue;
             }
             let random = run.sampler.stream().generator();
-            let cells = Cells::new(partition, FxHashMap::default(), random);
+            let cells = Cells::new(partition, random);
             let room = Room { nodes: MOST_CELLS, bytes: CELL_BYTES };
             let mut search = Search::new(problem, run.exploration.question(), cells, room);
             let solved = solve(run, &mut search, &far)?;

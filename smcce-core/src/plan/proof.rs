@@ -39,6 +39,8 @@ pub(crate) struct Exploration<'a> {
     target: Target,
     /// Larger than one where more states are allowed than by default.
     scale: f64,
+    /// Whether fewer are allowed than by default.
+    is_cramped: bool,
     /// The states behind a solution that was worked out elsewhere.
     borrowed_states: u64,
 }
@@ -60,6 +62,7 @@ impl<'a> Exploration<'a> {
             question,
             target,
             scale: (max_states as f64 / DEFAULT_STATES as f64).clamp(1.0, 256.0),
+            is_cramped: max_states < DEFAULT_STATES,
             borrowed_states: 0,
         }
     }
@@ -86,8 +89,18 @@ impl<'a> Exploration<'a> {
         (0..space.len() as u32).filter_map(|place| space.example(place))
     }
 
-    pub(super) fn lingering_state(&self) -> Option<Vec<f64>> {
-        self.search.lingering_state()
+    /// See [`Search::lingering_state`]. It serves a check, so the limit on states does not hold.
+    pub(super) fn lingering_state(
+        &self,
+        sampler: &mut Sampler<'_>,
+    ) -> Result<Option<Vec<f64>>, Halt> {
+        if !self.is_cramped {
+            return Ok(self.search.lingering_state());
+        }
+        let problem = self.search.explorer.problem;
+        let mut search = Self::new(problem, self.question, DEFAULT_STATES, self.target).search;
+        search.exhaust(sampler, EXHAUST_FACTOR * EXPLORE_FIRST.any)?;
+        Ok(search.lingering_state())
     }
 
     /// Whether the bounds are within the precision, or within the usual one if none was asked for.

@@ -2,22 +2,14 @@
 
 use std::ops::ControlFlow::Continue;
 
-use rand::RngExt;
-use rustc_hash::FxHashMap;
-
 use super::Trainer;
-use super::trace::{SAMPLE_PATHS, Trace, replay};
+use super::trace::{Trace, replay};
 use super::trial::Trial;
-use crate::budgets::EXPLORE_LAST;
-use crate::budgets::FEW_PATHS;
-use crate::budgets::PILOT_PATHS;
-use crate::budgets::TRIAL_PATHS;
-use crate::budgets::{CELL_BYTES, EXPLORE_FIRST, Effort, MOST_CELLS};
+use crate::budgets::{CELL_BYTES, EXPLORE_FIRST, Effort, FEW_PATHS, MOST_CELLS, TRIAL_PATHS};
 use crate::execute::Halt;
 use crate::explore::{Aim, FarStates, Question, Room, Search};
-use crate::guide::{Cells, Partition, Sample, from_cells, ladder};
+use crate::guide::{Cells, Partition, from_cells, ladder};
 use crate::numeric::Wide;
-use crate::simulate::Tally;
 use crate::tilt::GUIDE_TOLERANCE;
 use crate::tilt::{Feature, Keys, Tilt};
 
@@ -27,13 +19,6 @@ const LEAST_PAIRS: usize = 8;
 const MOST_UNSEEN: f64 = 4.0;
 /// A chain needs the unlikely cells too, which are at least this many times the likely unseen ones.
 const TAILS: f64 = 3.0;
-/// The visits that are offered to the cells in one round.
-const MOST_VISITS: usize = 40_000;
-
-/// Whether a round has taken all the steps that it can use, and still has no hit.
-fn is_astray(tally: &Tally) -> bool {
-    tally.hits.count == 0 && tally.paths >= FEW_PATHS && tally.steps > MOST_VISITS as u64
-}
 
 impl<'a> Trainer<'_, 'a> {
     /// There are none if no chain of cells can be solved and leads to the goal.
@@ -62,7 +47,10 @@ impl<'a> Trainer<'_, 'a> {
             // Past cells that are too many, the finer ones are more still.
             let is_finest_so_far = place > 0 || !is_reordered;
             let first_look = effort.within(EXPLORE_FIRST.any);
-            let mut search = self.solve_cells(partition, FxHashMap::default(), first_look)?;
+            let cells = Cells::new(partition, self.sampler.stream().generator());
+            let room = Room { nodes: MOST_CELLS, bytes: CELL_BYTES };
+            let mut search = Search::new(problem, Question::PROBABILITY, cells, room);
+            self.pursue(&mut search, first_look)?;
             // A trace holds only commands, so it cannot be replayed through the clock's events.
             if search.relative_width() > GUIDE_TOLERANCE && !problem.jumps_with_the_clock() {
                 if traces.is_none() {
@@ -107,7 +95,7 @@ impl<'a> Trainer<'_, 'a> {
         });
         let cells_of = |path: u64, _: &dyn Fn() -> bool| {
             let (trace, mut cells) = (&traces[path as usize], Vec::new());
-            replay(problem, trace, |state, _, _| cells.push(keys.key(problem, 0, state)));
+            replay(problem, trace, |state, _| cells.push(keys.key(problem, 0, state)));
             cells.sort_unstable();
             cells.dedup();
             Ok((cells, work(trace)))
@@ -126,19 +114,6 @@ impl<'a> Trainer<'_, 'a> {
         Ok(cells().count() as f64 + TAILS * unseen)
     }
 
-    fn solve_cells(
-        &mut self,
-        partition: Partition<'a>,
-        visited: FxHashMap<u64, Sample>,
-        effort: Effort,
-    ) -> Result<Search<'a, Cells<'a>>, Halt> {
-        let cells = Cells::new(partition, visited, self.sampler.stream().generator());
-        let room = Room { nodes: MOST_CELLS, bytes: CELL_BYTES };
-        let mut search = Search::new(self.sampler.problem, Question::PROBABILITY, cells, room);
-        self.pursue(&mut search, effort)?;
-        Ok(search)
-    }
-
     fn pursue(&mut self, search: &mut Search<'a, Cells<'a>>, effort: Effort) -> Result<(), Halt> {
         let error = GUIDE_TOLERANCE / 10.0;
         let is_met = |search: &Search<'a, Cells<'a>>| search.relative_width() <= error;
@@ -150,62 +125,11 @@ impl<'a> Trainer<'_, 'a> {
         )?)
     }
 
-    /// Where cells lump unlike states, their flows are averaged anew over the states that paths visit.
-    /// There is no guide if its paths do not hit.
+    /// The guide of a chain of cells that was solved.
     pub(super) fn cells(&mut self, search: &Search<'a, Cells<'a>>) -> Result<Option<Trial>, Halt> {
-        let (problem, cells) = (self.sampler.problem, &search.explorer.space);
-        let features = &cells.partition.features;
-        let mut guide = from_cells(self.sampler, search)?;
-        let is_averaged = !cells.lumpable && !problem.jumps_with_the_clock();
-        for paths in [SAMPLE_PATHS, PILOT_PATHS].into_iter().filter(|_| is_averaged) {
-            let (trial, traces) = self.traced_until(guide.clone().into(), paths, is_astray)?;
-            if trial.tally.hits.count == 0 {
-                return Ok(None);
-            }
-            let visited = self.visited(features, &traces)?;
-            let again =
-                self.solve_cells(Partition::new(problem, features.clone()), visited, EXPLORE_LAST)?;
-            if !again.solution.estimate.is_zero() && again.relative_width() <= GUIDE_TOLERANCE {
-                guide = from_cells(self.sampler, &again)?;
-            }
-        }
-        let paths = if cells.lumpable { TRIAL_PATHS / 2 } else { TRIAL_PATHS };
+        let guide = from_cells(self.sampler, search)?;
+        let paths = if search.explorer.space.lumpable { TRIAL_PATHS / 2 } else { TRIAL_PATHS };
         let trial = self.trial(guide.into(), paths)?;
         self.correct(trial).map(Some)
-    }
-
-    /// For each cell, a sample of its states by the time that the model itself spends in them.
-    fn visited(
-        &mut self,
-        features: &[Feature],
-        traces: &[Trace],
-    ) -> Result<FxHashMap<u64, Sample>, Halt> {
-        let (problem, mut random) = (self.sampler.problem, self.sampler.stream().generator());
-        let (keys, mut rates) =
-            (Keys::new(problem, [features].into_iter()), vec![0.0; self.commands()]);
-        let share =
-            MOST_VISITS as f64 / traces.iter().map(|trace| trace.len() + 1).sum::<usize>() as f64;
-        // Each cell's weights are taken over the first that it saw, as they may be far below any float.
-        let mut samples = FxHashMap::<u64, (f64, Sample)>::default();
-        for trace in traces {
-            let mut visits = 0.0;
-            replay(problem, trace, |state, _, ln_weight| {
-                if random.random::<f64>() < share {
-                    problem.rates(state, &mut rates);
-                    let total: f64 =
-                        if problem.definition.discrete { 1.0 } else { rates.iter().sum() };
-                    let (ln_unit, sample) = samples
-                        .entry(keys.key(problem, 0, state))
-                        .or_insert((ln_weight, Sample::default()));
-                    let weight = libm::exp((ln_weight - *ln_unit).clamp(-200.0, 200.0)) / total;
-                    if weight.is_normal() {
-                        sample.visit(state, weight, random.random());
-                    }
-                    visits += 1.0;
-                }
-            });
-            self.sampler.spend(visits * (20.0 + 3.0 * problem.scalar_cost()))?;
-        }
-        Ok(samples.into_iter().map(|(key, (_, sample))| (key, sample)).collect())
     }
 }

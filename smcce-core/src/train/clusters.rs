@@ -128,7 +128,7 @@ impl Trainer<'_, '_> {
             let moments = Snapshots::times(deadline).rev().chain([f64::MAX]);
             let mut due = moments.peekable();
             let mut states = Vec::new();
-            replay(problem, &traces[path as usize], |state, until, _| {
+            replay(problem, &traces[path as usize], |state, until| {
                 while due.next_if(|&time| time < until).is_some() {
                     states.push(state.to_vec());
                 }

@@ -1,6 +1,6 @@
 //! Paths that are written down jump by jump, to see which states they visit.
 
-use std::ops::ControlFlow::{Break, Continue};
+use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
 use super::Trainer;
@@ -15,8 +15,8 @@ pub(super) const SAMPLE_PATHS: u64 = 64;
 /// The most jumps that are written down for one path.
 const MOST_JUMPS: usize = 100_000;
 
-/// A jump: its command, its time, and the logarithm of the likelihood ratio just after it.
-pub(super) type Trace = Vec<(u32, f64, f64)>;
+/// The command and the time of each jump.
+pub(super) type Trace = Vec<(u32, f64)>;
 
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 struct Tracer {
@@ -30,7 +30,7 @@ impl Observer for Tracer {
     fn jump(&mut self, path: &PathView<'_>) {
         let trace = &mut self.traces[path.slot()];
         if trace.len() < MOST_JUMPS {
-            trace.push((path.last_command() as u32, path.time(), path.ln_weight()));
+            trace.push((path.last_command() as u32, path.time()));
         }
     }
 
@@ -39,16 +39,14 @@ impl Observer for Tracer {
     }
 }
 
-/// Shows each state of a path with the time at which it is left and the likelihood ratio so far.
-pub(super) fn replay(problem: &Problem, trace: &Trace, mut visit: impl FnMut(&[f64], f64, f64)) {
+/// Shows each state of a path with the time at which it is left.
+pub(super) fn replay(problem: &Problem, trace: &Trace, mut visit: impl FnMut(&[f64], f64)) {
     let mut successors = Successors::new(problem);
-    let mut ln_weight = 0.0;
-    for &(command, time, ln_later) in trace {
-        visit(successors.state(), time, ln_weight);
+    for &(command, time) in trace {
+        visit(successors.state(), time);
         successors.follow(command as usize);
-        ln_weight = ln_later;
     }
-    visit(successors.state(), f64::INFINITY, ln_weight);
+    visit(successors.state(), f64::INFINITY);
 }
 
 impl Trainer<'_, '_> {
@@ -56,16 +54,6 @@ impl Trainer<'_, '_> {
         &mut self,
         proposal: Proposal,
         paths: u64,
-    ) -> Result<(Trial, Vec<Trace>), Halt> {
-        self.traced_until(proposal, paths, |_| false)
-    }
-
-    /// The same, but it ends with the first block after which the paths are `enough`.
-    pub(super) fn traced_until(
-        &mut self,
-        proposal: Proposal,
-        paths: u64,
-        enough: impl Fn(&Tally) -> bool + Sync,
     ) -> Result<(Trial, Vec<Trace>), Halt> {
         let commands = self.commands();
         let before = self.sampler.work;
@@ -78,7 +66,7 @@ impl Trainer<'_, '_> {
         self.batch(&proposal, paths, block, |block| {
             tally.merge(&block.tally);
             traces.extend(block.traces);
-            if enough(&tally) { Break(()) } else { Continue(()) }
+            Continue(())
         })?;
         Ok((self.judged(proposal, tally, self.sampler.work - before), traces))
     }

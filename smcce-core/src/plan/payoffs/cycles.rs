@@ -152,12 +152,9 @@ impl Estimator<'_, '_, '_> {
             far.walked.iter().filter_map(|own| beyond_a_barrier(problem, own)).find(is_short);
         let firings = far.firings.iter().rev().take(FAR_FIRINGS).map(|own| own.after.clone());
         let mut starts = vec![problem.initial.clone()];
-        let suspects = barrier.into_iter().chain(self.run.exploration.lingering_state());
+        let suspects = barrier.into_iter().chain(self.lingering.clone());
         for mut state in suspects.chain(firings).chain(far.walked.iter().cloned()) {
-            // What was sliced away has drifted, and may be out of its range.
-            for variable in (0..state.len()).filter(|&own| !problem.relevance.has_variable(own)) {
-                state[variable] = problem.initial[variable];
-            }
+            problem.mend_sliced(&mut state);
             if !starts.contains(&state) {
                 starts.push(state);
             }

@@ -24,8 +24,13 @@ pub(super) const PAYOFFS: Strategy = Strategy {
     applies: |run| run.needs_a_quantity(),
     attempt: |run| {
         let Some(Rewarded { owner, quantity }) = run.rewarded else { return Ok(String::new()) };
+        let lingering = match quantity.measure {
+            Measure::Until | Measure::LongRun => run.exploration.lingering_state(run.sampler)?,
+            Measure::Mean(_) | Measure::Total(_) => None,
+        };
         let mut estimator = Estimator {
             far: run.far()?,
+            lingering,
             run,
             owner,
             quantity,
@@ -56,6 +61,8 @@ struct Estimator<'e, 'r, 'a> {
     owner: &'r Problem,
     quantity: &'static Quantity,
     far: FarStates,
+    /// The explored state whose stays are longest for its chance.
+    lingering: Option<Vec<f64>>,
     /// The checks, the notes and the paths of the parts so far.
     evidence: Finding,
     /// The largest relative half-width of any part.

@@ -86,10 +86,7 @@ pub(super) fn follow_a_long_path(problem: &Problem, random: &mut impl Rng) -> Lo
         most_visits = initial;
         busiest.clone_from(&problem.initial);
     }
-    // What was sliced away has drifted, and may be out of its range.
-    for variable in (0..busiest.len()).filter(|&own| !problem.relevance.has_variable(own)) {
-        busiest[variable] = problem.initial[variable];
-    }
+    problem.mend_sliced(&mut busiest);
     let cycles = f64::from(most_visits);
     let cycle = Length { steps: length.steps / cycles, time: length.time / cycles };
     LongPath {
