@@ -28,6 +28,7 @@
 //! Build with `--release`: a debug build is many times slower.
 //!
 //! The default feature `cli` adds the modules `cli` and `tilt_file`, and `Report`. The default
+//! feature `interpreter` adds `load` and `parse`, which read a model at run time. The default
 //! feature `program` adds the command `smcce`. The feature `mpi` adds `Cluster`, and lets the command
 //! line run under `mpirun`.
 
@@ -35,12 +36,16 @@
 mod atomic_file;
 #[cfg(feature = "cli")]
 pub mod cli;
+#[cfg(feature = "interpreter")]
+mod loaded;
 mod macros;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
 pub mod tilt_file;
 
+#[cfg(feature = "interpreter")]
+pub use loaded::{LoadOptions, LoadedModel, load, parse};
 #[cfg(feature = "cli")]
 pub use report::Report;
 #[cfg(feature = "mpi")]
@@ -48,9 +53,9 @@ pub use smcce_core::{Cluster, mpi};
 
 pub use smcce_core::{
     Answer, Check, CheckOutcome, CheckRecord, CrossEntropy, Decision, Ensemble, Error, Estimate,
-    Event, Events, Fault, FaultKind, Histogram, Hypothesis, LearntTilt, Method, Model, PrismExport,
-    Progress, Property, Round, Route, Sensitivity, Simulation, Smoothing, Stage, Start, State,
-    Sweep, Uncovered, VectorLevel, Warning, Witness,
+    Event, Events, Fault, FaultKind, Histogram, Hypothesis, LearntTilt, Method, Mistake, Model,
+    PrismExport, Progress, Property, Round, Route, Sensitivity, Simulation, Smoothing, Stage,
+    Start, State, Sweep, Uncovered, VectorLevel, Warning, Witness,
 };
 
 /// The macros and the trait that most programs need.
@@ -64,7 +69,7 @@ pub mod __private {
     pub use smcce_core::__private::*;
     pub use smcce_macros::*;
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "program")]
     pub use crate::cli::program;
 }
 

@@ -82,7 +82,10 @@ fn workloads(n: i64, paths: u64) -> Vec<(String, Check)> {
     }
     let cost = Counter::default().check(Counter::cost(n)).method(Method::MonteCarlo);
     all.push(("a reward".to_owned(), cost.threads(1).paths(paths)));
-    all
+    let interpreted =
+        all.iter().map(|(name, check)| (format!("{name}, interpreted"), check.__interpreted()));
+    let interpreted: Vec<_> = interpreted.collect();
+    [all, interpreted].concat()
 }
 
 fn compare(small: (i64, u64), large: (i64, u64), judge: impl Fn(&str, Usage, Usage)) {
@@ -138,4 +141,20 @@ fn a_guided_path_allocates_nothing_and_is_not_kept() {
         few.peak_bytes,
         many.peak_bytes
     );
+}
+
+#[test]
+fn a_loaded_model_is_freed_with_its_answers() {
+    let _turn = take_turn();
+    let answer = |number: usize| {
+        let text = format!("var x{number} = 0; up{number}: x{number} < 5 -> x{number} += 1 @ 1;");
+        let model = smcce::parse(&text).unwrap();
+        let check = model.check(&format!("F[<= 1](x{number} == 5)")).unwrap();
+        assert!(check.seed(1).threads(1).run().unwrap().proved);
+    };
+    answer(0);
+    let live = LIVE.load(Relaxed);
+    (1..=1000).for_each(answer);
+    // The harness may print meanwhile. Any name that was kept would take more than this.
+    assert!(LIVE.load(Relaxed) < live + 4000, "{live} to {} bytes", LIVE.load(Relaxed));
 }

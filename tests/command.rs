@@ -1,13 +1,11 @@
-//! The command `smcce`, on files in folders of their own. Its first build takes a minute or two.
+//! The command `smcce`, on files in folders of their own.
 #![cfg(unix)]
 
 use std::fs;
 use std::io::{BufRead, BufReader};
-use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::time::{Duration, SystemTime};
 
 use serde_json::Value;
 
@@ -40,31 +38,10 @@ impl Folder {
 
     fn command(&self, words: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_smcce"));
-        command.current_dir(&self.0).env("SMCCE_CACHE", self.0.with_file_name("cache")).args(words);
+        // With no toolchain and no home, and settings that an earlier version would refuse.
+        command.current_dir(&self.0).env_clear().env("SMCCE_CACHE_MB", "many").args(words);
         command
     }
-
-    /// Without cargo, so that it can only use what has been built.
-    fn cached(&self, words: &[&str]) -> Command {
-        let mut command = self.command(words);
-        command.env("PATH", "");
-        command
-    }
-
-    /// With a cache of its own, and a script in place of cargo.
-    fn mocked(&self, script: &str, words: &[&str]) -> Command {
-        self.write("bin/cargo", &format!("#!/bin/sh\n[ \"$1\" = --version ] && exit\n{script}"));
-        fs::set_permissions(self.0.join("bin/cargo"), fs::Permissions::from_mode(0o755)).unwrap();
-        let mut command = self.command(words);
-        command.env("PATH", format!("{}:/usr/bin:/bin", self.0.join("bin").display()));
-        command.env("SMCCE_CACHE", self.0.join("cache")).env("HERE", &self.0);
-        command
-    }
-}
-
-/// A comment that no earlier run has left in the cache.
-fn fresh() -> String {
-    format!("// {:?}\n", SystemTime::now())
 }
 
 #[track_caller]
@@ -88,31 +65,20 @@ fn assert_fails(command: &mut Command, status: i32, parts: &[&str]) {
 }
 
 #[test]
-fn a_value_needs_no_build_and_an_edit_always_gets_one() {
+fn a_file_is_answered_as_it_is_now_and_nothing_is_written() {
     let name = "a \"b\" $(touch x) \\.smcce";
-    let broken = "[build]\nrustc = \"/no/such\"\n";
-    let files = [
-        (name, DECAY),
-        (".cargo/config.toml", broken),
-        ("Cargo.toml", "?"),
-        ("rust-toolchain", "none"),
-    ];
-    let folder = Folder::with("edits", &files);
+    let folder = Folder::with("edits", &[(name, DECAY)]);
     assert_values(
         folder.command(&["check", name, "gone(0.5)", "--json"]).output().unwrap(),
         &[gone(0.5)],
     );
     let again = ["check", name, "gone([0.5,1])", "--set", "k=2", "--json"];
-    assert_values(folder.cached(&again).output().unwrap(), &[gone(1.0), gone(2.0)]);
-    assert_fails(&mut folder.cached(&["check", name, "gone(1)", "--set", "k=-1"]), 1, &["rate"]);
+    assert_values(folder.command(&again).output().unwrap(), &[gone(1.0), gone(2.0)]);
+    assert_fails(&mut folder.command(&["check", name, "gone(1)", "--set", "k=-1"]), 1, &["rate"]);
 
-    folder.write(name, &(DECAY.replace("@ k", "@ k / 2") + &fresh()));
-    assert_fails(&mut folder.cached(&again), 2, &["cargo", "rustup.rs"]);
-    // Two runs at once.
-    let runs = [(); 2].map(|()| folder.command(&again).stdout(Stdio::piped()).spawn().unwrap());
-    runs.into_iter()
-        .for_each(|run| assert_values(run.wait_with_output().unwrap(), &[gone(0.5), gone(1.0)]));
-    assert!(!folder.0.join("x").exists());
+    folder.write(name, &DECAY.replace("@ k", "@ k / 2"));
+    assert_values(folder.command(&again).output().unwrap(), &[gone(0.5), gone(1.0)]);
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 1);
 }
 
 #[test]
@@ -122,11 +88,11 @@ fn files_names_and_formulas_of_both_languages_are_asked() {
     let file = ["check", "parts.sm", "parts.csl", "--json"];
     assert_fails(&mut folder.command(&file), 2, &["--set N=VALUE --set T=VALUE"]);
     assert_values(
-        folder.cached(&file).args(["one", "--set", "N=20"]).output().unwrap(),
+        folder.command(&file).args(["one", "--set", "N=20"]).output().unwrap(),
         &[gone(1.0)],
     );
     let both = folder
-        .cached(&file)
+        .command(&file)
         .args(["--set", "N=20", "--set", "T=1", "--set", "k=2"])
         .output()
         .unwrap();
@@ -171,55 +137,73 @@ fn a_mistake_is_shown_in_the_users_own_text() {
 }
 
 #[test]
-fn signals_end_a_build_cleanly_and_reach_the_program() {
-    let model = format!("var x = 0;\ntrue -> x = 1 - x @ 1;\n{}", fresh());
-    let folder = Folder::with("signals", &[("flip.smcce", &model), ("warm.smcce", DECAY)]);
-    assert!(folder.command(&["describe", "warm.smcce"]).output().unwrap().status.success());
-    let signal = |name: &str, target: String| {
-        assert!(Command::new("kill").args([name, "--", &target]).status().unwrap().success())
-    };
-    let start = || {
-        folder
-            .command(&["simulate", "flip.smcce", "--until", "1e9"])
-            .process_group(0)
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap()
-    };
-    let mut building = start();
-    std::thread::sleep(Duration::from_millis(500));
-    signal("-KILL", format!("-{}", building.id()));
-    building.wait().unwrap();
-
-    let mut running = start();
+fn a_signal_ends_it() {
+    let folder = Folder::with("signals", &[("flip.smcce", "var x = 0;\ntrue -> x = 1 - x @ 1;")]);
+    let mut command = folder.command(&["simulate", "flip.smcce", "--until", "1e9"]);
+    let mut running = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(running.stdout.take().unwrap()).lines();
     assert_eq!(lines.next().unwrap().unwrap(), "time,x");
-    signal("-TERM", running.id().to_string());
+    assert!(Command::new("kill").arg(running.id().to_string()).status().unwrap().success());
     assert_eq!(running.wait().unwrap().signal(), Some(15));
 }
 
 #[test]
-fn the_cache_outlives_a_full_disk_keeps_its_limit_and_can_be_emptied() {
-    let folder =
-        Folder::with("upkeep", &[("a.smcce", "a"), ("b.smcce", "b"), ("cache/mine.txt", "kept")]);
-    let full = "echo '{}'; echo 'error: No space left on device (os error 28)' >&2; exit 101";
-    assert_fails(&mut folder.mocked(full, &["check", "a.smcce"]), 2, &["free some space"]);
-
-    let builds = "printf '#!/bin/sh\\nexit 3\\n' >\"$HERE/built\"; chmod +x \"$HERE/built\"\n\
-        echo \"{\\\"executable\\\": \\\"$HERE/built\\\"}\"";
-    let programs = || fs::read_dir(folder.0.join("cache/smcce-programs")).unwrap().count();
-    for (file, megabytes, left) in
-        [("a.smcce", "99", 1), ("b.smcce", "99", 2), ("./a.smcce", "0", 1)]
-    {
-        assert_fails(
-            folder.mocked(builds, &["check", file]).env("SMCCE_CACHE_MB", megabytes),
-            3,
-            &[],
-        );
-        assert_eq!(programs(), left);
+fn the_limits_on_input_hold_under_a_cap_on_memory_and_time() {
+    let doubling: String = (1..60).map(|i| format!("let a{i} = a{0} * a{0} + x;", i - 1)).collect();
+    let files = [
+        ("long.smcce", "var x = 0; for i in 0..1000000000 { true -> x += i @ 1; }".to_owned()),
+        (
+            "many.smcce",
+            "var x = 0; for i in 0..200 { for j in 0..200 { x < i -> x += j @ 1; } }".into(),
+        ),
+        ("wide.smcce", "var x[99999][99999] = 0;".into()),
+        ("deep.smcce", format!("var x = {}1{};", "(".repeat(100_000), ")".repeat(100_000))),
+        ("deep.sm", format!("ctmc module m x : [0..1] init {}1; endmodule", "(".repeat(100_000))),
+        ("deep.xml", format!("<sbml>{}", "<a>".repeat(100_000))),
+        ("shared.smcce", format!("var x = 0; let a0 = x / 9; {doubling} true -> x = 1 - x @ a59;")),
+    ];
+    let folder = Folder::with("limits", &[]);
+    files.iter().for_each(|(name, text)| folder.write(name, text));
+    for name in files.iter().map(|file| file.0).chain(["/dev/zero"]) {
+        let mut capped = Command::new("/bin/sh");
+        let script = r#"ulimit -v 1000000; ulimit -t 30; exec "$0" describe "$1""#;
+        capped.current_dir(&folder.0).args(["-c", script, env!("CARGO_BIN_EXE_smcce"), name]);
+        match name {
+            "shared.smcce" => assert_fails(&mut capped, 0, &[]),
+            _ => assert_fails(&mut capped, 2, &["limit"]),
+        }
     }
-    assert_fails(&mut folder.mocked(builds, &["clean"]), 0, &["Removed"]);
-    assert!(programs() == 0 && folder.0.join("cache/mine.txt").exists());
+}
+
+#[test]
+fn an_old_cache_is_removed_and_nothing_else() {
+    let files = ["smcce-programs/m0", "smcce-projects/a/b", "smcce.lock", "mine.txt"];
+    let folder = Folder::with("upkeep", &files.map(|name| (name, "bytes")));
+    for _ in 0..2 {
+        assert_fails(folder.command(&["clean"]).env("SMCCE_CACHE", &folder.0), 0, &["Removed"]);
+        assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 1);
+        assert!(folder.0.join("mine.txt").exists());
+    }
+}
+
+#[cfg(feature = "mpi")]
+#[test]
+fn under_mpi_it_gives_the_bits_of_one_process() {
+    let folder = Folder::with("mpi", &[("decay.smcce", DECAY)]);
+    let words = ["check", "decay.smcce", "gone(0.5)", "--max-states", "0", "--seed", "1"];
+    let alone = folder.command(&words).output().unwrap();
+    let mut launcher = Command::new("mpirun");
+    launcher.args([
+        "--allow-run-as-root",
+        "--oversubscribe",
+        "-n",
+        "3",
+        env!("CARGO_BIN_EXE_smcce"),
+    ]);
+    let ranks = launcher.current_dir(&folder.0).args(words).output().unwrap();
+    assert!(alone.status.success() && ranks.status.success(), "{ranks:?}");
+    let answer = |output: &Output| output.stdout.lines().next().unwrap().unwrap();
+    assert_eq!(answer(&ranks), answer(&alone));
 }
 
 #[test]
@@ -232,7 +216,7 @@ fn it_tells_its_version_its_examples_and_its_completions() {
         (&["--help"], "Examples"),
         (&["completions", "bash"], "--histogram"),
     ] {
-        let output = folder.cached(words).output().unwrap();
+        let output = folder.command(words).output().unwrap();
         assert!(
             output.status.success() && String::from_utf8_lossy(&output.stdout).contains(part),
             "{output:?}"

@@ -1,16 +1,16 @@
 //! The groups of problems, each with its targets.
 
 use crate::choice::Choice;
-use crate::instances;
 use crate::models::{self, Case, Chemical, MOST_STANDARD_ERRORS};
 use crate::record::{HEADER, Record, Run, count, largest, least_percent, percent};
 use crate::target::Target;
+use crate::{back_ends, instances};
 
 /// It gives its targets; none if no problem was chosen.
 type Group = fn(&Choice) -> Vec<Target>;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 15] = [
+pub const GROUPS: [(&str, Group); 17] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -25,6 +25,8 @@ pub const GROUPS: [(&str, Group); 15] = [
     ("random-unexplored", |choice| instances::wide(choice, without_exploring)),
     ("random-classic", |choice| instances::classic(choice, |case| case)),
     ("random-classic-unexplored", |choice| instances::classic(choice, without_exploring)),
+    ("texts", back_ends::texts),
+    ("interpreted", back_ends::interpreted),
     ("bias", bias),
 ];
 

@@ -5,6 +5,7 @@
 //! random groups each seed is an instance. `TIME`, such as `5s`, replaces the limit of 20 seconds
 //! on a run of the groups that have one: the pitfalls, `random` and `random-unexplored`.
 
+mod back_ends;
 mod bias;
 mod choice;
 mod families;
@@ -14,6 +15,11 @@ mod instances;
 mod models;
 mod record;
 mod target;
+
+/// Here every model is compiled.
+mod back_end {
+    pub use smcce::{guarded, reactions};
+}
 
 use std::process::ExitCode;
 use std::time::Instant;

@@ -11,6 +11,8 @@ mod allocation;
 mod arithmetic;
 #[path = "../../tests/suite/auto.rs"]
 mod auto;
+#[path = "../../tests/suite/back_end.rs"]
+mod back_end;
 #[path = "../../tests/suite/guides.rs"]
 mod guides;
 #[path = "../../tests/suite/imports.rs"]
@@ -27,6 +29,8 @@ mod names;
 mod program;
 #[path = "../../tests/suite/proofs.rs"]
 mod proofs;
+#[path = "../../tests/suite/records.rs"]
+mod records;
 #[macro_use]
 #[path = "../../tests/suite/sparse.rs"]
 mod sparse;
@@ -51,7 +55,7 @@ tangle!([sparse] DiscreteTangle: dtmc, 3);
 /// Every property of a model, with small arguments. The answer is our own where it is proved, and
 /// otherwise NaN, for which the export need only load.
 fn every_property<M: Generated + Default>() -> Vec<Case> {
-    let (definition, parameters) = (M::DEFINITION, M::default().to_parameters());
+    let (definition, parameters) = (M::definition(), M::default().to_parameters());
     let case = |(index, formula): (usize, &smcce::__private::Formula)| {
         let small = |(input, value): (&smcce::__private::Input, u8)| match input.kind {
             Kind::Boolean => 1.0,
@@ -113,7 +117,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         };
         fs::write(folder.join(format!("{number}.prism")), export.model)?;
         fs::write(folder.join(format!("{number}.props")), export.properties)?;
-        let (name, constants) = (case.name, constants.join(","));
+        let (property, name) = (property.to_owned(), case.name);
+        let constants = constants.join(",");
         // The catalogue and the trials are timed too, for the script to set beside Storm's time.
         let seconds = if number < timed { case.check.seed(1).run()?.seconds } else { f64::NAN };
         let exact = case.log10_exact;

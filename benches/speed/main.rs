@@ -6,6 +6,7 @@ mod chains;
 mod models;
 mod peer;
 mod ratios;
+mod start;
 mod work;
 
 use std::time::Duration;
@@ -27,8 +28,11 @@ fn main() {
     // The fallback is only worth measuring where there is nothing else.
     for &level in &levels[usize::from(levels.len() > 1)..] {
         let table = work::table(level);
-        for row in table.iter().filter(|row| row.other_name.starts_with("rebop") && !has("ratios"))
-        {
+        for row in table.iter().filter(|row| {
+            row.other_name.starts_with("rebop")
+                && !row.name.ends_with("interpreted")
+                && !has("ratios")
+        }) {
             let mut group =
                 criterion.benchmark_group(format!("{}, {level} and {}", row.name, row.other_name));
             for (side, job) in [("smcce", &row.own), ("rebop", &row.other)] {
@@ -47,5 +51,6 @@ fn main() {
     criterion.final_summary();
     if !has("--list") {
         ratios::print_scaling(TURNS);
+        start::print();
     }
 }

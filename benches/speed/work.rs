@@ -17,7 +17,7 @@ pub type Job = Rc<dyn Fn() -> f64>;
 type PeerPath = fn(u64) -> Option<u64>;
 
 pub struct Row {
-    pub name: &'static str,
+    pub name: String,
     pub own: Job,
     /// What it is compared with.
     pub other_name: &'static str,
@@ -57,8 +57,13 @@ pub fn timed_chemical() -> Check {
 
 pub fn table(level: VectorLevel) -> Vec<Row> {
     let mut rows = Vec::new();
-    let mut row = |name, own: &Job, other_name, other: &Job| {
-        rows.push(Row { name, own: own.clone(), other_name, other: other.clone() });
+    let mut row = |name: &str, own: &Job, other_name, other: &Job| {
+        rows.push(Row {
+            name: name.to_owned(),
+            own: own.clone(),
+            other_name,
+            other: other.clone(),
+        });
     };
     let plain = |check: Check, paths| job(check.method(Method::MonteCarlo), paths, level);
 
@@ -78,8 +83,11 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
         ("chain of 64", Chain64::default().check(Chain64::never(10.0)), 128, chains::chain_64),
     ];
     for (name, check, paths, path) in timed {
-        let own = plain(check, paths);
-        row(name, &own, "rebop", &rebop(paths / 8, own() / paths as f64, path));
+        let (interpreted, own) = (plain(check.__interpreted(), paths), plain(check, paths));
+        let peer = rebop(paths / 8, own() / paths as f64, path);
+        row(name, &own, "rebop", &peer);
+        row(&format!("{name}, interpreted"), &interpreted, "compiled", &own);
+        row(&format!("{name}, interpreted"), &interpreted, "rebop", &peer);
         row(name, &own, "its draws and logarithm", &draws(level, true));
     }
 
@@ -136,5 +144,13 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
     row("ring(100)", &small, "rebop's sparse form", &rebop(4, 1e5, |seed| peer::ring(seed, 100)));
     row("ring(1000)", &large, "rebop's sparse form", &rebop(1, 1e5, |seed| peer::ring(seed, 1000)));
     row("ring(1000)", &large, "ring(100)", &small);
+
+    let taped = plain(Ring100::default().check(Ring100::never(10.0)).__interpreted(), 32);
+    row("ring(100), interpreted", &taped, "compiled", &small);
+    row("ring(100), interpreted", &taped, "rebop's macro", &rebop(8, 1e5, peer::ring_100_by_macro));
+    let taped = plain(Ring1000::default().check(Ring1000::never(1.0)).__interpreted(), 32);
+    row("ring(1000), interpreted", &taped, "compiled", &large);
+    let long = Repair::default().check(Repair::never(3000));
+    row("repair, interpreted", &plain(long.__interpreted(), 4096), "compiled", &plain(long, 4096));
     rows
 }

@@ -14,11 +14,11 @@ mod kernel;
 mod lanes;
 mod model;
 mod numeric;
-mod packed;
 mod paths;
 mod plan;
 mod simulate;
 mod stats;
+mod tape;
 mod tilt;
 mod train;
 mod verdict;
@@ -30,7 +30,7 @@ pub use cluster::Cluster;
 pub use estimate::{Answer, Decision, Estimate, Hypothesis, Route, Sensitivity, Uncovered};
 pub use execute::Progress;
 pub use lanes::VectorLevel;
-pub use model::{Error, Fault, FaultKind, PrismExport, Property};
+pub use model::{Error, Fault, FaultKind, Mistake, PrismExport, Property};
 #[cfg(feature = "mpi")]
 #[doc(no_inline)]
 pub use mpi;
@@ -43,19 +43,18 @@ pub use work::Stage;
 /// What generated code and the command line need. It is outside the promise of a stable API.
 #[doc(hidden)]
 pub mod __private {
+    pub use smcce_description::{
+        Elementary, Formula, Group, Input, Kind, LARGEST_COUNT, Notes, UndefinedConstant, Update,
+        Write,
+    };
+
     pub use crate::check::{check, key, sample_under};
     pub use crate::estimate::{show_confidence, show_estimate, show_value, unoptimised};
     pub use crate::kernel::{
-        Choices, Code, Kernel, LARGEST_COUNT, Outlook, Places, Plan, Readings, Values, Write,
-        draw_alone,
+        Choices, Code, Native, NativeDense, Outlook, Places, Values, draw_alone,
     };
-    pub use crate::lanes::{Vector, math};
-    pub use crate::model::{
-        Aggregate, Automaton, Claim, Clock, Command, Definition, Edge, Export, Formula, Gate,
-        Generated, Hold, Input, Kind, Measure, Quantity, Rule, Schedule, Structure, Subformula,
-        Terms, Timer, Timing, Use, Variable, Violation, elementary, property,
-    };
-    pub use crate::packed::{Rows, unpack};
+    pub use crate::lanes::{Vector, apart, math};
+    pub use crate::model::{Definition, Generated, declared_range, mistake, property};
     pub use crate::paths::{simulation, stop_at};
     pub use crate::tilt::{
         Axis, Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Proposal, Source, Table,

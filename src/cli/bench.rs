@@ -19,7 +19,7 @@ const PATH_STEPS: usize = 10_000;
 const MOST_STEPS: u64 = 1_000_000;
 
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
-    let formulas = context.definition.properties;
+    let formulas = &context.definition.properties;
     let texts = strings(options, "properties");
     context.settings.only("bench").map_err(Failure::Call)?;
     let plain =
@@ -50,7 +50,7 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
         .to_string(),
         false => format!(
             "{}: {step_rate:.2e} steps a second, {path_rate:.2e} paths a second ({level}, threads: {threads})",
-            name.as_deref().unwrap_or(context.definition.name)
+            name.as_deref().unwrap_or(&context.definition.name)
         ),
     };
     unoptimised(f64::INFINITY).inspect(|advice| aside(format_args!("note: {advice}")));

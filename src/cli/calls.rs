@@ -19,9 +19,9 @@ pub fn arguments(formulas: &[Formula], text: &str) -> Result<(usize, Vec<Vec<f64
     // A formula on the command line is its own name.
     let is_name = formulas.iter().any(|formula| formula.name == text);
     let (name, given) = if is_name { (text, Vec::new()) } else { split(text)? };
-    let index = names::find("property", name, formulas.iter().map(|formula| formula.name))?;
+    let index = names::find("property", name, formulas.iter().map(|formula| &*formula.name))?;
     let formula = &formulas[index];
-    if let Some(cause) = formula.refusal {
+    if let Some(cause) = &formula.refusal {
         return Err(cause.to_owned());
     } else if given.len() != formula.arguments.len() {
         return Err(wrong_count(formula, &given));
@@ -37,7 +37,7 @@ fn wrong_count(formula: &Formula, given: &[&str]) -> String {
         1 => "1 argument".to_owned(),
         n => format!("{n} arguments"),
     };
-    let hint = match formula.arguments {
+    let hint = match &formula.arguments[..] {
         [input] if given.len() > 1 => {
             match Comma::in_text(&given.join(","), input.kind == Kind::Real) {
                 Comma::Thousands => "; write large numbers without commas",
@@ -49,7 +49,7 @@ fn wrong_count(formula: &Formula, given: &[&str]) -> String {
         }
         _ => "",
     };
-    format!("`{}` takes {wanted}, not {}{hint}", names::signature(formula), given.len())
+    format!("`{}` takes {wanted}, not {}{hint}", formula.signature(), given.len())
 }
 
 /// The name, and the text of each argument.

@@ -9,20 +9,20 @@ use smcce_core::{Check, Simulation};
 
 use super::arguments::{strings, value, with};
 use super::calls::Call;
-use super::compiled::{Compiled, Group};
 use super::output::Output;
 use super::runner::Runner;
 use super::settings::Settings;
 use super::status::Failure;
+use smcce_core::__private::{Group, Notes};
 
 /// By convention, 128 plus the number of the signal.
 const KILLED_BY_INTERRUPT: i32 = 130;
 
 pub struct Context<'t> {
     pub runner: &'t dyn Runner,
-    pub definition: &'static Definition,
+    pub definition: &'static Arc<Definition>,
     /// Present in a program that was built for a file.
-    compiled: Option<&'static Compiled>,
+    notes: Option<&'static Notes>,
     pub settings: Settings,
     /// Once drawn, it serves the later properties too, so that one `--seed` repeats the run.
     pub seed: Option<u64>,
@@ -36,8 +36,8 @@ pub struct Context<'t> {
 
 impl<'t> Context<'t> {
     pub fn new(
-        definition: &'static Definition,
-        compiled: Option<&'static Compiled>,
+        definition: &'static Arc<Definition>,
+        notes: Option<&'static Notes>,
         defaults: &[f64],
         words: Vec<String>,
         matches: &ArgMatches,
@@ -46,9 +46,9 @@ impl<'t> Context<'t> {
         // The common options may stand before the subcommand and after it.
         let after = matches.subcommand().map(|(_, options)| options);
         let sides: Vec<&ArgMatches> = [matches].into_iter().chain(after).collect();
-        let undefined = compiled.map_or(&[][..], |compiled| compiled.undefined);
+        let undefined = notes.map_or(&[][..], |notes| &notes.undefined);
         let assignments = sides.iter().flat_map(|side| strings(side, "set"));
-        let settings = Settings::new(definition.parameters, undefined, defaults, assignments)
+        let settings = Settings::new(&definition.parameters, undefined, defaults, assignments)
             .map_err(Failure::Call)?;
         let last = |name| sides.iter().rev().find_map(|side| value::<u64>(side, name));
         let interrupt = Arc::new(AtomicBool::new(false));
@@ -62,7 +62,7 @@ impl<'t> Context<'t> {
         Ok(Context {
             runner,
             definition,
-            compiled,
+            notes,
             settings,
             seed: last("seed"),
             threads: last("threads").map(|n| usize::try_from(n).unwrap_or(usize::MAX)),
@@ -74,11 +74,11 @@ impl<'t> Context<'t> {
     }
 
     pub fn is_for_file(&self) -> bool {
-        self.compiled.is_some()
+        self.notes.is_some()
     }
 
     pub fn groups(&self) -> &'static [Group] {
-        self.compiled.map_or(&[], |compiled| compiled.groups)
+        self.notes.map_or(&[], |notes| &notes.groups)
     }
 
     pub fn interrupted(&self) -> bool {

@@ -3,23 +3,26 @@
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::ArgMatches;
 use smcce_core::__private::Definition;
-use smcce_core::Model;
 
-use super::compiled::Compiled;
 use super::context::Context;
 #[cfg(feature = "mpi")]
 use super::job;
 use super::runner::{Runner, SingleProcess};
 use super::status::{Ending, Failure, Status};
 use super::{arguments, bench, check, describe, output, simulate, test};
+use smcce_core::__private::Notes;
 
-/// `compiled` is present in a program that was built for a file.
-pub fn run<M: Model + Default>(compiled: Option<&'static Compiled>) -> ExitCode {
-    let defaults = M::default().to_parameters();
-    let program = |runner: &dyn Runner| run_model(M::DEFINITION, compiled, &defaults, runner);
+/// There are `notes` if the model is a file, which is then the first word after the subcommand.
+pub fn run(
+    definition: &'static Arc<Definition>,
+    notes: Option<&'static Notes>,
+    defaults: &[f64],
+) -> ExitCode {
+    let program = |runner: &dyn Runner| run_model(definition, notes, defaults, runner);
     #[cfg(feature = "mpi")]
     if let Some(status) = job::run(&program) {
         return status.into();
@@ -27,20 +30,19 @@ pub fn run<M: Model + Default>(compiled: Option<&'static Compiled>) -> ExitCode 
     program(&SingleProcess).announce().into()
 }
 
-/// All that follows is compiled once, not once for each model.
 fn run_model(
-    definition: &'static Definition,
-    compiled: Option<&'static Compiled>,
+    definition: &'static Arc<Definition>,
+    notes: Option<&'static Notes>,
     defaults: &[f64],
     runner: &dyn Runner,
 ) -> Ending {
     let words: Vec<OsString> = std::env::args_os().collect();
     let program = match words.first().and_then(|path| Path::new(path).file_name()) {
-        _ if compiled.is_some() => "smcce".to_owned(),
+        _ if notes.is_some() => "smcce".to_owned(),
         Some(name) => name.to_string_lossy().into_owned(),
         None => definition.name.to_lowercase(),
     };
-    let grammar = match compiled {
+    let grammar = match notes {
         Some(_) => arguments::file_grammar(),
         None => arguments::grammar(&program, definition, defaults),
     };
@@ -62,10 +64,10 @@ fn run_model(
     let Some((name, own)) = matches.subcommand() else {
         return Ending::failure(Status::WrongCall, "say what to do");
     };
-    compiled.iter().flat_map(|compiled| compiled.warnings).for_each(output::warn);
+    notes.iter().flat_map(|notes| &notes.warnings).for_each(output::warn);
     let given = words.iter().skip(1).map(|word| word.to_string_lossy().into_owned());
     let words = std::iter::once(program).chain(given).collect();
-    match Context::new(definition, compiled, defaults, words, &matches, runner) {
+    match Context::new(definition, notes, defaults, words, &matches, runner) {
         Ok(mut context) => {
             let outcome = perform(&mut context, name, own);
             Ending::of(

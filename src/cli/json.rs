@@ -27,7 +27,7 @@ pub fn parameters(settings: &Settings, point: usize) -> Value {
         Kind::Integer => json!(value as i64),
         Kind::Boolean => json!(value != 0.0),
     };
-    settings.named(point).map(|(input, value)| (input.name, typed(input.kind, value))).collect()
+    settings.named(point).map(|(input, value)| (&*input.name, typed(input.kind, value))).collect()
 }
 
 /// One estimate. A figure that is not finite becomes `null`.

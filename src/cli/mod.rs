@@ -15,7 +15,6 @@ mod bench;
 mod calls;
 mod check;
 mod claims;
-mod compiled;
 mod context;
 mod describe;
 mod dispatch;
@@ -26,6 +25,7 @@ mod job;
 mod json;
 mod names;
 mod output;
+#[cfg(feature = "program")]
 #[doc(hidden)]
 pub mod program;
 mod progress;
@@ -60,5 +60,5 @@ use smcce_core::Model;
 /// }
 /// ```
 pub fn run<M: Model + Default>() -> ExitCode {
-    dispatch::run::<M>(None)
+    dispatch::run(M::definition(), None, &M::default().to_parameters())
 }

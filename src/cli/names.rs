@@ -1,6 +1,6 @@
 //! The model's parameters and properties: looked up by name, and listed for `--help`.
 
-use smcce_core::__private::{Definition, Formula, Kind};
+use smcce_core::__private::Definition;
 
 /// The index of `name` among `known`, which are the model's things of one kind (`what`).
 pub fn find<'a>(
@@ -32,31 +32,12 @@ fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
         .map(|(_, candidate)| candidate)
 }
 
-/// A property as it is declared, such as `overflow(n: integer)`.
-pub fn signature(formula: &Formula) -> String {
-    if formula.arguments.is_empty() {
-        return formula.name.to_owned();
-    }
-    let arguments: Vec<String> = (formula.arguments.iter())
-        .map(|input| format!("{}: {}", input.name, type_name(input.kind)))
-        .collect();
-    format!("{}({})", formula.name, arguments.join(", "))
-}
-
-fn type_name(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Real => "real",
-        Kind::Integer => "integer",
-        Kind::Boolean => "bool",
-    }
-}
-
 /// The parameters with their defaults, then the properties, each with its doc comment.
 pub fn listing(definition: &Definition, defaults: &[f64]) -> String {
     let parameters = (definition.parameters.iter().zip(defaults))
-        .map(|(input, &value)| (format!("{}={}", input.name, input.kind.show(value)), input.doc));
+        .map(|(input, &value)| (format!("{}={}", input.name, input.kind.show(value)), &*input.doc));
     let properties = definition.properties.iter().map(|formula| {
-        (signature(formula), if formula.doc.is_empty() { formula.text } else { formula.doc })
+        (formula.signature(), if formula.doc.is_empty() { &*formula.text } else { &*formula.doc })
     });
     let sections =
         [section("Parameters", parameters.collect()), section("Properties", properties.collect())];

@@ -6,19 +6,19 @@ use super::calls::{Call, arguments};
 use super::claims::claimed;
 use super::context::Context;
 use super::output::warn;
-use super::{names, sweeps};
+use super::sweeps;
 
 impl Context<'_> {
     /// The words, with each property file replaced by the names of its properties that are
     /// `wanted`. If other words pick properties by name, a file adds none. With no words, all are chosen.
     pub fn chosen(&self, words: &[String], wanted: impl Fn(&Formula) -> bool) -> Vec<String> {
-        let formulas = self.definition.properties;
+        let formulas = &self.definition.properties;
         let groups = self.groups();
         let group = |word: &str| groups.iter().find(|group| group.word == word);
         let is_name = |word: &String| group(word).or(group(claimed(word))).is_none();
         let usable = |formula: &&Formula| {
             let Formula { name, refusal, .. } = formula;
-            refusal.inspect(|cause| warn(format_args!("{name} is left out: {cause}")));
+            refusal.as_ref().inspect(|cause| warn(format_args!("{name} is left out: {cause}")));
             refusal.is_none() && wanted(formula)
         };
         let names = |all: Vec<&Formula>| {
@@ -40,10 +40,10 @@ impl Context<'_> {
 
     /// For each property that the words ask for, its calls at every point of the sweeps.
     pub fn calls(&self, words: &[String]) -> Result<Vec<Vec<Call>>, String> {
-        let formulas = self.definition.properties;
+        let formulas = &self.definition.properties;
         let texts = self.chosen(words, |formula| formula.arguments.is_empty());
         let signatures: Vec<String> =
-            formulas.iter().filter(|f| !f.arguments.is_empty()).map(names::signature).collect();
+            formulas.iter().filter(|f| !f.arguments.is_empty()).map(|f| f.signature()).collect();
         match (texts.is_empty(), signatures.is_empty()) {
             (true, true) if self.is_for_file() && words.is_empty() => Err(
                 "the model has no property to check; give a formula or a property file after it"
@@ -64,14 +64,14 @@ impl Context<'_> {
 
     /// Refuses to go on without the constants that the model and some calls need.
     pub fn require<'c>(&self, calls: impl Iterator<Item = &'c Call> + Clone) -> Result<(), String> {
-        let formulas = self.definition.properties;
+        let formulas = &self.definition.properties;
         self.settings
             .require(|i| calls.clone().any(|call| formulas[call.index].parameters.contains(&i)))
     }
 
     /// One call for each point of the parameters, and there for each of the swept arguments.
     pub fn expand(&self, text: &str) -> Result<Vec<Call>, String> {
-        let (index, rows) = arguments(self.definition.properties, text)
+        let (index, rows) = arguments(&self.definition.properties, text)
             .map_err(|cause| format!("in `{text}`: {cause}"))?;
         let points = self.settings.points.len();
         if points.saturating_mul(rows.len()) > sweeps::MOST_POINTS {

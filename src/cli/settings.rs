@@ -2,8 +2,8 @@
 
 use smcce_core::__private::{Input, Kind};
 
-use super::compiled::UndefinedConstant;
 use super::{names, sweeps, values};
+use smcce_core::__private::UndefinedConstant;
 
 pub struct Settings {
     inputs: &'static [Input],
@@ -44,7 +44,7 @@ impl Settings {
     /// The one point, for a subcommand that cannot sweep.
     pub fn only(&self, subcommand: &str) -> Result<&[f64], String> {
         let Some(&index) = self.swept.first() else { return Ok(&self.points[0]) };
-        let name = self.inputs[index].name;
+        let name = &self.inputs[index].name;
         Err(format!("`{subcommand}` takes one value of `{name}`; only `check` and `test` sweep"))
     }
 
@@ -60,7 +60,7 @@ impl Settings {
             self.undefined.iter().filter(|constant| constant.in_model || read(constant.parameter));
         let missing =
             needed.map(|constant| constant.parameter).filter(|&index| !self.has_value(index));
-        let names: Vec<&str> = missing.map(|index| self.inputs[index].name).collect();
+        let names: Vec<&str> = missing.map(|index| &*self.inputs[index].name).collect();
         let advice: Vec<String> = names.iter().map(|name| format!("--set {name}=VALUE")).collect();
         let listed = names.join("`, `");
         let advice = advice.join(" ");
@@ -74,7 +74,7 @@ impl Settings {
     /// What sets a point apart from the others, such as ` with k=2, n=5`; nothing if it is the only one.
     pub fn label(&self, point: usize) -> String {
         let show = |&index: &usize| {
-            let Input { name, kind, .. } = self.inputs[index];
+            let Input { name, kind, .. } = &self.inputs[index];
             format!("{name}={}", kind.show(self.points[point][index]))
         };
         let shown: Vec<String> = self.swept.iter().map(show).collect();
@@ -96,9 +96,9 @@ fn assignment(
     text: &str,
 ) -> Result<(usize, Vec<f64>), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    let index = names::find("parameter", name.trim(), inputs.iter().map(|input| input.name))?;
-    let Input { name, kind, .. } = inputs[index];
-    let is_fraction = kind == Kind::Integer && values::real(value).is_ok_and(|x| x.fract() != 0.0);
+    let index = names::find("parameter", name.trim(), inputs.iter().map(|input| &*input.name))?;
+    let Input { name, kind, .. } = &inputs[index];
+    let is_fraction = *kind == Kind::Integer && values::real(value).is_ok_and(|x| x.fract() != 0.0);
     let explain = |cause| match is_fraction {
         true if undefined.iter().any(|constant| constant.parameter == index) => {
             format!("{cause}, and the file declares `{name}` as an integer")
@@ -109,5 +109,5 @@ fn assignment(
         ),
         false => cause,
     };
-    Ok((index, sweeps::points(kind, value).map_err(explain)?))
+    Ok((index, sweeps::points(*kind, value).map_err(explain)?))
 }

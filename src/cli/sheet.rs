@@ -73,16 +73,20 @@ impl Sheet {
         let mut claims = false;
         for formula in calls.map(|call| &context.definition.properties[call.index]) {
             claims |= formula.claim.is_some();
-            for Input { name, .. } in formula.arguments {
-                arguments.extend((!arguments.contains(name)).then_some(*name));
+            for Input { name, .. } in &formula.arguments {
+                arguments.extend((!arguments.contains(&&**name)).then_some(&**name));
             }
         }
         let parameters = context.settings.named(0).filter(|_| sensitivity);
-        Sheet { arguments, claims, elasticities: parameters.map(|(input, _)| input.name).collect() }
+        Sheet {
+            arguments,
+            claims,
+            elasticities: parameters.map(|(input, _)| &*input.name).collect(),
+        }
     }
 
     pub fn head(&self, context: &Context<'_>) -> String {
-        let given = context.settings.given.iter().map(|&i| context.definition.parameters[i].name);
+        let given = context.settings.given.iter().map(|&i| &*context.definition.parameters[i].name);
         let inputs: Vec<String> =
             given.chain(self.arguments.iter().copied()).map(str::to_owned).collect();
         let elasticities = self.elasticities.iter().map(|name| format!("elasticity_{name}"));

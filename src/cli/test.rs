@@ -33,11 +33,11 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
 
 /// The claims on the command line, or with none those that the property files make.
 fn claims(context: &Context<'_>, options: &ArgMatches) -> Result<Vec<(Call, Hypothesis)>, String> {
-    let formulas = context.definition.properties;
+    let formulas = &context.definition.properties;
     let texts = context.chosen(&strings(options, "claims"), |formula| formula.claim.is_some());
     let mut claims = Vec::new();
     for text in &texts {
-        let (property, written) = match formulas.iter().any(|formula| formula.name == text) {
+        let (property, written) = match formulas.iter().any(|formula| formula.name == *text) {
             true => (text.as_str(), None),
             false => parse(text).map_err(|cause| format!("in `{text}`: {cause}"))?,
         };

@@ -74,7 +74,7 @@ fn one(report: &Report, estimate: &Estimate) -> String {
     format!(
         "<p>{}</p>\n{}<p class=\"figure\">{value}</p>\n<p>{interval}</p>\n<p><b>{}</b>{meaning}.</p>\n{}",
         code(&estimate.property),
-        doc(report.formula(estimate).map_or("", |formula| formula.doc)),
+        doc(report.formula(estimate).map_or("", |formula| &formula.doc)),
         verdict(estimate),
         warnings(&estimate.warnings, ""),
     )

@@ -12,6 +12,7 @@ mod witness;
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Arc;
 use std::{fmt, io};
 
 use smcce_core::__private::{Definition, Formula};
@@ -34,7 +35,7 @@ pub(crate) use answers::saw_no_hits;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Report {
-    definition: &'static Definition,
+    definition: Arc<Definition>,
     parameters: Vec<f64>,
     estimates: Vec<Estimate>,
     /// The parameters in which they differ.
@@ -49,12 +50,12 @@ pub struct Report {
 impl Report {
     /// An empty report on a model with these parameters.
     pub fn new<M: Model>(model: &M) -> Report {
-        Report::of(M::DEFINITION, model.to_parameters())
+        Report::of(M::definition(), model.to_parameters())
     }
 
-    pub(crate) fn of(definition: &'static Definition, parameters: Vec<f64>) -> Report {
+    pub(crate) fn of(definition: &Arc<Definition>, parameters: Vec<f64>) -> Report {
         Report {
-            definition,
+            definition: definition.clone(),
             parameters,
             estimates: Default::default(),
             swept: Default::default(),
@@ -82,7 +83,7 @@ impl Report {
         crate::atomic_file::write(path.as_ref(), self.to_string().as_bytes())
     }
 
-    fn formula(&self, estimate: &Estimate) -> Option<&'static Formula> {
+    fn formula(&self, estimate: &Estimate) -> Option<&Formula> {
         let called = self
             .definition
             .properties
@@ -130,7 +131,7 @@ fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let title = html::text(self.definition.name);
+        let title = html::text(&self.definition.name);
         let style = include_str!("style.css");
         writeln!(
             f,

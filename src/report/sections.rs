@@ -10,8 +10,8 @@ use super::{Report, answers, evidence, sweeps, training, witness};
 const MOST_ROUTES: usize = 15;
 
 pub fn body(report: &Report) -> String {
-    let definition = report.definition;
-    let mut page = format!("<h1>{}</h1>\n{}", text(definition.name), doc(definition.doc));
+    let definition = &report.definition;
+    let mut page = format!("<h1>{}</h1>\n{}", text(&definition.name), doc(&definition.doc));
     page += &answers::all(report);
     page += &charts(&sweeps::charts(report));
     page += &parameters(report);
@@ -54,7 +54,7 @@ fn parameters(report: &Report) -> String {
             } else {
                 format!("{} values from {least} to {most}", values.len())
             };
-            [code(input.name), value, inline(input.doc)]
+            [code(&input.name), value, inline(&input.doc)]
         })
         .collect();
     match rows.is_empty() {
@@ -68,10 +68,10 @@ fn parameters(report: &Report) -> String {
 fn details(report: &Report, formula: &Formula, estimate: &Estimate) -> String {
     let mut part = format!("<h2>{}</h2>\n", text(report.label(estimate)));
     if formula.text != formula.name {
-        part += &format!("<p>{}</p>\n", code(formula.text));
+        part += &format!("<p>{}</p>\n", code(&formula.text));
     }
     if report.estimates.len() > 1 {
-        part += &doc(formula.doc);
+        part += &doc(&formula.doc);
     }
     let title =
         if estimate.witnesses.is_empty() { "How the model behaves" } else { "How it happens" };

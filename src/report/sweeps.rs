@@ -27,7 +27,7 @@ fn point<'r>(formula: &Formula, estimate: &'r Estimate) -> Point<'r> {
 /// What has the most values goes across, and each combination of the rest is a line.
 fn chart(report: &Report, formula: &Formula) -> Option<String> {
     let inputs: Vec<&Input> =
-        report.definition.parameters.iter().chain(formula.arguments).collect();
+        report.definition.parameters.iter().chain(&formula.arguments).collect();
     let points = report.estimates_of(formula).map(|estimate| point(formula, estimate));
     let points: Vec<Point<'_>> = points.filter(|point| point.0.len() == inputs.len()).collect();
     let values: Vec<_> =

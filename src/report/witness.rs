@@ -69,14 +69,13 @@ pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> Strin
 
 /// The places, among what a path shows, of the variables that the property reads.
 fn watched(report: &Report, formula: &Formula) -> Vec<usize> {
-    let definition = report.definition;
+    let definition = &report.definition;
     let read = formula
         .atoms
         .iter()
-        .copied()
         .flatten()
-        .chain(formula.quantity.iter().flat_map(|own| own.variables));
-    let names: Vec<&str> = read.map(|&variable| definition.variables[variable].name).collect();
+        .chain(formula.quantity.iter().flat_map(|own| &own.variables));
+    let names: Vec<&str> = read.map(|&variable| &*definition.variables[variable].name).collect();
     definition
         .output_names()
         .enumerate()
@@ -131,7 +130,7 @@ fn typical(report: &Report, estimate: &Estimate, beside: Option<(f64, &Witness)>
     let parameters =
         (0..report.parameters.len()).map(|index| report.value(estimate, index)).collect();
     let until = beside.map_or(f64::INFINITY, |(end, _)| end);
-    let events = simulation(report.definition, parameters, until).seed(estimate.seed).events();
+    let events = simulation(&report.definition, parameters, until).seed(estimate.seed).events();
     let mut steps = 0;
     let events = events.into_iter().flatten().map_while(Result::ok).take(most);
     let path = trace::thinned(events.inspect(|_| steps += 1));

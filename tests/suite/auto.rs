@@ -45,7 +45,7 @@ fn routes_in_another_order_are_found_whatever_the_seed() {
     }
 }
 
-guarded! {
+crate::back_end::guarded! {
     pub model Arrays;
     param used = 10;
     var down[80] = 0;

@@ -5,6 +5,7 @@ use smcce::{Check, CheckOutcome, Estimate, Warning};
 
 use crate::models::pitfalls::{Courier, Failover, Ferry, Silo, Spark};
 use crate::models::{Case, Chemical, Dosed, Pitfall, Queue, Quorum30, pitfalls, wide_sample};
+use crate::records::{assert_found_a_tilt, assert_passed, assert_ran, outcome};
 
 fn run(check: &Check) -> Estimate {
     check.clone().seed(1).run().unwrap()
@@ -12,27 +13,6 @@ fn run(check: &Check) -> Estimate {
 
 fn case(name: &str) -> Case {
     pitfalls().into_iter().map(|pitfall| pitfall.case).find(|case| case.name == name).unwrap()
-}
-
-pub fn outcome(estimate: &Estimate, check: &str) -> Option<CheckOutcome> {
-    estimate.checks.iter().find(|own| own.name == check).map(|own| own.outcome)
-}
-
-#[track_caller]
-pub fn assert_passed(estimate: &Estimate, check: &str) {
-    assert_eq!(outcome(estimate, check), Some(CheckOutcome::Passed), "{:#?}", estimate.checks);
-}
-
-#[track_caller]
-pub fn assert_ran(estimate: &Estimate, stage: &str) {
-    assert!(estimate.stages.iter().any(|own| own.name == stage), "{:#?}", estimate.stages);
-}
-
-/// That a kind of tilt was trained, and its paths hit.
-#[track_caller]
-pub fn assert_found_a_tilt(estimate: &Estimate, kind: &str) {
-    let found = |own: &smcce::Stage| own.name == kind && own.outcome != "none found";
-    assert!(estimate.stages.iter().any(found), "{:#?}", estimate.stages);
 }
 
 #[track_caller]
@@ -116,7 +96,7 @@ fn a_command_that_never_fired_is_added_as_a_stratum() {
     assert!(check.outcome == CheckOutcome::Passed && check.detail.contains("recall"), "{check:?}");
 }
 
-smcce::guarded! {
+crate::back_end::guarded! {
     /// A queue that is usually full, with a count of its free places that nothing reads.
     model Lobby;
     var waiting = 0, _free = 12 in 0..=12;

@@ -2,11 +2,10 @@
 
 use smcce::__private::{Form, TiltRecord};
 use smcce::Estimate;
-use smcce::prelude::*;
 
 use crate::statistics::assert_agrees;
 
-guarded! {
+crate::back_end::guarded! {
     /// Two lines of three stations. A station is lost with two of its three pumps, and the first of
     /// each line also with the feed that both share. A spare saves the plant while it works.
     model Lines;

@@ -1,11 +1,10 @@
 //! The default method where the states cannot be held, against exact values.
 
-use smcce::prelude::*;
 use smcce::{Check, Warning};
 
-use crate::evidence::assert_found_a_tilt;
 use crate::models::solver::Chain;
 use crate::models::{Case, coloured, large, random, small};
+use crate::records::assert_found_a_tilt;
 use crate::statistics::{SIGMAS, assert_agrees};
 
 fn assert_right_and_trusted(cases: impl IntoIterator<Item = Case>, set: fn(Check) -> Check) {
@@ -40,7 +39,7 @@ fn random_models() {
     assert_right_and_trusted((21..=35).map(random), |check| check.max_states(0));
 }
 
-guarded! {
+crate::back_end::guarded! {
     /// Queues that are fed at unlike rates, each with its own server.
     pub model Queues;
     var q[12] = 0;
@@ -65,7 +64,7 @@ fn each_of_many_long_ways_to_the_goal_is_taken() {
     assert_found_a_tilt(&estimate, "clusters");
 }
 
-guarded! {
+crate::back_end::guarded! {
     /// Parts of unlike worth that fail for good.
     pub model Wear;
     var down[24] = false;
@@ -90,7 +89,7 @@ fn a_weighted_sum_is_met_at_any_time_up_to_the_deadline() {
     assert_agrees(&estimate, law[200..].iter().sum());
 }
 
-guarded! {
+crate::back_end::guarded! {
     /// A long way and a short one to a goal that must last.
     pub model Lasting;
     var x = 0, y = 0;

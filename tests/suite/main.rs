@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod auto;
+mod back_end;
 mod estimates;
 mod events;
 mod evidence;
@@ -13,12 +14,14 @@ mod guides;
 mod hypotheses;
 mod imports;
 mod language;
+mod loaded;
 mod logic;
 mod models;
 mod paths;
 mod proofs;
 mod published;
 mod quantities;
+mod records;
 mod reference;
 mod reproducible;
 mod scalar;

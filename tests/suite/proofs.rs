@@ -49,7 +49,7 @@ fn too_few_states_give_bounds_that_still_hold() {
     assert_eq!((none.bounds, none.states, none.proved), ([0.0, 1.0], 0, false));
 }
 
-guarded! {
+crate::back_end::guarded! {
     /// A fast flicker, during half of which a slow count goes up. A ring pads out the states.
     pub model Stiff;
     param fast = 1e9, slow = 1e-3, ring = 1;
@@ -76,7 +76,7 @@ fn a_stiff_chain_is_solved_without_taking_its_steps() {
     assert_proved(ring.check(Stiff::by(1000.0, 1)), 5e-10);
 }
 
-guarded! {
+crate::back_end::guarded! {
     /// From 0 into one of two cycles for ever.
     pub model Cycles;
     var x = 0;

@@ -7,7 +7,7 @@ use crate::models::{Chemical, Dimers, Production, Quorum30, Repair, Server, Stre
 use crate::statistics::{assert_agrees, assert_close, fixed_tilt};
 
 /// Everything but the time taken. `Debug` prints each float in enough digits to restore it.
-fn bits(mut estimate: Estimate) -> String {
+pub fn bits(mut estimate: Estimate) -> String {
     estimate.seconds = 0.0;
     format!("{estimate:?}")
 }
@@ -21,6 +21,7 @@ fn assert_reproducible(check: Check) {
             assert_eq!(found, expected, "{level} on {threads} threads");
         }
     }
+    assert_eq!(run(check.__interpreted().seed(7)), expected, "interpreted");
     let other = check.clone().seed(8).run().unwrap();
     assert_ne!(other.steps, check.seed(7).run().unwrap().steps, "the seed has no effect");
 }

@@ -1,13 +1,12 @@
 //! Elasticities against finite differences of exact values.
 
-use smcce::prelude::*;
 use smcce::{Check, Estimate};
 
 use crate::models::Server;
 use crate::models::solver::Chain;
 use crate::statistics::assert_within;
 
-guarded! {
+crate::back_end::guarded! {
     /// Two parameters scale a rate, one shapes it, and three can have no elasticity.
     pub model Pond;
     param born = 2.0, die = 1.0, half = 3.0, room = 30, first = 1, end = 2.0;

@@ -6,7 +6,7 @@ use smcce::{Check, Estimate, Sweep};
 use crate::models::{Arrays40, Queue, Race, Walk};
 use crate::statistics::{assert_agrees, assert_close, poisson_below};
 
-guarded! {
+crate::back_end::guarded! {
     /// A count whose deadline is also in its goal, or in its rate.
     pub model Entangled;
     param t = 1.0;
@@ -50,7 +50,7 @@ fn one_exploration_proves_a_whole_curve_in_any_order() {
     curve.iter().zip(times).for_each(|(estimate, t)| assert_proves(estimate, poisson_below(t, 2)));
 }
 
-guarded! {
+crate::back_end::guarded! {
     /// Heads in a row.
     pub model Streak: dtmc;
     var run = 0;

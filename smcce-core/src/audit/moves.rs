@@ -24,7 +24,7 @@ impl Move {
         (monitor, now): (&Monitor<'_>, &mut Now),
         chance: f64,
     ) -> Option<bool> {
-        let (schedule, mut follower) = (problem.definition.schedule, Tie(chance));
+        let (schedule, mut follower) = (problem.definition.schedule(), Tie(chance));
         let moved = match (self, schedule) {
             (Move::Command(command), None) => problem.fire(state, command).then_some(true)?,
             (Move::Command(command), Some(schedule)) => {

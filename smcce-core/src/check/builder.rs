@@ -17,7 +17,7 @@ use crate::verdict::{Method, Precision, Target};
 #[derive(Clone, Debug)]
 #[must_use = "a check does nothing until it is run"]
 pub struct Check {
-    pub(super) definition: &'static Definition,
+    pub(super) definition: Arc<Definition>,
     pub(super) parameters: Vec<f64>,
     pub(super) property: usize,
     pub(super) arguments: Vec<f64>,
@@ -35,13 +35,13 @@ pub struct Check {
 
 /// A check with default settings, for callers that know the model only by its definition.
 pub fn check(
-    definition: &'static Definition,
+    definition: &Arc<Definition>,
     parameters: Vec<f64>,
     property: usize,
     arguments: Vec<f64>,
 ) -> Check {
     Check {
-        definition,
+        definition: definition.clone(),
         parameters,
         property,
         arguments,

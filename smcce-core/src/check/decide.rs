@@ -23,8 +23,7 @@ impl Check {
     /// What the property itself claims, if it is a file's `P>=0.9 [...]` or the like.
     pub fn hypothesis(&self) -> Option<Hypothesis> {
         let claim = self.definition.properties[self.property].claim.as_ref()?;
-        let constants =
-            (self.definition.constants)(&self.parameters, self.property, &self.arguments);
+        let constants = self.definition.constants(&self.parameters, self.property, &self.arguments);
         Some(Hypothesis::new(claim.above, claim.strict, constants[claim.threshold]))
     }
 

@@ -43,7 +43,7 @@ pub(super) fn fingerprint(problem: &Problem, method: Method, proposal: &Proposal
             ));
         }
     }
-    let text = format!("{method} {}", problem.formula().map_or("", |formula| formula.text));
+    let text = format!("{method} {}", problem.formula().map_or("", |formula| &formula.text));
     let bytes = text.bytes().chain(numbers.into_iter().flat_map(f64::to_le_bytes));
     bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)

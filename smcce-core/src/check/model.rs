@@ -8,12 +8,17 @@ use crate::paths::{Simulation, simulation};
 pub trait Model: Generated {
     /// Asks for the probability of one of the model's properties.
     fn check(&self, property: Property<Self>) -> Check {
-        check(Self::DEFINITION, self.to_parameters(), property.index, property.arguments)
+        check(Self::definition(), self.to_parameters(), property.index, property.arguments)
     }
 
     /// Asks for paths of the model from time zero to `until`.
     fn simulate(&self, until: f64) -> Simulation {
-        simulation(Self::DEFINITION, self.to_parameters(), until)
+        simulation(Self::definition(), self.to_parameters(), until)
+    }
+
+    /// The model as it was understood, with loops unrolled and these parameters' values.
+    fn describe(&self) -> String {
+        Self::definition().describe(&self.to_parameters())
     }
 
     /// Writes the model in the PRISM language, so that a numerical checker can confirm a small instance.
@@ -22,7 +27,7 @@ pub trait Model: Generated {
     ///
     /// If the model calls a function that the language does not have.
     fn to_prism(&self) -> Result<PrismExport, Error> {
-        Self::DEFINITION.to_prism(&self.to_parameters())
+        Self::definition().to_prism(&self.to_parameters())
     }
 }
 

@@ -141,7 +141,7 @@ impl Check {
             timed: problem.timed(),
             proven_for: if trust.trusted() { self.target.paths(Wide::ONE, 1.0) } else { 0.0 },
             fingerprint: fingerprint(problem, self.method, proposal),
-            ..TiltRecord::new(self.definition, proposal)
+            ..TiltRecord::new(&self.definition, proposal)
         })
     }
 }

@@ -34,14 +34,14 @@ impl Check {
         hypothesis: Option<Hypothesis>,
     ) -> Result<(Arc<Problem>, Executor<'r>), Error> {
         let problem = || {
-            if let Some(cause) = self.formula().refusal {
+            if let Some(cause) = &self.formula().refusal {
                 return Err(Error::Setting(cause.to_owned()));
             }
             let is_probability = self.formula().is_probability();
             hypothesis.iter().try_for_each(|claim| claim.validate(is_probability))?;
             self.target.validate(is_probability)?;
             self.cross_entropy.validate(self.definition.shown_commands().len())?;
-            self.start.iter().try_for_each(|tilt| tilt.0.check_model(self.definition))?;
+            self.start.iter().try_for_each(|tilt| tilt.0.check_model(&self.definition))?;
             let mut problem = self.problem()?;
             if self.method == Method::Auto {
                 problem.kept = without_bystanders(&problem);
@@ -49,8 +49,8 @@ impl Check {
             Ok(Arc::new(problem))
         };
         let question = (
-            self.definition.name,
-            self.definition.listing,
+            &self.definition.name,
+            &self.definition.listing,
             &self.parameters,
             self.call(),
             hypothesis,
@@ -62,7 +62,7 @@ impl Check {
     }
 
     pub(super) fn problem(&self) -> Result<Problem, Fault> {
-        Problem::new(self.definition, &self.parameters, Some((self.property, &self.arguments)))
+        Problem::new(&self.definition, &self.parameters, Some((self.property, &self.arguments)))
     }
 
     pub(super) fn sampler<'a>(
@@ -75,15 +75,22 @@ impl Check {
 
     /// The model's export, the property's name, and the values of its open constants there.
     #[doc(hidden)]
-    pub fn __export(&self) -> Result<(PrismExport, &'static str, Vec<String>), Error> {
+    pub fn __export(&self) -> Result<(PrismExport, &str, Vec<String>), Error> {
         let property = self.formula();
         let constants = (property.arguments.iter().zip(&self.arguments)).map(|(input, &value)| {
             format!("{}_{}={}", property.name, input.name, input.kind.show(value))
         });
-        Ok((self.definition.to_prism(&self.parameters)?, property.name, constants.collect()))
+        Ok((self.definition.to_prism(&self.parameters)?, &property.name, constants.collect()))
     }
 
-    pub(super) fn formula(&self) -> &'static Formula {
+    /// The same check with the model's tapes interpreted, to compare the two back ends.
+    #[doc(hidden)]
+    #[cfg(feature = "interpreter")]
+    pub fn __interpreted(&self) -> Check {
+        Check { definition: self.definition.without_code(), ..self.clone() }
+    }
+
+    pub(super) fn formula(&self) -> &Formula {
         &self.definition.properties[self.property]
     }
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Space;
 use super::explorer::Explorer;
+use crate::model::holds_in_closed_class;
 use crate::numeric::{MISS, UNKNOWN};
 
 /// Judges the closed classes of one chain.
@@ -38,7 +39,7 @@ impl<'e, 'a, S: Space> Judge<'e, 'a, S> {
         let successors: Vec<Vec<u32>> = class.iter().map(successors).collect();
         let valuations: Vec<u32> = class.iter().map(|&node| self.valuation(node)).collect();
         // The mode holds all that the way here still owes, so any way will do.
-        match formula.holds_in_closed_class(&self.way_to(class[0]), &valuations, &successors, 0) {
+        match holds_in_closed_class(formula, &self.way_to(class[0]), &valuations, &successors, 0) {
             Some(true) => chain.ends - 1,
             Some(false) => MISS,
             None => UNKNOWN,

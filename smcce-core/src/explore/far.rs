@@ -99,7 +99,7 @@ impl FarStates {
                 let command = successors.enabled()[index].command;
                 self.work += 10.0 + sums_work;
                 let Some(after) = successors.after(command) else { continue };
-                let writes = problem.definition.commands[command].writes;
+                let writes = &problem.definition.commands[command].writes;
                 let is_new = has_new_value(after, &mut writes.iter().map(|write| write.0));
                 if (is_new || !fired[command]) && !is_decided(after) {
                     self.work += 20.0 + problem.scalar_cost();
@@ -140,7 +140,7 @@ impl FarStates {
         let biases: Vec<f64> = (0..problem.commands()).map(bias).collect();
         let (mut successors, mut state) = (Successors::new(problem), problem.initial.clone());
         for step in 0..=length {
-            if let Some(schedule) = problem.definition.schedule
+            if let Some(schedule) = problem.definition.schedule()
                 && !moments.is_empty()
                 && random.random::<bool>()
             {
@@ -215,7 +215,7 @@ pub(crate) fn beyond_a_barrier(problem: &Problem, state: &[f64]) -> Option<Vec<f
         for index in 0..successors.enabled().len() {
             let Enabled { command, rate } = successors.enabled()[index];
             let Some(after) = successors.after(command) else { continue };
-            for &(variable, _) in problem.definition.commands[command].writes {
+            for &(variable, _) in &problem.definition.commands[command].writes {
                 let [low, high] = problem.range(variable);
                 if high - low >= LEAST_COUNT_VALUES && problem.relevance.has_variable(variable) {
                     let direction = state[variable] - problem.initial[variable];

@@ -62,7 +62,7 @@ impl Phases {
         question: &Question,
         exact: bool,
     ) -> Option<Phases> {
-        let schedule = problem.definition.schedule?;
+        let schedule = problem.definition.schedule()?;
         let mut phases = Phases::new(problem, question);
         let has_no_deadline = question.is_probability() && phases.ends.is_empty();
         if has_no_deadline {

@@ -26,7 +26,7 @@ impl Question {
             Measure::LongRun => (Objective::LongRun, 0.0),
         };
         if !(0.0..f64::INFINITY).contains(&horizon) {
-            let name = problem.formula().map_or("", |formula| formula.name);
+            let name = problem.formula().map_or("", |formula| &formula.name);
             let message = format!(
                 "property `{name}`: the time is {horizon}, and must be finite and not negative"
             );

@@ -133,7 +133,7 @@ impl<'a> States<'a> {
         }
         let written = problem.definition.commands[command].writes.iter().map(|write| write.0);
         let found = match self.successors.after(command) {
-            Some(next) if problem.definition.schedule.is_some() => {
+            Some(next) if problem.definition.schedule().is_some() => {
                 Some(self.store.find(place, next, 0..next.len(), false))
             }
             Some(next) => {
@@ -153,7 +153,7 @@ impl<'a> States<'a> {
     }
 
     fn may_tie(&self) -> bool {
-        self.problem.definition.schedule.is_some_and(|schedule| schedule.may_tie)
+        self.problem.definition.schedule().is_some_and(|schedule| schedule.may_tie)
     }
 
     fn failure(&mut self, fault: Option<Fault>) -> Destination {
@@ -182,7 +182,7 @@ impl Space for States<'_> {
         let mut expansion = Expansion { work: problem.scalar_cost(), unsound: None };
         let is_flat = period.is_none_or(|period| period.is_flat);
         self.store.read(place, &mut self.state);
-        if let Some((period, schedule)) = period.zip(problem.definition.schedule) {
+        if let Some((period, schedule)) = period.zip(problem.definition.schedule()) {
             period.stamp(schedule, &mut self.state);
             // An event's condition may turn at some moment within the period.
             if !problem.is_settled(&self.state) {
@@ -213,7 +213,7 @@ impl Space for States<'_> {
         let problem = self.problem;
         let mut state = problem.initial.clone();
         self.store.read(place, &mut state);
-        let outcome = (problem.definition.schedule).map_or(Ok(false), |schedule| {
+        let outcome = (problem.definition.schedule()).map_or(Ok(false), |schedule| {
             problem.run_events_at(schedule, &mut state, time, &mut ())
         });
         let by_events = outcome == Ok(true);

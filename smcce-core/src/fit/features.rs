@@ -132,32 +132,32 @@ fn monitor_axis(problem: &Problem) -> Option<Axis> {
 /// The variables that the property reads, then those that the commands writing these touch, and so
 /// on. One that always moves in proportion to an earlier one is left out.
 fn variables_by_relevance(problem: &Problem) -> Vec<usize> {
-    let commands = problem.definition.commands;
+    let commands = &problem.definition.commands;
     let count = problem.initial.len();
     let mut writers = vec![Vec::new(); count];
     for (index, command) in commands.iter().enumerate() {
         command.writes.iter().for_each(|&(variable, by)| writers[variable].push((index, by)));
     }
-    let atoms = problem.formula().map_or(&[][..], |formula| formula.atoms);
+    let atoms = problem.formula().map_or(&[][..], |formula| &formula.atoms);
     let mut atoms = atoms.to_vec();
     atoms.sort_by_key(|reads| reads.len());
-    let mut queue: VecDeque<usize> = atoms.into_iter().flatten().copied().collect();
+    let mut queue: VecDeque<usize> = atoms.into_iter().flatten().collect();
     let mut met = vec![false; count];
     let mut patterns = BTreeSet::new();
     let mut order = Vec::new();
     let shown = problem.definition.shown_variables().len();
     let mut rest = 0..count;
-    let events = problem.definition.schedule.map_or(&[][..], |schedule| schedule.events);
+    let events = problem.definition.schedule().map_or(&[][..], |schedule| &schedule.events);
     events
         .iter()
-        .flat_map(|rule| rule.writes)
+        .flat_map(|rule| &rule.writes)
         .for_each(|&variable| writers[variable].push((usize::MAX, None)));
     while let Some(variable) = queue.pop_front().or_else(|| rest.next()) {
         if variable >= shown || std::mem::replace(&mut met[variable], true) {
             continue;
         }
         for writer in writers[variable].iter().filter_map(|&(writer, _)| commands.get(writer)) {
-            queue.extend(writer.reads);
+            queue.extend(&writer.reads);
             queue.extend(writer.writes.iter().map(|write| write.0));
         }
         let Some(&(_, first)) = writers[variable].first() else { continue };

@@ -44,7 +44,7 @@ fn alternatives(problem: &Problem, layout: &Clusters) -> Option<Vec<usize>> {
         variables.iter().for_each(|&variable| owners[variable] = cluster);
     }
     let mut found = Vec::new();
-    for aggregate in problem.formula()?.aggregates {
+    for aggregate in &problem.formula()?.aggregates {
         let terms: Vec<usize> = aggregate.terms.clone().collect();
         for together in terms.chunks(if aggregate.histogram { 1 } else { terms.len() }) {
             let mut read = together

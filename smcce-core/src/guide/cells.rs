@@ -107,7 +107,7 @@ impl<'a> Cells<'a> {
         let problem = self.problem;
         let mut next = std::mem::take(&mut self.state);
         next.copy_from_slice(&member.state);
-        if let Some((period, schedule)) = period.zip(problem.definition.schedule) {
+        if let Some((period, schedule)) = period.zip(problem.definition.schedule()) {
             period.stamp(schedule, &mut next);
         }
         let is_sound = self.successors.enter(&next).is_ok();
@@ -230,7 +230,7 @@ impl Space for Cells<'_> {
         let problem = self.problem;
         let members = std::mem::take(&mut self.cells[place as usize].members);
         let mut state = std::mem::take(&mut self.state);
-        for (member, schedule) in members.iter().zip(problem.definition.schedule.iter().cycle()) {
+        for (member, schedule) in members.iter().zip(problem.definition.schedule().iter().cycle()) {
             state.copy_from_slice(&member.state);
             let outcome = problem.run_events_at(schedule, &mut state, time, &mut ());
             let weight = member.weight.max(f64::MIN_POSITIVE);

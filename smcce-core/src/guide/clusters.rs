@@ -64,7 +64,7 @@ impl Clusters {
     /// Variables that a command or a term of the property ties together are joined while they fit,
     /// the smallest ties first.
     fn join(problem: &Problem, mut sizes: Vec<f64>) -> Clusters {
-        let definition = problem.definition;
+        let definition = &problem.definition;
         let relevant = &problem.relevance;
         let touched = |&command: &usize| {
             let command = &definition.commands[command];
@@ -76,7 +76,7 @@ impl Clusters {
             all
         };
         let by_command: Vec<Vec<usize>> = relevant.commands.iter().map(touched).collect();
-        let aggregates = problem.formula().into_iter().flat_map(|formula| formula.aggregates);
+        let aggregates = problem.formula().into_iter().flat_map(|formula| &formula.aggregates);
         let terms = aggregates.flat_map(|aggregate| aggregate.terms.clone());
         let mut ties: Vec<Vec<usize>> =
             terms.map(|term| definition.terms.reads(term).collect()).collect();
@@ -137,7 +137,7 @@ impl Spans {
             match command.and_then(|command| Some((command, successors.after(command)?))) {
                 Some((command, next)) => {
                     state.copy_from_slice(next);
-                    let writes = problem.definition.commands[command].writes;
+                    let writes = &problem.definition.commands[command].writes;
                     spans.widen(writes.iter().map(|&(variable, _)| (variable, state[variable])));
                 }
                 None => state.copy_from_slice(&problem.initial),

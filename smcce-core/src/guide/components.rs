@@ -26,7 +26,7 @@ pub(super) struct Component {
 /// The sets of variables that the commands, or the given terms of the gates, tie together. Only
 /// those that a term reads are given, in the order of the terms.
 pub(super) fn independent_sets(problem: &Problem, terms: &[usize]) -> Vec<Vec<usize>> {
-    let definition = problem.definition;
+    let definition = &problem.definition;
     let relevance = &problem.relevance;
     let reads = |&term: &usize| definition.structure.terms.reads(term);
     let mut parents: Vec<usize> = (0..problem.initial.len()).collect();

@@ -54,7 +54,8 @@ impl<'a> Decisions<'a> {
         if let Some(&known) = self.gates.get(&gate) {
             return Some(known);
         }
-        let node = match self.problem.definition.structure.gates[gate] {
+        let problem = self.problem;
+        let node = match problem.definition.structure.gates[gate] {
             Gate::Leaf(term) => {
                 let zero = self.cases(term)?.into_iter().find(|case| case.value == 0.0);
                 self.not(zero.map_or(MISSED, |case| case.node))?
@@ -64,15 +65,15 @@ impl<'a> Decisions<'a> {
                 self.not(input)?
             }
             // From the right, so that each input is put above what has been built.
-            Gate::All(inputs) => inputs.iter().try_rfold(MET, |rest, &input| {
+            Gate::All(ref inputs) => inputs.iter().try_rfold(MET, |rest, &input| {
                 let input = self.gate(input)?;
                 self.choose(input, rest, MISSED)
             })?,
-            Gate::Any(inputs) => inputs.iter().try_rfold(MISSED, |rest, &input| {
+            Gate::Any(ref inputs) => inputs.iter().try_rfold(MISSED, |rest, &input| {
                 let input = self.gate(input)?;
                 self.choose(input, MET, rest)
             })?,
-            Gate::Threshold { addends, below, at } => {
+            Gate::Threshold { ref addends, below, at } => {
                 let addends = addends.iter().map(|&(condition, term)| self.addend(condition, term));
                 let mut addends = addends.collect::<Option<Vec<_>>>()?;
                 addends.sort_by_key(|cases| self.level(cases[0].node));
@@ -159,7 +160,9 @@ impl<'a> Decisions<'a> {
     fn cases(&mut self, term: usize) -> Option<Vec<Case>> {
         let problem = self.problem;
         let terms = &problem.definition.structure.terms;
-        let value = |state: &[f64]| terms.value(term, &problem.constants, state) + 0.0;
+        let value = |state: &[f64]| {
+            problem.definition.leaf_code.value(term, &problem.constants, state) + 0.0
+        };
         let Some(variable) = terms.reads(term).next() else {
             return Some(vec![Case { value: value(&problem.initial), node: MET }]);
         };

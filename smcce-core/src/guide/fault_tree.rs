@@ -47,7 +47,7 @@ pub(crate) fn from_fault_tree(
     // The aims have two bits an atom, for its being true and its being false.
     let aim = aims.trailing_zeros() as usize;
     let Some(&Some(gate)) = structure.roots[problem.property].get(aim / 2) else { return Ok(None) };
-    if !aims.is_power_of_two() || problem.definition.schedule.is_some() {
+    if !aims.is_power_of_two() || problem.definition.schedule().is_some() {
         return Ok(None);
     }
     let sets = independent_sets(problem, &structure.terms_under(gate));

@@ -43,9 +43,9 @@ pub(crate) fn ladder(problem: &Problem) -> Vec<Vec<Feature>> {
     partitions.retain(|roles| roles.len() <= MOST_ROLES);
     partitions.sort_by(|a, b| a.len().cmp(&b.len()).then(a.cmp(b)));
     partitions.dedup();
-    let commands = problem.definition.commands;
+    let commands = &problem.definition.commands;
     let assigned =
-        |v: usize| commands.iter().flat_map(|c| c.writes).any(|&write| write == (v, None));
+        |v: usize| commands.iter().flat_map(|c| &c.writes).any(|&write| write == (v, None));
     let feature = |role: Vec<usize>| {
         let [low, high] = problem.range(role[0]);
         let status = role.len() > 1
@@ -63,15 +63,15 @@ pub(crate) fn ladder(problem: &Problem) -> Vec<Vec<Feature>> {
 /// Whether every variable that a command reads goes into some feature. Cells that ignore one may
 /// seem to lose nothing until it has come a long way.
 pub(super) fn cover_what_is_read(problem: &Problem, features: &[Feature]) -> bool {
-    let definition = problem.definition;
+    let definition = &problem.definition;
     let mut is_covered = vec![false; problem.initial.len()];
-    for aggregate in problem.formula().into_iter().flat_map(|formula| formula.aggregates) {
+    for aggregate in problem.formula().into_iter().flat_map(|formula| &formula.aggregates) {
         let reads = aggregate.terms.clone().flat_map(|term| definition.terms.reads(term));
         reads.for_each(|variable| is_covered[variable] = true);
     }
     groups(features).flatten().for_each(|&variable| is_covered[variable] = true);
     let commands = problem.relevance.commands.iter();
-    let mut reads = commands.flat_map(|&command| definition.commands[command].reads);
+    let mut reads = commands.flat_map(|&command| definition.commands[command].reads.iter());
     reads.all(|&variable| is_covered[variable] || !problem.relevance.has_variable(variable))
 }
 
@@ -83,7 +83,7 @@ pub(crate) fn keep_roles_apart(problem: &Problem, features: &[Feature]) -> bool 
         roles.iter().any(|role| group.iter().all(|variable| role.binary_search(variable).is_ok()))
     };
     let grouped: usize = groups(features).map(Vec::len).sum();
-    problem.definition.schedule.is_none_or(|schedule| schedule.events.is_empty())
+    problem.definition.schedule().is_none_or(|schedule| schedule.events.is_empty())
         && roles.len() <= MOST_ROLES
         && grouped == problem.relevance.variables.len()
         && groups(features).all(has_one_role)
@@ -103,11 +103,11 @@ fn mix(a: u64, b: u64) -> u64 {
 
 /// The relevant variables by role.
 fn roles(problem: &Problem, evidence: Evidence) -> Vec<Vec<usize>> {
-    let definition = problem.definition;
+    let definition = &problem.definition;
     let relevant = &problem.relevance;
     let mut colours = vec![0_u64; problem.initial.len()];
     for (aggregate, index) in
-        problem.formula().into_iter().flat_map(|formula| formula.aggregates).zip(0..)
+        problem.formula().into_iter().flat_map(|formula| &formula.aggregates).zip(0..)
     {
         for term in aggregate.terms.clone() {
             let apart = evidence == Evidence::Terms && aggregate.histogram;

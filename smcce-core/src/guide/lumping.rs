@@ -103,7 +103,7 @@ impl<'a> Partition<'a> {
     /// The key of the state `after` a command, from that of the state `before`.
     #[inline]
     pub(super) fn key_after(&self, key: u64, command: usize, before: &[f64], after: &[f64]) -> u64 {
-        if self.by_reward || self.problem.definition.schedule.is_some() {
+        if self.by_reward || self.problem.definition.schedule().is_some() {
             return self.key(after);
         }
         key.wrapping_add(self.keys.shift(self.problem, command, before, after))

@@ -110,7 +110,7 @@ impl Cluster {
                 || variables.iter().zip(&windows).all(|(&v, own)| own.contains(&state[v]))
         };
         let mut reads =
-            commands.iter().flat_map(|&command| problem.definition.commands[command].reads);
+            commands.iter().flat_map(|&command| &problem.definition.commands[command].reads);
         // Where the commands read no other cluster, there is nothing to average over.
         let contexts = match reads.all(|v| variables.contains(v)) {
             true => vec![Context { state: &problem.initial, epochs: 0..EPOCHS, share: 1.0 }],

@@ -1,6 +1,7 @@
 //! The vector code that a macro generates for one model.
 
-use super::write::Write;
+use smcce_description::Write;
+
 use crate::lanes::Vector;
 
 /// What [`Code::rates`] learns about a state besides its rates.
@@ -8,7 +9,7 @@ pub struct Outlook<V: Vector> {
     /// Where every enabled command leaves the state as it is. It need not be set where nothing
     /// is enabled, so it is constantly false for a model whose commands always change something.
     pub looping: V::Mask,
-    /// Where `Definition::violation` would find something.
+    /// Where a requirement is broken.
     pub violated: V::Mask,
 }
 
@@ -59,17 +60,6 @@ impl<V, const N: usize> Places<V> for [V; N] {
     }
 }
 
-/// What [`Code`] tells of a property, for one path. Each takes the property and the constants first.
-#[derive(Clone, Copy, Debug)]
-pub struct Readings {
-    /// As [`Code::valuation`].
-    pub valuation: fn(usize, &[f64], state: &[f64]) -> f64,
-    /// As [`Code::distance`].
-    pub distance: fn(usize, &[f64], state: &[f64], aims: u64) -> f64,
-    /// As [`Code::reward`].
-    pub reward: fn(usize, &[f64], state: &[f64]) -> f64,
-}
-
 /// A model of `N` variables and `K` commands, as straight-line code over lanes.
 ///
 /// Every method is `#[inline(always)]`. `state` holds one vector a variable, with Booleans as 0
@@ -77,7 +67,7 @@ pub struct Readings {
 pub trait Code<const N: usize, const K: usize> {
     /// The length of `constants`.
     const CONSTANTS: usize;
-    /// Whether no rate can be negative once `Definition::signs` hold.
+    /// Whether no rate can be negative once the `signs` of the description hold.
     const SIGNS_PROVED: bool;
     /// Whether `update` checks no range.
     const RANGES_PROVED: bool;
@@ -139,24 +129,35 @@ pub trait Code<const N: usize, const K: usize> {
     ) -> V;
 }
 
-/// Whether a command can fire, but for the bounds on the total.
+/// Whether a command can fire, but for the bounds on the total. The signs of the first `unproved`
+/// rates are checked.
 #[inline(always)]
-pub(super) fn is_sound<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+pub(super) fn is_sound<V: Vector>(
+    token: V::Token,
+    rates: &impl Values<V>,
+    unproved: usize,
+    outlook: Outlook<V>,
+) -> V::Mask {
+    let zero = V::splat(token, 0.0);
+    let mut least = zero;
+    for k in 0..unproved {
+        least = rates.at(k).lesser(least);
+    }
+    !(outlook.looping | outlook.violated) & zero.at_most(least)
+}
+
+/// The same for compiled code, in which the loop over the rates is unrolled or gone.
+#[inline(always)]
+pub(super) fn is_sound_in<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
     token: V::Token,
     rates: &impl Values<V>,
     outlook: Outlook<V>,
     careful: bool,
 ) -> V::Mask {
-    let zero = V::splat(token, 0.0);
-    let mut sound = !(outlook.looping | outlook.violated);
-    if !C::SIGNS_PROVED || careful {
-        let mut least = zero;
-        for k in 0..K {
-            least = rates.at(k).lesser(least);
-        }
-        sound = sound & zero.at_most(least);
+    match !C::SIGNS_PROVED || careful {
+        true => is_sound(token, rates, K, outlook),
+        false => !(outlook.looping | outlook.violated),
     }
-    sound
 }
 
 /// The state of a single path after a command, and whether that is outside a range.

@@ -16,30 +16,30 @@ use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 /// the mode cost little beside the step, and the copies would cost build time.
 const SPECIALISED_COMMANDS: usize = 40;
 
-/// The methods of [`Kernel`](super::Kernel) for one model.
-#[derive(Debug)]
-pub(super) struct Dense {
-    pub advance: fn(VectorLevel, &[f64], &mut Lanes, u64) -> u64,
-    pub rates: fn(&[f64], &[f64], &mut [f64]) -> bool,
-    pub fire: fn(&[f64], &mut [f64], usize) -> bool,
+/// The machine code of a dense model, with its type erased.
+#[derive(Clone, Copy, Debug)]
+pub struct NativeDense {
+    pub(super) advance: fn(VectorLevel, &[f64], &mut Lanes, u64) -> u64,
+    pub(super) rates: fn(&[f64], &[f64], &mut [f64]) -> bool,
+    pub(super) fire: fn(&[f64], &mut [f64], usize),
 }
 
-impl Dense {
-    pub(super) const fn of<C: Code<N, K>, const N: usize, const K: usize>() -> Dense {
-        Dense {
+impl NativeDense {
+    /// That of a model of `N` variables and `K` commands.
+    pub const fn of<C: Code<N, K>, const N: usize, const K: usize>() -> NativeDense {
+        NativeDense {
             advance: advance::<C, N, K>,
             rates: |constants, state, rates| {
                 let found = rates.first_chunk_mut::<K>();
                 found
                     .is_some_and(|rates| C::rates::<f64>((), constants, &state[..N], rates).looping)
             },
-            fire: |constants, state, command| {
-                if const { !C::WRITES.is_empty() } {
-                    return listed::fire(C::WRITES[command], constants, state);
+            fire: |constants, state, command| match const { C::WRITES.is_empty() } {
+                true => {
+                    let (next, _) = updated::<C, N, K>(constants, state, command);
+                    state.copy_from_slice(&next);
                 }
-                let (next, refused) = updated::<C, N, K>(constants, state, command);
-                state.copy_from_slice(&next);
-                !refused
+                false => listed::fire(C::WRITES[command], constants, state),
             },
         }
     }

@@ -1,60 +1,84 @@
 //! Entry points to one model's code, which let the rest of the crate be compiled once.
 
-use super::code::{Code, Readings};
-use super::dense::Dense;
+use std::sync::Arc;
+
+use smcce_description::{Description, Form};
+
+use super::dense::NativeDense;
+#[cfg(feature = "interpreter")]
+use super::interpreted::{self, Machine};
 use super::plan::Plan;
 use super::rows::Lanes;
 use super::sparse;
 use crate::lanes::VectorLevel;
+use crate::tape::{External, NativeRoutine, NativeShapes, Routines};
 
-/// A model's code, with its type erased.
+/// The machine code that a macro made of a model's tapes. Whatever is missing is interpreted.
+#[derive(Clone, Copy, Debug)]
+pub struct Native {
+    /// The Rust constants and functions that the tapes call.
+    pub externals: &'static [External],
+    /// For the description's routines.
+    pub routines: &'static [Option<NativeRoutine>],
+    /// For the terms of its aggregates.
+    pub terms: Option<NativeShapes>,
+    /// For those of its gates.
+    pub leaves: Option<NativeShapes>,
+    /// For its form, if that is dense.
+    pub dense: Option<NativeDense>,
+    /// For the terms of its form, if that is sparse.
+    pub sparse: Option<NativeShapes>,
+}
+
+#[cfg(feature = "interpreter")]
+impl Native {
+    /// No code but the modeller's own.
+    pub const fn calling(externals: &'static [External]) -> Native {
+        Native { externals, routines: &[], terms: None, leaves: None, dense: None, sparse: None }
+    }
+}
+
+/// A model's step, with its type erased.
 #[derive(Debug)]
-pub struct Kernel {
+pub(crate) struct Kernel {
     backend: Backend,
-    pub(crate) valuation: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
-    pub(crate) distance: fn(property: usize, constants: &[f64], state: &[f64], aims: u64) -> f64,
-    pub(crate) reward: fn(property: usize, constants: &[f64], state: &[f64]) -> f64,
     /// The cost of a step in units of work, one being a step of a small model, and what a tilt
-    /// adds. They are counts, so that no decision reads the clock.
-    pub(crate) step_cost: f64,
-    pub(crate) tilt_cost: f64,
+    /// adds. They are counts, so that no decision reads the clock or depends on the back end.
+    pub step_cost: f64,
+    pub tilt_cost: f64,
 }
 
 #[derive(Debug)]
 enum Backend {
-    Dense(Dense),
-    Sparse(&'static Plan),
+    Compiled(NativeDense),
+    #[cfg(feature = "interpreter")]
+    Interpreted(Box<Machine>),
+    Sparse(Arc<Plan>),
 }
 
 impl Kernel {
-    /// The kernel that evaluates every rate at every step.
-    pub const fn dense<C: Code<N, K>, const N: usize, const K: usize>() -> Kernel {
-        Kernel {
-            backend: Backend::Dense(Dense::of::<C, N, K>()),
-            valuation: |property, constants, state| {
-                C::valuation((), property, constants, &state[..N])
-            },
-            distance: |property, constants, state, aims| {
-                C::distance((), property, constants, &state[..N], aims)
-            },
-            reward: |property, constants, state| C::reward((), property, constants, &state[..N]),
-            step_cost: 1.0 + (N + K) as f64 / 16.0,
-            tilt_cost: K as f64 / 10.0,
-        }
-    }
-
-    /// The kernel that evaluates only the rates that a step has changed.
-    pub const fn sparse(plan: &'static Plan, readings: Readings) -> Kernel {
-        let Readings { valuation, distance, reward } = readings;
-        let cost = plan.cost;
-        Kernel {
-            backend: Backend::Sparse(plan),
-            valuation,
-            distance,
-            reward,
-            step_cost: cost,
-            tilt_cost: cost / 3.0,
-        }
+    pub(crate) fn new(
+        description: &Description,
+        native: &Native,
+        routines: &Arc<Routines>,
+    ) -> Kernel {
+        let backend = match (&description.form, native.dense) {
+            (Form::Sparse(form), _) => {
+                let plan = Plan::new(form, native.sparse, native.externals, routines.clone());
+                let backend = Backend::Sparse(Arc::new(plan));
+                return Kernel { backend, step_cost: form.cost, tilt_cost: form.cost / 3.0 };
+            }
+            (Form::Dense(_), Some(code)) => Backend::Compiled(code),
+            #[cfg(feature = "interpreter")]
+            (Form::Dense(form), None) => {
+                Backend::Interpreted(Box::new(Machine::new(description, form, native.externals)))
+            }
+            #[cfg(not(feature = "interpreter"))]
+            (Form::Dense(_), None) => unreachable!("without the interpreter, all is compiled"),
+        };
+        let (variables, commands) = (description.variables.len(), description.commands.len());
+        let step_cost = 1.0 + (variables + commands) as f64 / 16.0;
+        Kernel { backend, step_cost, tilt_cost: commands as f64 / 10.0 }
     }
 
     /// Steps the lanes until one needs attention or the budget is spent, and gives the count.
@@ -67,7 +91,9 @@ impl Kernel {
         budget: u64,
     ) -> u64 {
         match &self.backend {
-            Backend::Dense(dense) => (dense.advance)(level, constants, lanes, budget),
+            Backend::Compiled(code) => (code.advance)(level, constants, lanes, budget),
+            #[cfg(feature = "interpreter")]
+            Backend::Interpreted(own) => interpreted::advance(own, level, constants, lanes, budget),
             Backend::Sparse(plan) => sparse::advance(plan, level, constants, lanes, budget),
         }
     }
@@ -75,15 +101,19 @@ impl Kernel {
     /// Writes one state's rates, and tells whether the state only loops on itself.
     pub(crate) fn rates(&self, constants: &[f64], state: &[f64], rates: &mut [f64]) -> bool {
         match &self.backend {
-            Backend::Dense(dense) => (dense.rates)(constants, state, rates),
+            Backend::Compiled(code) => (code.rates)(constants, state, rates),
+            #[cfg(feature = "interpreter")]
+            Backend::Interpreted(machine) => machine.rates(constants, state, rates),
             Backend::Sparse(plan) => plan.rates(constants, state, rates),
         }
     }
 
-    /// Fires an enabled command, and tells whether the state is still within its ranges.
-    pub(crate) fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) -> bool {
+    /// Fires an enabled command, with no check of the ranges.
+    pub(crate) fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) {
         match &self.backend {
-            Backend::Dense(dense) => (dense.fire)(constants, state, command),
+            Backend::Compiled(code) => (code.fire)(constants, state, command),
+            #[cfg(feature = "interpreter")]
+            Backend::Interpreted(machine) => machine.fire(constants, state, command),
             Backend::Sparse(plan) => plan.fire(constants, state, command),
         }
     }

@@ -11,26 +11,27 @@ use crate::lanes::Vector;
 
 /// Where the targets of one vector of lanes fall among the running sums.
 #[derive(Clone, Copy)]
-struct Targets<'a, V: Vector, const K: usize> {
-    sums: &'a [Row; K],
-    token: V::Token,
-    first: usize,
+pub(super) struct Targets<'a, V: Vector> {
+    /// One for each command. The last is not read.
+    pub sums: &'a [Row],
+    pub token: V::Token,
+    pub first: usize,
     /// NaN where no command fires.
-    target: V,
+    pub target: V,
 }
 
-impl<V: Vector, const K: usize> Targets<'_, V, K> {
+impl<V: Vector> Targets<'_, V> {
     /// The lanes that fire this command or an earlier one.
     #[inline(always)]
-    fn up_to(&self, command: usize) -> V::Mask {
-        if command + 1 == K {
+    pub fn up_to(&self, command: usize) -> V::Mask {
+        if command + 1 == self.sums.len() {
             return self.fired();
         }
         self.target.less(self.sums[command].get(self.token, self.first))
     }
 
     #[inline(always)]
-    fn fired(&self) -> V::Mask {
+    pub fn fired(&self) -> V::Mask {
         self.target.equals(self.target)
     }
 }
@@ -38,7 +39,7 @@ impl<V: Vector, const K: usize> Targets<'_, V, K> {
 /// Remembers what [`Targets::up_to`] has given. The commands that it is asked for must be constants, or
 /// the compiler keeps it in memory.
 struct Chosen<'a, V: Vector, const K: usize> {
-    targets: Targets<'a, V, K>,
+    targets: Targets<'a, V>,
     masks: [Option<V::Mask>; K],
 }
 
@@ -110,7 +111,7 @@ impl Step<'_> {
         let targets = Targets { sums, token, first, target };
         let lean = self.lanes.lean;
         if mode.weighted {
-            self.weigh::<V, K>(targets);
+            self.weigh::<V>(targets);
         }
         let in_place = C::IN_PLACE && C::RANGES_PROVED && !mode.careful;
         let mut jump = Jump {
@@ -131,15 +132,7 @@ impl Step<'_> {
         let next = Strip { rows: &self.state[..N], token, first };
         let valuation = C::valuation(token, mode.property, self.constants, &next);
         if mode.gather {
-            let sums = &mut self.lanes.sums[..K];
-            let one = V::splat(token, 1.0);
-            let mut earlier = V::splat_mask(token, false);
-            for k in 0..K {
-                let firings = &mut sums[k][0];
-                let mask = targets.up_to(k);
-                let chosen = mask ^ std::mem::replace(&mut earlier, mask);
-                firings.set(first, firings.get::<V>(token, first).add_where(chosen, one));
-            }
+            self.count_firings::<V>(targets);
         }
         self.rests_on::<V>(token, first, valuation)
     }
@@ -171,15 +164,30 @@ impl Step<'_> {
         }
     }
 
+    /// In training, adds one to the chosen command's firings.
+    #[inline(always)]
+    pub fn count_firings<V: Vector>(&mut self, targets: Targets<'_, V>) {
+        let Targets { token, first, .. } = targets;
+        let sums = &mut self.lanes.sums[..targets.sums.len()];
+        let one = V::splat(token, 1.0);
+        let mut earlier = V::splat_mask(token, false);
+        for k in 0..sums.len() {
+            let firings = &mut sums[k][0];
+            let mask = targets.up_to(k);
+            let chosen = mask ^ std::mem::replace(&mut earlier, mask);
+            firings.set(first, firings.get::<V>(token, first).add_where(chosen, one));
+        }
+    }
+
     /// Multiplies the ratio by the chosen command's lambda.
     #[inline(always)]
-    fn weigh<V: Vector, const K: usize>(&mut self, targets: Targets<'_, V, K>) {
+    pub fn weigh<V: Vector>(&mut self, targets: Targets<'_, V>) {
         let Targets { token, first, .. } = targets;
         let one = V::splat(targets.token, 1.0);
-        let lambdas = &self.lambdas[..K];
+        let lambdas = &self.lambdas[..targets.sums.len()];
         let mut factor = one;
-        for later in 0..K {
-            let k = K - 1 - later;
+        for later in 0..lambdas.len() {
+            let k = lambdas.len() - 1 - later;
             let lambda = lambdas[k].get(token, first);
             factor = if later == 0 { lambda } else { V::select(targets.up_to(k), lambda, factor) };
         }

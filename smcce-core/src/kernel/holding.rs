@@ -3,6 +3,7 @@
 use super::code::Values;
 use super::draws::holding_time;
 use super::limits::LEAST_TOTAL;
+use super::rows::Lanes;
 use super::step::Step;
 use crate::lanes::Vector;
 
@@ -97,24 +98,6 @@ impl Step<'_> {
         Stay { first, ready, exposure }
     }
 
-    /// In training, where all `K` rates are at hand: adds the stay to their exposures.
-    #[inline(always)]
-    pub fn account<V: Vector, const K: usize>(
-        &mut self,
-        token: V::Token,
-        stay: Stay<V>,
-        rates: &impl Values<V>,
-    ) {
-        let first = stay.first;
-        if self.mode.gather {
-            let sums = &mut self.lanes.sums[..K];
-            for k in 0..K {
-                let exposure: V = sums[k][1].get(token, first);
-                sums[k][1].set(first, exposure.add_where(stay.ready, rates.at(k) * stay.exposure));
-            }
-        }
-    }
-
     /// For a form that fires one lane at a time: weighs its jump, and counts it.
     #[inline(always)]
     pub fn weigh_jump(&mut self, lane: usize, command: usize) {
@@ -127,6 +110,24 @@ impl Step<'_> {
         }
         if self.mode.gather {
             self.lanes.sums[command][0][lane] += 1.0;
+        }
+    }
+}
+
+impl Lanes {
+    /// In training, where the rates of all the commands are at hand: adds the stay to their exposures.
+    #[inline(always)]
+    pub(super) fn account<V: Vector>(
+        &mut self,
+        token: V::Token,
+        stay: Stay<V>,
+        rates: &impl Values<V>,
+        commands: usize,
+    ) {
+        let (sums, first) = (&mut self.sums[..commands], stay.first);
+        for k in 0..commands {
+            let exposure: V = sums[k][1].get(token, first);
+            sums[k][1].set(first, exposure.add_where(stay.ready, rates.at(k) * stay.exposure));
         }
     }
 }

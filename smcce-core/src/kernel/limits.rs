@@ -1,7 +1,9 @@
 //! The limits within which a step is exact, and on how long the kernel runs unattended.
 
-/// The largest magnitude of an integer variable: past it, `f64` skips whole numbers.
-pub const LARGEST_COUNT: f64 = 9_007_199_254_740_991.0;
+pub use smcce_description::LARGEST_COUNT;
+
+/// The most rows of distances that follow the variables.
+pub(crate) const MOST_DISTANCES: usize = 6;
 /// The least total rate of a state. Below it, rounding could choose no command at all.
 pub(crate) const LEAST_TOTAL: f64 = 1e-200;
 /// No lambda is large enough to give a target of this or more from a total below [`LEAST_TOTAL`],

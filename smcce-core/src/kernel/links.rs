@@ -64,15 +64,39 @@ pub(crate) struct Links {
     pub written: bool,
 }
 
+/// The number of a model's commands. As a type, it reaches code that is not inlined as a constant.
+pub(super) trait Count: Copy {
+    fn get(self) -> usize;
+}
+
+/// That of a compiled model.
+#[derive(Clone, Copy)]
+pub(super) struct Fixed<const K: usize>;
+
+impl<const K: usize> Count for Fixed<K> {
+    #[inline(always)]
+    fn get(self) -> usize {
+        K
+    }
+}
+
+impl Count for usize {
+    #[inline(always)]
+    fn get(self) -> usize {
+        self
+    }
+}
+
 impl Links {
     /// Moves those of some lanes whose commands have a link, and tells which. They get their next
     /// lambdas. A lane that is in no node gets ones, and any other must be given its lambdas anew.
     ///
     /// It is not inlined, because the step loop has no registers to spare for it.
     #[inline(never)]
-    pub(super) fn follow<V: Vector, const K: usize>(
+    pub(super) fn follow<V: Vector>(
         &mut self,
         token: V::Token,
+        count: impl Count,
         jumped: u32,
         commands: &Row<u64>,
         lambdas: &mut [Row],
@@ -80,33 +104,33 @@ impl Links {
         V::with_unit(
             token,
             #[inline(always)]
-            || self.follow_all::<V, K>(token, jumped, commands, &mut lambdas[..K]),
+            || self.follow_all::<V>(token, jumped, commands, &mut lambdas[..count.get()]),
         )
     }
 
     #[inline(always)]
-    fn follow_all<V: Vector, const K: usize>(
+    fn follow_all<V: Vector>(
         &mut self,
         token: V::Token,
         jumped: u32,
         commands: &Row<u64>,
         lambdas: &mut [Row],
     ) -> u32 {
-        let entries = &self.entries[..];
+        let (entries, count) = (&self.entries[..], lambdas.len());
         let earlier = self.nodes;
         // A missing link is zero, so only it has its highest bit set after one is subtracted.
         // Gathering those bits spares a branch for each lane.
         let mut less_one = 0;
         for vector in 0..LANES / V::WIDTH {
             let first = vector * V::WIDTH;
-            let mut own = [&entries[..K]; LANES];
+            let mut own = [&entries[..count]; LANES];
             for lane in first..first + V::WIDTH {
                 let link = entries[self.nodes[lane] as usize + commands[lane] as usize].link();
                 self.nodes[lane] = link;
                 less_one |= link.wrapping_sub(1);
-                own[lane - first] = &entries[link as usize..link as usize + K];
+                own[lane - first] = &entries[link as usize..link as usize + count];
             }
-            for k in 0..K {
+            for k in 0..count {
                 let mut words = [0; LANES];
                 for place in 0..V::WIDTH {
                     words[place] = own[place][k].0;

@@ -5,15 +5,20 @@
 
 use std::marker::PhantomData;
 
-use super::code::{Code, Places, is_sound};
+use smcce_description::Write;
+
+use super::code::{Code, Places, is_sound_in};
+use super::links::Fixed;
+use super::observe::Compiled;
 use super::row::{LANES, Row, Strip, lanes_of};
-use super::shifts::Shifts;
-use super::step::{Step, StepForm};
-use super::write::Write;
+use super::rows::Lanes;
+use super::shifts::{Shift, Shifts};
+use super::step::{Setting, Step, StepForm};
+use super::write::{allows, applied};
 use crate::lanes::Vector;
 
 /// The commands among which a lane searches alone.
-const GROUP: usize = 4;
+pub(super) const GROUP: usize = 4;
 
 pub(super) struct Listed<'a, C, const N: usize, const K: usize> {
     pub rates: &'a mut [Row; K],
@@ -48,13 +53,12 @@ impl<V: Vector, const K: usize> Places<V> for Summing<'_, V, K> {
     }
 }
 
-/// Makes one command's updates, and tells whether they kept within their ranges.
-pub(super) fn fire(writes: &[Write], constants: &[f64], state: &mut [f64]) -> bool {
-    writes.iter().fold(true, |inside, write| {
+/// Makes one command's updates.
+pub(super) fn fire(writes: &[Write], constants: &[f64], state: &mut [f64]) {
+    for write in writes {
         let value = &mut state[write.variable as usize];
-        *value = write.applied(constants, *value);
-        inside & write.allows(constants, *value)
-    })
+        *value = applied(write, constants, *value);
+    }
 }
 
 impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N, K> {
@@ -64,19 +68,16 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N
         token: V::Token,
         step: &mut Step<'_>,
     ) -> u32 {
-        step.price::<V, C, N, K>(token);
+        let gauge = Compiled::<C, N, K>(PhantomData);
+        step.price::<V>(token, gauge);
         let vectors = step.width.div_ceil(V::WIDTH);
         for vector in 0..vectors {
             self.sum_and_hold::<V>(token, step, vector * V::WIDTH);
         }
-        let fired = self.find_groups::<W>(token, step);
-        // The searches come first and together, so that the processor overlaps their waits.
-        if step.mode.weighted {
-            self.find_commands::<true>(step);
-        } else {
-            self.find_commands::<false>(step);
-        }
-        Self::write(step, fired);
+        let starts = &self.starts[..K.div_ceil(GROUP)];
+        let fired = find_groups::<W>(token, step, starts);
+        find_commands(step.setting(), step.lanes, self.rates, step.lambdas, starts);
+        Self::LISTS.write(step, fired);
         let mut quiet = 0;
         for vector in 0..vectors {
             let first = vector * V::WIDTH;
@@ -84,7 +85,7 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N
             let valuation: V = C::valuation(token, step.mode.property, step.constants, &next);
             quiet |= step.rests_on(token, first, valuation);
         }
-        quiet & step.observe::<V, W, C, N, K>(token)
+        quiet & step.observe::<V, W>(token, gauge)
     }
 
     #[inline(always)]
@@ -92,13 +93,21 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N
 
     #[inline(always)]
     fn follow_links<V: Vector>(token: V::Token, step: &mut Step<'_>, jumped: u32) -> u32 {
-        step.lanes.links.follow::<V, K>(token, jumped, &step.lanes.command, step.lambdas)
+        step.lanes.links.follow::<V>(token, Fixed::<K>, jumped, &step.lanes.command, step.lambdas)
     }
 }
 
 impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
-    const GROUPS: usize = K.div_ceil(GROUP);
-    const SHIFTS: &'static Option<Shifts<K>> = &Shifts::of(C::WRITES);
+    const SHIFTS: &'static Option<[Shift; K]> = &Shift::table(C::WRITES);
+    const LISTS: Lists<'static, &'static [Write]> = Lists {
+        writes: C::WRITES,
+        shifts: match Self::SHIFTS {
+            Some(table) => Some(Shifts { table, width: Shifts::width_of(C::WRITES) }),
+            None => None,
+        },
+        variables: N,
+        ranges_proved: C::RANGES_PROVED,
+    };
 
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
@@ -118,96 +127,141 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
             }
             total = summing.total;
         }
-        let tilted =
-            if mode.weighted { self.tilt(token, &step.lambdas[..K], first) } else { total };
+        let tilted = match mode.weighted {
+            true => sum_groups(token, self.rates, Some(&step.lambdas[..K]), self.starts, first),
+            false => total,
+        };
         let rates = Strip { rows: &self.rates[..], token, first };
-        let sound = is_sound::<V, C, N, K>(token, &rates, outlook, mode.careful);
+        let sound = is_sound_in::<V, C, N, K>(token, &rates, outlook, mode.careful);
         let stay = step.hold::<V>(token, first, total, tilted, sound);
-        step.account::<V, K>(token, stay, &rates);
-    }
-
-    /// Sums the groups again under a tilt, and gives the total.
-    #[inline(always)]
-    fn tilt<V: Vector>(&mut self, token: V::Token, lambdas: &[Row], first: usize) -> V {
-        let mut total = V::splat(token, 0.0);
-        for group in 0..Self::GROUPS {
-            let start = group * GROUP;
-            let mut sum = V::splat(token, 0.0);
-            for k in start..start + GROUP {
-                if k < K {
-                    let lambda = lambdas[k].get::<V>(token, first);
-                    let rate = self.rates[k].get(token, first);
-                    sum = if k == start { lambda * rate } else { lambda.fused(rate, sum) };
-                }
-            }
-            self.starts[group].set(first, total);
-            total = total + sum;
+        if mode.gather {
+            step.lanes.account::<V>(token, stay, &rates, K);
         }
-        total
     }
+}
 
-    /// Leaves each lane's group in `Lanes::command`, and gives the lanes that jump.
-    #[inline(always)]
-    fn find_groups<W: Vector>(&self, token: W::Token, step: &mut Step<'_>) -> u32 {
-        let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
-        let mut fired = 0;
-        for vector in 0..step.width.div_ceil(W::WIDTH) {
-            let first = vector * W::WIDTH;
-            let target: W = step.targets().get(token, first);
-            let mut found = W::splat_bits(token, Self::GROUPS as u64 - 1);
-            for group in 1..Self::GROUPS {
-                let earlier = target.less(self.starts[group].get(token, first));
-                found = W::add_bits(found, minus_one.only_where(earlier).into_bits());
-            }
-            step.lanes.command.set::<W>(first, found);
-            fired |= W::bitmask(target.equals(target)) << first;
-        }
-        fired & step.lanes.live
-    }
-
-    /// Turns the groups into commands. These sums have the very bits of those that vectors made, so
-    /// they only grow at a positive rate, and rounding never chooses a disabled command.
-    #[inline(always)]
-    fn find_commands<const WEIGHTED: bool>(&self, step: &mut Step<'_>) {
-        let lanes = &mut *step.lanes;
-        let lambdas = &step.lambdas[..if WEIGHTED { K } else { 0 }];
-        for lane in 0..step.width.min(LANES) {
-            let group = (lanes.command[lane] as usize).min(Self::GROUPS - 1);
-            let target = lanes.draws.choice[lane];
-            let start = self.starts[group][lane];
-            let mut command = group * GROUP;
-            let mut sum = 0.0;
-            for place in 0..GROUP - 1 {
-                // Past the last command the sum is beyond the target, whatever is added.
-                let k = (group * GROUP + place).min(K - 1);
-                sum = match (WEIGHTED, place) {
-                    (false, 0) => self.rates[k][lane],
-                    (false, _) => sum + self.rates[k][lane],
-                    (true, 0) => lambdas[k][lane] * self.rates[k][lane],
-                    (true, _) => lambdas[k][lane].mul_add(self.rates[k][lane], sum),
+/// Keeps the sum before each group, under a tilt if there is one, and gives the total.
+#[inline(always)]
+pub(super) fn sum_groups<V: Vector>(
+    token: V::Token,
+    rates: &[Row],
+    lambdas: Option<&[Row]>,
+    starts: &mut [Row],
+    first: usize,
+) -> V {
+    let mut total = V::splat(token, 0.0);
+    for group in 0..rates.len().div_ceil(GROUP) {
+        let start = group * GROUP;
+        let mut sum = V::splat(token, 0.0);
+        for k in start..start + GROUP {
+            if k < rates.len() {
+                let rate = rates[k].get(token, first);
+                sum = match lambdas {
+                    None if k == start => rate,
+                    None => sum + rate,
+                    Some(lambdas) if k == start => lambdas[k].get::<V>(token, first) * rate,
+                    Some(lambdas) => lambdas[k].get::<V>(token, first).fused(rate, sum),
                 };
-                command += usize::from(start + sum <= target);
             }
-            lanes.command[lane] = command as u64;
         }
+        starts[group].set(first, total);
+        total = total + sum;
     }
+    total
+}
 
+/// Leaves each lane's group in `Lanes::command`, and gives the lanes that jump.
+#[inline(always)]
+pub(super) fn find_groups<W: Vector>(token: W::Token, step: &mut Step<'_>, starts: &[Row]) -> u32 {
+    let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
+    let mut fired = 0;
+    for vector in 0..step.width.div_ceil(W::WIDTH) {
+        let first = vector * W::WIDTH;
+        let target: W = step.targets().get(token, first);
+        let mut found = W::splat_bits(token, starts.len() as u64 - 1);
+        for group in 1..starts.len() {
+            let earlier = target.less(starts[group].get(token, first));
+            found = W::add_bits(found, minus_one.only_where(earlier).into_bits());
+        }
+        step.lanes.command.set::<W>(first, found);
+        fired |= W::bitmask(target.equals(target)) << first;
+    }
+    fired & step.lanes.live
+}
+
+/// Turns the groups into commands. The searches come together, before any write, so that the
+/// processor overlaps their waits.
+#[inline(always)]
+pub(super) fn find_commands(
+    Setting { mode, width, .. }: Setting<'_>,
+    lanes: &mut Lanes,
+    rates: &[Row],
+    lambdas: &[Row],
+    starts: &[Row],
+) {
+    match mode.weighted {
+        true => search::<true>(width, lanes, rates, &lambdas[..rates.len()], starts),
+        false => search::<false>(width, lanes, rates, &[], starts),
+    }
+}
+
+/// These sums have the very bits of those that vectors made, so they only grow at a positive rate,
+/// and rounding never chooses a disabled command.
+#[inline(always)]
+fn search<const WEIGHTED: bool>(
+    width: usize,
+    lanes: &mut Lanes,
+    rates: &[Row],
+    lambdas: &[Row],
+    starts: &[Row],
+) {
+    for lane in 0..width.min(LANES) {
+        let group = (lanes.command[lane] as usize).min(starts.len() - 1);
+        let target = lanes.draws.choice[lane];
+        let start = starts[group][lane];
+        let mut command = group * GROUP;
+        let mut sum = 0.0;
+        for place in 0..GROUP - 1 {
+            // Past the last command the sum is beyond the target, whatever is added.
+            let k = (group * GROUP + place).min(rates.len() - 1);
+            sum = match (WEIGHTED, place) {
+                (false, 0) => rates[k][lane],
+                (false, _) => sum + rates[k][lane],
+                (true, 0) => lambdas[k][lane] * rates[k][lane],
+                (true, _) => lambdas[k][lane].mul_add(rates[k][lane], sum),
+            };
+            command += usize::from(start + sum <= target);
+        }
+        lanes.command[lane] = command as u64;
+    }
+}
+
+/// What each command writes. `L` is one command's list.
+pub(super) struct Lists<'a, L> {
+    pub writes: &'a [L],
+    pub shifts: Option<Shifts<'a>>,
+    pub variables: usize,
+    pub ranges_proved: bool,
+}
+
+impl<L: AsRef<[Write]>> Lists<'_, L> {
     /// Fires the commands of some lanes.
     #[inline(always)]
-    fn write(step: &mut Step<'_>, fired: u32) {
+    pub fn write(self, step: &mut Step<'_>, fired: u32) {
         let constants = step.constants;
-        let checks = step.mode.careful || !C::RANGES_PROVED;
+        let checks = step.mode.careful || !self.ranges_proved;
         let mut left = fired;
-        if let Some(shifts) = Self::SHIFTS.as_ref().filter(|_| !checks) {
-            shifts.apply(std::mem::take(&mut left), &step.lanes.command, &mut step.state[..N]);
+        if let Some(shifts) = self.shifts.filter(|_| !checks) {
+            let state = &mut step.state[..self.variables];
+            shifts.apply(std::mem::take(&mut left), &step.lanes.command, state);
         }
         for lane in lanes_of(left) {
-            let writes = C::WRITES[step.lanes.command[lane] as usize];
+            let writes = self.writes[step.lanes.command[lane] as usize].as_ref();
             let state = &mut *step.state;
             let value = |write: &Write, state: &[Row]| {
-                write.applied(constants, state[write.variable as usize][lane])
+                applied(write, constants, state[write.variable as usize][lane])
             };
-            if checks && !writes.iter().all(|write| write.allows(constants, value(write, state))) {
+            if checks && !writes.iter().all(|write| allows(write, constants, value(write, state))) {
                 let values = writes.iter().map(|write| (write, value(write, state)));
                 step.lanes.refuse(lane, state, values);
                 continue;

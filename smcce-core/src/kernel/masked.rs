@@ -5,7 +5,9 @@
 
 use std::marker::PhantomData;
 
-use super::code::{Code, Values, is_sound};
+use super::code::{Code, Values, is_sound_in};
+use super::links::Fixed;
+use super::observe::Compiled;
 use super::row::{LANES, Row, Strip};
 use super::step::{Step, StepForm};
 use crate::lanes::{Twin, Vector};
@@ -26,37 +28,44 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Masked<'_, C, N
         token: V::Token,
         step: &mut Step<'_>,
     ) -> u32 {
-        step.price::<V, C, N, K>(token);
+        let gauge = Compiled::<C, N, K>(PhantomData);
+        step.price::<V>(token, gauge);
         let quiet = if const { K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
             self.halves::<Twin<V>>(token, step)
         } else {
             self.halves::<V>(token, step)
         };
-        quiet & step.observe::<V, W, C, N, K>(token)
+        quiet & step.observe::<V, W>(token, gauge)
     }
 
-    /// Only now are the commands numbered, so that the usual way through keeps nothing for it.
     #[inline(always)]
     fn report<W: Vector>(&mut self, token: W::Token, step: &mut Step<'_>) {
-        if step.lanes.anonymous && step.lanes.signals.irregular() == 0 {
-            return;
-        }
-        let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
-        for vector in 0..step.width.div_ceil(W::WIDTH) {
-            let first = vector * W::WIDTH;
-            let target: W = step.targets().get(token, first);
-            let mut command = W::splat_bits(token, K.saturating_sub(1) as u64);
-            for k in 1..K {
-                let earlier = target.less(self.sums[k - 1].get(token, first));
-                command = W::add_bits(command, minus_one.only_where(earlier).into_bits());
-            }
-            step.lanes.command.set::<W>(first, command);
-        }
+        number_commands::<W>(token, step, self.sums);
     }
 
     #[inline(always)]
     fn follow_links<V: Vector>(token: V::Token, step: &mut Step<'_>, jumped: u32) -> u32 {
-        step.lanes.links.follow::<V, K>(token, jumped, &step.lanes.command, step.lambdas)
+        step.lanes.links.follow::<V>(token, Fixed::<K>, jumped, &step.lanes.command, step.lambdas)
+    }
+}
+
+/// Finds the commands that have just fired. That waits for a lane that needs attention, so that the
+/// usual way through keeps nothing for it.
+#[inline(always)]
+pub(super) fn number_commands<W: Vector>(token: W::Token, step: &mut Step<'_>, sums: &[Row]) {
+    if step.lanes.anonymous && step.lanes.signals.irregular() == 0 {
+        return;
+    }
+    let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
+    for vector in 0..step.width.div_ceil(W::WIDTH) {
+        let first = vector * W::WIDTH;
+        let target: W = step.targets().get(token, first);
+        let mut command = W::splat_bits(token, sums.len().saturating_sub(1) as u64);
+        for k in 1..sums.len() {
+            let earlier = target.less(sums[k - 1].get(token, first));
+            command = W::add_bits(command, minus_one.only_where(earlier).into_bits());
+        }
+        step.lanes.command.set::<W>(first, command);
     }
 }
 
@@ -65,22 +74,23 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Masked<'_, C, N
 ///
 /// The sums only grow at a positive rate, so rounding never chooses a disabled command.
 #[inline(always)]
-pub(super) fn add_pair<V: Vector, const K: usize>(
+pub(super) fn add_pair<V: Vector>(
     pair: usize,
     before: V,
-    rates: &[V; K],
+    rates: &impl Values<V>,
+    commands: usize,
     lambdas: Option<&Strip<&[Row], V::Token>>,
 ) -> [V; 2] {
     let a = 2 * pair;
     let b = 2 * pair + 1;
     let one = match lambdas {
-        Some(lambdas) => rates[a] * lambdas.at(a),
-        None => rates[a],
+        Some(lambdas) => rates.at(a) * lambdas.at(a),
+        None => rates.at(a),
     };
     let both = match lambdas {
-        _ if b == K => one,
-        Some(lambdas) => rates[b].fused(lambdas.at(b), one),
-        None => one + rates[b],
+        _ if b == commands => one,
+        Some(lambdas) => rates.at(b).fused(lambdas.at(b), one),
+        None => one + rates.at(b),
     };
     if pair == 0 { [one, both] } else { [before + one, before + both] }
 }
@@ -112,10 +122,10 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
                 rates[k] = rates[k] * V::splat(token, step.lanes.kept[k]);
             }
         }
-        let sound = is_sound::<V, C, N, K>(token, &rates, outlook, mode.careful);
+        let sound = is_sound_in::<V, C, N, K>(token, &rates, outlook, mode.careful);
         let mut total = zero;
         for pair in 0..K.div_ceil(2) {
-            let sums = add_pair::<V, K>(pair, total, &rates, None);
+            let sums = add_pair::<V>(pair, total, &rates, K, None);
             total = sums[1];
             if !mode.weighted {
                 self.keep(first, pair, sums);
@@ -125,13 +135,15 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
         if mode.weighted {
             let lambdas = Strip { rows: &step.lambdas[..K], token, first };
             for pair in 0..K.div_ceil(2) {
-                let sums = add_pair::<V, K>(pair, tilted, &rates, Some(&lambdas));
+                let sums = add_pair::<V>(pair, tilted, &rates, K, Some(&lambdas));
                 tilted = sums[1];
                 self.keep(first, pair, sums);
             }
         }
         let stay = step.hold::<V>(token, first, total, tilted, sound);
-        step.account::<V, K>(token, stay, &rates);
+        if mode.gather {
+            step.lanes.account::<V>(token, stay, &rates, K);
+        }
     }
 
     /// Keeps the running sums of a pair of commands.

@@ -1,4 +1,5 @@
 //! The step loop, and the three forms that a model's step takes in it: masked, listed and sparse.
+//! Each runs compiled or interpreted.
 //!
 //! Loops are written with indices, because an iterator's closure that is not inlined is compiled
 //! without the vector unit.
@@ -10,6 +11,8 @@ mod dispatch;
 mod draws;
 mod firing;
 mod holding;
+#[cfg(feature = "interpreter")]
+mod interpreted;
 mod ledger;
 mod limits;
 mod links;
@@ -30,17 +33,17 @@ mod sparse;
 mod step;
 mod write;
 
-pub use code::{Choices, Code, Outlook, Places, Readings, Values};
-pub use dispatch::Kernel;
+pub use code::{Choices, Code, Outlook, Places, Values};
+pub use dense::NativeDense;
+pub(crate) use dispatch::Kernel;
+pub use dispatch::Native;
 pub use draws::draw_alone;
 pub(crate) use holding::seldom;
 pub use limits::LARGEST_COUNT;
-pub(crate) use limits::{LEAST_TOTAL, POLL_INTERVAL};
+pub(crate) use limits::{LEAST_TOTAL, MOST_DISTANCES, POLL_INTERVAL};
 pub(crate) use links::{Entry, Followed, LINK_BITS, MemoNode, NO_NODE, Side};
 pub(crate) use mode::Mode;
 pub(crate) use moves::{Move, Moves};
-pub use plan::Plan;
 pub(crate) use queue::Queue;
 pub(crate) use row::{ALL_LANES, LANES, Row, lanes_of};
 pub(crate) use rows::{Bounds, Lanes, bounded};
-pub use write::Write;

@@ -28,3 +28,17 @@ pub(crate) struct Mode {
     /// Each step takes one unit of time.
     pub discrete: bool,
 }
+
+impl Mode {
+    /// Whether a step only moves the state, with or without time.
+    #[inline(always)]
+    pub(super) fn is_plain(self) -> bool {
+        !(self.weighted
+            | self.tabled
+            | self.gather
+            | self.score
+            | self.span
+            | self.sliced
+            | self.earning)
+    }
+}

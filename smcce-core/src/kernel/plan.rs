@@ -1,37 +1,18 @@
-//! What a macro generates for a large model: its expressions by shape, and who reads what.
+//! The code of a large model: its expressions by shape, and who reads what.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use super::code::Readings;
-use super::write::Write;
-use crate::packed::Rows;
+use smcce_description::{Readings, Sparse, Update, Write};
 
-/// A model as *terms*: first the shared expressions, then the rates, then the conditions that break
-/// requirements, then the assigned values. Terms read *values*: the state, followed by the shared expressions.
+use crate::tape::{Evaluator, External, NativeShapes, Routines};
+
+/// The sparse form, with the code of its terms and its readings.
 #[derive(Debug)]
-pub struct Plan {
-    /// For each shared expression, which reads only earlier ones, whether it is a sum of the values
-    /// that it reads, all whole numbers, and of constants.
-    pub sums: &'static [bool],
-    /// How many of them the commands read. Only properties read the later ones.
-    pub shared_by_commands: usize,
-    /// Each term's shape, and where its slots start.
-    pub terms: &'static [[u32; 2]],
-    /// The indices of the values and constants that fill the shapes.
-    pub slots: &'static [u32],
-    /// Evaluates a shape.
-    pub evaluate: fn(shape: u32, slots: &[u32], constants: &[f64], values: &[f64]) -> f64,
-    /// For each command.
-    pub writes: Rows<&'static [Write]>,
-    /// For each value, the terms that read it, other than assigned values.
-    pub readers: &'static [&'static [u32]],
-    /// For each property and then for none, the values that its atoms or its reward read, and those
-    /// that its distance reads.
-    pub watched: &'static [[&'static [u32]; 2]],
-    /// They read the values, and not the state alone.
-    pub readings: Readings,
-    /// What a step costs, in steps of a small dense model.
-    pub cost: f64,
+pub(super) struct Plan {
+    pub form: Sparse,
+    pub terms: Evaluator,
+    pub routines: Arc<Routines>,
 }
 
 thread_local! {
@@ -40,23 +21,44 @@ thread_local! {
 }
 
 impl Plan {
+    pub(super) fn new(
+        form: &Sparse,
+        native: Option<NativeShapes>,
+        externals: &[External],
+        routines: Arc<Routines>,
+    ) -> Plan {
+        Plan {
+            form: form.clone(),
+            terms: Evaluator::new(&form.shapes, native, externals),
+            routines,
+        }
+    }
+
+    /// The place of a property among the form's readings. Any other index has that of a run without one.
+    pub(super) fn place_of(&self, property: usize) -> usize {
+        property.min(self.form.readings.len() - 1)
+    }
+
+    pub(super) fn readings(&self, property: usize) -> Readings {
+        self.form.readings[self.place_of(property)]
+    }
+
     #[inline(always)]
     pub(super) fn term(&self, term: usize, constants: &[f64], values: &[f64]) -> f64 {
-        let [shape, start] = self.terms[term];
-        (self.evaluate)(shape, &self.slots[start as usize..], constants, values)
+        self.terms.value(term, constants, values)
     }
 
     #[inline(always)]
     pub(super) fn written(&self, write: &Write, constants: &[f64], values: &[f64]) -> f64 {
         match write.value {
-            Ok(increment) => values[write.variable as usize] + increment,
-            Err(term) => self.term(term as usize, constants, values),
+            Update::Add(increment) => values[write.variable as usize] + increment,
+            Update::Set(term) => self.term(term as usize, constants, values),
         }
     }
 
     #[inline(always)]
     pub(super) fn shared(&self) -> usize {
-        self.sums.len()
+        self.form.sums.len()
     }
 
     /// Appends some of the shared expressions to a state.
@@ -74,7 +76,8 @@ impl Plan {
         let idle = |write: &Write| {
             self.written(write, constants, values) == values[write.variable as usize]
         };
-        self.writes
+        self.form
+            .writes
             .iter()
             .enumerate()
             .all(|(command, writes)| rate(command) == 0.0 || writes.iter().all(idle))
@@ -83,7 +86,7 @@ impl Plan {
     fn load(&self, constants: &[f64], state: &[f64], values: &mut Vec<f64>) {
         values.clear();
         values.extend(state);
-        self.complete(constants, values, self.shared_by_commands);
+        self.complete(constants, values, self.form.shared_by_commands);
     }
 
     pub(super) fn rates(&self, constants: &[f64], state: &[f64], rates: &mut [f64]) -> bool {
@@ -97,13 +100,12 @@ impl Plan {
         })
     }
 
-    pub(super) fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) -> bool {
+    pub(super) fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) {
         VALUES.with_borrow_mut(|values| {
             self.load(constants, state, values);
-            self.writes[command].iter().fold(true, |inside, write| {
+            for write in &self.form.writes[command] {
                 state[write.variable as usize] = self.written(write, constants, values);
-                inside & write.allows(constants, state[write.variable as usize])
-            })
-        })
+            }
+        });
     }
 }

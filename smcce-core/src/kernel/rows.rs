@@ -1,5 +1,7 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
+use smcce_description::Write;
+
 use super::draws::Draws;
 use super::ledger::{Ledger, RETILT_COST};
 use super::limits::{LARGEST_COUNT, SAFE_TARGET};
@@ -7,7 +9,6 @@ use super::links::Links;
 use super::mode::Mode;
 use super::ratio::Ratio;
 use super::row::Row;
-use super::write::Write;
 use crate::lanes::{Vector, Words, next_unit};
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
@@ -72,7 +73,10 @@ pub(crate) struct Lanes {
     pub live: u32,
     pub signals: Signals,
     pub roster: Roster,
+    /// The variables and some distances. An interpreter adds its registers after them.
     pub state: Vec<Row>,
+    #[cfg(feature = "interpreter")]
+    pub(super) has_registers: bool,
     /// Whether a step may leave out the variables that nothing in the model reads.
     pub lean: bool,
     /// Whether `command` is needed only for a lane whose last step was no jump.
@@ -133,6 +137,12 @@ impl Lanes {
             floor: Row::filled(f64::NAN),
             ..Lanes::default()
         }
+    }
+
+    /// The rows of the variables and the distances.
+    #[inline(always)]
+    pub(crate) fn state_rows(&self) -> &[Row] {
+        &self.state[..self.spans.len()]
     }
 
     /// The lanes up to the last live one.

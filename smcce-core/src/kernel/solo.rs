@@ -3,7 +3,7 @@
 //! Vectors cannot help it, and branches let the processor run ahead. This loop takes only the steps
 //! that need no attention, with the same bits, and leaves any other one to the dense step.
 
-use super::code::{Code, is_sound, updated};
+use super::code::{Code, is_sound_in, updated};
 use super::draws::{holding_time, wait};
 use super::limits::LEAST_TOTAL;
 use super::masked::add_pair;
@@ -41,10 +41,10 @@ pub(super) fn run<C: Code<N, K>, const N: usize, const K: usize>(
         let mut sums = rates;
         let mut total = 0.0;
         for pair in 0..K.div_ceil(2) {
-            [sums[2 * pair], total] = add_pair::<f64, K>(pair, total, &rates, None);
+            [sums[2 * pair], total] = add_pair::<f64>(pair, total, &rates, K, None);
             sums[(2 * pair + 1).min(K - 1)] = total;
         }
-        if !(is_sound::<f64, C, N, K>((), &rates, outlook, false)
+        if !(is_sound_in::<f64, C, N, K>((), &rates, outlook, false)
             && (LEAST_TOTAL..f64::INFINITY).contains(&total))
         {
             break;

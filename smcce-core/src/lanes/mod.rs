@@ -1,5 +1,6 @@
 //! Arithmetic and random numbers for independent paths in vector lanes.
 
+pub mod apart;
 mod level;
 pub mod math;
 mod random;
@@ -15,3 +16,4 @@ pub(crate) use random::{Stream, Words, mirrored, next_bits, next_unit, scramble,
 pub(crate) use slices::{exp_of_each, ln_of_each};
 pub(crate) use twin::Twin;
 pub use vector::Vector;
+pub(crate) use vector::WIDEST;

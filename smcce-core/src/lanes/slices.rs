@@ -1,10 +1,7 @@
 //! Elementary functions over many numbers at once.
 
 use super::math::{exp, ln};
-use super::{Twin, Vector, VectorLevel, at_level};
-
-/// No vector has more lanes.
-const WIDEST: usize = 16;
+use super::{Twin, Vector, VectorLevel, WIDEST, at_level};
 
 /// Replaces each number by its logarithm.
 pub(crate) fn ln_of_each(level: VectorLevel, values: &mut Vec<f64>) {

@@ -5,6 +5,9 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
+/// No vector has more lanes.
+pub(crate) const WIDEST: usize = 16;
+
 /// One `f64` for each of `WIDTH` independent paths. Plain `f64` is the vector of width one.
 pub trait Vector:
     Copy
@@ -136,7 +139,6 @@ pub trait Vector:
         arguments: [Self; ARITY],
         function: impl Fn([f64; ARITY]) -> f64,
     ) -> Self {
-        const WIDEST: usize = 16;
         let mut columns = [[0.0; WIDEST]; ARITY];
         for (column, argument) in columns.iter_mut().zip(arguments) {
             argument.store(&mut column[..Self::WIDTH]);

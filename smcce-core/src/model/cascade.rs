@@ -72,9 +72,9 @@ thread_local! {
 
 impl Queue {
     /// Notes the conditions that have turned.
-    fn look(&mut self, schedule: &Schedule, constants: &[f64], state: &mut [f64]) {
+    fn look(&mut self, problem: &Problem, schedule: &Schedule, state: &mut [f64]) {
         self.values.resize(2 * schedule.events.len(), 0.0);
-        (schedule.conditions)(constants, state, &mut self.values);
+        problem.definition.run(schedule.conditions, &problem.constants, state, &mut self.values);
         for (event, rule) in schedule.events.iter().enumerate() {
             let Timing::When { fleeting, early_values, .. } = rule.timing else { continue };
             let holds = self.values[2 * event];
@@ -91,16 +91,14 @@ impl Queue {
     /// The place of the one that goes next; or of two between which no chance could decide.
     fn next(
         &self,
+        problem: &Problem,
         schedule: &Schedule,
-        (constants, state): (&[f64], &[f64]),
+        state: &[f64],
         follower: &mut dyn Follower,
     ) -> Result<usize, [usize; 2]> {
         let rank = |&(event, _): &(usize, Option<usize>)| {
-            let mut rank = [f64::NEG_INFINITY];
-            schedule.events[event]
-                .priority
-                .inspect(|priority| priority(constants, state, &mut rank));
-            rank[0]
+            let value = |own| problem.definition.value(own, &problem.constants, state, 0);
+            schedule.events[event].priority.map_or(f64::NEG_INFINITY, value)
         };
         let top = self.waiting.iter().map(rank).fold(f64::NEG_INFINITY, f64::max);
         let mut tied = (0..self.waiting.len()).filter(|&place| rank(&self.waiting[place]) == top);
@@ -126,18 +124,18 @@ impl Problem {
         follower: &mut dyn Follower,
     ) -> Result<bool, Fault> {
         QUEUE.with_borrow_mut(|queue| {
-            let (now, events, mut endless) = (state[schedule.now()], schedule.events, Vec::new());
+            let (now, events, mut endless) = (state[schedule.now()], &schedule.events, Vec::new());
             let due = |&event: &usize| events[event].timing.after(&self.constants, now.next_down()) == now;
             queue.waiting.clear();
             queue.sources.clear();
             queue.waiting.extend((0..events.len()).filter(|_| timed).filter(due).map(|event| (event, None)));
             for count in 0..LONGEST {
-                queue.look(schedule, &self.constants, state);
+                queue.look(self, schedule, state);
                 if queue.waiting.is_empty() {
                     return Ok(count > 0);
                 }
-                let place = queue.next(schedule, (&self.constants, state), follower).map_err(|places| {
-                    let [a, b] = places.map(|place| events[queue.waiting[place].0].name);
+                let place = queue.next(self, schedule, state, follower).map_err(|places| {
+                    let [a, b] = places.map(|place| &events[queue.waiting[place].0].name);
                     let what = format!("the events `{a}` and `{b}` have one priority at the very start, which is not supported");
                     self.fault(FaultKind::Event, None, state, 0.0, &what)
                 })?;
@@ -150,7 +148,7 @@ impl Problem {
                 }
             }
             endless.sort_unstable();
-            let names: Vec<&str> = endless.into_iter().map(|event| events[event].name).collect();
+            let names: Vec<&str> = endless.into_iter().map(|event| &*events[event].name).collect();
             let what = format!("the events `{}` set each other off without end", names.join("`, `"));
             Err(self.fault(FaultKind::Event, None, state, LONGEST as f64, &what))
         })
@@ -166,12 +164,14 @@ impl Problem {
     ) -> Result<(), Fault> {
         let (rule, cause) = (&schedule.events[event], Some(self.commands() + event));
         let source = source.map_or(&*state, |start| &queue.sources[start..][..state.len()]);
-        if let Some(broken) = (rule.violation)(&self.constants, source) {
+        if let Some(broken) =
+            self.definition.first_broken(&rule.requirements, &self.constants, source)
+        {
             let what = format!("{} {}", broken.what, Kind::Real.show(broken.value));
             return Err(self.fault(FaultKind::Requirement, cause, state, broken.value, &what));
         }
         queue.values.resize(rule.writes.len(), 0.0);
-        (rule.values)(&self.constants, source, &mut queue.values);
+        self.definition.run(rule.values, &self.constants, source, &mut queue.values);
         let written = || rule.writes.iter().copied().zip(queue.values.iter().copied());
         if let Some(outside) = written()
             .find(|&(variable, value)| follower.checks(variable) && !self.allows(variable, value))

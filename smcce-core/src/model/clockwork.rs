@@ -17,7 +17,7 @@ pub(crate) const FEW_MOMENTS: usize = 100;
 impl Problem {
     /// Runs the events of time zero, which are over before a path begins.
     pub(super) fn open(&mut self, schedule: &Schedule) -> Result<(), Fault> {
-        for rule in schedule.events {
+        for rule in &schedule.events {
             let (value, rule_is) = match rule.timing {
                 Timing::At(slot) if !(0.0..).contains(&self.constants[slot]) => {
                     (self.constants[slot], "time must be zero or more")
@@ -33,7 +33,7 @@ impl Problem {
         }
         let (mut state, mut holds) = (self.initial.clone(), vec![0.0; 2 * schedule.events.len()]);
         self.stamp(schedule, &mut state, 0.0);
-        (schedule.conditions)(&self.constants, &state, &mut holds);
+        self.definition.run(schedule.conditions, &self.constants, &state, &mut holds);
         for (event, rule) in schedule.events.iter().enumerate() {
             let waits = matches!(rule.timing, Timing::When { at_start: false, .. });
             state[schedule.latches() + event] = if waits { holds[2 * event] } else { 0.0 };
@@ -74,13 +74,18 @@ impl Problem {
     /// Makes the time and the terms those of one moment.
     pub(crate) fn stamp(&self, schedule: &Schedule, state: &mut [f64], time: f64) {
         state[schedule.now()] = time;
-        (schedule.values)(&self.constants, &[time], &mut state[schedule.terms()..]);
+        self.definition.run(
+            schedule.values,
+            &self.constants,
+            &[time],
+            &mut state[schedule.terms()..],
+        );
     }
 
     /// The next moment at which a path needs the schedule, where `variable` reads its state.
     #[inline]
     pub(crate) fn next_moment(&self, variable: impl Fn(usize) -> f64) -> f64 {
-        let clocked = self.definition.schedule.filter(|schedule| schedule.clocked);
+        let clocked = self.definition.schedule().filter(|schedule| schedule.clocked);
         clocked.map_or(f64::INFINITY, |own| variable(own.end()).min(variable(own.due())))
     }
 
@@ -134,7 +139,8 @@ impl Problem {
     }
 
     pub(crate) fn is_settled(&self, state: &[f64]) -> bool {
-        (self.definition.kernel.valuation)(usize::MAX, &self.constants, state) < UNSETTLED
+        let valuation = self.definition.readings(usize::MAX).valuation;
+        self.definition.value(valuation, &self.constants, state, 0) < UNSETTLED
     }
 
     fn due_after(&self, schedule: &Schedule, time: f64) -> f64 {
@@ -146,11 +152,7 @@ impl Problem {
     fn enter_window(&self, schedule: &Schedule, state: &mut [f64], time: f64) -> Result<(), Fault> {
         state[schedule.now()] = time;
         loop {
-            match self.timetable.window(
-                schedule,
-                &self.constants,
-                state[schedule.window()] as usize,
-            ) {
+            match self.timetable.window(self, state[schedule.window()] as usize) {
                 Some((end, _)) if end <= time => state[schedule.window()] += 1.0,
                 Some((end, ends)) => {
                     state[schedule.end()] = end;
@@ -189,14 +191,14 @@ impl Problem {
     pub(crate) fn cut_short(&self, schedule: &Schedule, state: &mut [f64], end: f64) {
         let span = [state[schedule.now()], end.next_down()];
         let fill = if span[0] == span[1] { schedule.values } else { schedule.enclose };
-        fill(&self.constants, &span, &mut state[schedule.terms()..]);
+        self.definition.run(fill, &self.constants, &span, &mut state[schedule.terms()..]);
         state[schedule.end()] = end;
     }
 
     /// Whether nothing will ever change this state.
     pub(crate) fn is_at_rest(&self, schedule: &Schedule, state: &[f64]) -> bool {
         let mut restless = [0.0];
-        (schedule.restless)(&self.constants, state, &mut restless);
+        self.definition.run(schedule.restless, &self.constants, state, &mut restless);
         restless[0] == 0.0
     }
 
@@ -206,7 +208,7 @@ impl Problem {
     }
 
     fn appointments_until(&self, most: usize, last: f64) -> impl Iterator<Item = f64> {
-        let after = |time: &f64| self.definition.schedule.map(|own| self.due_after(own, *time));
+        let after = |time: &f64| self.definition.schedule().map(|own| self.due_after(own, *time));
         std::iter::successors(after(&0.0), after).take(most).take_while(move |&time| time <= last)
     }
 
@@ -217,12 +219,12 @@ impl Problem {
 
     /// The end of a window of time, by its number, and the ends of the terms over it.
     pub(crate) fn window(&self, index: usize) -> Option<(f64, &[f64])> {
-        self.timetable.window(self.definition.schedule?, &self.constants, index)
+        self.timetable.window(self, index)
     }
 
     /// Whether events or switches depend on the clock, which mean rates would hide.
     pub(crate) fn jumps_with_the_clock(&self) -> bool {
-        let clocked = self.definition.schedule.filter(|own| own.clocked);
+        let clocked = self.definition.schedule().filter(|own| own.clocked);
         clocked.is_some_and(|own| !own.events.is_empty() || own.switches.contains(&true))
     }
 
@@ -248,7 +250,7 @@ impl Problem {
 
     /// Sets the clock's own variables as they are at the start, and its terms to their means.
     pub(crate) fn forget_the_clock(&self, state: &mut [f64]) {
-        if let Some(schedule) = self.definition.schedule {
+        if let Some(schedule) = self.definition.schedule() {
             let clock = (schedule.hidden..schedule.latches()).chain(schedule.terms()..state.len());
             clock.for_each(|variable| state[variable] = self.initial[variable]);
         }
@@ -268,11 +270,9 @@ impl Problem {
         last: f64,
     ) -> impl Iterator<Item = (f64, bool)> {
         let window = move |index| {
-            let schedule = self.definition.schedule.filter(|own| own.clocked)?;
-            let (end, ends) = self.timetable.window(schedule, &self.constants, index)?;
-            let later = (end <= last)
-                .then(|| self.timetable.window(schedule, &self.constants, index + 1))??
-                .1;
+            self.definition.schedule().filter(|own| own.clocked)?;
+            let (end, ends) = self.timetable.window(self, index)?;
+            let later = (end <= last).then(|| self.timetable.window(self, index + 1))??.1;
             let mut pairs = ends.chunks(2).zip(later.chunks(2));
             Some((end, pairs.any(|(a, b)| a[0] == a[1] && b[0] == b[1] && a != b)))
         };

@@ -18,6 +18,31 @@ pub enum Error {
         /// The time that the path had reached.
         time: f64,
     },
+    /// A model or a formula that was given as text cannot be read, or has mistakes.
+    Mistakes(Vec<Mistake>),
+}
+
+/// What is wrong with a model's text or with a formula. It is shown with its place and its line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mistake {
+    /// The line that it starts in, from one. There is none if it is about a whole file.
+    pub line: Option<usize>,
+    /// The character within that line, from one.
+    pub column: Option<usize>,
+    message: String,
+}
+
+/// A mistake at a line and a column, or in a whole file.
+pub fn mistake(position: Option<[usize; 2]>, message: String) -> Mistake {
+    let [line, column] = [0, 1].map(|part| position.map(|own| own[part]));
+    Mistake { line, column, message }
+}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
 }
 
 /// A fault in the model that only shows at run time.
@@ -88,6 +113,10 @@ impl fmt::Display for Error {
         match self {
             Error::Fault(fault) => fault.fmt(f),
             Error::Setting(cause) => f.write_str(cause),
+            Error::Mistakes(mistakes) => {
+                let messages: Vec<&str> = mistakes.iter().map(|own| &*own.message).collect();
+                f.write_str(&messages.join("\n"))
+            }
             Error::StepLimit { max_steps, time } => write!(
                 f,
                 "a path had only reached the time {time} after {max_steps} steps; end sooner, or \

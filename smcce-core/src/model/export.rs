@@ -15,10 +15,10 @@ pub struct PrismExport {
 impl Definition {
     /// The model in the PRISM language, with these parameters.
     pub fn to_prism(&self, parameters: &[f64]) -> Result<PrismExport, Error> {
-        let body = self.export.model.map_err(|cause| Error::Setting(cause.to_owned()))?;
-        let constants = (self.constants)(parameters, usize::MAX, &[]);
+        let body = self.export.model.as_ref().map_err(|cause| Error::Setting(cause.clone()))?;
+        let constants = self.constants(parameters, usize::MAX, &[]);
         let mut model = if self.discrete { "dtmc\n\n" } else { "ctmc\n\n" }.to_owned();
-        for &(declaration, slot) in self.export.constants {
+        for &(ref declaration, slot) in &self.export.constants {
             let value = match (declaration.split(' ').nth(1), constants[slot]) {
                 (_, value) if !value.is_finite() => {
                     return Err(Error::Setting(format!(

@@ -31,7 +31,7 @@ impl Problem {
     }
 
     pub(crate) fn check_requirements(&self, state: &[f64]) -> Result<(), Fault> {
-        let Some(broken) = (self.definition.violation)(&self.constants, state) else {
+        let Some(broken) = self.definition.violation(&self.constants, state) else {
             return Ok(());
         };
         let what = format!("{} {}", broken.what, Kind::Real.show(broken.value));
@@ -41,7 +41,7 @@ impl Problem {
     /// Explains an update from `state` to `next` that was refused.
     pub(crate) fn refusal(&self, command: usize, state: &[f64], next: &[f64]) -> Fault {
         let mut again = state.to_vec();
-        if let Some(schedule) = self.definition.schedule
+        if let Some(schedule) = self.definition.schedule()
             && self.fire_alone(&mut again, command)
             && let Err(fault) = self.settle(schedule, &mut again, state[schedule.now()], &mut ())
         {
@@ -57,7 +57,8 @@ impl Problem {
         (variable, value): (usize, f64),
     ) -> Fault {
         let kind = if value.abs() > LARGEST_COUNT { FaultKind::Overflow } else { FaultKind::Range };
-        let (name, why) = (self.definition.variables[variable].name, self.why_not(variable, value));
+        let (name, why) =
+            (&self.definition.variables[variable].name, self.why_not(variable, value));
         let what = format!("`{name}` would become {}, {why}", Kind::Real.show(value));
         self.fault(kind, cause, state, value, &what)
     }
@@ -110,7 +111,7 @@ impl Problem {
         let command = cause.map(|index| self.definition.cause(index).to_owned());
         let noun = if cause < Some(self.commands()) { "command" } else { "event" };
         let place = command.as_ref().map_or(String::new(), |name| format!("{noun} `{name}`: "));
-        let clock = self.definition.schedule.filter(|schedule| schedule.clocked);
+        let clock = self.definition.schedule().filter(|schedule| schedule.clocked);
         let time = clock.map_or(String::new(), |own| {
             format!(" at the time {}", Kind::Real.show(state[own.now()]))
         });

@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use super::Definition;
 
 /// The link from a generated struct to its [`Definition`]. Only the macros implement it.
 pub trait Generated: Sized {
     /// The model's description and code.
-    const DEFINITION: &'static Definition;
+    fn definition() -> &'static Arc<Definition>;
     /// The fields in order, with Booleans as 0 and 1.
     fn to_parameters(&self) -> Vec<f64>;
     /// The inverse of [`Generated::to_parameters`].
@@ -43,12 +44,12 @@ impl<M> PartialEq for Property<M> {
 
 impl<M: Generated> fmt::Display for Property<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&M::DEFINITION.properties[self.index].call(&self.arguments))
+        f.write_str(&M::definition().properties[self.index].call(&self.arguments))
     }
 }
 
 impl<M: Generated> fmt::Debug for Property<M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}::{self}", M::DEFINITION.name)
+        write!(f, "{}::{self}", M::definition().name)
     }
 }

@@ -1,18 +1,22 @@
 //! A model bound to its parameters and to one property.
 
+use std::sync::Arc;
+
+use smcce_description::Readings;
+
 use super::timetable::Timetable;
 use super::{
     Definition, Fault, FaultKind, Formula, Input, Kind, Log, Payoff, Quantity, Relevance, Windows,
 };
-use crate::kernel::{LARGEST_COUNT, bounded};
+use crate::kernel::{LARGEST_COUNT, MOST_DISTANCES, bounded};
 
 /// Everything that fixes the law of a path and its verdict.
 #[derive(Debug)]
 pub(crate) struct Problem {
-    pub definition: &'static Definition,
+    pub definition: Arc<Definition>,
     /// The property's index, which is out of range if there is none.
     pub property: usize,
-    formula: Option<&'static Formula>,
+    pub(super) readings: Readings,
     /// What the constants were computed from. A part has none of its own.
     pub parameters: Vec<f64>,
     pub arguments: Vec<f64>,
@@ -40,49 +44,50 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub(crate) fn new(
-        definition: &'static Definition,
+        definition: &Arc<Definition>,
         parameters: &[f64],
         property: Option<(usize, &[f64])>,
     ) -> Result<Problem, Fault> {
         let (index, arguments) = property.unwrap_or((usize::MAX, &[]));
         let formula = definition.properties.get(index);
-        check_inputs("parameter", definition.parameters, parameters)?;
-        check_inputs("argument", formula.map_or(&[], |formula| formula.arguments), arguments)?;
-        let constants = (definition.constants)(parameters, index, arguments);
-        let mut problem = Problem::bind(definition, constants, (index, formula), None)?;
+        check_inputs("parameter", &definition.parameters, parameters)?;
+        check_inputs("argument", formula.map_or(&[], |formula| &formula.arguments), arguments)?;
+        let constants = definition.constants(parameters, index, arguments);
+        let mut problem = Problem::bind(definition, constants, index, None)?;
         if let Some((variable, value)) = problem.first_outside(&problem.initial) {
             let (name, why) =
-                (definition.variables[variable].name, problem.why_not(variable, value));
+                (&definition.variables[variable].name, problem.why_not(variable, value));
             let message = format!(
                 "with these parameters `{name}` starts at {}, {why}",
                 Kind::Real.show(value)
             );
             return Err(Fault::early(FaultKind::Parameter, value, message));
         }
-        definition.schedule.map(|schedule| problem.open(schedule)).transpose()?;
+        definition.schedule().map(|schedule| problem.open(schedule)).transpose()?;
         problem.start_in(problem.initial.clone())?;
         Ok(Problem { parameters: parameters.to_vec(), arguments: arguments.to_vec(), ..problem })
     }
 
     /// It needs [`Problem::start_in`] before any path can run.
     pub(super) fn bind(
-        definition: &'static Definition,
+        definition: &Arc<Definition>,
         constants: Vec<f64>,
-        (index, formula): (usize, Option<&'static Formula>),
+        index: usize,
         part_of: Option<&Quantity>,
     ) -> Result<Problem, Fault> {
+        let formula = definition.formula(index);
         let mut windows = match formula {
             Some(formula) => Windows::new(formula, &constants, definition.discrete)?,
             None => Windows::default(),
         };
         let reward_reads_time = part_of.is_some_and(|quantity| quantity.reads_time);
-        windows.timed |= reward_reads_time || definition.schedule.is_some_and(|own| own.clocked);
-        let also = part_of.map_or(&[][..], |quantity| quantity.variables);
+        windows.timed |= reward_reads_time || definition.schedule().is_some_and(|own| own.clocked);
+        let also = part_of.map_or(&[][..], |quantity| &quantity.variables);
         let relevance = Relevance::new(definition, &constants, formula, also);
         Ok(Problem {
-            definition,
+            definition: definition.clone(),
             property: index,
-            formula,
+            readings: definition.readings(index),
             parameters: Vec::new(),
             arguments: Vec::new(),
             initial: definition.variables.iter().map(|v| constants[v.initial]).collect(),
@@ -102,7 +107,8 @@ impl Problem {
 
     pub(super) fn start_in(&mut self, state: Vec<f64>) -> Result<(), Fault> {
         self.initial = state;
-        let mut origin = match self.definition.schedule {
+        let definition = self.definition.clone();
+        let mut origin = match definition.schedule() {
             Some(schedule) => self.wind(schedule)?,
             None => self.initial.clone(),
         };
@@ -116,21 +122,21 @@ impl Problem {
 
     /// Whether paths or their reward depend on the clock, and not on their state alone.
     pub(crate) fn is_clocked(&self) -> bool {
-        self.reward_reads_time || self.definition.schedule.is_some_and(|own| own.clocked)
+        self.reward_reads_time || self.definition.schedule().is_some_and(|own| own.clocked)
     }
 
     /// Whether [`Problem::rates`] and [`Problem::fire`] are the model itself, and not a rough one.
     pub(crate) fn is_explorable(&self) -> bool {
-        !self.is_clocked() && self.definition.schedule.is_none_or(|own| !own.may_tie)
+        !self.is_clocked() && self.definition.schedule().is_none_or(|own| !own.may_tie)
     }
 
     /// Whether what an event does may depend on the moment at which a command sets it off.
     pub(crate) fn events_read_time(&self) -> bool {
-        self.definition.schedule.is_some_and(|own| own.events_read_time)
+        self.definition.schedule().is_some_and(|own| own.events_read_time)
     }
 
-    pub(crate) fn formula(&self) -> Option<&'static Formula> {
-        self.formula
+    pub(crate) fn formula(&self) -> Option<&Formula> {
+        self.definition.formula(self.property)
     }
 
     pub(crate) fn commands(&self) -> usize {
@@ -145,7 +151,7 @@ impl Problem {
     /// Whether the kernel must make the checks that the compiler left out on assumptions.
     pub(crate) fn needs_care(&self, max_steps: u64) -> bool {
         let signed = self.definition.signs.iter().any(|&i| !(0.0..).contains(&self.constants[i]));
-        let mut writes = self.definition.commands.iter().flat_map(|command| command.writes);
+        let mut writes = self.definition.commands.iter().flat_map(|command| &command.writes);
         signed
             || writes.any(|&(variable, increment)| {
                 let reach = increment.unwrap_or(0.0).abs() * max_steps as f64;
@@ -154,7 +160,7 @@ impl Problem {
     }
 
     pub(crate) fn valuation(&self, state: &[f64]) -> u32 {
-        (self.definition.kernel.valuation)(self.property, &self.constants, state) as u64 as u32
+        self.definition.value(self.readings.valuation, &self.constants, state, 0) as u64 as u32
     }
 
     /// Replaces `values` with what a simulation shows of a state.
@@ -165,12 +171,13 @@ impl Problem {
                 state[..self.definition.shown_variables().len()].iter().map(|value| value + 0.0),
             );
         } else {
-            (self.definition.compute_outputs)(&self.constants, state, values);
+            values.resize(self.definition.outputs.len(), 0.0);
+            self.definition.run(self.definition.compute_outputs, &self.constants, state, values);
         }
     }
 
     pub(crate) fn distance(&self, state: &[f64], aims: u64) -> f64 {
-        (self.definition.kernel.distance)(self.property, &self.constants, state, aims)
+        self.definition.value(self.readings.distance, &self.constants, state, aims)
     }
 
     /// Writes a state's rates, and tells whether it only loops on itself.
@@ -194,14 +201,14 @@ impl Problem {
         self.fire_alone(state, command)
             && self
                 .definition
-                .schedule
+                .schedule()
                 .is_none_or(|own| own.events.is_empty() || settles(state, own))
     }
 
     /// Fires a command, and tells whether all that it wrote is still within its range.
     #[inline]
     pub(crate) fn fire_alone(&self, state: &mut [f64], command: usize) -> bool {
-        let writes = self.definition.commands[command].writes;
+        let writes = &self.definition.commands[command].writes;
         let adds = writes.iter().all(|write| write.1.is_some());
         if !adds {
             self.definition.kernel.fire(&self.constants, state, command);
@@ -216,7 +223,7 @@ impl Problem {
     /// Takes back a [`Problem::fire`] that began in the state `before`.
     #[inline]
     pub(crate) fn undo(&self, state: &mut [f64], command: usize, before: &[f64]) {
-        let writes = self.definition.commands[command].writes;
+        let writes = &self.definition.commands[command].writes;
         writes.iter().for_each(|&(variable, _)| state[variable] = before[variable]);
     }
 }
@@ -229,7 +236,11 @@ fn joint_distances(formula: &Formula) -> Vec<u64> {
     let mut atoms: Vec<usize> =
         (0..formula.atoms.len()).filter(|&atom| formula.atoms[atom].len() > 1).collect();
     atoms.sort_by_key(|&atom| std::cmp::Reverse(formula.atoms[atom].len()));
-    atoms.into_iter().take(3).flat_map(|atom| [1 << (2 * atom), 2 << (2 * atom)]).collect()
+    atoms
+        .into_iter()
+        .take(MOST_DISTANCES / 2)
+        .flat_map(|atom| [1 << (2 * atom), 2 << (2 * atom)])
+        .collect()
 }
 
 fn check_inputs(role: &str, inputs: &[Input], values: &[f64]) -> Result<(), Fault> {

@@ -1,42 +1,6 @@
-//! A quantity as the macro compiled it, and the problems that it is put together from.
+//! The problems that a quantity is put together from.
 
-use super::{Fault, FaultKind, Formula, Kind, Problem};
-
-/// The expectation of a reward: a rate of gain in each state, and in a DTMC a gain for each step.
-/// The macro has replaced each count of firings by its mean rate.
-#[derive(Debug)]
-pub struct Quantity {
-    /// What is taken of the reward.
-    pub measure: Measure,
-    /// Whether it is the long-run probability of a condition.
-    pub is_share: bool,
-    /// The reward is a sum of terms. For each, the indices of the constants that hold its ends.
-    pub terms: &'static [[usize; 2]],
-    /// The same for the whole reward.
-    pub range: [usize; 2],
-    /// The variables that can affect it.
-    pub variables: &'static [usize],
-    /// Whether it reads the time, so that the kernel cannot add it up.
-    pub reads_time: bool,
-    /// A formula for each `Part` that its measure needs, in their order. They read the hidden
-    /// arguments of a `Setting`.
-    pub parts: &'static [Formula],
-    /// The index by which the kernel knows the first part.
-    pub first_part: usize,
-}
-
-/// What is taken of a reward. A time is the index of the constant that holds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Measure {
-    /// Its value at a time.
-    Mean(usize),
-    /// Its integral up to a time.
-    Total(usize),
-    /// Its integral until a goal is met.
-    Until,
-    /// Its long-run average.
-    LongRun,
-}
+use super::{Fault, FaultKind, Kind, Problem, Quantity};
 
 /// A question that leads toward a quantity. A *cycle* ends at the goal, or on coming back to the
 /// regeneration state.
@@ -89,7 +53,7 @@ impl Problem {
     /// The problem of one part of this problem's quantity.
     pub(crate) fn part(
         &self,
-        quantity: &'static Quantity,
+        quantity: &Quantity,
         part: Part,
         setting: &Setting,
     ) -> Result<Problem, Fault> {
@@ -101,10 +65,10 @@ impl Problem {
             quantity.variables.iter().map(|&v| regeneration.as_ref().unwrap_or(&self.initial)[v]);
         let hidden = window.iter().copied().chain(flags.map(f64::from)).chain(place);
         let arguments: Vec<f64> = self.arguments.iter().copied().chain(hidden).collect();
-        let constants = (self.definition.constants)(&self.parameters, self.property, &arguments);
-        let asked = (quantity.first_part + part as usize, Some(&quantity.parts[part as usize]));
+        let constants = self.definition.constants(&self.parameters, self.property, &arguments);
+        let asked = quantity.parts.start + part as usize;
         let start = start.as_ref().unwrap_or(&self.initial).clone();
-        let mut problem = Problem::bind(self.definition, constants, asked, Some(quantity))?;
+        let mut problem = Problem::bind(&self.definition, constants, asked, Some(quantity))?;
         problem.start_in(start)?;
         // A command that cannot matter must not keep a path from being seen to last for ever.
         problem.kept = problem.relevance.kept();
@@ -141,7 +105,7 @@ impl Problem {
 
     /// In a part, the terms that count.
     pub(crate) fn reward(&self, state: &[f64]) -> Result<f64, Fault> {
-        let reward = (self.definition.kernel.reward)(self.property, &self.constants, state);
+        let reward = self.definition.value(self.readings.reward, &self.constants, state, 0);
         if reward.is_finite() { Ok(reward) } else { Err(self.bad_reward(state, reward, "is")) }
     }
 

@@ -59,19 +59,19 @@ impl Relevance {
         formula: Option<&Formula>,
         also: &[usize],
     ) -> Relevance {
-        let commands = definition.commands;
+        let commands = &definition.commands;
         let mut writers = vec![Vec::new(); definition.variables.len()];
         for (index, command) in commands.iter().enumerate() {
             command.writes.iter().for_each(|&(variable, _)| writers[variable].push(index));
         }
-        let atoms = formula.map_or(&[][..], |formula| formula.atoms);
-        let mut roots: Vec<usize> = atoms.iter().copied().flatten().copied().collect();
+        let atoms = formula.map_or(&[][..], |formula| &formula.atoms);
+        let mut roots: Vec<usize> = atoms.iter().flatten().copied().collect();
         let mut watched = vec![false; commands.len()];
         roots.iter().flat_map(|&read| &writers[read]).for_each(|&index| watched[index] = true);
         roots.extend(also);
 
         // What the clock does is not traced, so all that its events touch is kept.
-        let clocked = definition.schedule.filter(|schedule| schedule.clocked);
+        let clocked = definition.schedule().filter(|schedule| schedule.clocked);
         if let Some(schedule) = clocked.filter(|schedule| !schedule.events.is_empty()) {
             roots.extend((0..schedule.hidden).chain(schedule.latches()..schedule.terms()));
         }
@@ -79,7 +79,7 @@ impl Relevance {
         let all_count =
             definition.discrete || clocked.is_some() || formula.is_none_or(counts_steps);
         if all_count {
-            roots.extend(commands.iter().flat_map(|command| command.reads));
+            roots.extend(commands.iter().flat_map(|command| &command.reads));
         }
         let mut slice = Slice {
             variables: vec![false; writers.len()],
@@ -103,7 +103,7 @@ impl Relevance {
         );
 
         // The clock's own variables are no part of a state.
-        if let Some(schedule) = definition.schedule {
+        if let Some(schedule) = definition.schedule() {
             slice.variables[schedule.hidden..schedule.latches()].fill(false);
             slice.variables[schedule.terms()..].fill(false);
         }

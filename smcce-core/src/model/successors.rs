@@ -77,7 +77,7 @@ impl<'a> Successors<'a> {
         self.enabled.clear();
         self.total = 0.0;
 
-        if let Some(broken) = (problem.definition.violation)(&problem.constants, state) {
+        if let Some(broken) = problem.definition.violation(&problem.constants, state) {
             let matters = broken.command.is_none_or(|command| self.keeps(command));
             return Err(if matters { Unsound::Fault } else { Unsound::Unknown });
         }
@@ -132,7 +132,7 @@ impl<'a> Successors<'a> {
     #[inline]
     pub(crate) fn after(&mut self, command: usize) -> Option<&[f64]> {
         let problem = self.problem;
-        let schedule = problem.definition.schedule;
+        let schedule = problem.definition.schedule();
         match self.fired.replace(command) {
             Some(_) if schedule.is_some() => self.next.copy_from_slice(&self.state),
             Some(earlier) => problem.undo(&mut self.next, earlier, &self.state),
@@ -179,7 +179,7 @@ impl<'a> Successors<'a> {
         }
         let mut next = self.state.clone();
         problem.fire_alone(&mut next, command);
-        problem.cascade(problem.definition.schedule?, &mut next, false, &mut Slice(self)).err()
+        problem.cascade(problem.definition.schedule()?, &mut next, false, &mut Slice(self)).err()
     }
 
     #[inline]
@@ -193,7 +193,7 @@ impl<'a> Successors<'a> {
 
     /// A variable that the last command has taken out of its range, and its value.
     fn first_outside(&self) -> Option<(usize, f64)> {
-        let writes = self.problem.definition.commands[self.fired?].writes;
+        let writes = &self.problem.definition.commands[self.fired?].writes;
         let mut written = writes.iter().map(|&(variable, _)| (variable, self.next[variable]));
         written.find(|&(variable, value)| {
             let [low, high] = self.problem.range(variable);

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use super::Schedule;
+use super::{Definition, Problem, Schedule};
 
 /// The windows of the first chunk. Each later one has twice as many.
 const FIRST_CHUNK: usize = 64;
@@ -37,12 +37,8 @@ impl Timetable {
     }
 
     /// A window's end and the ends of the terms. There is none past the limit on memory.
-    pub fn window(
-        &self,
-        schedule: &Schedule,
-        constants: &[f64],
-        index: usize,
-    ) -> Option<(f64, &[f64])> {
+    pub fn window(&self, problem: &Problem, index: usize) -> Option<(f64, &[f64])> {
+        let schedule = problem.definition.schedule()?;
         let (chunk, stride) =
             ((index / FIRST_CHUNK + 1).ilog2() as usize, 1 + 2 * schedule.switches.len());
         let (first, count) = (FIRST_CHUNK * ((1 << chunk) - 1), FIRST_CHUNK << chunk);
@@ -51,10 +47,8 @@ impl Timetable {
             .get(chunk)
             .filter(|_| chunk == 0 || 2 * count * stride <= MOST_NUMBERS)?
             .get_or_init(|| {
-                let last =
-                    first.checked_sub(1).and_then(|last| self.window(schedule, constants, last));
-                Cutter::new(self, schedule, constants)
-                    .cut(last.map_or(0.0, |window| window.0), count)
+                let last = first.checked_sub(1).and_then(|last| self.window(problem, last));
+                Cutter::new(self, problem, schedule).cut(last.map_or(0.0, |window| window.0), count)
             });
         let (end, ends) = rows.chunks(stride).nth(index - first)?.split_first()?;
         Some((*end, ends))
@@ -78,6 +72,7 @@ enum Fit {
 }
 
 struct Cutter<'a> {
+    definition: &'a Definition,
     schedule: &'a Schedule,
     constants: &'a [f64],
     span: f64,
@@ -95,11 +90,21 @@ fn is_defined(value: f64) -> bool {
 }
 
 impl<'a> Cutter<'a> {
-    fn new(timetable: &Timetable, schedule: &'a Schedule, constants: &'a [f64]) -> Self {
+    fn new(timetable: &Timetable, problem: &'a Problem, schedule: &'a Schedule) -> Self {
+        let Problem { definition, constants, .. } = problem;
         let ([first, last, ends], slack) =
             ([(); 3].map(|()| vec![0.0; 2 * schedule.switches.len()]), timetable.slack);
-        let mut cutter =
-            Cutter { schedule, constants, span: 0.0, slack, sizes: Vec::new(), first, last, ends };
+        let mut cutter = Cutter {
+            definition,
+            schedule,
+            constants,
+            span: 0.0,
+            slack,
+            sizes: Vec::new(),
+            first,
+            last,
+            ends,
+        };
         cutter.survey(timetable.span);
         cutter
     }
@@ -107,7 +112,7 @@ impl<'a> Cutter<'a> {
     fn survey(&mut self, span: f64) {
         let mut seen = vec![Vec::new(); self.schedule.switches.len()];
         for time in samples(span) {
-            (self.schedule.values)(self.constants, &[time], &mut self.last);
+            self.definition.run(self.schedule.values, self.constants, &[time], &mut self.last);
             let values = seen.iter_mut().zip(self.last.iter().step_by(2));
             values
                 .filter(|(_, value)| is_defined(**value) && **value != 0.0)
@@ -129,7 +134,7 @@ impl<'a> Cutter<'a> {
             if from >= self.span {
                 self.survey((2.0 * from).min(f64::MAX));
             }
-            (self.schedule.values)(self.constants, &[from], &mut self.first);
+            self.definition.run(self.schedule.values, self.constants, &[from], &mut self.first);
             let to = self.reach(from, width);
             self.fit(from, to);
             self.pass_over_poles(from, to);
@@ -189,9 +194,9 @@ impl<'a> Cutter<'a> {
             return Fit::Flat;
         }
         let last = if to.is_finite() { to.next_down() } else { to };
-        (self.schedule.enclose)(self.constants, &[from, last], &mut self.ends);
+        self.definition.run(self.schedule.enclose, self.constants, &[from, last], &mut self.ends);
         if !self.first.iter().copied().all(is_defined) {
-            (self.schedule.values)(self.constants, &[last], &mut self.last);
+            self.definition.run(self.schedule.values, self.constants, &[last], &mut self.last);
         }
         let mut fit = Fit::Flat;
         for (term, (&switch, &(usual, signed))) in
@@ -221,7 +226,7 @@ impl<'a> Cutter<'a> {
         let [share, floats, hazard] = INSTANT;
         let brief = to - from <= (share * self.span).max(floats * (from.next_up() - from));
         for end in (0..self.ends.len()).filter(|&end| !is_defined(self.first[end])) {
-            (self.schedule.values)(self.constants, &[to], &mut self.last);
+            self.definition.run(self.schedule.values, self.constants, &[to], &mut self.last);
             let slight =
                 self.last[end].abs() * (to - from) <= hazard * self.sizes[end / 2].0 * self.span;
             self.ends[end] =

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Index;
+use std::sync::Arc;
 
 use crate::model::{Definition, Kind, Problem};
 
@@ -20,13 +21,13 @@ pub struct Event {
 /// The value of each variable, by name. Booleans are 0 and 1.
 #[derive(Clone)]
 pub struct State {
-    definition: &'static Definition,
+    definition: Arc<Definition>,
     values: Vec<f64>,
 }
 
 impl Event {
     pub(super) fn at_start(problem: &Problem, values: &[f64]) -> Event {
-        let mut state = State { definition: problem.definition, values: Vec::new() };
+        let mut state = State { definition: problem.definition.clone(), values: Vec::new() };
         state.read(problem, values);
         Event { time: 0.0, command: None, state }
     }
@@ -39,12 +40,15 @@ impl State {
 
     /// The value of a variable such as `q` or `down[2]`, if the model has it.
     pub fn get(&self, name: &str) -> Option<f64> {
-        self.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
+        self.definition
+            .output_names()
+            .position(|known| known == name)
+            .map(|place| self.values[place])
     }
 
     /// Every variable with its value, in the order of declaration.
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, f64)> + '_ {
-        self.definition.output_names().zip(self.values.iter().copied())
+        self.definition.lasting_names().outputs.iter().copied().zip(self.values.iter().copied())
     }
 
     /// The values alone.

@@ -104,7 +104,7 @@ impl Events {
         self.stop = stop;
         Ok(match pause? {
             Some(Pause::Jumped { command, .. }) => {
-                self.event.command = Some(self.problem.definition.commands[command].name);
+                self.event.command = Some(self.problem.definition.lasting_names().causes[command]);
                 self.show();
                 true
             }
@@ -193,7 +193,7 @@ impl Events {
 
     fn give_pending(&mut self) -> bool {
         let Some((cause, state)) = self.pending.get(self.next_pending) else { return false };
-        self.event.command = Some(self.problem.definition.cause(cause));
+        self.event.command = Some(self.problem.definition.lasting_names().causes[cause]);
         self.event.state.read(&self.problem, state);
         self.next_pending += 1;
         true

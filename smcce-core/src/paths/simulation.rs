@@ -21,20 +21,20 @@ const MOST_FIGURES: u64 = 2_000_000;
 #[derive(Clone, Debug)]
 #[must_use = "a simulation does nothing until its events or its ensemble are asked for"]
 pub struct Simulation {
-    definition: &'static Definition,
+    definition: Arc<Definition>,
     parameters: Vec<f64>,
     until: f64,
     every: Option<f64>,
     /// The property that ends a path: its model, its index there, and its arguments.
-    stop: Option<(&'static Definition, usize, Vec<f64>)>,
+    stop: Option<(Arc<Definition>, usize, Vec<f64>)>,
     resources: Resources,
     listener: Option<Listener>,
 }
 
 /// A simulation with default settings, for callers that know the model only by its definition.
-pub fn simulation(definition: &'static Definition, parameters: Vec<f64>, until: f64) -> Simulation {
+pub fn simulation(definition: &Arc<Definition>, parameters: Vec<f64>, until: f64) -> Simulation {
     Simulation {
-        definition,
+        definition: definition.clone(),
         parameters,
         until,
         every: None,
@@ -46,7 +46,7 @@ pub fn simulation(definition: &'static Definition, parameters: Vec<f64>, until: 
 
 /// [`Simulation::stop`], for the same callers.
 pub fn stop_at(simulation: Simulation, property: usize, arguments: Vec<f64>) -> Simulation {
-    Simulation { stop: Some((simulation.definition, property, arguments)), ..simulation }
+    Simulation { stop: Some((simulation.definition.clone(), property, arguments)), ..simulation }
 }
 
 impl Simulation {
@@ -54,7 +54,17 @@ impl Simulation {
     ///
     /// In an ensemble or a histogram, such a path keeps the state that it ended in.
     pub fn stop<M: Generated>(self, property: Property<M>) -> Self {
-        Self { stop: Some((M::DEFINITION, property.index, property.arguments)), ..self }
+        Self { stop: Some((M::definition().clone(), property.index, property.arguments)), ..self }
+    }
+
+    /// The same simulation with the model's tapes interpreted, to compare the two back ends.
+    #[doc(hidden)]
+    #[cfg(feature = "interpreter")]
+    pub fn __interpreted(&self) -> Simulation {
+        let definition = self.definition.without_code();
+        let stop =
+            self.stop.clone().map(|(_, index, arguments)| (definition.clone(), index, arguments));
+        Simulation { definition, stop, ..self.clone() }
     }
 
     /// Looks at paths at the times `0, every, 2 every, ...` only.
@@ -170,7 +180,7 @@ impl Simulation {
         collect: impl FnOnce(Many<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let stop = self.stop.as_ref().map(|(_, index, arguments)| (index, arguments));
-        let model = (self.definition.name, self.definition.listing, &self.parameters);
+        let model = (&self.definition.name, &self.definition.listing, &self.parameters);
         let task = (model, self.until, self.every, stop, paths, variable);
         let prepared = self.problem().and_then(|problem| match paths {
             0 => Err(Error::Setting("at least one path is needed".into())),
@@ -228,15 +238,15 @@ impl Simulation {
                 "the grid's step must be positive and finite, not {every}"
             )));
         }
-        Ok(Problem::new(self.definition, &self.parameters, None)?)
+        Ok(Problem::new(&self.definition, &self.parameters, None)?)
     }
 
     fn referee(&self) -> Result<Option<Referee>, Error> {
         let Some((model, index, arguments)) = &self.stop else { return Ok(None) };
         let formula = &model.properties[*index];
-        let cause = match formula.refusal {
+        let cause = match &formula.refusal {
             Some(cause) => cause.to_owned(),
-            None if !std::ptr::eq(*model, self.definition) => {
+            None if !Arc::ptr_eq(model, &self.definition) => {
                 format!("`{}` is a property of `{}`, another model", formula.name, model.name)
             }
             None if formula.quantity.is_some() => {

@@ -50,7 +50,7 @@ impl Witness {
             follow(problem, &mut state, time, cause, logged.next());
             event.state.read(problem, &state);
             event.time = time;
-            event.command = Some(problem.definition.cause(cause));
+            event.command = Some(problem.definition.lasting_names().causes[cause]);
             event.clone()
         }))
     }
@@ -85,7 +85,7 @@ fn follow(
     cause: usize,
     logged: Option<(usize, &[f64])>,
 ) {
-    match logged.zip(problem.definition.schedule) {
+    match logged.zip(problem.definition.schedule()) {
         Some(((_, next), schedule)) => {
             state.copy_from_slice(next);
             state[schedule.now()] = time;
@@ -173,7 +173,7 @@ pub(crate) fn witnesses(
     let mut witnesses = Vec::new();
     let tracer = |places: std::ops::Range<u64>| Tracer {
         trails: vec![Trail::default(); places.count()],
-        clock: problem.definition.schedule.map(Schedule::now),
+        clock: problem.definition.schedule().map(Schedule::now),
     };
     sampler.run_listed(
         job,

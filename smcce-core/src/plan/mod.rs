@@ -64,7 +64,7 @@ pub(crate) fn probability(
 pub(crate) fn quantity(
     sampler: &mut Sampler<'_>,
     request: Request<'_>,
-    quantity: &'static Quantity,
+    quantity: &Quantity,
 ) -> Result<Conclusion, Fault> {
     let owner = sampler.problem;
     let question = Question::of(owner, quantity)?;
@@ -77,7 +77,7 @@ pub(crate) fn quantity(
 /// The problem in which a state has the whole reward of a quantity.
 pub(crate) fn with_reward(
     owner: &Problem,
-    quantity: &'static Quantity,
+    quantity: &Quantity,
     question: &Question,
 ) -> Result<Problem, Fault> {
     let counted = Counted::Terms((0..quantity.terms.len()).collect());

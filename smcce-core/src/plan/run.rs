@@ -43,7 +43,7 @@ impl<'r> Request<'r> {
 pub(super) struct Rewarded<'r> {
     /// The problem of the property itself, which its parts are made from.
     pub owner: &'r Problem,
-    pub quantity: &'static Quantity,
+    pub quantity: &'r Quantity,
 }
 
 /// All that was found.

@@ -130,7 +130,7 @@ impl PathView<'_> {
     }
 
     pub(crate) fn state(&self) -> impl Iterator<Item = f64> {
-        self.lanes.state.iter().map(|row| row[self.lane])
+        self.lanes.state_rows().iter().map(|row| row[self.lane])
     }
 
     /// The payoff of a hit.

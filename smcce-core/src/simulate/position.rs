@@ -98,7 +98,7 @@ impl Position {
         lane: usize,
         command: usize,
     ) {
-        for &(variable, _) in problem.definition.commands[command].writes {
+        for &(variable, _) in &problem.definition.commands[command].writes {
             self.state[variable] = rows[variable][lane];
             self.next[variable] = rows[variable][lane];
         }

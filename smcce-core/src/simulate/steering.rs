@@ -45,7 +45,7 @@ impl<'a> Steering<'a> {
         // A passage must see every jump to update its terms. The state of a model with a schedule
         // holds the time, and the memo hashes only whole numbers.
         let remembers =
-            !traced && guide.form != Form::Passage && problem.definition.schedule.is_none();
+            !traced && guide.form != Form::Passage && problem.definition.schedule().is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
         let memo = remembers.then(|| lookup.memos().pop().or_else(fresh)).flatten();
         let corrector = Corrector::new(guide, base, job.level);

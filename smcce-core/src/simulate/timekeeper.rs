@@ -1,5 +1,7 @@
 //! Events and rates that read the time: their effect on a lane that the kernel has stopped for.
 
+use std::sync::Arc;
+
 use crate::kernel::{LEAST_TOTAL, Lanes, Row};
 use crate::model::{Fault, FaultKind, Follower, Kind, Log, Problem, Schedule};
 
@@ -26,7 +28,7 @@ pub(super) enum Happening {
 
 #[derive(Debug)]
 pub(super) struct Timekeeper {
-    pub schedule: &'static Schedule,
+    pub schedule: Arc<Schedule>,
     /// The states since the caller last cleared it, of the lanes in `logged`.
     pub log: Log,
     pub logged: u32,
@@ -56,7 +58,7 @@ impl Follower for InLane<'_> {
 
 impl Timekeeper {
     pub fn new(problem: &Problem) -> Option<Timekeeper> {
-        let schedule = problem.definition.schedule?;
+        let schedule = Arc::new(problem.definition.schedule()?.clone());
         let state = problem.initial.clone();
         let earlier = vec![Row::default(); state.len()];
         let rates = vec![0.0; problem.commands()];
@@ -91,7 +93,7 @@ impl Timekeeper {
         lane: usize,
         time: f64,
     ) -> Result<Happening, Fault> {
-        let schedule = self.schedule;
+        let schedule = self.schedule.clone();
         let time = self.read(problem, lanes, lane, time);
         let fired = lanes.command[lane] as usize;
         let first_hidden = problem.commands() - schedule.thinned.len();
@@ -121,7 +123,7 @@ impl Timekeeper {
         let mut follower =
             InLane { lanes, lane, log: (self.logged >> lane & 1 == 1).then_some(&mut self.log) };
         follower.see(command, &self.state);
-        if problem.settle(schedule, &mut self.state, time, &mut follower)? || is_hidden {
+        if problem.settle(&schedule, &mut self.state, time, &mut follower)? || is_hidden {
             lanes.write_state(lane, &self.state);
         }
         Ok(Happening::Command(command))
@@ -145,7 +147,7 @@ impl Timekeeper {
         problem.rates(&self.other, &mut self.rates);
         let least = self.rates[command];
         let gap = self.rates[hidden];
-        problem.stamp(self.schedule, &mut self.other, time);
+        problem.stamp(&self.schedule, &mut self.other, time);
         problem.rates(&self.other, &mut self.rates);
         let rate = self.rates[command];
         let margin = ROUNDING * (least + gap);
@@ -176,7 +178,7 @@ impl Timekeeper {
         let left = self.state[self.schedule.end()] - time;
         if rejected && gap * left > MOST_REJECTIONS && left.is_finite() {
             problem.cut_short(
-                self.schedule,
+                &self.schedule,
                 &mut self.state,
                 (time + left / 2.0).max(time.next_up()),
             );
@@ -194,7 +196,7 @@ impl Timekeeper {
         lanes.read_state(lane, &mut self.state);
         let mut follower =
             InLane { lanes, lane, log: (self.logged >> lane & 1 == 1).then_some(&mut self.log) };
-        let happened = problem.pass_moment(self.schedule, &mut self.state, &mut follower)?;
+        let happened = problem.pass_moment(&self.schedule, &mut self.state, &mut follower)?;
         lanes.write_state(lane, &self.state);
         Ok(if happened { Happening::Events } else { Happening::Nothing })
     }
@@ -208,7 +210,7 @@ impl Timekeeper {
         time: f64,
     ) -> Result<Happening, Fault> {
         self.read(problem, lanes, lane, time);
-        let schedule = self.schedule;
+        let schedule = &self.schedule;
         let state = &mut self.state;
         let rates = &mut self.rates;
         if !schedule.clocked {

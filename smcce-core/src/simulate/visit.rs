@@ -119,7 +119,7 @@ pub(super) fn refusal(problem: &Problem, lanes: &Lanes, lane: usize, time: f64) 
     let column = |rows: &[Row]| {
         rows[..problem.initial.len()].iter().map(|row| row[lane]).collect::<Vec<_>>()
     };
-    let mut state = column(&lanes.state);
-    problem.definition.schedule.inspect(|schedule| state[schedule.now()] = time);
+    let mut state = column(lanes.state_rows());
+    problem.definition.schedule().inspect(|schedule| state[schedule.now()] = time);
     problem.refusal(lanes.command[lane] as usize, &state, &column(&lanes.refused))
 }

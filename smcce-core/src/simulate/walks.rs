@@ -67,7 +67,7 @@ pub(crate) fn decisive_commands(problem: &Problem) -> Vec<usize> {
     let gap = problem.distance(&problem.initial, aims);
     let decides = |&command: &usize| {
         let (mut state, mut least) = (problem.initial.clone(), gap);
-        let writes = problem.definition.commands[command].writes;
+        let writes = &problem.definition.commands[command].writes;
         for repeats in std::iter::successors(Some(1.0), |n: &f64| Some((n * 1.1).ceil())).take(150)
         {
             for &(variable, by) in writes {

@@ -57,7 +57,7 @@ impl Term {
     fn hash(&self, problem: &Problem, state: &[f64]) -> u64 {
         let value = match self.value {
             Ok((variable, factor)) => state[variable] * factor,
-            Err(term) => problem.definition.terms.value(term, &problem.constants, state),
+            Err(term) => problem.definition.term_code.value(term, &problem.constants, state),
         };
         match in_parts(value).filter(|_| !self.histogram) {
             Some(parts) => self.salt.wrapping_mul(parts),
@@ -69,14 +69,14 @@ impl Term {
     /// What a command adds to the hash, if it only adds a whole number to a count in a sum.
     fn steady_shift(&self, problem: &Problem, command: &Command) -> Option<u64> {
         let (variable, factor) = self.value.ok()?;
-        let definition = problem.definition;
+        let definition = &problem.definition;
         let by = command.writes.iter().find(|write| write.0 == variable)?.1?;
         let whole = !definition.variables[variable].real
             && factor.fract() == 0.0
             && factor.abs() <= MOST_FACTOR;
         let parts = (by as i64).wrapping_mul(factor as i64).wrapping_mul(PARTS as i64);
         // An event may write it too.
-        (whole && !self.histogram && definition.schedule.is_none())
+        (whole && !self.histogram && definition.schedule().is_none())
             .then(|| self.salt.wrapping_mul(parts as u64))
     }
 
@@ -116,7 +116,7 @@ impl Keys {
         }
         let mut links = Vec::new();
         let mut spans = Vec::new();
-        for command in problem.definition.commands {
+        for command in &problem.definition.commands {
             let written = command.writes.iter().flat_map(|&(variable, _)| &readers[variable]);
             let (mut touched, start): (Vec<(usize, usize)>, _) =
                 (written.copied().collect(), links.len());
@@ -172,7 +172,7 @@ impl Keys {
 }
 
 fn terms(problem: &Problem, features: &[Feature]) -> Vec<Term> {
-    let aggregates = problem.formula().map_or(&[][..], |formula| formula.aggregates);
+    let aggregates = problem.formula().map_or(&[][..], |formula| &formula.aggregates);
     let mut terms = Vec::new();
     for (feature, place) in features.iter().zip(0..) {
         let salt = scramble(place) | 1;

@@ -139,14 +139,14 @@ impl TiltRecord {
                 differs(
                     "command",
                     &self.commands,
-                    definition.commands.iter().map(|c| c.name).collect(),
+                    definition.commands.iter().map(|c| &*c.name).collect(),
                 )
             })
             .or_else(|| {
                 differs(
                     "variable",
                     &self.variables,
-                    definition.variables.iter().map(|v| v.name).collect(),
+                    definition.variables.iter().map(|v| &*v.name).collect(),
                 )
             });
         cause.map_or(Ok(()), |cause| {

@@ -121,7 +121,7 @@ fn has_forgotten(diagram: &Diagram, later_bins: usize) -> bool {
 }
 
 fn dependents(problem: &Problem, keys: &Keys, form: &Form) -> Vec<Vec<u32>> {
-    let commands = problem.definition.commands;
+    let commands = &problem.definition.commands;
     let mut readers = vec![Vec::new(); problem.initial.len()];
     let mut movers = FxHashMap::<_, Vec<u32>>::default();
     for (command, index) in commands.iter().zip(0_u32..) {

@@ -1,30 +1,23 @@
-//! The command `smcce`: it builds the program for a model's file, keeps it, and becomes it.
+//! The command `smcce`: it compiles a model's file with the questions about it, and answers them.
 
-mod cache;
-mod cargo;
-mod project;
+mod old_cache;
 mod request;
-mod stderr;
 
 use std::io::{self, Write};
-use std::path::Path;
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, value_parser};
 use clap_complete::Shell;
-use smcce::__private::program::file_grammar;
+use smcce::__private::program::{self, Request, compile, file_grammar};
 
-use cache::Cache;
-use request::Request;
-use stderr::say;
-
-/// The exit status of a wrong call, as in the programs themselves.
+/// The exit status of a wrong call, as in any model's program.
 const WRONG_CALL: u8 = 2;
 
 fn grammar() -> clap::Command {
     let shell = Arg::new("shell").required(true).value_parser(value_parser!(Shell));
     file_grammar().subcommands([
-        clap::Command::new("clean").about("Empty the cache of built models"),
+        clap::Command::new("clean")
+            .about("Remove the cache of built models that earlier versions kept"),
         clap::Command::new("completions").about("Print a shell's completions").arg(shell),
     ])
 }
@@ -34,7 +27,7 @@ fn main() -> ExitCode {
     let outcome = match matches.subcommand() {
         Some(("clean", _)) => clean(),
         Some(("completions", own)) => completions(own),
-        _ => Request::of(&matches).and_then(|request| answer(&request)),
+        _ => request::of(&matches).map(|request| answer(&request)),
     };
     outcome.unwrap_or_else(|cause| {
         say(&format!("error: {cause}"));
@@ -43,9 +36,9 @@ fn main() -> ExitCode {
 }
 
 fn clean() -> Result<ExitCode, String> {
-    let cache = Cache::open()?;
-    let bytes = cache.clean()?;
-    say(&format!("Removed {} MB from {}", bytes.div_ceil(1 << 20), cache.root.display()));
+    let root = old_cache::root().ok_or("there is no home folder, and so no cache")?;
+    let bytes = old_cache::remove(&root)?;
+    say(&format!("Removed {} MB from {}", bytes.div_ceil(1 << 20), root.display()));
     Ok(ExitCode::SUCCESS)
 }
 
@@ -62,38 +55,17 @@ fn completions(options: &ArgMatches) -> Result<ExitCode, String> {
     }
 }
 
-fn answer(request: &Request) -> Result<ExitCode, String> {
-    let cache = Cache::open()?;
-    let keys = request.keys(&project::name());
-    for program in keys.iter().filter_map(|key| cache.find(key)) {
-        // One that does not start has just been cleaned away, or is damaged, and is built again.
-        match hand_over(&program) {
-            Ok(status) => return Ok(status),
-            Err(_) => _ = std::fs::remove_file(program),
+fn answer(request: &Request) -> ExitCode {
+    match compile(request) {
+        Ok(compiled) => program::run(compiled),
+        Err(mistakes) => {
+            mistakes.iter().for_each(|mistake| say(&format!("error: {}", mistake.message)));
+            WRONG_CALL.into()
         }
     }
-    let lock = cache.lock()?;
-    let key = &keys[0];
-    // Another run may have built it while this one waited.
-    let program = match cache.find(key) {
-        Some(program) => program,
-        None => cargo::build(&cache, &lock, request, key)?,
-    };
-    drop(lock);
-    hand_over(&program).map_err(|error| format!("cannot run `{}`: {error}", program.display()))
 }
 
-/// Runs the program in place of this process, so that signals and the exit status are its own.
-#[cfg(unix)]
-fn hand_over(program: &Path) -> io::Result<ExitCode> {
-    use std::os::unix::process::CommandExt;
-    Err(Command::new(program).arg0("smcce").args(std::env::args_os().skip(1)).exec())
-}
-
-/// Runs the program, and leaves Ctrl-C to it.
-#[cfg(not(unix))]
-fn hand_over(program: &Path) -> io::Result<ExitCode> {
-    let mut child = Command::new(program).args(std::env::args_os().skip(1)).spawn()?;
-    let _ = ctrlc::set_handler(|| {});
-    std::process::exit(child.wait()?.code().unwrap_or(WRONG_CALL.into()))
+/// A line on standard error. If that fails, there is nowhere left to say so.
+fn say(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
 }

@@ -3,6 +3,8 @@
 use smcce::Check;
 use smcce::prelude::*;
 
+use crate::back_end::{guarded, reactions};
+
 use super::{Case, Chemical, Production, Queue, Repair, Walk};
 
 reactions! {

@@ -5,6 +5,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::{guarded, reactions};
+
 use super::Case;
 use super::small::{GENE, LINK, PLANT, PUMPS, SWITCH_AT_4, SWITCH_AT_6};
 

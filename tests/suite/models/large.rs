@@ -4,6 +4,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::{guarded, reactions};
+
 use super::Case;
 
 // The size of an array is fixed at compile time, so each size is a model.

@@ -2,6 +2,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::{guarded, reactions};
+
 use super::{Case, Crew, Link, Pumps, Quorum30};
 
 guarded! {

@@ -2,6 +2,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::{guarded, reactions};
+
 use super::Case;
 use super::solver::{Chain, when};
 

@@ -37,7 +37,7 @@ impl<'a> Ensemble<'a> {
         let (total, still) = (successors.total(), successors.enabled().is_empty());
         let moment = problem.next_moment(|variable| state[variable]);
         let rests = |schedule| moment == f64::INFINITY || problem.is_at_rest(schedule, state);
-        if still && problem.definition.schedule.is_none_or(rests) {
+        if still && problem.definition.schedule().is_none_or(rests) {
             let hit = monitor.clone().stay_for_ever(*now) == Verdict::Hit;
             self.hits[no_jump] += if hit { weight.float() } else { 0.0 };
             return;
@@ -55,7 +55,8 @@ impl<'a> Ensemble<'a> {
         let (later, aims) = ((now.time + held).min(alarm), self.importance.aims(problem, monitor));
         let (scale, mut in_vain) = (Scale { fineness: self.fineness(aims), deadline }, 0.0);
         next.copy_from_slice(state);
-        if let Some(schedule) = problem.definition.schedule.filter(|own| !own.thinned.is_empty()) {
+        if let Some(schedule) = problem.definition.schedule().filter(|own| !own.thinned.is_empty())
+        {
             problem.stamp(schedule, next, monitor.origin.absolute(later));
             if successors.enter(next).is_err() {
                 return;
@@ -64,7 +65,7 @@ impl<'a> Ensemble<'a> {
             next.copy_from_slice(state);
         }
         let chance = if problem.is_explorable() { 0.0 } else { self.random.random() };
-        let rests = problem.definition.schedule.is_none() && monitor.ignores(now.valuation);
+        let rests = problem.definition.schedule().is_none() && monitor.ignores(now.valuation);
         let mut take = |this: &mut Self, what: Move, time: f64, share: Wide| {
             let mut now = Now { time, ..*now };
             let moved = what.apply(problem, next, (monitor, &mut now), chance);
@@ -79,7 +80,7 @@ impl<'a> Ensemble<'a> {
             let route = if let Move::Command(command) = what { command } else { no_jump };
             let quiet = rests && route < no_jump && valuation == now.valuation;
             now.valuation = valuation;
-            match problem.definition.schedule {
+            match problem.definition.schedule() {
                 None if route < no_jump => problem.undo(next, route, state),
                 _ => next.copy_from_slice(state),
             }

@@ -72,8 +72,8 @@ impl Check {
     }
 
     /// Why a parameter has no elasticity whatever the paths, if so.
-    fn obstacle(&self, parameter: usize) -> Option<&'static str> {
-        match self.definition.uses[parameter] {
+    fn obstacle(&self, parameter: usize) -> Option<&str> {
+        match &self.definition.uses[parameter] {
             Use::Structural(reason) => Some(reason),
             _ => self.formula().parameters.contains(&parameter).then_some("it enters the property"),
         }

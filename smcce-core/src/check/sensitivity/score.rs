@@ -31,11 +31,11 @@ fn elasticity(rate: f64, nudged: f64) -> f64 {
 
 impl<'a> Rates<'a> {
     pub fn new(problem: &'a Problem, covered: &[usize], ln_probability: f64) -> Self {
-        let (definition, mut scaling, mut shaping) = (problem.definition, Vec::new(), Vec::new());
+        let (definition, mut scaling, mut shaping) = (&problem.definition, Vec::new(), Vec::new());
         for (place, &parameter) in covered.iter().enumerate() {
             let mut parameters = problem.parameters.clone();
             parameters[parameter] *= 1.0 + NUDGE;
-            let nudged = (definition.constants)(&parameters, problem.property, &problem.arguments);
+            let nudged = definition.constants(&parameters, problem.property, &problem.arguments);
             if definition.uses[parameter] == Use::Shaping {
                 shaping.push((place, nudged));
                 continue;

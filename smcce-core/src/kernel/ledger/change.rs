@@ -1,5 +1,7 @@
 //! The changes that a jump makes, and the terms that they reach.
 
+use smcce_description::Term;
+
 use crate::kernel::plan::Plan;
 use crate::kernel::row::LANES;
 
@@ -28,18 +30,17 @@ impl Change {
 #[derive(Debug)]
 pub(in crate::kernel) struct Readers {
     pub starts: Vec<u32>,
-    /// Each one's place among the rates and requirements, its shape, and where its slots start.
-    pub terms: Vec<[u32; 3]>,
+    /// Each one's place among the rates and requirements, and the term.
+    pub terms: Vec<(u32, Term)>,
 }
 
 impl Readers {
     pub fn new(plan: &Plan) -> Readers {
         let mut starts = vec![0];
         let mut terms = Vec::new();
-        for readers in plan.readers {
+        for readers in &plan.form.readers {
             terms.extend(readers.iter().filter_map(|&term| {
-                let [shape, start] = plan.terms[term as usize];
-                Some([term.checked_sub(plan.shared() as u32)?, shape, start])
+                Some((term.checked_sub(plan.shared() as u32)?, plan.terms.terms[term as usize]))
             }));
             starts.push(terms.len() as u32);
         }

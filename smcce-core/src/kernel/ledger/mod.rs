@@ -4,6 +4,10 @@ mod change;
 mod shared;
 mod tree;
 
+use std::sync::Arc;
+
+use smcce_description::{Readings, Write};
+
 pub(super) use change::{Change, Readers};
 use shared::Shared;
 use tree::Tree;
@@ -11,14 +15,15 @@ use tree::Tree;
 use super::mode::Mode;
 use super::plan::Plan;
 use super::row::{LANES, Row};
-use super::write::Write;
 
 /// The cost of changing one leaf of a tree alone, over its cost when the whole tree is filled.
 pub(super) const RETILT_COST: usize = 4;
 
 #[derive(Debug)]
 pub(super) struct Ledger {
-    pub(super) plan: &'static Plan,
+    pub(super) plan: Arc<Plan>,
+    /// Those of the property, which read the values.
+    pub(super) readings: Readings,
     pub(super) values: [Vec<f64>; LANES],
     pub(super) rates: Tree,
     /// The rates times the lambdas. It has no leaves in plain simulation.
@@ -36,7 +41,7 @@ pub(super) struct Ledger {
     pub(super) changes: Vec<Change>,
     pub(super) rerated: Vec<Change>,
     /// And for the updates that are about to be made, each after its lane.
-    pub(super) pending: Vec<(usize, &'static Write)>,
+    pub(super) pending: Vec<(usize, Write)>,
     /// And for the places of the lambdas that a new cell changes.
     differing: Vec<usize>,
     pub(super) initial: Initial,
@@ -55,15 +60,15 @@ pub(super) struct Initial {
 impl Ledger {
     /// Every lane of `state` must still be in the initial state. `kept` is that of the lanes.
     pub(super) fn new(
-        plan: &'static Plan,
+        plan: &Arc<Plan>,
         constants: &[f64],
         mode: Mode,
         state: &[Row],
         kept: &[f64],
         reads_distance: bool,
     ) -> Ledger {
-        let commands = plan.writes.len();
-        let variables = plan.readers.len() - plan.shared();
+        let commands = plan.form.writes.len();
+        let variables = plan.form.readers.len() - plan.shared();
         let mut values: Vec<f64> = state[..variables].iter().map(|row| row[0]).collect();
         plan.complete(constants, &mut values, plan.shared());
         let rates: Vec<f64> = (0..commands)
@@ -72,11 +77,13 @@ impl Ledger {
             .map(|(rate, kept)| rate * kept)
             .collect();
         let mut watched = vec![false; values.len()];
-        let read = plan.watched.get(mode.property).or(plan.watched.last()).into_iter().flatten();
-        let read = read.take(if reads_distance { 2 } else { 1 });
-        read.copied().flatten().for_each(|&value| watched[value as usize] = true);
+        let (always, for_distances) = &plan.form.watched[plan.place_of(mode.property)];
+        let read = always.iter().chain(for_distances.iter().filter(|_| reads_distance));
+        read.for_each(|&value| watched[value as usize] = true);
+        let readings = plan.readings(mode.property);
         Ledger {
-            plan,
+            plan: plan.clone(),
+            readings,
             values: std::array::from_fn(|_| values.clone()),
             rates: Tree::new(commands),
             tilted: Tree::new(if mode.weighted { commands } else { 0 }),
@@ -92,8 +99,8 @@ impl Ledger {
             differing: vec![0; commands],
             initial: Initial {
                 faulty: rates.iter().any(|rate| !(0.0..).contains(rate)),
-                reward: (plan.readings.reward)(mode.property, constants, &values),
-                valuation: (plan.readings.valuation)(mode.property, constants, &values),
+                reward: plan.routines.value(readings.reward, constants, &values, 0),
+                valuation: plan.routines.value(readings.valuation, constants, &values, 0),
                 values,
                 rates,
             },

@@ -3,23 +3,25 @@
 //! Each stage is a short loop over what all the lanes have left for it, so that the processor
 //! overlaps one lane's waits for memory with those of the others.
 
+use smcce_description::Update;
+
 use crate::kernel::ledger::{Change, Ledger, Readers};
-use crate::kernel::plan::Plan;
 use crate::kernel::row::{LANES, Row, lanes_of};
 use crate::kernel::step::Step;
+use crate::kernel::write::allows;
 
 impl Ledger {
     /// Lists what the commands of some lanes would write. Gives the lanes in which some command
     /// leaves the state, and those whose own keeps within the ranges.
     #[inline(never)]
     pub(super) fn prepare(&mut self, constants: &[f64], commands: &Row<u64>, set: u32) -> [u32; 2] {
-        let plan = self.plan;
+        let plan = &*self.plan;
         let mut pending = std::mem::take(&mut self.pending);
-        let writes = plan.writes.into_iter().as_slice();
+        let writes = &plan.form.writes[..];
         let [mut moving, mut outside] = [0; 2];
         pending.clear();
         for lane in lanes_of(set) {
-            pending.extend(writes[commands[lane] as usize].iter().map(|write| (lane, write)));
+            pending.extend(writes[commands[lane] as usize].iter().map(|&write| (lane, write)));
         }
         self.changes.resize(pending.len(), Change::new(0, 0, 0.0));
         for (change, &(lane, write)) in self.changes.iter_mut().zip(&pending) {
@@ -28,11 +30,14 @@ impl Ledger {
         }
         for (change, &(lane, write)) in self.changes.iter_mut().zip(&pending) {
             let value = match write.value {
-                Ok(increment) => change.value + increment,
-                Err(term) => plan.term(term as usize, constants, &self.values[lane % LANES]),
+                Update::Add(increment) => change.value + increment,
+                Update::Set(term) => {
+                    plan.term(term as usize, constants, &self.values[lane % LANES])
+                }
             };
-            moving |= u32::from(write.value.is_ok() || value != change.value) << lane;
-            outside |= u32::from(!write.allows(constants, value)) << lane;
+            moving |=
+                u32::from(matches!(write.value, Update::Add(_)) || value != change.value) << lane;
+            outside |= u32::from(!allows(&write, constants, value)) << lane;
             change.value = value;
         }
         for lane in lanes_of(set & !moving) {
@@ -75,10 +80,10 @@ impl Ledger {
             let (lane, variable) = self.changes[index].place();
             let values = &mut self.values[lane];
             let old = std::mem::replace(&mut values[variable], change.value);
-            self.shared.note(variable, change.value - old);
+            self.shared.note(&self.plan, variable, change.value - old);
             if index + 1 == count || self.changes[index + 1].lane != change.lane {
                 let changes = &mut self.changes;
-                self.shared.settle(constants, values, |place, value| {
+                self.shared.settle(&self.plan, constants, values, |place, value| {
                     changes.push(Change::new(lane, place, value));
                 });
             }
@@ -104,16 +109,15 @@ impl Ledger {
     /// Evaluates the rates and requirements that read the changed values.
     #[inline(never)]
     fn evaluate(&mut self, constants: &[f64]) {
-        let &Plan { slots, evaluate, .. } = self.plan;
+        let code = &self.plan.terms;
         let commands = self.initial.rates.len();
         let Readers { starts, terms } = &self.readers;
         let mut rerated = std::mem::take(&mut self.rerated);
         rerated.clear();
         for (lane, place) in self.changes.iter().map(Change::place) {
             let values = &self.values[lane][..];
-            for &[term, shape, start] in &terms[starts[place] as usize..starts[place + 1] as usize]
-            {
-                let found = evaluate(shape, &slots[start as usize..], constants, values);
+            for &(term, own) in &terms[starts[place] as usize..starts[place + 1] as usize] {
+                let found = code.evaluate(own, constants, values);
                 if (term as usize) < commands && found >= 0.0 {
                     rerated.push(Change::new(lane, term as usize, found));
                 } else if found != 0.0 {

@@ -1,5 +1,7 @@
 //! One sparse step, which has the same meaning and gives the same signals as a dense one.
 
+use std::sync::Arc;
+
 use crate::kernel::ledger::Ledger;
 use crate::kernel::mode::Mode;
 use crate::kernel::plan::Plan;
@@ -9,7 +11,7 @@ use crate::kernel::step::{Setting, Step, StepForm};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 
 pub(in crate::kernel) fn advance(
-    plan: &'static Plan,
+    plan: &Arc<Plan>,
     level: VectorLevel,
     constants: &[f64],
     lanes: &mut Lanes,
@@ -29,9 +31,7 @@ pub(in crate::kernel) fn advance(
     let mode = lanes.mode;
     let width = lanes.width();
     lanes.lend(Setting { constants, mode, width }, |step| ledger.refresh(step));
-    let plain =
-        !(mode.weighted | mode.gather | mode.score | mode.span | mode.sliced | mode.earning);
-    let run = if plain { run::<true> } else { run::<false> };
+    let run = if mode.is_plain() { run::<true> } else { run::<false> };
     let done = run(&mut ledger, level, constants, lanes, budget);
     lanes.ledger = Some(ledger);
     done
@@ -121,7 +121,7 @@ impl Ledger {
     #[inline(never)]
     fn hold_back(&mut self, step: &mut Step<'_>, fired: u32, inside: u32) {
         for lane in lanes_of(fired & !inside) {
-            let writes = self.plan.writes[step.lanes.command[lane] as usize].iter();
+            let writes = self.plan.form.writes[step.lanes.command[lane] as usize].iter();
             let own = self.changes.iter().filter(|change| change.place().0 == lane);
             step.lanes.refuse(lane, step.state, writes.zip(own.map(|change| change.value)));
         }
@@ -154,14 +154,13 @@ impl Ledger {
     pub(super) fn look(&self, step: &mut Step<'_>, lane: usize, seen: bool) -> bool {
         let mode = step.mode;
         let constants = step.constants;
-        let plan = self.plan;
+        let (routines, readings) = (&*self.plan.routines, self.readings);
         let values = &self.values[lane];
-        let distance = |aims| (plan.readings.distance)(mode.property, constants, values, aims);
+        let distance = |aims| routines.value(readings.distance, constants, values, aims);
         if seen {
-            step.lanes.valuation[lane] =
-                (plan.readings.valuation)(mode.property, constants, values);
+            step.lanes.valuation[lane] = routines.value(readings.valuation, constants, values, 0);
             if mode.earning {
-                step.lanes.reward[lane] = (plan.readings.reward)(mode.property, constants, values);
+                step.lanes.reward[lane] = routines.value(readings.reward, constants, values, 0);
             }
             for index in 0..step.lanes.distances.len() {
                 let (row, aims) = step.lanes.distances[index];

@@ -6,51 +6,30 @@
 //! the graph of a Markov chain with the same paths, in which the operator is an atom. Only the
 //! graph matters, and not the probabilities.
 
-use super::Formula;
+use super::{Formula, Subformula};
 
 /// The limit on the edges of a refined graph plus its nodes times the subformulas. An edge takes
 /// eight bytes and a truth value one, and each temporal operator costs a few passes over them.
 const LARGEST_GRAPH: usize = 1 << 26;
 
-/// A part of a formula without bounds. Operands are indices of earlier parts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Subformula {
-    /// `true` or `false`.
-    Constant(bool),
-    /// A bit of the valuation.
-    Atom(usize),
-    /// `!p`
-    Not(usize),
-    /// `p && q`
-    And(usize, usize),
-    /// `p || q`
-    Or(usize, usize),
-    /// `X(p)`
-    Next(usize),
-    /// `p U q`
-    Until(usize, usize),
-}
-
-impl Formula {
-    /// The truth value that the formula has with probability one on the paths that pass through
-    /// states with the valuations `prefix`, and then enter a closed class at its node `entry`.
-    ///
-    /// Each node of the class has a valuation and a list of successors. A self-loop is a step, and
-    /// a node with no successors lasts for ever. The answer is the same for all prefixes that lead
-    /// to one state of the monitor.
-    ///
-    /// There is none if the formula has no syntax, if both values have a positive probability, or
-    /// if the graph would outgrow [`LARGEST_GRAPH`].
-    pub(crate) fn holds_in_closed_class(
-        &self,
-        prefix: &[u32],
-        valuations: &[u32],
-        successors: &[Vec<u32>],
-        entry: usize,
-    ) -> Option<bool> {
-        let class = Graph::new(valuations, successors, entry);
-        almost_sure_verdict(self.syntax, prefix, class, LARGEST_GRAPH)
-    }
+/// The truth value that the formula has with probability one on the paths that pass through
+/// states with the valuations `prefix`, and then enter a closed class at its node `entry`.
+///
+/// Each node of the class has a valuation and a list of successors. A self-loop is a step, and
+/// a node with no successors lasts for ever. The answer is the same for all prefixes that lead
+/// to one state of the monitor.
+///
+/// There is none if the formula has no syntax, if both values have a positive probability, or
+/// if the graph would outgrow [`LARGEST_GRAPH`].
+pub(crate) fn holds_in_closed_class(
+    formula: &Formula,
+    prefix: &[u32],
+    valuations: &[u32],
+    successors: &[Vec<u32>],
+    entry: usize,
+) -> Option<bool> {
+    let class = Graph::new(valuations, successors, entry);
+    almost_sure_verdict(&formula.syntax, prefix, class, LARGEST_GRAPH)
 }
 
 fn almost_sure_verdict(

@@ -218,7 +218,7 @@ impl Estimator<'_, '_, '_> {
     fn late_hazard(&self, state: &[f64], time: f64) -> Option<f64> {
         let problem = self.run.sampler.problem;
         let schedule =
-            problem.definition.schedule.filter(|own| own.clocked && own.events.is_empty())?;
+            problem.definition.schedule().filter(|own| own.clocked && own.events.is_empty())?;
         let (mut successors, mut state) = (Successors::new(problem), state.to_vec());
         let mut rates = Vec::new();
         for later in problem.times_across(time) {

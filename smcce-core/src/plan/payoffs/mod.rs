@@ -59,7 +59,7 @@ struct Estimator<'e, 'r, 'a> {
     run: &'e mut Run<'r, 'a>,
     /// The problem of the property itself.
     owner: &'r Problem,
-    quantity: &'static Quantity,
+    quantity: &'r Quantity,
     far: FarStates,
     /// The explored state whose stays are longest for its chance.
     lingering: Option<Vec<f64>>,

@@ -104,7 +104,7 @@ impl Estimator<'_, '_, '_> {
     /// or why there is none. `step_time` is that of one jump.
     pub(super) fn settling_time(&mut self, step_time: f64) -> Result<Result<f64, Warning>, Halt> {
         let (budget, variables) =
-            (Budget::new(self.run.sampler, PLAIN_WORK), self.quantity.variables);
+            (Budget::new(self.run.sampler, PLAIN_WORK), &self.quantity.variables);
         let mut far = self.far_starts();
         let initial = far.remove(0);
         let (mut earlier, mut drifting) = (Vec::<Spread>::new(), true);

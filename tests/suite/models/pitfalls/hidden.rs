@@ -2,6 +2,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::{guarded, reactions};
+
 use super::super::Case;
 use super::super::solver::{Chain, when};
 use super::Pitfall;

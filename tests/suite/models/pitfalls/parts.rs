@@ -4,6 +4,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::guarded;
+
 use super::super::Case;
 use super::super::solver::{Space, when};
 use super::{Pitfall, at_least, weights_by_count};

@@ -2,6 +2,8 @@
 
 use smcce::prelude::*;
 
+use crate::back_end::guarded;
+
 use super::super::Case;
 use super::Pitfall;
 

@@ -48,7 +48,7 @@ pub trait Twins {
 /// One model with every form of property. Its items must define `goal`, `alarm` and `busy`.
 macro_rules! model {
     ($model:ident $(: $kind:ident)?; $($items:tt)*) => {
-        smcce::guarded! {
+        $crate::back_end::guarded! {
             pub model $model $(: $kind)?;
             $($items)*
 

@@ -144,7 +144,7 @@ macro_rules! model {
         }
     };
     (@common $model:ident $(: $kind:ident)?; $($items:tt)*) => {
-        smcce::guarded! {
+        $crate::back_end::guarded! {
             pub model $model $(: $kind)?;
             $($items)*
 

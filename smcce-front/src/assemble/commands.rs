@@ -1,0 +1,48 @@
+//! The commands: their names, and the variables that each reads and writes.
+
+use std::collections::BTreeSet;
+
+use smcce_description::Command;
+
+use crate::ir::{Id, Model, Schedule, Walker};
+
+/// `reads` has the variables that each command reads itself, without the events that it sets off.
+pub fn commands<'r>(
+    model: &Model,
+    reads: impl Iterator<Item = &'r Vec<usize>>,
+    schedule: Option<&Schedule>,
+) -> Vec<Command> {
+    let write =
+        |&(variable, value): &(usize, Id)| (variable, model.graph.increment(variable, value));
+    let commands = model.commands.iter().zip(reads).map(|(command, reads)| Command {
+        name: command.name.clone(),
+        reads: reads.clone(),
+        writes: command.updates.iter().map(write).collect(),
+    });
+    let mut commands: Vec<Command> = commands.collect();
+    schedule.inspect(|schedule| add_events(model, schedule, &mut commands));
+    commands
+}
+
+/// Adds what the events that a command may set off read and write.
+fn add_events(model: &Model, schedule: &Schedule, commands: &mut [Command]) {
+    let mut walker = Walker::default();
+    let triggered = model.events.iter().filter(|e| e.trigger().is_some());
+    let conditions: Vec<Id> =
+        model.events.iter().filter_map(|e| Some(e.trigger()?.condition)).collect();
+    let watched = walker.reads(&model.graph, &conditions);
+    let inputs: Vec<Id> = triggered.clone().flat_map(|event| event.inputs(&model.graph)).collect();
+    let reads: Vec<usize> =
+        walker.reads(&model.graph, &inputs).into_iter().chain(schedule.latches()).collect();
+    let updated = triggered.flat_map(|event| event.updates.iter().map(|update| update.0));
+    let writes: BTreeSet<usize> = updated.chain(schedule.latches()).collect();
+    for command in commands {
+        if command.writes.iter().any(|write| watched.binary_search(&write.0).is_ok()) {
+            command.writes.retain(|write| !writes.contains(&write.0));
+            command.writes.extend(writes.iter().map(|&variable| (variable, None)));
+            command.writes.sort_by_key(|write| write.0);
+            let all: BTreeSet<usize> = command.reads.iter().chain(&reads).copied().collect();
+            command.reads = all.into_iter().collect();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Events, the terms that read the time, and what must hold for them to be worked out.
+
+use smcce_description::{self as out, Requirements, Rule};
+
+use super::tapes::Tapes;
+use crate::ir::{Event, Graph, Id, Model, Requirement, Schedule, Timing, Type};
+
+pub fn schedule(model: &mut Model, schedule: &Schedule, tapes: &mut Tapes) -> out::Schedule {
+    let Model { graph, events, .. } = model;
+    let terms = &schedule.terms;
+    let values: Vec<Id> = terms.iter().flat_map(|term| [term.0; 2]).collect();
+    let ends: Vec<Id> = terms.iter().flat_map(|term| term.1).collect();
+    out::Schedule {
+        hidden: schedule.hidden,
+        clocked: schedule.clocked,
+        may_tie: schedule.may_tie,
+        events_read_time: schedule.events_read_time,
+        thinned: schedule.thinned.clone(),
+        switches: terms.iter().map(|term| graph[term.0].ty == Type::Boolean).collect(),
+        values: tapes.routine(graph, &values),
+        enclose: tapes.routine(graph, &ends),
+        conditions: tapes.routine(graph, schedule.conditions.as_flattened()),
+        restless: tapes.routine(graph, &[schedule.restless]),
+        events: events.iter().map(|event| rule(graph, event, tapes)).collect(),
+    }
+}
+
+fn rule(graph: &mut Graph, event: &Event, tapes: &mut Tapes) -> Rule {
+    let timing = match event.timing {
+        Timing::At(time) => out::Timing::At(tapes.slot(time)),
+        Timing::Every(period) => out::Timing::Every(tapes.slot(period)),
+        Timing::When(trigger) => out::Timing::When {
+            at_start: trigger.at_start,
+            fleeting: trigger.fleeting,
+            early_values: trigger.early_values,
+        },
+    };
+    let priority = event.trigger().and_then(|trigger| trigger.priority);
+    let (writes, values): (Vec<usize>, Vec<Id>) = event.updates.iter().copied().unzip();
+    Rule {
+        name: event.name.clone(),
+        timing,
+        priority: priority.map(|priority| tapes.routine(graph, &[priority])),
+        writes,
+        values: tapes.routine(graph, &values),
+        requirements: requirements(graph, &event.requirements, tapes),
+    }
+}
+
+pub fn requirements(graph: &mut Graph, rules: &[Requirement], tapes: &mut Tapes) -> Requirements {
+    let (mut first, mut value) = (Id::ZERO, Id::ZERO);
+    for (place, rule) in rules.iter().enumerate().rev() {
+        let number = graph.integer((place + 1) as f64);
+        first = graph.select(rule.broken, number, first);
+        value = graph.select(rule.broken, rule.value, value);
+    }
+    let rules =
+        rules.iter().map(|own| out::Requirement { command: own.command, what: own.what.clone() });
+    Requirements { rules: rules.collect(), first_broken: tapes.routine(graph, &[first, value]) }
+}

@@ -1,0 +1,294 @@
+//! The one form that every front end lowers to: guarded commands over a graph of expressions.
+
+mod arithmetic;
+mod builder;
+mod enclosure;
+mod evaluate;
+mod exact;
+mod facts;
+mod graph;
+mod interval;
+mod logic;
+mod op;
+mod range;
+mod reward;
+mod schedule;
+
+pub use builder::{Builder, Scope};
+pub use enclosure::ZeroTimesInfinity;
+pub use facts::Facts;
+pub use graph::{Graph, Id, Level, Type, Walker};
+pub use interval::Interval;
+pub use op::{Curve, Op};
+pub use reward::Term;
+pub use schedule::Schedule;
+
+use smallvec::SmallVec;
+use smcce_description::Elementary;
+
+use crate::diagnostics::Site;
+use crate::monitor::Temporal;
+
+#[derive(Default)]
+pub struct Model {
+    pub graph: Graph,
+    pub parameters: Vec<Parameter>,
+    pub variables: Vec<Variable>,
+    /// The expression for each variable's value.
+    pub states: Vec<Id>,
+    pub commands: Vec<Command>,
+    pub events: Vec<Event>,
+    /// The modeller's, and after them the parts of those that are quantities.
+    pub properties: Vec<Property>,
+    pub requirements: Vec<Requirement>,
+    /// What `Op::Constant` and `Op::Call` refer to.
+    pub externals: Vec<External>,
+    /// What the `site` of a monitor's window refers to.
+    pub windows: Vec<Site>,
+    /// The `let`s outside loops.
+    pub named: Vec<Named>,
+    /// What a simulation shows, if that is not just the variables.
+    pub outputs: Vec<Named>,
+}
+
+pub struct Doc {
+    pub text: String,
+    /// False for a file's comment, which must stay text in rustdoc.
+    pub markdown: bool,
+}
+
+pub struct Parameter {
+    pub name: String,
+    pub name_site: Site,
+    pub doc: Doc,
+    pub ty: Type,
+    pub default: f64,
+}
+
+pub struct Variable {
+    pub name: String,
+    pub initial: Id,
+    /// The least and the greatest value, where declared.
+    pub range: [Option<Id>; 2],
+    /// The site of the initial value.
+    pub site: Site,
+}
+
+pub struct Command {
+    pub name: String,
+    pub guard: Id,
+    /// The rate where the guard holds.
+    pub rate: Id,
+    /// Each variable at most once, with its new value.
+    pub updates: SmallVec<[(usize, Id); 4]>,
+    /// Whether the rate is a rate constant times the ways to choose the reactants.
+    pub mass_action: bool,
+    pub origin: Origin,
+}
+
+/// Updates that no rate decides.
+pub struct Event {
+    pub name: String,
+    pub timing: Timing<Id>,
+    pub updates: Vec<(usize, Id)>,
+    /// The requirements of its updates, which are checked only when it happens.
+    pub requirements: Vec<Requirement>,
+    pub site: Site,
+}
+
+/// When an event happens.
+#[derive(Clone, Copy)]
+pub enum Timing<E> {
+    At(E),
+    Every(E),
+    When(Trigger<E>),
+}
+
+/// A condition that turns true, with what SBML may say about it.
+#[derive(Clone, Copy)]
+pub struct Trigger<E> {
+    pub condition: E,
+    /// Being true at the start counts as turning true.
+    pub at_start: bool,
+    /// The event is called off if an earlier one makes the condition false again.
+    pub fleeting: bool,
+    /// Its updates read the state that set it off, whatever has happened since.
+    pub early_values: bool,
+    pub priority: Option<E>,
+}
+
+impl<E> Trigger<E> {
+    /// That of a `when`.
+    pub fn plain(condition: E) -> Trigger<E> {
+        Trigger { condition, at_start: false, fleeting: false, early_values: false, priority: None }
+    }
+}
+
+impl Command {
+    /// All that it evaluates, but for what [`Graph::inputs_of_update`] leaves out.
+    pub fn inputs(&self, graph: &Graph) -> Vec<Id> {
+        let updates = self.updates.iter().flat_map(|&(own, id)| graph.inputs_of_update(own, id));
+        updates.chain([self.guard, self.rate]).collect()
+    }
+}
+
+impl Event {
+    pub fn trigger(&self) -> Option<Trigger<Id>> {
+        if let Timing::When(trigger) = self.timing { Some(trigger) } else { None }
+    }
+
+    /// All that it evaluates, but for what [`Graph::inputs_of_update`] leaves out.
+    pub fn inputs(&self, graph: &Graph) -> Vec<Id> {
+        let mut roots = self.roots();
+        roots.truncate(roots.len() - self.updates.len());
+        roots.extend(self.updates.iter().flat_map(|&(own, id)| graph.inputs_of_update(own, id)));
+        roots
+    }
+
+    /// All that it evaluates.
+    pub fn roots(&self) -> Vec<Id> {
+        let (first, second) = match self.timing {
+            Timing::At(time) | Timing::Every(time) => (time, None),
+            Timing::When(trigger) => (trigger.condition, trigger.priority),
+        };
+        [first]
+            .into_iter()
+            .chain(second)
+            .chain(self.updates.iter().map(|update| update.1))
+            .collect()
+    }
+}
+
+/// Where a command was written. The commands that a loop unrolls share theirs.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Origin {
+    pub guard: Site,
+    /// None if the command is meant to change nothing.
+    pub updates: Option<Site>,
+    pub rate: Site,
+}
+
+pub struct Property {
+    pub name: String,
+    pub name_site: Site,
+    pub doc: Doc,
+    pub text: String,
+    pub arguments: Vec<Argument>,
+    /// Its atoms and bounds are the indices of expressions.
+    pub formula: Temporal,
+    pub distance: Option<Id>,
+    pub claim: Option<Claim>,
+    /// Why it cannot be checked.
+    pub refusal: Option<String>,
+    pub site: Site,
+    pub quantity: Option<Quantity>,
+    /// `[a, b, c, d]`, where a result `x` is shown as `(a x + b) / (c x + d)`.
+    pub map: Option<[Id; 4]>,
+    /// For a part of a quantity, two more atoms: where the quantity ends, and where a cycle does.
+    pub stops: Option<[Id; 2]>,
+}
+
+/// What is taken of a reward.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Measure<E> {
+    /// Its value at a time.
+    Mean(E),
+    /// Its integral up to a time.
+    Total(E),
+    /// Its integral until a condition holds.
+    Until(E),
+    LongRun,
+}
+
+/// The expectation of a reward, as the `Quantity` of `smcce_core` explains it.
+pub struct Quantity {
+    pub measure: Measure<Id>,
+    pub reward: Id,
+    /// The condition that the reward counts, if that is all that it is.
+    pub condition: Option<Id>,
+    /// The sum of its terms, each times its hidden weight.
+    pub weighted: Id,
+    /// The ends of each term, and of the whole.
+    pub terms: Vec<[Id; 2]>,
+    pub range: [Id; 2],
+    pub variables: Vec<usize>,
+    pub reads_time: bool,
+    /// Their places among the properties.
+    pub parts: std::ops::Range<usize>,
+}
+
+impl Model {
+    /// Whether its paths depend on the clock, and not on their state alone.
+    pub fn is_clocked(&self) -> bool {
+        let commands = self.commands.iter().flat_map(|command| [command.guard, command.rate]);
+        let mut roots = commands.chain(self.events.iter().flat_map(Event::roots));
+        roots.any(|id| self.graph[id].reads_time)
+            || self.events.iter().any(|event| event.trigger().is_none())
+    }
+
+    /// The properties that the modeller wrote.
+    pub fn asked(&self) -> &[Property] {
+        &self.properties[..self.properties.partition_point(|property| property.stops.is_none())]
+    }
+}
+
+/// That the probability is on one side of a threshold.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    pub above: bool,
+    pub strict: bool,
+    pub threshold: Id,
+}
+
+pub struct Argument {
+    pub name: String,
+    pub name_site: Site,
+    /// The name of a primitive type; empty after an error.
+    pub rust_type: &'static str,
+    pub ty: Type,
+}
+
+/// A fault that can only show at run time.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Requirement {
+    /// Where it shows, the enclosing conditions included.
+    pub broken: Id,
+    pub value: Id,
+    /// The start of a sentence that `value` completes.
+    pub what: String,
+    pub command: Option<usize>,
+}
+
+/// A Rust constant, or with an arity a function that the compiler knows nothing about.
+pub struct External {
+    pub callee: Callee,
+    pub arity: Option<usize>,
+}
+
+#[derive(Clone)]
+pub enum Callee {
+    Rust(RustPath),
+    /// A function of a file that is no [`Curve`].
+    Elementary(Elementary),
+}
+
+#[derive(Clone)]
+pub struct RustPath {
+    pub text: String,
+    /// Those of its tokens.
+    pub sites: Vec<Site>,
+}
+
+impl Callee {
+    pub fn name(&self) -> &str {
+        match self {
+            Callee::Rust(path) => &path.text,
+            Callee::Elementary(function) => function.name(),
+        }
+    }
+}
+
+pub struct Named {
+    pub name: String,
+    pub value: Id,
+}
