@@ -15,7 +15,6 @@ pub(super) enum Code {
     Divide,
     Remainder,
     Negate,
-    /// Also "and".
     Min,
     /// Also "or".
     Max,
@@ -49,7 +48,7 @@ pub(super) enum Code {
     ProductPlus,
     /// `a + b + c`
     SumPlus,
-    /// `b` where `a` holds and zero elsewhere, as in a guarded rate.
+    /// `b` where `a` holds and zero elsewhere, as in a guarded rate. It is also "and".
     Where,
     /// `c` where `a < b`, and zero elsewhere.
     WhereLess,
@@ -106,6 +105,12 @@ impl Fusion {
                 (Instruction::Apply(Operation::If, _), &[condition, yes, no]) if is(no, 0.0) => {
                     Some(fusion.joined(Code::Where, vec![condition, yes]))
                 }
+                // Only the first operand can go into it, and the second is the likelier comparison.
+                (Instruction::Apply(Operation::And, _), &[first, second]) => {
+                    let swapped = fusion.joined(Code::Where, vec![second, first]);
+                    let is_joined = swapped.code != Code::Where;
+                    Some(if is_joined { swapped } else { fusion.joined(Code::Where, operands) })
+                }
                 (&Instruction::Apply(operation, _), _) => {
                     Some(fusion.joined(code(operation), operands))
                 }
@@ -148,7 +153,7 @@ fn code(operation: Operation) -> Code {
         ($($name:ident)*) => {
             match operation {
                 $(Operation::$name => Code::$name,)*
-                Operation::And => Code::Min,
+                Operation::And => Code::Where,
                 Operation::Or => Code::Max,
                 Operation::Function(function) => Code::Function(function),
             }

@@ -11,6 +11,8 @@ pub type External = fn(&dyn Fn(usize) -> f64) -> f64;
 pub(crate) trait Registers<V> {
     fn get(&self, register: u32) -> V;
     fn set(&mut self, register: u32, value: V);
+    /// A copy of the handle, so that this one need not be in memory for a call to reach it.
+    fn lend(&mut self) -> impl Registers<V>;
 }
 
 impl Program {
@@ -23,7 +25,7 @@ impl Program {
         aims: V::Bits,
     ) {
         let (zero, one) = (V::splat(token, 0.0), V::splat(token, 1.0));
-        for Op { code, to, from: [a, b, c, d, e] } in &self.ops {
+        for op @ Op { code, to, from: [a, b, c, d, e] } in &self.ops {
             // Macros, since a closure that is not inlined is compiled without the vector unit.
             macro_rules! at {
                 ($register:ident) => {
@@ -40,7 +42,6 @@ impl Program {
                 Code::Subtract => at!(a) - at!(b),
                 Code::Multiply => at!(a) * at!(b),
                 Code::Divide => at!(a) / at!(b),
-                Code::Remainder => apart::remainder(token, at!(a), at!(b)),
                 Code::Negate => -at!(a),
                 Code::Min => at!(a).lesser(at!(b)),
                 Code::Max => at!(a).greater(at!(b)),
@@ -48,10 +49,6 @@ impl Program {
                 Code::Floor => at!(a).round_down(),
                 Code::Ceil => at!(a).round_up(),
                 Code::Sqrt => at!(a).root(),
-                Code::Exp => apart::exp(token, at!(a)),
-                Code::Ln => apart::ln(token, at!(a)),
-                Code::Pow => apart::pow(token, at!(a), at!(b)),
-                Code::Function(function) => apart::elementary(token, function, at!(a)),
                 Code::Less => one.only_where(at!(a).less(at!(b))),
                 Code::AtMost => one.only_where(at!(a).at_most(at!(b))),
                 Code::Equal => one.only_where(at!(a).equals(at!(b))),
@@ -60,7 +57,6 @@ impl Program {
                 Code::AddWhere => at!(a).add_where(holds!(b), at!(c)),
                 Code::Copy => at!(a),
                 Code::Aim(bit) => one.only_where(V::has_bit(token, aims, bit.into())),
-                Code::Call => self.calls[*a as usize].make(token, registers),
                 Code::ProductTimes => at!(a) * at!(b) * at!(c),
                 Code::SumTimes => (at!(a) + at!(b)) * at!(c),
                 Code::DifferenceTimes => (at!(a) - at!(b)) * at!(c),
@@ -73,12 +69,38 @@ impl Program {
                 Code::AddWhereLess => at!(c).add_where(at!(a).less(at!(b)), at!(d)),
                 Code::AddWhereAtMost => at!(c).add_where(at!(a).at_most(at!(b)), at!(d)),
                 Code::AddWhereEqual => at!(c).add_where(at!(a).equals(at!(b)), at!(d)),
+                Code::Remainder | Code::Exp | Code::Ln | Code::Pow | Code::Function(_) | Code::Call => {
+                    self.run_slow::<V>(token, op, registers.lend());
+                    continue;
+                }
                 Code::AddWhereTwice => {
                     at!(a).add_where(holds!(b), at!(c)).add_where(holds!(d), at!(e))
                 }
             };
             registers.set(*to, value);
         }
+    }
+
+    /// The instructions that call a function. In the loop, their results would make the compiler
+    /// pass every value through memory.
+    #[inline(never)]
+    fn run_slow<V: Vector>(&self, token: V::Token, op: &Op, mut registers: impl Registers<V>) {
+        let [a, b, ..] = op.from;
+        V::with_unit(
+            token,
+            #[inline(always)]
+            || {
+                let value = match op.code {
+                    Code::Remainder => apart::remainder(token, registers.get(a), registers.get(b)),
+                    Code::Exp => apart::exp(token, registers.get(a)),
+                    Code::Ln => apart::ln(token, registers.get(a)),
+                    Code::Pow => apart::pow(token, registers.get(a), registers.get(b)),
+                    Code::Function(function) => apart::elementary(token, function, registers.get(a)),
+                    _ => self.calls[a as usize].make(token, &registers),
+                };
+                registers.set(op.to, value);
+            },
+        );
     }
 }
 

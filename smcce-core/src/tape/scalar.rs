@@ -35,6 +35,11 @@ impl Registers<f64> for [f64; FEW_REGISTERS] {
     fn set(&mut self, register: u32, value: f64) {
         self[register as usize % FEW_REGISTERS] = value;
     }
+
+    #[inline(always)]
+    fn lend(&mut self) -> impl Registers<f64> {
+        &mut self[..]
+    }
 }
 
 impl Registers<f64> for &mut [f64] {
@@ -46,6 +51,11 @@ impl Registers<f64> for &mut [f64] {
     #[inline(always)]
     fn set(&mut self, register: u32, value: f64) {
         self[register as usize] = value;
+    }
+
+    #[inline(always)]
+    fn lend(&mut self) -> impl Registers<f64> {
+        &mut self[..]
     }
 }
 

@@ -7,7 +7,7 @@ use crate::kernel::limits::LARGEST_COUNT;
 use crate::kernel::listed::{self, GROUP};
 use crate::kernel::masked::{add_pair, number_commands};
 use crate::kernel::mode::Mode;
-use crate::kernel::row::{Row, Strip};
+use crate::kernel::row::{LANES, Row, Strip};
 use crate::kernel::rows::Lanes;
 use crate::kernel::step::{Setting, Step, StepForm, give_back};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
@@ -42,11 +42,12 @@ fn advance_as<const LISTED: bool, const PLAIN: bool>(
         let Mode { property, timed, careful, .. } = lanes.mode;
         let mode =
             if PLAIN { Mode { property, timed, careful, ..Mode::default() } } else { lanes.mode };
-        let sums = &mut room[..machine.rate_rows.len()];
+        let width = if W::WIDTH == LANES { LANES } else { lanes.width() };
+        let form = &mut Taped::<LISTED> { machine, edges: &mut room[..=machine.rate_rows.len()] };
         lanes.lend(
-            Setting { constants, mode, width: lanes.width() },
+            Setting { constants, mode, width },
             #[inline(always)]
-            |step| step.run::<V, W, _>(token, &mut Taped::<LISTED> { machine, sums }, budget),
+            |step| step.run::<V, W, _>(token, form, budget),
         )
     });
     give_back(&mut lanes.room, room);
@@ -55,8 +56,8 @@ fn advance_as<const LISTED: bool, const PLAIN: bool>(
 
 struct Taped<'a, const LISTED: bool> {
     machine: &'a Machine,
-    /// A row for each command: the running sums of the tilted rates, or those before each group.
-    sums: &'a mut [Row],
+    /// The sum of the tilted rates before each command or each group. After the commands, infinity.
+    edges: &'a mut [Row],
 }
 
 impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
@@ -73,7 +74,7 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
             self.sum_and_hold::<W>(token, step, vector * W::WIDTH);
         }
         if LISTED {
-            let starts = &self.sums[..self.sums.len().div_ceil(GROUP)];
+            let starts = &self.edges[..machine.rate_rows.len().div_ceil(GROUP)];
             let fired = listed::find_groups::<W>(token, step, starts);
             let rates = &step.state[machine.rate_rows.clone()];
             listed::find_commands(step.setting(), step.lanes, rates, step.lambdas, starts);
@@ -96,7 +97,7 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
     #[inline(always)]
     fn report<W: Vector>(&mut self, token: W::Token, step: &mut Step<'_>) {
         if !LISTED {
-            number_commands::<W>(token, step, self.sums);
+            number_commands::<W>(token, step, &self.edges[1..]);
         }
     }
 
@@ -111,13 +112,15 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
     fn sum_and_hold<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
-        let (machine, mode, commands) = (self.machine, step.mode, self.sums.len());
+        let (machine, mode, commands) = (self.machine, step.mode, self.edges.len() - 1);
         let zero = V::splat(token, 0.0);
         run::<V>(token, &machine.rates, step.state, first);
-        let outlook = Outlook {
-            looping: zero.less(output(token, &machine.rates, commands, step.state, first)),
-            violated: zero.less(output(token, &machine.rates, commands + 1, step.state, first)),
-        };
+        let never = V::splat_mask(token, false);
+        let mut outlook = Outlook { looping: never, violated: never };
+        if machine.has_outlook {
+            outlook.looping = zero.less(output(token, &machine.rates, commands, step.state, first));
+            outlook.violated = zero.less(output(token, &machine.rates, commands + 1, step.state, first));
+        }
         let rows = &mut step.state[machine.rate_rows.start..][..commands];
         // A constant rate is never written anew, but is the same however often this is done to it.
         for k in 0..if mode.sliced { commands } else { 0 } {
@@ -144,18 +147,26 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
     fn sum<V: Vector>(&mut self, rates: &Strip<&[Row], V::Token>, lambdas: Option<&[Row]>) -> V {
         let &Strip { rows, token, first } = rates;
         if LISTED {
-            return listed::sum_groups::<V>(token, rows, lambdas, self.sums, first);
+            return listed::sum_groups::<V>(token, rows, lambdas, self.edges, first);
         }
-        let lambdas = lambdas.map(|rows| Strip { rows, token, first });
+        // A first sum of zero changes no bit, so no pair is treated as the first.
         let mut total = V::splat(token, 0.0);
-        for (pair, kept) in self.sums.chunks_mut(2).enumerate() {
-            let sums = add_pair::<V>(pair, total, rates, rows.len(), lambdas.as_ref());
-            kept[0].set(first, sums[0]);
-            if let Some(second) = kept.get_mut(1) {
-                second.set(first, sums[1]);
-            }
-            total = sums[1];
+        let (pairs, odd) = rows.as_chunks::<2>();
+        let kept = &mut self.edges[1..].as_chunks_mut::<2>().0[..pairs.len()];
+        for pair in 0..pairs.len() {
+            let rates = Strip { rows: &pairs[pair][..], token, first };
+            let lambdas = lambdas.map(|rows| Strip { rows: &rows[2 * pair..][..2], token, first });
+            let [one, both] = add_pair::<V>(0, total, &rates, 2, lambdas.as_ref());
+            kept[pair][0].set(first, total + one);
+            total = total + both;
+            kept[pair][1].set(first, total);
         }
+        if !odd.is_empty() {
+            let rates = Strip { rows: odd, token, first };
+            let lambdas = lambdas.map(|own| Strip { rows: &own[rows.len() - 1..], token, first });
+            total = total + add_pair::<V>(0, total, &rates, 1, lambdas.as_ref())[0];
+        }
+        self.edges[rows.len()].set(first, V::splat(token, f64::INFINITY));
         total
     }
 
@@ -164,14 +175,18 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
     fn fire<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
         let (machine, mode) = (self.machine, step.mode);
         let target = step.targets().get::<V>(token, first);
-        let targets = Targets { sums: self.sums, token, first, target };
+        let targets = Targets { sums: &self.edges[1..], token, first, target };
         if mode.weighted {
             step.weigh::<V>(targets);
         }
         if mode.gather {
             step.count_firings::<V>(targets);
         }
-        let chosen = &mut step.state[machine.chosen_rows.start..][..self.sums.len()];
+        let lean = usize::from(step.lanes.lean);
+        if let Some(increments) = machine.updates.increments.as_ref().filter(|_| !mode.careful) {
+            return increments[lean].apply::<V>(token, target, self.edges, step.state, first);
+        }
+        let chosen = &mut step.state[machine.chosen_rows.start..][..targets.sums.len()];
         let mut earlier = V::splat_mask(token, false);
         for k in 0..chosen.len() {
             let up_to = targets.up_to(k);
@@ -180,7 +195,7 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
         }
         let in_place = machine.updates.in_place.as_ref().filter(|_| !mode.careful);
         let program = match in_place {
-            Some(programs) => &programs[usize::from(step.lanes.lean)],
+            Some(programs) => &programs[lean],
             None => &machine.updates.apart,
         };
         run::<V>(token, program, step.state, first);

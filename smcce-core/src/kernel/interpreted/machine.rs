@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use smcce_description::{Dense, Description, Readings, Routine, Source, Tape, Write};
+use smcce_description::{Command, Dense, Description, Readings, Routine, Source, Tape, Write};
 
+use super::increments::Increments;
 use crate::kernel::limits::MOST_DISTANCES;
 use crate::kernel::listed::{self, Lists};
 use crate::kernel::observe::Gauge;
@@ -30,6 +31,8 @@ pub(super) struct Updates {
     /// If no range needs a check and the order allows it: one that writes straight to the state,
     /// and one that also leaves out the variables that nothing reads.
     pub in_place: Option<[Program; 2]>,
+    /// The same two, if every write is an increment besides.
+    pub increments: Option<[Increments; 2]>,
 }
 
 #[derive(Debug)]
@@ -40,6 +43,8 @@ pub(in crate::kernel) struct Machine {
     pub(super) chosen_rows: Range<usize>,
     pub(super) rates: Program,
     pub(super) signs_proved: bool,
+    /// Whether some state may only loop on itself, or break a requirement.
+    pub(super) has_outlook: bool,
     pub(super) updates: Updates,
     ranges_proved: bool,
     /// Empty unless the form is the listed one.
@@ -73,7 +78,7 @@ impl Allotment<'_> {
         program
     }
 
-    fn updates(&mut self, form: &Dense) -> Updates {
+    fn updates(&mut self, form: &Dense, commands: &[Command]) -> Updates {
         let apart = self.program(&form.update, &Output::all(&form.update));
         let in_place = |is_lean: bool| {
             let next = (0..).zip(&form.update.outputs).zip(&form.unread);
@@ -82,7 +87,12 @@ impl Allotment<'_> {
             self.program(&form.update, &outputs.collect::<Vec<_>>())
         };
         let in_place = (form.in_place && form.ranges_proved).then(|| [false, true].map(in_place));
-        Updates { apart, in_place }
+        let increments = |is_lean: bool| {
+            let is_kept = |variable: usize| !(is_lean && form.unread[variable]);
+            Increments::new(commands, form.unread.len(), is_kept).filter(|_| in_place.is_some())
+        };
+        let increments = increments(false).zip(increments(true)).map(<[_; 2]>::from);
+        Updates { apart, in_place, increments }
     }
 }
 
@@ -102,7 +112,7 @@ impl Machine {
             output.register = Some(row as u32);
         }
         let rates = allotment.program(&form.rates, &outputs);
-        let updates = if is_masked { allotment.updates(form) } else { Updates::default() };
+        let updates = if is_masked { allotment.updates(form, &description.commands) } else { Updates::default() };
 
         // Lanes watch one property, so those of all start at the same row.
         let (first_free, mut rows) = (allotment.first_free, allotment.first_free);
@@ -123,6 +133,7 @@ impl Machine {
             chosen_rows,
             rates,
             signs_proved: form.signs_proved,
+            has_outlook: form.rates.outputs[commands..].iter().any(|&own| form.rates.literal(own) != Some(0.0)),
             updates,
             ranges_proved: form.ranges_proved,
             shifts: form.listed.iter().map(|writes| Shift::of(writes)).collect(),
@@ -199,6 +210,11 @@ impl<V: Vector> Registers<V> for Window<'_, V::Token> {
     #[inline(always)]
     fn set(&mut self, register: u32, value: V) {
         self.rows[register as usize].set(self.first, value);
+    }
+
+    #[inline(always)]
+    fn lend(&mut self) -> impl Registers<V> {
+        Window { rows: &mut *self.rows, token: self.token, first: self.first }
     }
 }
 

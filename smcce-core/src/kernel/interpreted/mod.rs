@@ -4,6 +4,7 @@
 //! it is. An instruction works on all the lanes at once, which spreads the cost of decoding it.
 
 mod forms;
+mod increments;
 mod machine;
 
 pub(super) use forms::advance;
