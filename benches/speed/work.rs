@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use smcce::__private::steps_under;
 use smcce::prelude::*;
 use smcce::{Check, CrossEntropy, Estimate, Start, VectorLevel};
 
@@ -33,6 +34,13 @@ pub fn run(check: &Check) -> Estimate {
 fn job(check: Check, paths: u64, level: VectorLevel) -> Job {
     let check = check.paths(paths).seed(1).threads(1).vector_level(level);
     Rc::new(move || run(&check).steps as f64)
+}
+
+/// Paths under the tilt that a check ends with, and none of the checks that its result would get.
+fn tilted(check: Check, paths: u64, level: VectorLevel) -> Job {
+    let tilt = run(&check.clone().seed(1)).tilt.expect("the check has a tilt");
+    let check = check.paths(paths).seed(1).threads(1).vector_level(level);
+    Rc::new(move || steps_under(&check, &tilt).expect("the models have no fault") as f64)
 }
 
 /// Some of rebop's paths. One whose steps are unknown counts for the mean of ours.
@@ -94,7 +102,7 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
     // rebop has no weights and always draws time, so it does the same as above.
     let (peak, optimum) =
         (Chemical::default().check(Chemical::d_peak(470)), [0.98150, 1.0, 0.61028]);
-    let weighted = job(peak.clone().cross_entropy(fixed(&optimum)), 16_384, level);
+    let weighted = tilted(peak.clone().cross_entropy(fixed(&optimum)).paths(1000), 16_384, level);
     row(
         "chemical, weighted",
         &weighted,
@@ -104,17 +112,12 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
     row("chemical, weighted", &weighted, "its draws", &draws(level, false));
     let training = peak.clone().cross_entropy(fixed(&optimum).rounds(1).round_paths(16_384));
     row("chemical, training", &job(training, 1, level), "weighted", &weighted);
-    let tilt = run(&peak.clone().relative_error(0.01).seed(1)).tilt.expect("the event is rare");
-    row(
-        "chemical, tables",
-        &job(peak.start_from(tilt).max_states(0), 8192, level),
-        "weighted",
-        &weighted,
-    );
+    let guide = tilted(peak.relative_error(0.01), 8192, level);
+    row("chemical, a large guide", &guide, "weighted", &weighted);
     let small =
         Chemical { n: 100, ..Chemical::default() }.check(Chemical::d_peak(66)).max_states(0);
-    let guide = run(&small.clone().relative_error(0.001).seed(1)).tilt.expect("the event is rare");
-    row("chemical, guide", &job(small.start_from(guide), 131_072, level), "weighted", &weighted);
+    let guide = tilted(small.relative_error(0.001), 131_072, level);
+    row("chemical, a small guide", &guide, "weighted", &weighted);
 
     let (cycles, long) =
         (Repair::default().check(Repair::outage()), Repair::default().check(Repair::never(3000)));
@@ -125,10 +128,10 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
         &plain(long.clone(), 4096),
     );
     let tilt = fixed(&[0.25, 0.02, 0.13, 0.02, 0.25, 0.02, 11.0, 5e-5, 0.06, 1e-3, 0.06, 4e-4]);
-    let long = job(long.cross_entropy(fixed(&[1.001; 12])), 4096, level);
+    let long = tilted(long.cross_entropy(fixed(&[1.001; 12])).paths(16), 4096, level);
     row(
         "repair, weighted cycles",
-        &job(cycles.cross_entropy(tilt), 1_000_000, level),
+        &tilted(cycles.cross_entropy(tilt).paths(1000), 1_000_000, level),
         "long paths",
         &long,
     );

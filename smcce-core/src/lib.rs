@@ -48,7 +48,7 @@ pub mod __private {
         Write,
     };
 
-    pub use crate::check::{check, key, sample_under};
+    pub use crate::check::{check, key, sample_under, steps_under};
     pub use crate::estimate::{show_confidence, show_estimate, show_value, unoptimised};
     pub use crate::kernel::{
         Choices, Code, Native, NativeDense, Outlook, Places, Values, draw_alone,

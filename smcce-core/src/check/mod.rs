@@ -14,5 +14,5 @@ mod sweep;
 
 pub use builder::{Check, check};
 pub use model::Model;
-pub use probe::{key, sample_under};
+pub use probe::{key, sample_under, steps_under};
 pub use sweep::Sweep;

@@ -3,7 +3,7 @@
 use super::Check;
 use crate::estimate::weighted;
 use crate::model::Error;
-use crate::tilt::{Feature, Keys, Proposal};
+use crate::tilt::{Feature, Keys, LearntTilt, Proposal};
 use crate::train::Trained;
 
 /// The estimate under a proposal as it is, its relative standard error and a path's relative variance.
@@ -12,6 +12,14 @@ pub fn sample_under(check: &Check, proposal: &Proposal) -> Result<[f64; 3], Erro
     let trained = Trained::given(proposal.clone());
     let finding = weighted(&mut check.sampler(&problem, &executor), &trained, check.target)?;
     Ok([finding.value.float(), finding.relative_standard_error(), finding.counts.relative_variance])
+}
+
+/// The steps that the same estimate takes, with nothing to train or check it, as a benchmark needs.
+pub fn steps_under(check: &Check, tilt: &LearntTilt) -> Result<u64, Error> {
+    let (problem, executor) = check.prepare(None, None)?;
+    let mut sampler = check.sampler(&problem, &executor);
+    weighted(&mut sampler, &Trained::given(tilt.0.proposal()), check.target)?;
+    Ok(sampler.steps)
 }
 
 /// The key of a state's cell, with a state of the automaton for a guide of cells.

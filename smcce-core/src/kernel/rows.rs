@@ -133,7 +133,7 @@ impl Lanes {
             lambdas: vec![Row::filled(1.0); if mode.weighted { commands } else { 0 }],
             sums: vec![Default::default(); commands],
             spans: initial.iter().map(|&value| [Row::filled(value); 2]).collect(),
-            room: vec![Row::default(); 2 * commands + 1],
+            room: vec![Row::default(); 2 * commands],
             floor: Row::filled(f64::NAN),
             ..Lanes::default()
         }

@@ -16,7 +16,6 @@ pub(super) enum Code {
     Remainder,
     Negate,
     Min,
-    /// Also "or".
     Max,
     Abs,
     Floor,
@@ -30,6 +29,7 @@ pub(super) enum Code {
     AtMost,
     Equal,
     Not,
+    Or,
     If,
     AddWhere,
     /// `a`
@@ -54,6 +54,10 @@ pub(super) enum Code {
     WhereLess,
     WhereAtMost,
     WhereEqual,
+    /// `a < b || c`
+    OrLess,
+    OrAtMost,
+    OrEqual,
     /// `c + d` where `a < b` and `c` elsewhere, as in a valuation.
     AddWhereLess,
     AddWhereAtMost,
@@ -135,6 +139,9 @@ impl Fusion {
                 (Code::Where, 0, Code::Less) => Code::WhereLess,
                 (Code::Where, 0, Code::AtMost) => Code::WhereAtMost,
                 (Code::Where, 0, Code::Equal) => Code::WhereEqual,
+                (Code::Or, _, Code::Less) => Code::OrLess,
+                (Code::Or, _, Code::AtMost) => Code::OrAtMost,
+                (Code::Or, _, Code::Equal) => Code::OrEqual,
                 (Code::AddWhere, 0, Code::AddWhere) => Code::AddWhereTwice,
                 (Code::AddWhere, 1, Code::Less) => Code::AddWhereLess,
                 (Code::AddWhere, 1, Code::AtMost) => Code::AddWhereAtMost,
@@ -154,13 +161,12 @@ fn code(operation: Operation) -> Code {
             match operation {
                 $(Operation::$name => Code::$name,)*
                 Operation::And => Code::Where,
-                Operation::Or => Code::Max,
                 Operation::Function(function) => Code::Function(function),
             }
         };
     }
     alike!(
         Add Subtract Multiply Divide Remainder Negate Min Max Abs Floor Ceil Sqrt Exp Ln Pow
-        Less AtMost Equal Not If AddWhere
+        Less AtMost Equal Not Or If AddWhere
     )
 }

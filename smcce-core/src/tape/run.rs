@@ -44,7 +44,7 @@ impl Program {
                 Code::Divide => at!(a) / at!(b),
                 Code::Negate => -at!(a),
                 Code::Min => at!(a).lesser(at!(b)),
-                Code::Max => at!(a).greater(at!(b)),
+                Code::Max | Code::Or => at!(a).greater(at!(b)),
                 Code::Abs => at!(a).magnitude(),
                 Code::Floor => at!(a).round_down(),
                 Code::Ceil => at!(a).round_up(),
@@ -66,10 +66,18 @@ impl Program {
                 Code::WhereLess => at!(c).only_where(at!(a).less(at!(b))),
                 Code::WhereAtMost => at!(c).only_where(at!(a).at_most(at!(b))),
                 Code::WhereEqual => at!(c).only_where(at!(a).equals(at!(b))),
+                Code::OrLess => V::select(at!(a).less(at!(b)), one, at!(c)),
+                Code::OrAtMost => V::select(at!(a).at_most(at!(b)), one, at!(c)),
+                Code::OrEqual => V::select(at!(a).equals(at!(b)), one, at!(c)),
                 Code::AddWhereLess => at!(c).add_where(at!(a).less(at!(b)), at!(d)),
                 Code::AddWhereAtMost => at!(c).add_where(at!(a).at_most(at!(b)), at!(d)),
                 Code::AddWhereEqual => at!(c).add_where(at!(a).equals(at!(b)), at!(d)),
-                Code::Remainder | Code::Exp | Code::Ln | Code::Pow | Code::Function(_) | Code::Call => {
+                Code::Remainder
+                | Code::Exp
+                | Code::Ln
+                | Code::Pow
+                | Code::Function(_)
+                | Code::Call => {
                     self.run_slow::<V>(token, op, registers.lend());
                     continue;
                 }
@@ -95,7 +103,9 @@ impl Program {
                     Code::Exp => apart::exp(token, registers.get(a)),
                     Code::Ln => apart::ln(token, registers.get(a)),
                     Code::Pow => apart::pow(token, registers.get(a), registers.get(b)),
-                    Code::Function(function) => apart::elementary(token, function, registers.get(a)),
+                    Code::Function(function) => {
+                        apart::elementary(token, function, registers.get(a))
+                    }
                     _ => self.calls[a as usize].make(token, &registers),
                 };
                 registers.set(op.to, value);

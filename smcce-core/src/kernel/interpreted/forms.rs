@@ -20,7 +20,7 @@ pub(in crate::kernel) fn advance(
     budget: u64,
 ) -> u64 {
     machine.prepare(constants, lanes);
-    let copy = match (machine.listed.is_empty(), lanes.mode.is_plain()) {
+    let copy = match (machine.listed.is_empty(), lanes.mode.is_plain() && !lanes.mode.careful) {
         (true, true) => advance_as::<false, true>,
         (true, false) => advance_as::<false, false>,
         (false, _) => advance_as::<true, false>,
@@ -39,11 +39,10 @@ fn advance_as<const LISTED: bool, const PLAIN: bool>(
 ) -> u64 {
     let mut room = std::mem::take(&mut lanes.room);
     let done = at_level!(level, |token: V, W| {
-        let Mode { property, timed, careful, .. } = lanes.mode;
-        let mode =
-            if PLAIN { Mode { property, timed, careful, ..Mode::default() } } else { lanes.mode };
+        let Mode { property, timed, .. } = lanes.mode;
+        let mode = if PLAIN { Mode { property, timed, ..Mode::default() } } else { lanes.mode };
         let width = if W::WIDTH == LANES { LANES } else { lanes.width() };
-        let form = &mut Taped::<LISTED> { machine, edges: &mut room[..=machine.rate_rows.len()] };
+        let form = &mut Taped::<LISTED> { machine, sums: &mut room[..machine.rate_rows.len()] };
         lanes.lend(
             Setting { constants, mode, width },
             #[inline(always)]
@@ -56,8 +55,9 @@ fn advance_as<const LISTED: bool, const PLAIN: bool>(
 
 struct Taped<'a, const LISTED: bool> {
     machine: &'a Machine,
-    /// The sum of the tilted rates before each command or each group. After the commands, infinity.
-    edges: &'a mut [Row],
+    /// A row for each command: the running sums of the tilted rates, of which the last is infinite;
+    /// or those before each group.
+    sums: &'a mut [Row],
 }
 
 impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
@@ -74,7 +74,7 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
             self.sum_and_hold::<W>(token, step, vector * W::WIDTH);
         }
         if LISTED {
-            let starts = &self.edges[..machine.rate_rows.len().div_ceil(GROUP)];
+            let starts = &self.sums[..self.sums.len().div_ceil(GROUP)];
             let fired = listed::find_groups::<W>(token, step, starts);
             let rates = &step.state[machine.rate_rows.clone()];
             listed::find_commands(step.setting(), step.lanes, rates, step.lambdas, starts);
@@ -97,7 +97,7 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
     #[inline(always)]
     fn report<W: Vector>(&mut self, token: W::Token, step: &mut Step<'_>) {
         if !LISTED {
-            number_commands::<W>(token, step, &self.edges[1..]);
+            number_commands::<W>(token, step, self.sums);
         }
     }
 
@@ -112,14 +112,15 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
     fn sum_and_hold<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
-        let (machine, mode, commands) = (self.machine, step.mode, self.edges.len() - 1);
+        let (machine, mode, commands) = (self.machine, step.mode, self.sums.len());
         let zero = V::splat(token, 0.0);
         run::<V>(token, &machine.rates, step.state, first);
         let never = V::splat_mask(token, false);
         let mut outlook = Outlook { looping: never, violated: never };
         if machine.has_outlook {
             outlook.looping = zero.less(output(token, &machine.rates, commands, step.state, first));
-            outlook.violated = zero.less(output(token, &machine.rates, commands + 1, step.state, first));
+            outlook.violated =
+                zero.less(output(token, &machine.rates, commands + 1, step.state, first));
         }
         let rows = &mut step.state[machine.rate_rows.start..][..commands];
         // A constant rate is never written anew, but is the same however often this is done to it.
@@ -147,12 +148,12 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
     fn sum<V: Vector>(&mut self, rates: &Strip<&[Row], V::Token>, lambdas: Option<&[Row]>) -> V {
         let &Strip { rows, token, first } = rates;
         if LISTED {
-            return listed::sum_groups::<V>(token, rows, lambdas, self.edges, first);
+            return listed::sum_groups::<V>(token, rows, lambdas, self.sums, first);
         }
         // A first sum of zero changes no bit, so no pair is treated as the first.
         let mut total = V::splat(token, 0.0);
         let (pairs, odd) = rows.as_chunks::<2>();
-        let kept = &mut self.edges[1..].as_chunks_mut::<2>().0[..pairs.len()];
+        let kept = &mut self.sums.as_chunks_mut::<2>().0[..pairs.len()];
         for pair in 0..pairs.len() {
             let rates = Strip { rows: &pairs[pair][..], token, first };
             let lambdas = lambdas.map(|rows| Strip { rows: &rows[2 * pair..][..2], token, first });
@@ -166,7 +167,9 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
             let lambdas = lambdas.map(|own| Strip { rows: &own[rows.len() - 1..], token, first });
             total = total + add_pair::<V>(0, total, &rates, 1, lambdas.as_ref())[0];
         }
-        self.edges[rows.len()].set(first, V::splat(token, f64::INFINITY));
+        if let Some(last) = self.sums.last_mut() {
+            last.set(first, V::splat(token, f64::INFINITY));
+        }
         total
     }
 
@@ -175,7 +178,7 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
     fn fire<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
         let (machine, mode) = (self.machine, step.mode);
         let target = step.targets().get::<V>(token, first);
-        let targets = Targets { sums: &self.edges[1..], token, first, target };
+        let targets = Targets { sums: self.sums, token, first, target };
         if mode.weighted {
             step.weigh::<V>(targets);
         }
@@ -184,7 +187,7 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
         }
         let lean = usize::from(step.lanes.lean);
         if let Some(increments) = machine.updates.increments.as_ref().filter(|_| !mode.careful) {
-            return increments[lean].apply::<V>(token, target, self.edges, step.state, first);
+            return increments[lean].apply::<V>(targets, step.state);
         }
         let chosen = &mut step.state[machine.chosen_rows.start..][..targets.sums.len()];
         let mut earlier = V::splat_mask(token, false);

@@ -3,24 +3,30 @@
 //! A variable gathers its increments straight from where the targets fall among the running sums.
 //! On a tape, each would go through memory and wait for the one before.
 
+use std::collections::BTreeMap;
+
 use smcce_description::Command;
 
+use crate::kernel::firing::Targets;
 use crate::kernel::row::Row;
 use crate::lanes::Vector;
 
-/// What some consecutive commands add to a variable.
+/// The difference of two increments up to this size is exact.
+const LARGEST: f64 = 4_294_967_296.0;
+
+/// What a command adds to a variable, less what the next command does. Those of the chosen command
+/// and of all later ones add up to its own increment, so each takes one comparison.
 #[derive(Clone, Copy, Debug)]
-struct Increment {
-    /// The first of them, and the one after the last.
-    from: u32,
-    to: u32,
+struct Difference {
+    command: usize,
     amount: f64,
 }
 
 #[derive(Debug)]
 struct Changed {
     variable: usize,
-    increments: Vec<Increment>,
+    /// The last command first, so that every partial sum is some command's increment.
+    differences: Vec<Difference>,
 }
 
 #[derive(Debug)]
@@ -33,38 +39,35 @@ impl Increments {
         variables: usize,
         is_kept: impl Fn(usize) -> bool,
     ) -> Option<Increments> {
-        let mut lists = vec![Vec::<Increment>::new(); variables];
-        for (from, command) in (0..).zip(commands) {
-            for &(variable, amount) in &command.writes {
-                let (amount, list) = (amount?, &mut lists[variable]);
-                match list.last_mut() {
-                    Some(last) if last.to == from && last.amount == amount => last.to += 1,
-                    _ => list.push(Increment { from, to: from + 1, amount }),
+        let mut lists = vec![BTreeMap::<usize, f64>::new(); variables];
+        for (command, own) in commands.iter().enumerate() {
+            for &(variable, increment) in &own.writes {
+                let increment = increment.filter(|size| size.abs() <= LARGEST)?;
+                *lists[variable].entry(command).or_default() += increment;
+                if let Some(earlier) = command.checked_sub(1) {
+                    *lists[variable].entry(earlier).or_default() -= increment;
                 }
             }
         }
-        let changed = lists.into_iter().enumerate();
-        let changed = changed.filter(|(variable, list)| !list.is_empty() && is_kept(*variable));
-        Some(Increments(changed.map(|(variable, increments)| Changed { variable, increments }).collect()))
+        let changed = lists.into_iter().enumerate().map(|(variable, list)| {
+            let all =
+                list.into_iter().rev().map(|(command, amount)| Difference { command, amount });
+            Changed { variable, differences: all.filter(|own| own.amount != 0.0).collect() }
+        });
+        let changed = changed.filter(|own| !own.differences.is_empty() && is_kept(own.variable));
+        Some(Increments(changed.collect()))
     }
 
-    /// `edges` has the sum before each command, and then infinity. A target of NaN changes nothing.
+    /// The last of the running sums must be infinite. A target of NaN changes nothing.
     #[inline(always)]
-    pub fn apply<V: Vector>(
-        &self,
-        token: V::Token,
-        target: V,
-        edges: &[Row],
-        state: &mut [Row],
-        first: usize,
-    ) {
-        for Changed { variable, increments } in &self.0 {
+    pub fn apply<V: Vector>(&self, targets: Targets<'_, V>, state: &mut [Row]) {
+        let Targets { sums, token, first, target } = targets;
+        for Changed { variable, differences } in &self.0 {
             let row = &mut state[*variable];
             let mut value: V = row.get(token, first);
-            for &Increment { from, to, amount } in increments {
-                let is_chosen = edges[from as usize].get::<V>(token, first).at_most(target)
-                    & target.less(edges[to as usize].get(token, first));
-                value = value.add_where(is_chosen, V::splat(token, amount));
+            for &Difference { command, amount } in differences {
+                let up_to = target.less(sums[command].get(token, first));
+                value = value.add_where(up_to, V::splat(token, amount));
             }
             row.set(first, value);
         }

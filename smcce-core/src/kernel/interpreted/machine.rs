@@ -112,7 +112,11 @@ impl Machine {
             output.register = Some(row as u32);
         }
         let rates = allotment.program(&form.rates, &outputs);
-        let updates = if is_masked { allotment.updates(form, &description.commands) } else { Updates::default() };
+        let updates = if is_masked {
+            allotment.updates(form, &description.commands)
+        } else {
+            Updates::default()
+        };
 
         // Lanes watch one property, so those of all start at the same row.
         let (first_free, mut rows) = (allotment.first_free, allotment.first_free);
@@ -133,7 +137,9 @@ impl Machine {
             chosen_rows,
             rates,
             signs_proved: form.signs_proved,
-            has_outlook: form.rates.outputs[commands..].iter().any(|&own| form.rates.literal(own) != Some(0.0)),
+            has_outlook: form.rates.outputs[commands..]
+                .iter()
+                .any(|&own| form.rates.literal(own) != Some(0.0)),
             updates,
             ranges_proved: form.ranges_proved,
             shifts: form.listed.iter().map(|writes| Shift::of(writes)).collect(),
