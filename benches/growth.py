@@ -1,4 +1,4 @@
-"""How the build, the time and the memory to an answer grow with a model. Needs `smcce` on the PATH."""
+"""How the start, the time and the memory to an answer grow with a model. Needs `smcce` on the PATH."""
 
 import json
 import os
@@ -36,22 +36,18 @@ def run(*words):
 
 
 def row(file, name, text, size):
-    # The comment makes sure that it is built.
-    file.write_text(f"// {time.time()}\nconst N = {size};{text}")
-    build = run("describe", file)[1]
+    file.write_text(f"const N = {size};{text}")
+    start = run("describe", file)[1]
     one, two = ([run("check", file, "--seed", seed, "--threads", n) for seed in SEEDS] for n in (1, 2))
     assert all(result["trusted"] for result, _, _ in two)
     seconds, alone = (statistics.median(seconds for _, seconds, _ in runs) for runs in (two, one))
     steps, megabytes = statistics.median(r["steps"] for r, _, _ in two), max(mb for _, _, mb in two)
     each = 1e9 * alone / steps / (2 * size)
-    print(f"| `{name}`, {size} | {build:.1f} | {seconds:.2f} | {megabytes:.0f} | {steps:.1e} | {each:.1f} | {alone / seconds:.2f} |")
+    print(f"| `{name}`, {size} | {start:.3f} | {seconds:.2f} | {megabytes:.0f} | {steps:.1e} | {each:.1f} | {alone / seconds:.2f} |")
 
 
 with tempfile.TemporaryDirectory() as folder:
-    first = pathlib.Path(folder, "first.smcce")
-    first.write_text(f"const N = 1;{ARRAYS}")
-    run("describe", first)  # This builds the libraries, which no row should pay for.
-    print("| Model | Build, s | Answer, s | MB | Steps | ns a step and command | Two threads over one |")
+    print("| Model | Start, s | Answer, s | MB | Steps | ns a step and command | Two threads over one |")
     for name, text, sizes in (("arrays", ARRAYS, (20, 60, 200)), ("quorum", QUORUM, (30, 120, 300))):
         for size in sizes:
             row(pathlib.Path(folder, f"{name}.smcce"), name, text, size)

@@ -20,6 +20,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | estimate a probability | [`Model::check`], [`Check`], [`Estimate`] |
+//! | read a model at run time | `load`, `parse` |
 //! | sweep parameters or times | [`Sweep`] |
 //! | test a claim about one | [`Check::test`], [`Hypothesis`] |
 //! | look at paths | [`Model::simulate`], [`Check::witnesses`] |

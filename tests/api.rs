@@ -46,6 +46,7 @@ fn model<M: Model + Default + 'static>() {
         M::check => fn(&M, Property<M>) -> Check;
         M::simulate => fn(&M, f64) -> Simulation;
         Simulation::stop => fn(Simulation, Property<M>) -> Simulation;
+        M::describe => fn(&M) -> String;
         M::to_prism => fn(&M) -> Result<PrismExport, Error>;
     }
     traits! { [Clone + Debug + Display + PartialEq + Send + Sync]: Property<M>; }
@@ -214,4 +215,33 @@ const _: fn() = || {
     }
     #[cfg(feature = "cli")]
     traits! { [Clone + Debug + Display + Send + Sync]: Report; }
+};
+
+#[cfg(feature = "interpreter")]
+const _: fn() = || {
+    use std::path::PathBuf;
+    functions! {
+        load => fn(PathBuf) -> Result<LoadedModel, Error>;
+        parse => fn(&str) -> Result<LoadedModel, Error>;
+        LoadOptions::new => fn() -> LoadOptions;
+        LoadOptions::properties => fn(LoadOptions, PathBuf) -> LoadOptions;
+        LoadOptions::molecules => fn(LoadOptions, f64) -> LoadOptions;
+        LoadOptions::declared_molecules => fn(LoadOptions) -> LoadOptions;
+        LoadOptions::load => fn(&LoadOptions, PathBuf) -> Result<LoadedModel, Error>;
+        LoadOptions::parse => fn(&LoadOptions, &str) -> Result<LoadedModel, Error>;
+        LoadedModel::with => fn(&LoadedModel, &str, f64) -> Result<LoadedModel, Error>;
+        LoadedModel::check => fn(&LoadedModel, &str) -> Result<Check, Error>;
+        LoadedModel::simulate => fn(&LoadedModel, f64) -> Result<Simulation, Error>;
+        LoadedModel::simulate_with_stop => fn(&LoadedModel, f64, &str) -> Result<Simulation, Error>;
+        LoadedModel::describe => fn(&LoadedModel) -> Result<String, Error>;
+        LoadedModel::to_prism => fn(&LoadedModel) -> Result<PrismExport, Error>;
+        LoadedModel::warnings => fn(&LoadedModel) -> &[String];
+    }
+    fields! { Mistake { line: Option<usize>, column: Option<usize> } }
+    variants! { Error { Mistakes { 0: Vec<Mistake> } } }
+    traits! {
+        [Clone + Debug + Send + Sync]: LoadedModel, LoadOptions;
+        [Default]: LoadOptions;
+        [Clone + Debug + Display + Eq + Send + Sync]: Mistake;
+    }
 };
