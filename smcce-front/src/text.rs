@@ -186,8 +186,18 @@ fn language(file: &File) -> Option<Dialect> {
         Some("xml" | "sbml") => Some(Dialect::Sbml),
         _ if file.text.trim_start().starts_with('<') => Some(Dialect::Sbml),
         Some("sm" | "pm" | "nm" | "prism") => Some(Dialect::Prism),
-        _ => file.text.contains("endmodule").then_some(Dialect::Prism),
+        _ => ends_a_module(&file.text).then_some(Dialect::Prism),
     }
+}
+
+/// Whether PRISM's `endmodule` stands as a word outside the comments.
+fn ends_a_module(text: &str) -> bool {
+    let lines = text.lines().filter_map(|line| line.split("//").next());
+    let code = lines.collect::<Vec<_>>().join("\n");
+    let after_comments = code.split("*/").filter_map(|part| part.split("/*").next());
+    let mut words =
+        after_comments.flat_map(|part| part.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    words.any(|word| word == "endmodule")
 }
 
 /// A model without a name of its own is called after its file.

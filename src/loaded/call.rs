@@ -17,8 +17,12 @@ impl Call<'_> {
         let (name, rest) = text.trim().split_once('(').unwrap_or((text.trim(), ")"));
         let (name, arguments) = (name.trim(), rest.strip_suffix(')')?);
         let is_name = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let is_call = is_name && !OPERATORS.contains(&name) && !arguments.contains(['(', ')']);
-        is_call.then_some(Call { name, arguments })
+        (is_name && !arguments.contains(['(', ')'])).then_some(Call { name, arguments })
+    }
+
+    /// Whether it is a formula, unless the model has a property of this name.
+    pub fn is_operator(&self) -> bool {
+        OPERATORS.contains(&self.name)
     }
 
     /// Its arguments as a property takes them, with Booleans as 0 and 1.
@@ -54,7 +58,7 @@ pub(super) fn fits(kind: Kind, value: f64) -> bool {
 /// Whether some text is a name, with or without arguments, and so no formula.
 #[cfg(feature = "program")]
 pub fn is_call(text: &str) -> bool {
-    Call::of(text).is_some()
+    Call::of(text).is_some_and(|call| !call.is_operator())
 }
 
 #[cfg(test)]
@@ -67,7 +71,7 @@ mod tests {
             assert!(Call::of(word).is_some(), "{word}");
         }
         for word in ["F(done)", "time_to(x > 1)", "abs(x) > abs(y)", "a U b", "a.csl", "./p", ""] {
-            assert!(Call::of(word).is_none(), "{word}");
+            assert!(Call::of(word).is_none_or(|call| call.is_operator()), "{word}");
         }
     }
 }

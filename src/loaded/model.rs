@@ -150,16 +150,20 @@ impl LoadedModel {
     fn question(&self, text: &str) -> Result<Question, Error> {
         let bare = &self.source.bare;
         let properties = &bare.definition.properties;
-        if let Some(call) = Call::of(text) {
-            let Some(property) = properties.iter().position(|own| own.name == call.name) else {
-                let (name, known) = (call.name, list(properties.iter().map(|own| own.signature())));
-                let cause = format!("there is no property `{name}`; the model has {known}");
-                return Err(Error::Setting(cause));
-            };
+        let call = Call::of(text);
+        if let Some(call) = &call
+            && let Some(property) = properties.iter().position(|own| own.name == call.name)
+        {
             let arguments = call.values(&properties[property]).map_err(Error::Setting)?;
             return Ok(Question { program: bare.clone(), property, arguments });
         }
-        let program = self.with_formula(text)?;
+        let program = self.with_formula(text).map_err(|mistakes| match call {
+            Some(call) if !call.is_operator() => {
+                let (name, known) = (call.name, list(properties.iter().map(|own| own.signature())));
+                Error::Setting(format!("there is no property `{name}`; the model has {known}"))
+            }
+            _ => mistakes,
+        })?;
         match program.properties_of(text) {
             Some(&[property]) => Ok(Question { program, property, arguments: Vec::new() }),
             _ => Err(Error::Setting(format!("`{text}` is several queries; ask one at a time"))),

@@ -1,7 +1,7 @@
 //! Models that are read at run time, and the interpreter that runs them.
 
 use smcce::prelude::*;
-use smcce::{Check, Error, LoadOptions, VectorLevel};
+use smcce::{Check, Error, LoadOptions, Method, VectorLevel};
 
 use crate::models::texts::{Outcome, judge_text};
 use crate::models::{Case, scheduled, small};
@@ -139,4 +139,43 @@ fn random_texts_are_answered_rightly() {
         }
     }
     assert!(proved >= 270, "only {proved} of these small models were proved");
+}
+
+#[test]
+fn a_constant_rate_is_not_lost_with_a_command_that_the_question_leaves_out() {
+    // With 40 idle commands the step takes its listed form.
+    for idle in [1, 40] {
+        let text = format!(
+            "species N[i in 0..{idle}] = 0, X = 0;
+             for i in 0..{idle} {{ 0 -> N[i] @ 2.0; }}
+             0 -> X @ 1.0; X -> 0 @ 2.0;"
+        );
+        let check = smcce::parse(&text).unwrap().check("mean[5](X)").unwrap();
+        let mean = check.method(Method::MonteCarlo).paths(20_000).seed(1).run().unwrap();
+        // A Poisson count, whose variance is its mean.
+        let exact = 0.5 * (1.0 - (-10.0_f64).exp());
+        assert!((mean.value - exact).abs() < 5.0 * (exact / 20_000.0).sqrt(), "{mean}");
+    }
+}
+
+#[test]
+fn comments_change_nothing() {
+    let plain = smcce::parse("var x = 0; for i in 0..2 { x < 3 -> x += 1 @ 1; }").unwrap();
+    let many = "/// a line\n".repeat(50_000);
+    for text in [
+        "var x = 0; for i in 0..2 { x < 3 -> x += 1 @ 1;\n/// the end\n}".to_owned(),
+        "var x = 0; for i in 0..2 { x < 3 -> x += 1 @ 1; }\n/// the end\n/* really */".to_owned(),
+        "// no endmodule\nvar x = 0; /* endmodule */ for i in 0..2 { x < 3 -> x += 1 @ 1; }".into(),
+        format!("var x = 0; for i in 0..2 {{ x < 3 -> x += 1 @ 1; }}\n{many}"),
+    ] {
+        assert_eq!(smcce::parse(&text).unwrap().describe(), plain.describe());
+    }
+}
+
+#[test]
+fn a_word_is_a_property_if_there_is_one_and_else_a_formula() {
+    let text = "var up = true; up -> up = false @ 1; property any(t: f64) = F[<= t](!up);";
+    let model = smcce::parse(text).unwrap();
+    let value = |question| model.check(question).unwrap().run().unwrap().value;
+    assert_eq!([value("up"), value("deadlock"), value("any(0)")], [1.0, 0.0, 0.0]);
 }

@@ -70,10 +70,7 @@ impl Program {
         let Fusion { instructions, same, .. } = Fusion::new(tape);
         let value_of = |output: &Output| same[output.value as usize] as usize;
         let last_uses = last_uses(&instructions, outputs.iter().map(value_of));
-        let mut wanted = vec![None; instructions.len()];
-        for output in outputs {
-            wanted[value_of(output)] = wanted[value_of(output)].or(output.register);
-        }
+        let wanted = wanted_registers(&instructions, outputs, value_of);
 
         let mut program = Program { end: placement.first_free, ..Program::default() };
         let mut registers = vec![0; instructions.len()];
@@ -127,6 +124,30 @@ impl Program {
         from[..operands.len()].copy_from_slice(operands);
         self.ops.push(Op { code, to, from });
     }
+}
+
+/// The register in which each value should be made, to save a copy.
+///
+/// The caller may scale an output in its register, as a slice does to a rate. An input is filled
+/// only once, so it lives in such a register only if nothing else reads it.
+fn wanted_registers(
+    instructions: &[Option<Fused>],
+    outputs: &[Output],
+    value_of: impl Fn(&Output) -> usize,
+) -> Vec<Option<u32>> {
+    let mut readers = vec![0; instructions.len()];
+    let operands = instructions.iter().flatten().flat_map(|own| &own.operands);
+    for value in operands.map(|&own| own as usize).chain(outputs.iter().map(&value_of)) {
+        readers[value] += 1;
+    }
+    let mut wanted = vec![None; instructions.len()];
+    for output in outputs {
+        let value = value_of(output);
+        if instructions[value].is_some() || readers[value] == 1 {
+            wanted[value] = wanted[value].or(output.register);
+        }
+    }
+    wanted
 }
 
 /// For each value, the last instruction that needs it; none if it is dead.

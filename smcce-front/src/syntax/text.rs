@@ -24,6 +24,10 @@ pub fn lex(file: &Rc<File>, diagnostics: &mut Diagnostics) -> Outcome<Vec<Token>
     Lexer { file, at: 0, count: 0, diagnostics }.until(None, 0)
 }
 
+fn starts_name(character: char) -> bool {
+    character.is_alphabetic() || character == '_'
+}
+
 impl<'a> Lexer<'a> {
     fn rest(&self) -> &'a str {
         &self.file.text[self.at..]
@@ -45,11 +49,17 @@ impl<'a> Lexer<'a> {
     /// The tokens up to a closing bracket, which was opened at some place, or else to the end.
     fn until(&mut self, close: Option<(char, usize)>, depth: usize) -> Outcome<Vec<Token>> {
         let mut tokens = Vec::new();
+        // They wait for something to describe. If nothing follows, they are plain comments.
+        let mut doc_comments = Vec::new();
         while let Some(first) = self.rest().chars().next() {
             let rest = self.rest();
             let here = self.at..self.at + first.len_utf8();
-            let line =
-                &rest[..if first == '/' { rest.find('\n').unwrap_or(rest.len()) } else { 0 }];
+            let is_comment = rest.starts_with("//");
+            let line = if is_comment { rest.split('\n').next().unwrap_or(rest) } else { "" };
+            let is_spacing = first.is_whitespace() || is_comment || rest.starts_with("/*");
+            if !is_spacing && !matches!(first, ')' | ']' | '}') {
+                tokens.append(&mut doc_comments);
+            }
             match first {
                 _ if self.count > limits::WORK => {
                     let limit = limits::WORK;
@@ -63,9 +73,9 @@ impl<'a> Lexer<'a> {
                     && !line.starts_with("////")
                     && self.starts_item(&tokens) =>
                 {
-                    tokens.extend(self.doc_comment(line));
+                    doc_comments.extend(self.doc_comment(line));
                 }
-                _ if line.starts_with("//") => self.at += line.len(),
+                _ if is_comment => self.at += line.len(),
                 _ if rest.starts_with("/*") => self.block_comment()?,
                 '(' | '[' | '{' => tokens.push(self.group(first, depth)?),
                 ')' | ']' | '}' if close.is_some_and(|close| close.0 == first) => {
@@ -86,12 +96,10 @@ impl<'a> Lexer<'a> {
         close.map_or(Ok(tokens), |(_, at)| self.fail(at..at + 1, "this bracket is never closed"))
     }
 
-    /// Whether a doc comment here has something to describe. Otherwise it is a plain one.
+    /// Whether a doc comment here stands before an item, and not at the end of one's line.
     fn starts_item(&self, before: &[Token]) -> bool {
         let line_start = self.file.text[..self.at].trim_end_matches([' ', '\t']);
-        let is_last =
-            self.rest().lines().all(|line| line.trim().is_empty() || line.trim().starts_with("//"));
-        before.is_empty() || ((line_start.ends_with('\n') || line_start.is_empty()) && !is_last)
+        before.is_empty() || line_start.ends_with('\n')
     }
 
     /// As Rust hands one to a macro: `#[doc = "..."]`.
@@ -143,8 +151,9 @@ impl<'a> Lexer<'a> {
         let here = self.at..self.at + first.len_utf8();
         match first {
             '0'..='9' => self.number(),
-            _ if first.is_alphabetic() || first == '_' => {
-                let name = rest.strip_prefix("r#").unwrap_or(rest);
+            _ if starts_name(first) => {
+                let raw = rest.strip_prefix("r#").filter(|name| name.starts_with(starts_name));
+                let name = raw.unwrap_or(rest);
                 let end =
                     name.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(name.len());
                 Ok(self.take(rest.len() - name.len() + end, WORD))

@@ -8,7 +8,9 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, value_parser};
 use clap_complete::Shell;
-use smcce::__private::program::{self, Request, compile, file_grammar};
+use smcce::__private::program::{self, compile, file_grammar};
+
+use request::Asked;
 
 /// The exit status of a wrong call, as in any model's program.
 const WRONG_CALL: u8 = 2;
@@ -27,7 +29,7 @@ fn main() -> ExitCode {
     let outcome = match matches.subcommand() {
         Some(("clean", _)) => clean(),
         Some(("completions", own)) => completions(own),
-        _ => request::of(&matches).map(|request| answer(&request)),
+        _ => request::of(&matches).map(answer),
     };
     outcome.unwrap_or_else(|cause| {
         say(&format!("error: {cause}"));
@@ -55,9 +57,20 @@ fn completions(options: &ArgMatches) -> Result<ExitCode, String> {
     }
 }
 
-fn answer(request: &Request) -> ExitCode {
-    match compile(request) {
-        Ok(compiled) => program::run(compiled),
+fn answer(Asked { mut request, mut names }: Asked) -> ExitCode {
+    match compile(&request) {
+        Ok(compiled) => {
+            let properties = &compiled.description.properties;
+            names.retain(|name| properties.iter().all(|own| own.name != name.trim()));
+            if names.is_empty() {
+                return program::run(compiled);
+            }
+            // If one is no formula either, the program says which properties there are.
+            names.sort_unstable();
+            names.dedup();
+            request.formulas.append(&mut names);
+            program::run(compile(&request).unwrap_or(compiled))
+        }
         Err(mistakes) => {
             mistakes.iter().for_each(|mistake| say(&format!("error: {}", mistake.message)));
             WRONG_CALL.into()

@@ -7,18 +7,25 @@ use smcce::__private::program::{Molecules, Request, claimed, is_call, read};
 
 const PROPERTY_EXTENSIONS: [&str; 5] = ["csl", "pctl", "props", "prop", "ltl"];
 
-pub fn of(matches: &ArgMatches) -> Result<Request, String> {
+pub struct Asked {
+    pub request: Request,
+    /// The words without brackets. Each is a property's name, or else a formula such as `deadlock`.
+    pub names: Vec<String>,
+}
+
+pub fn of(matches: &ArgMatches) -> Result<Asked, String> {
     let (subcommand, own) = matches.subcommand().ok_or("say what to do")?;
     let model = own.get_one::<PathBuf>("model").ok_or("name a model")?;
     let mut request = Request { model: read(model)?, ..Request::default() };
     for word in strings(own, "files") {
         add(&mut request.property_files, read(Path::new(&word))?);
     }
+    let mut bare_names = Vec::new();
     for word in ["properties", "claims", "stop"].into_iter().flat_map(|id| strings(own, id)) {
         let asked = if subcommand == "test" { claimed(&word) } else { &word };
         // A call is never taken for a file that happens to be called so.
         if is_call(asked) {
-            continue;
+            bare_names.extend((!asked.contains('(')).then(|| asked.to_owned()));
         } else if is_file(&word) {
             add(&mut request.property_files, read(Path::new(&word))?);
         } else {
@@ -37,7 +44,7 @@ pub fn of(matches: &ArgMatches) -> Result<Request, String> {
     let words = || request.formulas.iter().flat_map(|formula| formula.split(is_separator));
     names.retain(|name| !name.is_empty() && words().any(|word| word == *name));
     request.free_names = names.into_iter().map(str::to_owned).collect();
-    Ok(request)
+    Ok(Asked { request, names: bare_names })
 }
 
 fn strings(matches: &ArgMatches, id: &str) -> Vec<String> {

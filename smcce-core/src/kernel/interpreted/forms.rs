@@ -123,7 +123,7 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
                 zero.less(output(token, &machine.rates, commands + 1, step.state, first));
         }
         let rows = &mut step.state[machine.rate_rows.start..][..commands];
-        // A constant rate is never written anew, but is the same however often this is done to it.
+        // A constant rate may never be written anew, but the factor is 0 or 1 and can be repeated.
         for k in 0..if mode.sliced { commands } else { 0 } {
             let rate: V = rows[k].get(token, first);
             rows[k].set(first, rate * V::splat(token, step.lanes.kept[k]));

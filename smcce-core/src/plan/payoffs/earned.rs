@@ -12,7 +12,7 @@ use crate::plan::plain::COMMON_HITS;
 use crate::plan::plain::GUIDED_PATHS;
 use crate::simulate::{Tally, Verdict, initial_verdict};
 use crate::tilt::Proposal;
-use crate::verdict::{Criterion, Warning};
+use crate::verdict::{Criterion, Method, Warning};
 
 /// The mean payoff of some terms, and how it was sampled.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +46,12 @@ impl Estimator<'_, '_, '_> {
                 Some(Verdict::Miss) => {}
                 Some(_) => common.push(term),
                 None if self.is_common(&problem)? => common.push(term),
+                // No tilt may be sought, and the caller has said how many paths to take.
+                None if self.run.request.method == Method::MonteCarlo
+                    && self.target().counts_paths() =>
+                {
+                    sum = sum + self.with_rare_causes(part, &own, share, Self::plain)?;
+                }
                 None => sum = sum + self.with_rare_causes(part, &own, share, Self::tilted)?,
             }
         }

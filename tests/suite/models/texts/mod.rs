@@ -26,8 +26,8 @@ pub enum Outcome {
     Wrong(String),
 }
 
-/// Draws a model and a question, and judges the answer. A probability within a time must also be met
-/// by plain paths, which the vector interpreter runs.
+/// Draws a model and a question, and judges the answer. A value within a time must also be met by
+/// plain paths, which the vector interpreter runs.
 pub fn judge_text(seed: u64) -> Outcome {
     let draw = &mut Draw::new(seed);
     let model = Model::draw(draw);
@@ -48,10 +48,11 @@ pub fn judge_text(seed: u64) -> Outcome {
     if !case.is_in_bounds(&estimate) || (estimate.trusted && !case.is_right(&estimate)) {
         return wrong(format!("{estimate:#}, but it is {}", question.exact));
     }
-    if question.is_timed_formula {
+    if question.is_timed_formula || question.is_timed_quantity {
         let plain = case.check.clone().method(Method::MonteCarlo).paths(PLAIN_PATHS);
         match plain.confidence(CONFIDENCE).run() {
             Ok(plain) if case.is_in_interval(&plain) => {}
+            Ok(plain) if question.is_timed_quantity && !plain.trusted => {}
             Ok(plain) => return wrong(format!("paths give {plain}, but it is {}", question.exact)),
             Err(error) => return wrong(error.to_string()),
         }

@@ -65,7 +65,11 @@ impl Model {
             let terms = &mut Terms { draw, loops: 1 };
             let is_paced = is_clocked && terms.draw.chance(0.5);
             let pace = if is_paced { " * if time < 0.5 { 1 } else { 3 }" } else { "" };
-            let rate = terms.amount(2).map(&format!("# / {copies}"), move |x| x / copies as f64);
+            let rate = terms.amount(2);
+            let rate = match copies {
+                1 => rate,
+                _ => rate.map(&format!("# / {copies}"), move |x| x / copies as f64),
+            };
             let (line, command) = match has_reactions {
                 true => reaction(terms, rate, pace),
                 false => guarded(terms, rate, pace, copies > 1),

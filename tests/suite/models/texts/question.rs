@@ -12,6 +12,8 @@ pub struct Question {
     pub exact: f64,
     /// Whether it is a formula that every path decides within a time.
     pub is_timed_formula: bool,
+    /// Whether it is a quantity that every path has within a time.
+    pub is_timed_quantity: bool,
 }
 
 /// What a path earns.
@@ -72,7 +74,12 @@ impl Question {
             10 => (format!("time_to({c})"), until(&one)),
             _ => (format!("total[until {c}]({e})"), until(&amount)),
         };
-        Question { text, exact, is_timed_formula: kind <= 2 }
+        Question {
+            text,
+            exact,
+            is_timed_formula: kind <= 2,
+            is_timed_quantity: (3..=5).contains(&kind),
+        }
     }
 }
 
