@@ -12,13 +12,13 @@ const MAX_TIME: Duration = Duration::from_secs(20);
 pub struct Choice {
     pub filter: String,
     seeds: Option<RangeInclusive<u64>>,
-    max_time: Duration,
+    max_time: Option<Duration>,
 }
 
 impl Choice {
     /// Reads `[PART-OF-A-NAME] [SEEDS] [TIME]`.
     pub fn parse(mut words: Vec<String>) -> Choice {
-        let max_time = take_last(&mut words, parse_time).unwrap_or(MAX_TIME);
+        let max_time = take_last(&mut words, parse_time);
         let seeds = take_last(&mut words, parse_seeds);
         Choice { filter: words.join(" "), seeds, max_time }
     }
@@ -27,8 +27,12 @@ impl Choice {
         self.seeds.clone().unwrap_or(1..=count)
     }
 
+    pub fn max_time_or(&self, limit: Duration) -> Duration {
+        self.max_time.unwrap_or(limit)
+    }
+
     pub fn limit_time(&self, case: Case) -> Case {
-        Case { check: case.check.max_time(self.max_time), ..case }
+        Case { check: case.check.max_time(self.max_time_or(MAX_TIME)), ..case }
     }
 
     /// Runs the chosen problems, and prints a row for each. The row ends with its first bad run.

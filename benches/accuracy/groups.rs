@@ -10,7 +10,7 @@ use crate::{back_ends, instances};
 type Group = fn(&Choice) -> Vec<Target>;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 17] = [
+pub const GROUPS: [(&str, Group); 19] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -25,6 +25,8 @@ pub const GROUPS: [(&str, Group); 17] = [
     ("random-unexplored", |choice| instances::wide(choice, without_exploring)),
     ("random-classic", |choice| instances::classic(choice, |case| case)),
     ("random-classic-unexplored", |choice| instances::classic(choice, without_exploring)),
+    ("switching", |choice| instances::switching(choice, |case| case)),
+    ("switching-unexplored", |choice| instances::switching(choice, without_exploring)),
     ("texts", back_ends::texts),
     ("interpreted", back_ends::interpreted),
     ("bias", bias),

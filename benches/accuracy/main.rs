@@ -2,8 +2,9 @@
 //!
 //! `cargo bench --bench accuracy -- [GROUP] [PART-OF-A-NAME] [SEEDS] [TIME]` runs one group, or all
 //! of them, and fails if a target is missed. `SEEDS` is a number, or a range such as `7-9`; in the
-//! random groups each seed is an instance. `TIME`, such as `5s`, replaces the limit of 20 seconds
-//! on a run of the groups that have one: the pitfalls, `random` and `random-unexplored`.
+//! random groups each seed is an instance. `TIME`, such as `5s`, replaces the limit on a run of the
+//! groups that have one: 20 seconds in the pitfalls, `random` and `random-unexplored`, and 30 in the
+//! groups of `switching`.
 
 mod back_ends;
 mod bias;

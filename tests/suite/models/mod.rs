@@ -15,6 +15,7 @@ pub mod random;
 mod scheduled;
 mod small;
 pub mod solver;
+pub mod switching;
 pub mod texts;
 mod trials;
 pub mod wide;
