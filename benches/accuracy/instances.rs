@@ -29,16 +29,17 @@ pub fn wide(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
 pub fn switching(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
     let refused = AtomicU32::new(0);
     let instance = |seed| {
+        if !Problem::title(seed).contains(&choice.filter) {
+            return None;
+        }
         let problem = Problem::draw(seed, Size::Full);
         match problem.case().map(adjust) {
             Ok(case) => {
                 Some(Case { check: case.check.max_time(choice.max_time_or(PATIENCE)), ..case })
             }
             Err(error) => {
-                if problem.name.contains(&choice.filter) {
-                    println!("REFUSED: {}: {error}", problem.name);
-                    refused.fetch_add(1, Ordering::Relaxed);
-                }
+                println!("REFUSED: {}: {error}", problem.name);
+                refused.fetch_add(1, Ordering::Relaxed);
                 None
             }
         }

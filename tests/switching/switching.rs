@@ -20,7 +20,7 @@ struct Trial {
     max_time: Duration,
     unexplored: bool,
     shows_texts: bool,
-    /// Parts of the name, all of which a problem must have.
+    /// Parts of the title, all of which a problem must have.
     filters: Vec<String>,
 }
 
@@ -81,16 +81,17 @@ fn outcome(case: &Case, estimate: &Estimate) -> &'static str {
 /// Runs a dozen small problems, or those that the variable `SWITCHING` asks for, with a line for each.
 ///
 /// Its words are seeds (`7` or `1-60`), a limit on each run (`10s`), a method (`mc`), `small`,
-/// `unexplored`, parts of a name (`SIR coloured`), and `text`, which prints models in place of running them.
+/// `unexplored`, parts of a title (`SIR coloured`), and `text`, which prints the models in
+/// place of running them.
 #[test]
 fn no_random_problem_is_answered_wrongly() {
-    let trial = Trial::parse(&env::var("SWITCHING").unwrap_or("small 61-72".to_string()));
+    let trial = Trial::parse(&env::var("SWITCHING").unwrap_or("small 61-72 2s".to_string()));
     let (mut asked, mut answered, mut faults) = (0, 0, Vec::new());
     for seed in trial.seeds.clone() {
-        let problem = Problem::draw(seed, trial.size);
-        if !trial.filters.iter().all(|part| problem.name.contains(part)) {
+        if !trial.filters.iter().all(|part| Problem::title(seed).contains(part)) {
             continue;
         }
+        let problem = Problem::draw(seed, trial.size);
         if trial.shows_texts {
             println!("{problem}");
             continue;

@@ -51,11 +51,11 @@ pub fn logistic(draw: &mut Draw, style: Style) -> Option<Drawn> {
 /// An infection that leaves no immunity. Coloured, it has a variable for each person or each group.
 pub fn sis(draw: &mut Draw, style: Style) -> Option<Drawn> {
     let by_person = style.coloured && draw.chance(0.5);
-    let groups = if style.coloured { style.int(draw, 2..=3, 6..=12) } else { 1 };
+    let groups = if style.coloured { style.int(draw, 2..=3, 8..=12) } else { 1 };
     let members = match (style.coloured, by_person) {
         (false, _) => style.int(draw, 10..=30, 40..=2000),
         (true, false) => style.int(draw, 3..=6, 12..=50),
-        (true, true) => style.int(draw, 2..=3, 6..=12),
+        (true, true) => style.int(draw, 2..=3, 4..=12),
     };
     let n = groups * members;
     let (spread, recover) = (rate(draw, 1.3, 4.0), rate(draw, 0.8, 1.2));

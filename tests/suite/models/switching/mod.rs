@@ -103,22 +103,24 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// Any twelve seeds in a row have each kind three times, once coloured.
+    /// How this seed's name starts. It is known without the work of drawing the problem.
+    pub fn title(seed: u64) -> String {
+        let colouring = if is_coloured(seed) { "coloured" } else { "plain" };
+        format!("{}, seed {seed}, {colouring}", family(seed).0)
+    }
+
+    /// The problem of this seed. Its family draws until an answer is in range.
     pub fn draw(seed: u64, size: Size) -> Problem {
-        let style = Style { size, coloured: seed.is_multiple_of(3) };
-        let families = KINDS[seed as usize % KINDS.len()];
-        // Each dozen starts one family later, so that the colouring meets them all.
-        let turn = (seed / 12 + seed % 12 / 4) as usize;
-        let (family, attempt) = families[turn % families.len()];
+        let style = Style { size, coloured: is_coloured(seed) };
+        let (_, attempt) = family(seed);
         let mut draw = Draw::new(seed);
         let Drawn { form, model, question, exact } = loop {
             if let Some(drawn) = attempt(&mut draw, style) {
                 break drawn;
             }
         };
-        let colouring = if style.coloured { "coloured" } else { "plain" };
         Problem {
-            name: format!("{family}, {form}, seed {seed}, {colouring}"),
+            name: format!("{}, {form}", Problem::title(seed)),
             text: format!("{model}property asked = {question};\n"),
             exact,
         }
@@ -134,6 +136,18 @@ impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "// {}: {:.7e}\n{}", self.name, self.exact, self.text)
     }
+}
+
+fn is_coloured(seed: u64) -> bool {
+    seed.is_multiple_of(3)
+}
+
+/// Any twelve seeds in a row have each kind three times, once coloured.
+fn family(seed: u64) -> (&'static str, Family) {
+    let families = KINDS[seed as usize % KINDS.len()];
+    // Each dozen starts one family later, so that the colouring meets them all.
+    let turn = (seed / 12 + seed % 12 / 4) as usize;
+    families[turn % families.len()]
 }
 
 /// A number to three digits, as a modeller would write it. The text and the exact value both use this.

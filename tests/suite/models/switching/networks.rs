@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::lattice::add_scaled;
-use super::{Draw, Drawn, RARE, Style, rounded};
+use super::{Draw, Drawn, RARE, Style, rate, rounded};
 
 /// The highest level that is asked about in an open network.
 const HIGHEST_LEVEL: usize = 150;
@@ -14,9 +14,11 @@ const HIGHEST_LEVEL: usize = 150;
 /// left out is under 1e-12 of any tail.
 const SPARE_JOBS: usize = 350;
 const HIGHEST_LOAD: f64 = 0.8;
-/// Sweeps of the traffic equations. A job leaves within ten stations at least once in 200 times,
+/// Sweeps of the traffic equations. A job leaves within ten stations at least once in 100 times,
 /// so these leave no error.
 const SWEEPS: usize = 10_000;
+/// The fewest states of a closed network that is coloured.
+const UNEXPLORABLE: f64 = 1e8;
 
 /// How the number of jobs is limited.
 #[derive(Clone, Copy)]
@@ -62,8 +64,15 @@ pub fn open(draw: &mut Draw, style: Style) -> Option<Drawn> {
 }
 
 pub fn closed(draw: &mut Draw, style: Style) -> Option<Drawn> {
-    let jobs = Jobs::Exactly(style.int(draw, 4..=6, 20..=80) as usize);
-    let network = Network::draw(draw, style, jobs);
+    let jobs = style.int(draw, 4..=6, 20..=80) as usize;
+    let network = Network::draw(draw, style, Jobs::Exactly(jobs));
+    let placings = |jobs: usize| -> f64 {
+        (1..network.stations.len()).map(|i| (jobs + i) as f64 / i as f64).product()
+    };
+    let states = placings(jobs / network.classes).powi(network.classes as i32);
+    if style.coloured && !style.is_small() && states < UNEXPLORABLE {
+        return None;
+    }
     // The first station is the bottleneck, where a long queue is the rule.
     network.ask(draw, style, 1)
 }
@@ -78,7 +87,8 @@ impl Network {
 
         let route = |own: usize| {
             let detour = (own + draw.int(1..=count as i64 - 1) as usize) % count;
-            let stray = rounded(draw.optional(0.05, 0.4));
+            let next = if is_closed { (own + 1) % count } else { own + 1 };
+            let stray = if detour == next { 0.0 } else { rate(draw, 0.05, 0.4) };
             Station {
                 servers: draw.one_of(&[1, 1, 1, 2, 3]),
                 serve: 0.0,
@@ -214,7 +224,8 @@ impl Network {
     fn text(&self) -> String {
         let (count, classes) = (self.stations.len(), self.classes);
         let queue = |own: usize| format!("q[{own}]{}", if classes > 1 { "[c]" } else { "" });
-        let arrival = format!("{} += 1 @ 1 / {classes};", queue(0));
+        let share = if classes > 1 { format!(" / {classes}") } else { String::new() };
+        let arrival = format!("{} += 1 @ 1.0{share};", queue(0));
         let mut commands = match self.jobs {
             Jobs::Unlimited => vec![format!("true -> {arrival}")],
             Jobs::AtMost(jobs) => {
@@ -245,15 +256,17 @@ impl Network {
             commands.push(format!("{onward} @ {service};"));
         }
 
-        let jobs = if let Jobs::Exactly(jobs) = self.jobs { jobs } else { 0 };
+        let start = match self.jobs {
+            Jobs::Exactly(jobs) if classes > 1 => {
+                format!("if i == 0 {{ floor(({jobs} + c) / {classes}) }} else {{ 0 }}")
+            }
+            Jobs::Exactly(jobs) => format!("if i == 0 {{ {jobs} }} else {{ 0 }}"),
+            _ => "0".to_string(),
+        };
         match classes {
-            1 => format!(
-                "var q[i in 0..{count}] = if i == 0 {{ {jobs} }} else {{ 0 }};\n{}\n",
-                commands.join("\n")
-            ),
+            1 => format!("var q[i in 0..{count}] = {start};\n{}\n", commands.join("\n")),
             _ => format!(
-                "var q[i in 0..{count}][c in 0..{classes}] = \
-                 if i == 0 {{ floor(({jobs} + c) / {classes}) }} else {{ 0 }};\n\
+                "var q[i in 0..{count}][c in 0..{classes}] = {start};\n\
                  for c in 0..{classes} {{\n  {}\n}}\n",
                 commands.join("\n  ")
             ),
