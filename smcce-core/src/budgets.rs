@@ -34,8 +34,8 @@ pub(crate) const TRIAL_PATHS: u64 = 512;
 
 /// The most states, unless the caller says otherwise.
 pub(crate) const DEFAULT_STATES: u64 = 1 << 20;
-/// The memory for each of those: 256 MB in all.
-pub(crate) const STATE_BYTES: u64 = 256;
+/// The memory for each of those: 768 MB in all.
+pub(crate) const STATE_BYTES: u64 = 768;
 /// Before any path. A hopeless model loses a few milliseconds. A narrow one would spend as much on
 /// its cells, and a promising one is cheaper to prove than to simulate.
 pub(crate) const EXPLORE_FIRST: Effort = Effort { any: 2e6, narrow: 2e8, promising: 6e8 };
@@ -43,6 +43,10 @@ pub(crate) const EXPLORE_FIRST: Effort = Effort { any: 2e6, narrow: 2e8, promisi
 pub(crate) const EXPLORE_SHARE: f64 = 0.25;
 /// Going on with it when simulation has failed, and the bounds are all that there will be.
 pub(crate) const EXPLORE_LAST: Effort = Effort { any: 3e8, narrow: 1e9, promising: 3e9 };
+/// A long run or a total whose reward or goal a plain path does not meet: paths would be dear.
+pub(crate) const EXPLORE_RARE: Effort = Effort { any: 2e7, narrow: 3e9, promising: 6e9 };
+/// All the chains in which smooth rates are at their means.
+pub(crate) const AVERAGED_WORK: f64 = 1.5e9;
 /// Looking for the last state without solving, over the effort for any chain.
 pub(crate) const EXHAUST_FACTOR: f64 = 4.0;
 /// Finding out whether a search is promising, over what a promising one may take.
@@ -77,6 +81,8 @@ pub(crate) const PILOT_WORK: f64 = 1e8;
 /// Plain paths have an exact interval and no blind spot, which is worth this much. So is each of
 /// the checks that a quantity needs plain paths for.
 pub(crate) const PLAIN_WORK: f64 = 1e9;
+/// The time of a unit of plain steps, which are vector code, over that of a unit of exploring.
+pub(crate) const PLAIN_PRICE: f64 = 0.25;
 /// After this a run that is getting nowhere ends: some tens of seconds on one core.
 pub(crate) const PATIENCE: f64 = 4e9;
 /// No run starts on this unasked, even if it would get there: some hours on one core.

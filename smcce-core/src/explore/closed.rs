@@ -24,13 +24,19 @@ impl<'e, 'a, S: Space> Judge<'e, 'a, S> {
 
     /// The end that a class stands for.
     pub fn end(&self, class: &[u32]) -> u32 {
-        let Explorer { chain, labels, problem, .. } = self.explorer;
-        let look = |&node: &u32| (labels[node as usize].mode, self.valuation(node));
+        let Explorer { chain, labels, problem, modes, .. } = self.explorer;
+        let repeats = modes.phases.repeat();
+        let look = |&node: &u32| {
+            let mode = labels[node as usize].mode;
+            (if repeats { modes.label(mode) } else { mode }, self.valuation(node))
+        };
         // The monitor cannot tell such a class from one state that lasts.
         if class.iter().all(|node| look(node) == look(&class[0])) {
             return chain.nodes[class[0] as usize].lasting;
         }
-        let Some(formula) = problem.formula() else { return UNKNOWN };
+        // The way into a class is sought among jumps, and would miss what the clock did.
+        let by_jumps_alone = !modes.phases.follow_the_clock();
+        let Some(formula) = problem.formula().filter(|_| by_jumps_alone) else { return UNKNOWN };
         let places: FxHashMap<u32, u32> = class.iter().copied().zip(0..).collect();
         let successors = |&node: &u32| {
             let jumps = chain.edges(&chain.nodes[node as usize].jumps).iter();

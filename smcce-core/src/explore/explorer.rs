@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 
 use super::frontier::Frontier;
 use super::modes::{Modes, Move, Next};
-use super::phases::Phases;
 use super::stretch::Entry;
 use super::{Destination, Exit, Jump, Question, Room, Space};
 use crate::model::{Problem, Unsound};
@@ -49,11 +48,16 @@ pub(crate) struct Explorer<'a, S> {
 }
 
 impl<'a, S: Space> Explorer<'a, S> {
-    pub(super) fn new(problem: &'a Problem, question: Question, phases: Phases, space: S) -> Self {
+    pub(super) fn new(
+        problem: &'a Problem,
+        question: Question,
+        modes: Modes<'a>,
+        space: S,
+    ) -> Self {
         // One hit for each last command, and one for those that no jump made.
         let ends = FIRST_HIT as usize + problem.commands() + 1;
         let chain = Chain {
-            spans: phases.spans(),
+            spans: modes.phases.spans(),
             discrete: problem.definition.discrete,
             ends: ends as u32,
             start: 0,
@@ -65,7 +69,7 @@ impl<'a, S: Space> Explorer<'a, S> {
             problem,
             question,
             chain,
-            modes: Modes::new(problem, &question, phases, S::EXACT),
+            modes,
             expanded: 0,
             labels: vec![Label::default(); ends],
             entries: Vec::new(),
@@ -96,6 +100,12 @@ impl<'a, S: Space> Explorer<'a, S> {
     pub(crate) fn label(&self, node: u32) -> (u32, u32) {
         let Label { place, mode } = self.labels[node as usize];
         (place, self.modes.label(mode))
+    }
+
+    /// The states of the nodes that have been expanded. One may come more than once.
+    pub(crate) fn expanded_states(&self) -> impl Iterator<Item = Vec<f64>> {
+        let nodes = self.chain.nodes.iter().zip(&self.labels).filter(|node| node.0.expanded);
+        nodes.filter_map(|(_, label)| self.space.example(label.place))
     }
 
     /// Whether a place was met, and is not on the frontier.
@@ -137,7 +147,7 @@ impl<'a, S: Space> Explorer<'a, S> {
     }
 
     /// Gives the work that it took.
-    fn expand(&mut self, node: u32) -> f64 {
+    pub(super) fn expand(&mut self, node: u32) -> f64 {
         let Label { place, mode } = self.labels[node as usize];
         let phase = self.chain.nodes[node as usize].phase as usize;
         let mut jumps = std::mem::take(&mut self.jumps);
@@ -244,7 +254,9 @@ impl<'a, S: Space> Explorer<'a, S> {
         if self.chain.on_frontier(to) {
             self.frontier.add(to, inflow);
         }
-        if !S::EXACT && self.stretch(to).is_some_and(|begun| self.stretch(from) != Some(begun)) {
+        if !self.modes.exact
+            && self.stretch(to).is_some_and(|begun| self.stretch(from) != Some(begun))
+        {
             let Label { place, mode } = self.labels[to as usize];
             let mature = self.modes.after(mode, Move::Mature, self.space.valuation(place));
             let matured = self.node(place, mature, self.problem.commands());

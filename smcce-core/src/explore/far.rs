@@ -204,8 +204,13 @@ pub(super) fn along_the_ray(problem: &Problem, state: &[f64], factor: f64) -> Ve
 /// A state in another basin of the mean-field equations, if the ray from the start through this
 /// state meets one: the drift along it points inward at first, and outward further on.
 pub(crate) fn beyond_a_barrier(problem: &Problem, state: &[f64]) -> Option<Vec<f64>> {
+    outward_stretch(problem, state).pop()
+}
+
+/// The states of the ray at which that drift first points outward, from the nearest.
+pub(super) fn outward_stretch(problem: &Problem, state: &[f64]) -> Vec<Vec<f64>> {
     let mut successors = Successors::new(problem);
-    let (mut was_inward, mut outermost) = (false, None);
+    let (mut was_inward, mut outward) = (false, Vec::new());
     let mut here = state.to_vec();
     for step in 1..=RAY_STEPS {
         if successors.enter(&here).is_err() {
@@ -224,12 +229,12 @@ pub(crate) fn beyond_a_barrier(problem: &Problem, state: &[f64]) -> Option<Vec<f
             }
         }
         if drift > 0.0 && was_inward {
-            outermost = Some(here.clone());
-        } else if outermost.is_some() {
+            outward.push(here.clone());
+        } else if !outward.is_empty() {
             break;
         }
         was_inward |= drift < 0.0;
         here = along_the_ray(problem, state, RAY_RATIO.powi(step));
     }
-    outermost
+    outward
 }

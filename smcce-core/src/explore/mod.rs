@@ -2,11 +2,14 @@
 //! it solved.
 
 mod closed;
+mod ending;
 mod explorer;
 mod far;
 mod frontier;
+mod lasting;
 mod modes;
 mod phases;
+mod pockets;
 mod question;
 mod search;
 mod space;
@@ -15,7 +18,8 @@ mod stretch;
 mod truncation;
 
 pub(crate) use far::{FarStates, Firing, beyond_a_barrier};
-pub(crate) use phases::Period;
+pub(crate) use lasting::solve_with_stretches;
+pub(crate) use phases::{Period, Resolution};
 pub(crate) use question::Question;
 pub(crate) use search::{Aim, Room, Search};
 pub(crate) use space::{Destination, Exit, Expansion, Jump, Space};

@@ -57,7 +57,7 @@ pub(super) struct Modes<'a> {
     pub phases: Phases,
     /// Whether a stretch of real time makes the verdict unknown. Otherwise it goes on until a
     /// [`Move::Mature`].
-    exact: bool,
+    pub exact: bool,
     modes: Vec<Mode<'a>>,
     numbers: FxHashMap<Identity, u32>,
     /// By the mode, the valuation and the move.
@@ -113,7 +113,8 @@ impl<'a> Modes<'a> {
 
     fn work_out(&mut self, mode: u32, what: Move, valuation: u32) -> Next {
         let Mode { ref monitor, phase, steps } = self.modes[mode as usize];
-        let phase = phase + u32::from(matches!(what, Move::Exit | Move::Events));
+        let ends_its_phase = matches!(what, Move::Exit | Move::Events);
+        let phase = if ends_its_phase { self.phases.after(phase) } else { phase };
         let Some(mut monitor) = monitor.clone() else {
             return match what {
                 Move::Stay => Next::End(Verdict::Miss),

@@ -2,12 +2,13 @@
 
 use super::closed::Judge;
 use super::explorer::Explorer;
-use super::phases::Phases;
+use super::modes::Modes;
+use super::phases::{Phases, Resolution};
 use super::{Question, Space};
 use crate::budgets::{Effort, FORECAST_SHARE, GUIDE_WORK, TRIFLING_WORK};
 use crate::model::{Clock, Problem};
 use crate::numeric::{
-    Hints, Keep, Objective, Request, Solution, Wide, before_exploring, chances, solve,
+    Hints, Keep, LARGE_CHAIN, Objective, Request, Solution, Wide, before_exploring, chances, solve,
     solve_shortened,
 };
 use crate::stats::ln_add;
@@ -18,6 +19,8 @@ const NARROW: usize = 4;
 /// So it is if a round lowers the logarithm of what reaches it by this much.
 const STEEP: f64 = 9.0;
 const FIRST_NODES: usize = 256;
+/// This many times the nodes lower what meets the frontier of a large chain some ten times or more.
+const LEAST_GROWTH: f64 = 1.15;
 /// Where chances fall by equal factors along each of d variables, each round's pace is 2^(1/d) times
 /// the last one's. A forecast counts on no more than three variables would give.
 const MOST_QUICKENING: f64 = 1.26;
@@ -46,9 +49,10 @@ pub(crate) struct Aim<'m, 'a, S> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Round {
     pub estimate: Wide,
-    ln_frontier: f64,
+    /// See [`Solution::ln_dropped_share`].
+    pub ln_frontier: f64,
     work: f64,
-    nodes: usize,
+    pub nodes: usize,
     /// What it allowed series to lose.
     ln_loss: f64,
 }
@@ -76,10 +80,34 @@ impl<'a, S: Space> Search<'a, S> {
                 None => {}
             }
         }
-        let explorer = Explorer::new(problem, question, phases, space);
+        let modes = Modes::new(problem, &question, phases, S::EXACT);
+        Search::of(Explorer::new(problem, question, modes, space), room)
+    }
+
+    /// One in which rates that vary smoothly are at their means for a while, if there are any. Its
+    /// bounds are not the model's.
+    pub(crate) fn averaged(
+        problem: &'a Problem,
+        question: Question,
+        space: S,
+        room: Room,
+        resolution: Resolution,
+    ) -> Option<Self> {
+        let phases = Phases::averaged(problem, &question, resolution)?;
+        let modes = Modes::new(problem, &question, phases, true);
+        Some(Search::of(Explorer::new(problem, question, modes, space), room))
+    }
+
+    fn of(explorer: Explorer<'a, S>, room: Room) -> Self {
+        let question = explorer.question;
         let solution = before_exploring(&explorer.chain, question.objective, question.reward_range);
         let finished = room.nodes == 0 || solution.bounds.interval().width().is_zero();
         Search { explorer, solution, room, rounds: Vec::new(), ln_loss: 3.0 * LN_LOSS, finished }
+    }
+
+    /// Whether its phases come round again, so that they have no last one to work back from.
+    pub(crate) fn repeats(&self) -> bool {
+        self.explorer.modes.phases.repeat()
     }
 
     /// The bounds' distance over the one that is nearer to zero.
@@ -98,7 +126,8 @@ impl<'a, S: Space> Search<'a, S> {
     pub(crate) fn is_solved_but_for_rounding(&self) -> bool {
         let Solution { bounds, ln_unknown, ln_fault, converged, .. } = self.solution;
         let width = bounds.interval().width();
-        let is_near = converged
+        // An estimate may converge where the solver could not bound it.
+        let is_near = (converged && self.solution.is_bounded)
             || self.relative_width() <= FINEST_ERROR
             || (!self.explorer.question.is_probability()
                 && self.ln_share(width) <= libm::log(FINEST_ERROR));
@@ -168,7 +197,7 @@ impl<'a, S: Space> Search<'a, S> {
         let explorer = &self.explorer;
         let ln_wanted = match explorer.question.is_bounded_by_a_part() {
             true => self.ln_share(self.least_size().max(aim.guess.abs())) + libm::log(aim.error),
-            false => self.ln_share(self.solution.estimate) + Self::ln_leak(aim.error),
+            false => self.ln_allowed_leak(aim.error),
         };
         let frontier = explorer.frontier_size();
         if !self.rounds.is_empty() && (aim.is_met)(self) {
@@ -221,6 +250,20 @@ impl<'a, S: Space> Search<'a, S> {
         self.explorer.question.is_probability() && chain.edges.iter().any(|e| chain.is_hit(e.0))
     }
 
+    /// The factor by which the next round's chain is larger. A large truncation grows only as far as
+    /// it seems to need, if the logarithm of its leak goes on falling by as much for each node.
+    fn next_growth(&self, error: f64) -> f64 {
+        let [.., before, last] = self.rounds[..] else { return 2.0 };
+        let is_truncation = !self.explorer.question.is_bounded_by_a_part();
+        let fall = (before.ln_frontier - last.ln_frontier)
+            / (1.0 - before.nodes as f64 / last.nodes as f64);
+        let needed = 1.0 + (last.ln_frontier - self.ln_allowed_leak(error)) / fall;
+        match is_truncation && last.nodes >= LARGE_CHAIN && fall > 0.0 && needed < 2.0 {
+            true => needed.max(LEAST_GROWTH),
+            false => 2.0,
+        }
+    }
+
     /// By how much a round lowered the logarithm of what reaches the frontier, counted from the last.
     fn pace(&self, rounds_back: usize) -> f64 {
         let back = |rounds: usize| {
@@ -257,8 +300,13 @@ impl<'a, S: Space> Search<'a, S> {
         error: f64,
     ) -> Result<bool, Stopped> {
         let (started, last) = (meter.spent(), self.rounds.last().copied());
-        let nodes = last.map_or(FIRST_NODES, |last| 2 * last.nodes).min(self.room.nodes);
+        let growth = self.next_growth(error);
+        let nodes = last.map_or(FIRST_NODES, |last| (growth * last.nodes as f64) as usize);
+        let nodes = nodes.min(self.room.nodes);
         self.explorer.grow(meter, budget, Room { nodes, ..self.room })?;
+        if matches!(self.explorer.question.objective, Objective::Until | Objective::LongRun) {
+            self.explorer.open_pockets(meter, self.room)?;
+        }
         if budget.is_spent(meter) {
             return Ok(false);
         }
@@ -268,20 +316,45 @@ impl<'a, S: Space> Search<'a, S> {
             return Ok(true);
         }
         self.explorer.weigh_entries(meter, budget)?;
-        // The parts of a reward may cancel, so it is solved more finely than a probability.
-        let finest = if self.explorer.question.is_probability() { 1.0 } else { FINEST_ERROR };
-        let tolerance = (error / 100.0).min(finest);
+        let tolerance = self.tolerance(error);
         let Some(mut solution) = self.explorer.solve(meter, budget, tolerance, ln_loss)? else {
             return Ok(false);
         };
         self.explorer.rank(&std::mem::take(&mut solution.inflows));
-        let Solution { estimate, ln_frontier, .. } = solution;
+        let (estimate, ln_frontier) = (solution.estimate, solution.ln_dropped_share());
         self.solution = solution;
         let work = meter.spent() - started;
         self.rounds.push(Round { estimate, ln_frontier, work, nodes, ln_loss });
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "round {nodes} fr {} est {:e} lnf {:.1} jumps {:.1} allowed {:.1} conv {} work {work:.1e} bytes {}",
+                self.explorer.frontier_size(),
+                estimate.float(),
+                self.solution.ln_frontier,
+                self.solution.ln_jumps,
+                self.ln_allowed_leak(error),
+                self.solution.converged,
+                self.explorer.bytes() >> 20
+            );
+        } //DBG
         self.finished = self.solution.bounds.interval().width().is_zero();
         self.ln_loss = self.next_loss(error);
         Ok(true)
+    }
+
+    /// The relative error that a solver's iteration may leave.
+    fn tolerance(&self, error: f64) -> f64 {
+        let question = self.explorer.question;
+        let [low, high] = question.reward_range;
+        let is_large = self.explorer.expanded >= LARGE_CHAIN && !question.has_horizon();
+        if question.is_probability() {
+            error / 100.0
+        } else if is_large && (low >= 0.0 || high <= 0.0) {
+            error / 1000.0
+        } else {
+            // The parts of a reward may cancel.
+            (error / 100.0).min(FINEST_ERROR)
+        }
     }
 
     /// What the next round's series may lose. A value that was not found is sought far deeper.

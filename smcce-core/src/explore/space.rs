@@ -65,6 +65,11 @@ pub(crate) trait Space {
         None
     }
 
+    /// Whether a state is in one of its places.
+    fn has_met(&self, _state: &[f64]) -> bool {
+        false
+    }
+
     /// Where a command led when it first fired, if it has.
     fn first_destination(&self, _command: usize) -> Option<Destination> {
         None

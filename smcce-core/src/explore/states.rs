@@ -235,6 +235,15 @@ impl Space for States<'_> {
         Some(state)
     }
 
+    fn has_met(&self, state: &[f64]) -> bool {
+        let (store, variables) = (&self.store, &self.problem.relevance.variables);
+        let offset = |&variable: &usize| (state[variable] - self.problem.initial[variable]) as i32;
+        let offsets: Vec<i32> = variables.iter().map(offset).collect();
+        let is_it =
+            |&place: &u32| store.offsets[place as usize * offsets.len()..].starts_with(&offsets);
+        store.numbers.find(FxBuildHasher.hash_one(&offsets[..]), is_it).is_some()
+    }
+
     fn first_destination(&self, command: usize) -> Option<Destination> {
         self.first_destinations[command]
     }

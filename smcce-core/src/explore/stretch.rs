@@ -3,11 +3,13 @@
 //! The chance `u(x)` of lasting for d from a state `x` is one transient solution inside the
 //! condition. A jump that begins a stretch at `x` then matures at once with that chance, and
 //! otherwise goes on as if nothing were known. That is right to first order in `u`, so it serves a
-//! guide and a second opinion, but gives no bounds.
+//! guide and a second opinion. A chain that is whole gets bounds from it too.
 
 use super::Space;
-use super::explorer::Explorer;
+use super::explorer::{Explorer, Label};
+use super::modes::{Move, Next};
 use crate::numeric::{Chain, FIRST_HIT, Hints, Keep, MISS, Node, Span, chances};
+use crate::simulate::Verdict;
 use crate::work::{Budget, Stopped, WorkMeter};
 
 /// The edge by which a stretch begins. The next edge of the chain is that of its maturing.
@@ -43,6 +45,18 @@ impl<S: Space> Explorer<'_, S> {
             }
         }
         Ok(())
+    }
+
+    /// Whether the formula is true as soon as any stretch has lasted.
+    pub(super) fn stretches_mature_into_hits(&mut self) -> bool {
+        (self.chain.ends..self.chain.nodes.len() as u32).all(|node| {
+            let Label { place, mode } = self.labels[node as usize];
+            self.stretch(node).is_none()
+                || matches!(
+                    self.modes.after(mode, Move::Mature, self.space.valuation(place)),
+                    Next::End(Verdict::Hit)
+                )
+        })
     }
 
     /// For each node, the logarithm of the chance that a stretch which begins there lasts.

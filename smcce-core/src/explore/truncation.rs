@@ -3,35 +3,63 @@
 //! No bounds can say so where a count or a reward has no limit. What can be shown is that the value
 //! has stopped moving, that next to nothing meets the frontier, and that nothing new lies beyond it.
 
-use super::far::WALKS;
-use super::far::{along_the_ray, beyond_a_barrier};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::far::{WALKS, along_the_ray, outward_stretch};
 use super::{Destination, FarStates, Search, Space};
 use crate::model::Successors;
-use crate::numeric::{Objective, Wide};
+use crate::numeric::{LARGE_CHAIN, Node, Objective, Wide};
 use crate::stats::ln_add;
 
 /// What may meet the frontier, over the share of the value that the error allows. A path that gets
 /// there could be worth a billion times the usual and still not matter.
 const LEAK: f64 = 1e-9;
+/// The times that a path may meet the frontier on its way to a goal, over the error. The value would
+/// be within its claim even if each of them led straight there.
+const TOUCHES: f64 = 0.05;
+/// No value is steady that the last round changed by a larger share.
+const MOST_CHANGE: f64 = 0.1;
 /// How far along them, in their own distance from the start, the reward is looked at.
 const REWARD_REACH: f64 = 4.0;
+/// The steps of a ray past a ridge from which a path is tried: about three times as far out.
+const PAST_THE_RIDGE: usize = 6;
+/// The jumps within which it must come back. So brief a stay cannot make up for so small a leak.
+const WAY_BACK: u32 = 1_000_000;
 
 impl<S: Space> Search<'_, S> {
-    pub(super) fn ln_leak(error: f64) -> f64 {
-        libm::log(LEAK * error)
+    /// The logarithm of the most that may meet the frontier, as [`Solution::ln_dropped_share`]
+    /// measures it. However many jumps a path takes, it must seldom get there before the goal.
+    ///
+    /// [`Solution::ln_dropped_share`]: crate::numeric::Solution::ln_dropped_share
+    pub(super) fn ln_allowed_leak(&self, error: f64) -> f64 {
+        let ln_share = self.ln_share(self.solution.estimate) + libm::log(LEAK * error);
+        ln_share.min(libm::log(TOUCHES * error) - self.solution.ln_jumps)
     }
 
     /// Whether the estimate of a reward is within a small part of this relative error. `far` are
     /// states that can be reached, whose commands must all have been followed.
     pub(crate) fn has_converged(&self, error: f64, far: &FarStates) -> bool {
-        let [.., before, last] = self.rounds[..] else { return false };
         let (explorer, solution) = (&self.explorer, &self.solution);
-        let size = last.estimate.abs();
-        let is_steady = (last.estimate - before.estimate).abs() <= size * (error / 100.0).into();
-        let ln_leak = ln_add(ln_add(solution.ln_frontier, solution.ln_unknown), solution.ln_fault);
-        let ln_allowed = self.ln_share(size) + Self::ln_leak(error);
+        let size = solution.estimate.abs();
+        let is_steady = match self.rounds[..] {
+            _ if self.is_complete() => true,
+            [.., before, last] => {
+                // A round of a large chain is dear, so the fall of its leak speaks for the next.
+                let fall = (before.ln_frontier - last.ln_frontier).max(0.0);
+                let margin = if last.nodes >= LARGE_CHAIN { libm::exp(fall / 2.0) } else { 1.0 };
+                let allowed = (error / 100.0 * margin).min(MOST_CHANGE);
+                (last.estimate - before.estimate).abs() <= size * allowed.into()
+            }
+            _ => false,
+        };
+        let ln_leak = ln_add(solution.ln_unknown, solution.ln_fault);
+        let ln_leak = ln_add(ln_leak, solution.ln_dropped_share());
+        let ln_allowed = self.ln_allowed_leak(error);
         if !(solution.converged && is_steady && size > Wide::ZERO && ln_leak <= ln_allowed) {
             return false;
+        } else if self.is_complete() && ln_leak == f64::NEG_INFINITY {
+            return true;
         }
 
         let problem = explorer.problem;
@@ -39,6 +67,14 @@ impl<S: Space> Search<'_, S> {
             Some(Destination::Place(place)) => explorer.has_settled(place),
             Some(Destination::Fault | Destination::Unknown) | None => false,
         };
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "steady; followed {} dead {} {}",
+                far.commands().all(was_followed),
+                far.has_dead_end,
+                self.has_dead_end()
+            );
+        } //DBG
         // Over a finite time the leak bounds whatever lies beyond, but for the size of its reward.
         let endless = !explorer.question.has_horizon();
         if endless && !far.commands().all(was_followed) {
@@ -67,14 +103,38 @@ impl<S: Space> Search<'_, S> {
             ln_leak + libm::log(growth.max(1.0)) <= ln_allowed
                 && (!endless
                     || (is_familiar(&along_the_ray(problem, edge, f64::from(u32::MAX)))
-                        && beyond_a_barrier(problem, edge).is_none()))
+                        && !self.hides_a_mode(edge)))
         })
+    }
+
+    /// Whether another mode lies past a state of the frontier. A drift that points outward there may
+    /// only be swinging round, as that of an epidemic does, so a path is tried from it.
+    fn hides_a_mode(&self, edge: &[f64]) -> bool {
+        let problem = self.explorer.problem;
+        let outward = outward_stretch(problem, edge).into_iter().take(PAST_THE_RIDGE + 1);
+        let Some(mut state) = outward.last() else { return false };
+        let (mut successors, mut random) =
+            (Successors::new(problem), Xoshiro256PlusPlus::seed_from_u64(0));
+        for _ in 0..WAY_BACK {
+            let entered = successors.enter(&state).ok();
+            let command = entered.and_then(|()| successors.choose(|own| own.rate, random.random()));
+            let Some(next) = command.and_then(|command| successors.after(command)) else { break };
+            let has_ended = self.explorer.question.objective == Objective::Until
+                && problem.meets_goal(problem.valuation(next));
+            if has_ended || self.explorer.space.has_met(next) {
+                return false;
+            }
+            state.copy_from_slice(next);
+        }
+        true
     }
 
     /// Whether an explored state lasts for ever.
     fn has_dead_end(&self) -> bool {
         let chain = &self.explorer.chain;
-        chain.nodes[chain.ends as usize..].iter().any(|node| node.expanded && node.jumps.is_empty())
+        let is_stuck =
+            |node: &Node| node.expanded && node.jumps.is_empty() && node.exits.is_empty();
+        chain.nodes[chain.ends as usize..].iter().any(is_stuck)
     }
 
     /// Some states that are spread over the frontier.

@@ -263,6 +263,10 @@ impl Space for Cells<'_> {
         cell.members.iter().chain(&cell.entries.members).next().map(|own| own.state.clone())
     }
 
+    fn has_met(&self, state: &[f64]) -> bool {
+        self.places.contains_key(&self.partition.key(state))
+    }
+
     fn first_destination(&self, command: usize) -> Option<Destination> {
         self.first_destinations[command]
     }

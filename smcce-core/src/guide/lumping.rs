@@ -63,7 +63,7 @@ pub(crate) struct Partition<'a> {
     pub(super) problem: &'a Problem,
     pub features: Vec<Feature>,
     keys: Keys,
-    /// They must agree in the reward too.
+    /// They must agree in the reward too, or in the atoms of a formula.
     pub(super) by_reward: bool,
     /// Far states of one cell were compared, and all had the same flows.
     pub lumps_far_states: bool,
@@ -78,13 +78,17 @@ impl<'a> Partition<'a> {
         Partition { problem, features, keys, by_reward: false, lumps_far_states: false, pairs: 0 }
     }
 
-    /// One for the value of a reward.
+    /// One for the value of a question.
     pub(crate) fn by_reward(self) -> Self {
         Partition { by_reward: true, ..self }
     }
 
     pub(super) fn reward(&self, state: &[f64]) -> f64 {
-        if self.by_reward { self.problem.reward(state).unwrap_or(f64::NAN) } else { 0.0 }
+        match self.by_reward {
+            true if self.problem.has_reward => self.problem.reward(state).unwrap_or(f64::NAN),
+            true => self.problem.valuation(state).into(),
+            false => 0.0,
+        }
     }
 
     fn reward_key(&self, state: &[f64]) -> u64 {
@@ -103,10 +107,12 @@ impl<'a> Partition<'a> {
     /// The key of the state `after` a command, from that of the state `before`.
     #[inline]
     pub(super) fn key_after(&self, key: u64, command: usize, before: &[f64], after: &[f64]) -> u64 {
-        if self.by_reward || self.problem.definition.schedule().is_some() {
+        if self.problem.definition.schedule().is_some() {
             return self.key(after);
         }
-        key.wrapping_add(self.keys.shift(self.problem, command, before, after))
+        let reward_shift = self.reward_key(after).wrapping_sub(self.reward_key(before));
+        let shift = self.keys.shift(self.problem, command, before, after);
+        key.wrapping_add(shift).wrapping_add(reward_shift)
     }
 
     /// Compares the flows of the far states that share a cell.

@@ -178,6 +178,10 @@ impl<'a> Cutter<'a> {
             if to >= beyond {
                 to = from + near.midpoint(far);
             }
+            // The floats have run out.
+            if to == f64::INFINITY {
+                to = good.0.midpoint(f64::MAX);
+            }
             if to <= good.0 || to >= beyond {
                 to = good.0.next_up();
             }

@@ -1,9 +1,10 @@
 //! Where the paths through a transient phase end up.
 
-use super::context::Context;
+use super::context::{Context, Method};
 use super::eliminate::Elimination;
 use super::errors::Errors;
 use super::factors::Record;
+use super::large::{AGGREGATION_WORK, LARGE_CHAIN, by_dissection, suits};
 use super::number::{LN_LEAST_FLOAT, Number, sum};
 use super::phase::Phase;
 use super::sweeps::{BATCH, Sweeper, Winner, forecast, order, race};
@@ -25,6 +26,8 @@ pub(super) fn absorb(
     let errors = if phase.is_ordered() {
         pass_through(phase, context, masses)?;
         Some(Errors::relative(phase.rounding()))
+    } else if let Some(errors) = by_visits(phase, context, masses)? {
+        Some(errors)
     } else if context.ln_loss < LN_LEAST_FLOAT {
         with_cycles::<Wide>(phase, context, masses, matters)?
     } else {
@@ -45,6 +48,29 @@ pub(super) fn pass_through(
         phase.shares(from).for_each(|(to, share)| masses[to as usize] += mass * share);
     }
     context.spend(PASS_WORK * phase.size())
+}
+
+/// By nested dissection, if the phase is large and that is cheap and loses little enough.
+fn by_visits(
+    phase: &Phase,
+    context: &mut Context<'_>,
+    masses: &mut [Wide],
+) -> Result<Option<Errors>, Stopped> {
+    let total = sum(masses[..phase.live].iter().copied());
+    if total.is_zero() || !suits(phase, context, Method::Dissection) {
+        return Ok(None);
+    }
+    let shares: Vec<Wide> = masses.iter().map(|&mass| mass / total).collect();
+    let most_work = AGGREGATION_WORK * phase.size().max(LARGE_CHAIN as f64);
+    let found = by_dissection(phase, context, &shares, None, most_work)?;
+    let Some(visits) = found.filter(|own| (own.missing * total).ln() <= context.ln_loss) else {
+        return Ok(None);
+    };
+    for (mass, arrived) in masses.iter_mut().zip(visits.arrivals(phase)) {
+        *mass += total * arrived;
+    }
+    let errors = Errors::relative(visits.ln_error + 2.0 * phase.rounding());
+    Ok(Some(Errors { underflow: visits.missing * total, ..errors }))
 }
 
 fn with_cycles<T: Number>(

@@ -21,7 +21,7 @@ pub(crate) enum Span {
     Time(f64),
     /// This many jumps, of which one from a node to itself counts. Its exits are one jump more.
     Steps(f64),
-    /// It is the last, and has no exits.
+    /// It is the last, and has no exits. It has no nodes if the one before leads back to an earlier one.
     Forever,
 }
 

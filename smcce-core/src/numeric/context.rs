@@ -14,6 +14,8 @@ const LN_MOST_LOSS: f64 = -5.0;
 pub(super) enum Method {
     Elimination,
     Sweeps,
+    Dissection,
+    Aggregation,
     Series,
     Squaring,
     SetChains,
@@ -28,6 +30,9 @@ pub(super) struct Context<'m> {
     pub phases: f64,
     /// The logarithm of the probability that cutting the series of one phase short may lose.
     pub ln_loss: f64,
+    /// Whether the visits in a large chain may leave a trifle out, and whether they need no bounds.
+    pub may_drop_weights: bool,
+    pub is_truncated: bool,
     /// Those that are used wherever they apply.
     pub forced: &'m [Method],
 }
@@ -44,7 +49,16 @@ impl<'m> Context<'m> {
         let phases = chain.spans.len().max(1) as f64;
         let ln_loss = if ln_loss.is_nan() { LN_MOST_LOSS } else { ln_loss - libm::log(phases) };
         let ln_loss = ln_loss.clamp(LN_LEAST_LOSS, LN_MOST_LOSS);
-        Context { meter, budget, tolerance: tolerance.max(ROUNDING), phases, ln_loss, forced: &[] }
+        Context {
+            meter,
+            budget,
+            tolerance: tolerance.max(ROUNDING),
+            phases,
+            ln_loss,
+            may_drop_weights: true,
+            is_truncated: false,
+            forced: &[],
+        }
     }
 
     /// The relative error that one phase with a deadline may add.

@@ -100,7 +100,7 @@ impl<T: Number> Front<T> {
 }
 
 /// Its rounding grows only with the logarithm of the number of terms.
-fn pairwise_sum<T: Number>(terms: &[T]) -> T {
+pub(super) fn pairwise_sum<T: Number>(terms: &[T]) -> T {
     if terms.len() <= SHORT_SUM {
         return sum(terms.iter().copied());
     }

@@ -2,7 +2,7 @@
 
 use super::chain::Chain;
 use super::context::Context;
-use super::flow::Flow;
+use super::flow::{Crossing, Flow};
 use super::interval::{Bounds, Interval};
 use super::leaks::Leaks;
 use super::number::{ROUNDING, sum};
@@ -70,6 +70,33 @@ pub(super) fn solve(
     Ok(solution)
 }
 
+/// Takes a flow through a timed phase, and adds the integral of the reward over it to `earned`.
+pub(super) fn cross_and_earn(
+    flow: &mut Flow,
+    layout: &mut Layout<'_>,
+    context: &mut Context<'_>,
+    index: usize,
+    earned: &mut Parts,
+) -> Result<Option<Crossing>, Stopped> {
+    let (chain, members) = (layout.chain, &layout.members[index]);
+    let largest = Parts::largest(range_of(chain, members));
+    let accumulator = |part: fn(Parts) -> Wide| {
+        let shares = members.iter().map(|&node| part(Parts::of_node(chain, node)) / part(largest));
+        (!part(largest).is_zero()).then(|| Accumulator { shares: shares.collect() })
+    };
+    let both = [accumulator(|parts| parts.gain), accumulator(|parts| parts.loss)];
+    let accumulators: Vec<Accumulator> = both.into_iter().flatten().collect();
+    let Some(crossing) = flow.cross(layout, context, index, &accumulators)? else {
+        return Ok(None);
+    };
+    // With one accumulator, the other part has no reward to multiply it by.
+    if let (Some(&gain), Some(&loss)) = (crossing.integrals.first(), crossing.integrals.last()) {
+        earned.gain += gain * largest.gain;
+        earned.loss += loss * largest.loss;
+    }
+    Ok(Some(crossing))
+}
+
 impl<'c> Horizon<'c> {
     fn new(chain: &'c Chain, request: &Request<'_>) -> Self {
         let layout = Layout::new(chain);
@@ -101,26 +128,11 @@ impl<'c> Horizon<'c> {
         let mut stopped = Wide::from(f64::from(!chain.is_live(chain.start)));
         let mut outside = Wide::ZERO;
         for (index, span) in chain.spans.iter().enumerate() {
-            let members = if self.is_total { &self.layout.members[index][..] } else { &[] };
-            let largest = Parts::largest(range_of(chain, members));
-            let accumulator = |part: fn(Parts) -> Wide| {
-                let shares =
-                    members.iter().map(|&node| part(Parts::of_node(chain, node)) / part(largest));
-                (!part(largest).is_zero()).then(|| Accumulator { shares: shares.collect() })
+            let crossing = match self.is_total {
+                true => cross_and_earn(&mut flow, &mut self.layout, context, index, &mut earned)?,
+                false => flow.cross(&mut self.layout, context, index, &[])?,
             };
-            let both = [accumulator(|parts| parts.gain), accumulator(|parts| parts.loss)];
-            let accumulators: Vec<Accumulator> = both.into_iter().flatten().collect();
-            let Some(crossing) = flow.cross(&mut self.layout, context, index, &accumulators)?
-            else {
-                return Ok(None);
-            };
-            // With one accumulator, the other part has no reward to multiply it by.
-            if let (Some(&gain), Some(&loss)) =
-                (crossing.integrals.first(), crossing.integrals.last())
-            {
-                earned.gain += gain * largest.gain;
-                earned.loss += loss * largest.loss;
-            }
+            let Some(crossing) = crossing else { return Ok(None) };
             stopped += crossing.stopped;
             outside += stopped * span.length().into();
         }

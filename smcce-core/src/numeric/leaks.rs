@@ -34,7 +34,7 @@ impl Leaks {
         }
     }
 
-    fn at_frontier(&self) -> Wide {
+    pub fn at_frontier(&self) -> Wide {
         sum(self.frontier.iter().map(|leak| leak.1))
     }
 
@@ -63,6 +63,8 @@ impl Leaks {
             estimate: if is_exact { interval.low } else { estimate },
             converged: converged || is_exact,
             ln_frontier: at_frontier.ln().min(0.0),
+            ln_jumps: 0.0,
+            is_bounded: true,
             inflows: inflows.collect(),
             ln_fault: self.fault.ln().min(0.0),
             ln_unknown: self.unknown.ln().min(0.0),

@@ -2,7 +2,7 @@
 //!
 //! [`solve`] answers every objective. A phase with a deadline is crossed by uniformisation: as a
 //! series, by squaring, or by set-chains. A phase without one is split into its closed classes, and
-//! solved in one pass, by elimination, or by Gauss-Seidel sweeps. All of them work with positive
+//! solved in one pass, by elimination, by Gauss-Seidel sweeps or by aggregation. All of them work with positive
 //! terms only, and keep a bound on what they round and what they leave out.
 
 mod absorb;
@@ -12,12 +12,15 @@ mod chances;
 mod classes;
 mod context;
 mod eliminate;
+mod embedded;
 mod errors;
 mod factors;
 mod flow;
 mod front;
 mod horizon;
 mod interval;
+mod large;
+mod lasting;
 mod leaks;
 mod matrix;
 mod number;
@@ -35,6 +38,7 @@ mod set_chain;
 mod settle;
 mod solve;
 mod squaring;
+mod stays;
 mod sweeps;
 #[cfg(test)]
 mod tests;
@@ -46,6 +50,8 @@ mod wide;
 pub(crate) use chain::{Chain, FAULT, FIRST_HIT, MISS, Node, Span, UNKNOWN};
 pub(crate) use chances::{Hints, Keep, chances};
 pub(crate) use interval::{Bounds, Interval, mapped};
+pub(crate) use large::LARGE_CHAIN;
+pub(crate) use lasting::{Stretches, solve_lasting};
 pub(crate) use request::{Objective, Request, Solution};
 pub(crate) use solve::{before_exploring, solve, solve_shortened};
 pub(crate) use wide::Wide;

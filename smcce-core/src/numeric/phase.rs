@@ -31,9 +31,14 @@ pub(super) struct Phase {
 
 impl<'c> Layout<'c> {
     pub fn new(chain: &'c Chain) -> Layout<'c> {
+        Layout::from_node(chain, chain.start)
+    }
+
+    /// The same for the paths from another node.
+    pub fn from_node(chain: &'c Chain, start: u32) -> Layout<'c> {
         let mut reached = vec![false; chain.nodes.len()];
-        reached[chain.start as usize] = true;
-        let mut pending = vec![chain.start];
+        reached[start as usize] = true;
+        let mut pending = vec![start];
         while let Some(id) = pending.pop() {
             if !chain.is_live(id) {
                 continue;

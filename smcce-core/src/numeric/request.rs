@@ -45,9 +45,14 @@ pub(crate) struct Solution {
     /// Whether the estimate is that to within about ten times the tolerance, relative to the sizes
     /// of its positive and negative parts.
     pub converged: bool,
+    /// Without this the bounds owe nothing to the estimate, though no path leaves the chain.
+    pub is_bounded: bool,
     /// The logarithm of the probability of meeting the frontier. In the long run, it is the share
-    /// of the jumps that were dropped there.
+    /// of the jumps that were dropped there. For a total in a large chain, it is their number,
+    /// which may be more than one.
     pub ln_frontier: f64,
+    /// For a total until a hit, the logarithm of the expected jumps until then; else zero.
+    pub ln_jumps: f64,
     /// Nodes of the frontier, each with its share of that.
     pub inflows: Vec<(u32, f64)>,
     /// The same measure for faults. In the long run, one that recurs is certain.
@@ -58,4 +63,11 @@ pub(crate) struct Solution {
     pub routes: Vec<f64>,
     /// For each phase, the length after which nothing changed but the scale; else infinity.
     pub settled: Vec<f64>,
+}
+
+impl Solution {
+    /// The logarithm of what meets the frontier: for each jump, where paths have no deadline.
+    pub(crate) fn ln_dropped_share(&self) -> f64 {
+        self.ln_frontier - self.ln_jumps
+    }
 }

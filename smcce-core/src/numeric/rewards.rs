@@ -61,3 +61,9 @@ pub(super) fn declared_range([low, high]: [f64; 2]) -> Interval {
 pub(super) fn range_of<'n>(chain: &Chain, nodes: impl IntoIterator<Item = &'n u32>) -> Interval {
     Interval::hull(nodes.into_iter().map(|&node| chain.nodes[node as usize].reward.into()))
 }
+
+/// What a total until a hit is within. One that never ends is infinite, whatever it earns.
+pub(super) fn range_of_a_total(reward_range: [f64; 2]) -> Interval {
+    let may_lose = declared_range(reward_range).low < Wide::ZERO;
+    Interval { low: if may_lose { Wide::NEG_INFINITY } else { Wide::ZERO }, high: Wide::INFINITY }
+}

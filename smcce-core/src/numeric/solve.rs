@@ -7,7 +7,7 @@ use super::leaks::Leaks;
 use super::probability::Reachability;
 use super::request::{Objective, Request, Solution};
 use super::wide::Wide;
-use super::{horizon, unbounded};
+use super::{embedded, horizon, unbounded};
 use crate::work::{Budget, Stopped, WorkMeter};
 
 /// There is no result if the budget runs out. A chain whose start is not expanded needs none.
@@ -56,13 +56,23 @@ pub(super) fn solve_by(
 ) -> Result<Option<Solution>, Stopped> {
     let mut context = Context::new(chain, meter, budget, request.tolerance, request.ln_loss);
     context.forced = methods;
+    solve_within(chain, request, &mut context)
+}
+
+/// The same as a part of another solution.
+pub(super) fn solve_within(
+    chain: &Chain,
+    request: &Request<'_>,
+    context: &mut Context<'_>,
+) -> Result<Option<Solution>, Stopped> {
     match request.objective {
-        Objective::Probability => {
-            Reachability::new(chain, request, &mut context)?.solve(&mut context)
+        objective if embedded::is_needed(chain, objective) => {
+            embedded::solve(chain, request, context)
         }
-        Objective::Mean | Objective::Total => horizon::solve(chain, request, &mut context),
-        Objective::Until => unbounded::until(chain, request, &mut context),
-        Objective::LongRun => unbounded::long_run(chain, request, &mut context),
+        Objective::Probability => Reachability::new(chain, request, context)?.solve(context),
+        Objective::Mean | Objective::Total => horizon::solve(chain, request, context),
+        Objective::Until => unbounded::until(chain, request, context),
+        Objective::LongRun => unbounded::long_run(chain, request, context),
     }
 }
 

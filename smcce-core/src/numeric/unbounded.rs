@@ -6,13 +6,14 @@
 use super::chain::{Chain, MISS};
 use super::classes::Classes;
 use super::context::Context;
-use super::errors::Errors;
 use super::interval::{Bounds, Interval};
+use super::large::LARGE_CHAIN;
 use super::leaks::Leaks;
-use super::number::{ROUNDING, sum};
+use super::number::sum;
 use super::phase::{Layout, Phase};
-use super::request::{CONVERGED_TOLERANCES, Request, Solution};
-use super::rewards::{Parts, declared_range, range_of};
+use super::request::{Request, Solution};
+use super::rewards::{declared_range, range_of, range_of_a_total};
+use super::stays::{Earned, Stays};
 use super::visits::Visits;
 use super::wide::Wide;
 use crate::work::Stopped;
@@ -24,9 +25,7 @@ pub(super) fn until(
     context: &mut Context<'_>,
 ) -> Result<Option<Solution>, Stopped> {
     let mut layout = Layout::new(chain);
-    let may_lose = declared_range(request.reward_range).low < Wide::ZERO;
-    let low = if may_lose { Wide::NEG_INFINITY } else { Wide::ZERO };
-    let limits = Interval { low, high: Wide::INFINITY };
+    let limits = range_of_a_total(request.reward_range);
     let exactly = |value: Wide| {
         let bounds = Bounds::new(Interval::point(value), limits);
         Ok(Some(Leaks::default().solution(chain, bounds, value, true)))
@@ -39,13 +38,18 @@ pub(super) fn until(
     }
     let is_open = |node: u32| Leaks::is_undecided(chain, node);
     let is_complete = !layout.stops.iter().any(|&node| is_open(node));
+    context.is_truncated = !is_complete;
     let mut leaks = Leaks::default();
     if !is_complete {
-        if !first_leaks(chain, &classes.transient, context, &is_open, &mut leaks)? {
-            return Ok(None);
-        }
+        let leaky = classes.transient;
         classes = Classes::new(&mut layout, context, |to| !is_open(to))?;
-        if !classes.closed.is_empty() || !chain.is_live(chain.start) {
+        let has_no_value = !classes.closed.is_empty() || !chain.is_live(chain.start);
+        // In a large chain the dropped jumps stand in for the chance of one, to save a solution.
+        if (has_no_value || leaky.live < LARGE_CHAIN)
+            && !first_leaks(chain, &leaky, context, &is_open, &mut leaks)?
+        {
+            return Ok(None);
+        } else if has_no_value {
             return Ok(Some(leaks.solution(chain, Bounds::new(limits, limits), Wide::NAN, false)));
         }
     }
@@ -53,15 +57,30 @@ pub(super) fn until(
     let Some(visits) = Visits::new(phase, context, place_of_start(chain, phase))? else {
         return Ok(None);
     };
-    let mut earned = Parts::default();
-    for (&node, time) in phase.nodes.iter().zip(times(chain, phase, &visits)) {
-        earned.add(time, Parts::of_node(chain, node));
+    let stays = Stays::new(chain, phase, &visits);
+    if !is_complete && phase.live >= LARGE_CHAIN {
+        let dropped = stays.fluxes(chain).filter(|&(to, _)| is_open(to));
+        dropped.for_each(|(to, flux)| leaks.add(chain, to, flux));
     }
-    let errors = Errors::relative(visits.ln_error + summing_error(chain));
-    let interval = if is_complete { earned.enclose(&errors, Parts::default()) } else { limits };
-    let bounds = Bounds::new(interval, if is_complete { Interval::EVERYTHING } else { limits });
-    let converged = errors.ln_factor <= CONVERGED_TOLERANCES * context.tolerance;
-    Ok(Some(leaks.solution(chain, bounds, earned.net(), converged)))
+    let ln_jumps = sum(visits.counts.iter().copied()).ln().max(0.0);
+    let mut earned = Earned::new(chain);
+    earned.add(chain, &stays, Wide::ONE);
+    earned.errors.ln_factor += visits.ln_error;
+    if earned.is_blurred(context) {
+        return until(chain, request, context);
+    }
+    let bounds = match is_complete && earned.is_certain {
+        true => Bounds::new(earned.interval(), Interval::EVERYTHING),
+        false => Bounds::new(limits, limits),
+    };
+    let ln_frontier = leaks.at_frontier().ln();
+    let solution = leaks.solution(chain, bounds, earned.parts.net(), earned.has_converged(context));
+    let solution = Solution { is_bounded: earned.is_certain, ..solution };
+    Ok(Some(if phase.live >= LARGE_CHAIN {
+        Solution { ln_frontier, ln_jumps, ..solution }
+    } else {
+        solution
+    }))
 }
 
 /// The average of each closed class, weighed by the chance of ending up in it. There is no result
@@ -74,6 +93,7 @@ pub(super) fn long_run(
     let mut layout = Layout::new(chain);
     let is_open = |node: u32| !chain.is_live(node);
     let is_complete = layout.stops.is_empty();
+    context.is_truncated = !is_complete;
     let Classes { transient, closed } = Classes::new(&mut layout, context, |to| !is_open(to))?;
     let limits = match is_complete {
         true => range_of(chain, closed.iter().flatten()),
@@ -92,7 +112,7 @@ pub(super) fn long_run(
         return Ok(Some(leaks.solution(chain, Bounds::new(limits, limits), Wide::NAN, false)));
     }
     let mut chances = vec![Wide::ONE];
-    let mut errors = Errors::relative(2.0 * summing_error(chain));
+    let mut earned = Earned::new(chain);
     if closed.len() > 1 {
         let Some(visits) = Visits::new(&transient, context, place_of_start(chain, &transient))?
         else {
@@ -104,67 +124,35 @@ pub(super) fn long_run(
         }
         let chance = |class: &Vec<u32>| sum(class.iter().map(|&node| arrivals[node as usize]));
         chances = closed.iter().map(chance).collect();
-        errors.ln_factor += visits.ln_error;
+        earned.errors.ln_factor += visits.ln_error;
+        earned.errors.underflow += visits.missing;
+        earned.is_certain = visits.is_certain;
     }
-    let mut earned = Parts::default();
     let mut ln_class_error: f64 = 0.0;
     for (class, chance) in closed.into_iter().zip(chances) {
-        let Some(law) = Stationary::new(&mut layout, context, class)? else { return Ok(None) };
-        ln_class_error = ln_class_error.max(law.ln_error);
-        for (&node, &share) in law.nodes.iter().zip(&law.shares) {
-            earned.add(chance * share, Parts::of_node(chain, node));
-        }
-        if !is_complete {
-            law.add_dropped(chain, chance, &mut leaks);
-        }
-    }
-    errors.ln_factor += ln_class_error;
-    let interval = if is_complete { earned.enclose(&errors, Parts::default()) } else { limits };
-    let converged = errors.ln_factor <= CONVERGED_TOLERANCES * context.tolerance;
-    Ok(Some(leaks.solution(chain, Bounds::new(interval, limits), earned.net(), converged)))
-}
-
-/// The long-run share of the time that is spent at each node of a closed class.
-struct Stationary {
-    nodes: Vec<u32>,
-    shares: Vec<Wide>,
-    ln_error: f64,
-}
-
-impl Stationary {
-    fn new(
-        layout: &mut Layout<'_>,
-        context: &mut Context<'_>,
-        class: Vec<u32>,
-    ) -> Result<Option<Stationary>, Stopped> {
-        let chain = layout.chain;
-        if class.len() == 1 {
-            return Ok(Some(Stationary { nodes: class, shares: vec![Wide::ONE], ln_error: 0.0 }));
-        }
-        let phase = layout.phase(class, |from, to| (to != from && chain.is_live(to)).then_some(to));
-        let Some(visits) = Visits::new(&phase, context, None)? else { return Ok(None) };
-        let mut shares: Vec<Wide> = times(chain, &phase, &visits).collect();
-        let total = sum(shares.iter().copied());
-        shares.iter_mut().for_each(|share| *share = *share / total);
-        Ok(Some(Stationary { nodes: phase.nodes, shares, ln_error: 2.0 * visits.ln_error }))
-    }
-
-    /// Adds the share of its jumps that were dropped, times the chance of the class.
-    fn add_dropped(&self, chain: &Chain, chance: Wide, leaks: &mut Leaks) {
-        let fluxes = || {
-            self.nodes.iter().zip(&self.shares).flat_map(|(&node, &share)| {
-                let per_weight = share / weight_of_unit_time(chain, node);
-                let jumps = chain.edges(&chain.nodes[node as usize].jumps).iter();
-                jumps.map(move |&(to, weight)| (to, per_weight * weight.into()))
-            })
+        let Some((law, ln_error)) = Stays::stationary(&mut layout, context, class)? else {
+            return Ok(None);
         };
-        let total = sum(fluxes().map(|(_, flux)| flux));
-        for (to, flux) in fluxes().filter(|&(to, _)| !chain.is_live(to)) {
-            // A fault that can recur is met in the end.
-            let amount = if chain.is_fault(to) { Wide::ONE } else { chance * flux / total };
-            leaks.add(chain, to, amount);
+        ln_class_error = ln_class_error.max(ln_error);
+        earned.add(chain, &law, chance);
+        if !is_complete {
+            let total = sum(law.fluxes(chain).map(|(_, flux)| flux));
+            for (to, flux) in law.fluxes(chain).filter(|&(to, _)| is_open(to)) {
+                // A fault that can recur is met in the end.
+                let amount = if chain.is_fault(to) { Wide::ONE } else { chance * flux / total };
+                leaks.add(chain, to, amount);
+            }
         }
     }
+    earned.errors.ln_factor += ln_class_error;
+    if earned.is_blurred(context) {
+        return long_run(chain, request, context);
+    }
+    let interval = if is_complete && earned.is_certain { earned.interval() } else { limits };
+    let converged = earned.has_converged(context);
+    let solution =
+        leaks.solution(chain, Bounds::new(interval, limits), earned.parts.net(), converged);
+    Ok(Some(Solution { is_bounded: earned.is_certain, ..solution }))
 }
 
 /// Adds the probability that the paths from the start leave a transient phase at each open node.
@@ -193,22 +181,4 @@ fn first_leaks(
 
 fn place_of_start(chain: &Chain, phase: &Phase) -> Option<usize> {
     phase.nodes[..phase.live].iter().position(|&node| node == chain.start)
-}
-
-/// The expected time at each live place.
-fn times(chain: &Chain, phase: &Phase, visits: &Visits) -> impl Iterator<Item = Wide> {
-    visits.counts.iter().enumerate().map(|(place, &count)| {
-        count * weight_of_unit_time(chain, phase.nodes[place]) / phase.total(place)
-    })
-}
-
-/// The weight of a jump from this node that is taken once in a unit of time.
-fn weight_of_unit_time(chain: &Chain, node: u32) -> Wide {
-    let jumps = chain.edges(&chain.nodes[node as usize].jumps);
-    if chain.discrete { sum(jumps.iter().map(|jump| Wide::from(jump.1))) } else { Wide::ONE }
-}
-
-/// A bound on the relative error of turning visits into times, and of summing over them.
-fn summing_error(chain: &Chain) -> f64 {
-    2.0 * ROUNDING * (chain.nodes.len() + chain.edges.len()) as f64
 }

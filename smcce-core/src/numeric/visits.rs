@@ -8,9 +8,10 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::absorb::pass_through;
-use super::context::Context;
+use super::context::{Context, Method};
 use super::eliminate::Elimination;
 use super::factors::Record;
+use super::large::{AGGREGATION_WORK, LARGE_CHAIN, by_aggregation, by_dissection, suits};
 use super::number::{ROUNDING, sum};
 use super::phase::Phase;
 use super::ratios::Ratios;
@@ -21,15 +22,25 @@ use crate::work::Stopped;
 /// The jumps, for each node, of the walk that looks for a regeneration node.
 const WALK_PER_NODE: usize = 20;
 const LONGEST_WALK: usize = 50_000;
+/// This many batches of sweeps cost about as much as aggregation.
+const QUICK_BATCHES: u32 = 10;
 
 pub(super) struct Visits {
     /// For each live place. In a closed class they have an arbitrary unit.
     pub counts: Vec<Wide>,
     /// The logarithm of the factor by which each may be off.
     pub ln_error: f64,
+    /// What they may be off by besides, all together.
+    pub missing: Wide,
+    /// Without this the error is only an estimate, and gives no bounds.
+    pub is_certain: bool,
 }
 
 impl Visits {
+    fn within(counts: Vec<Wide>, ln_error: f64) -> Visits {
+        Visits { counts, ln_error, missing: Wide::ZERO, is_certain: true }
+    }
+
     /// Those from a start in a transient phase, or without one those of a closed class of several
     /// nodes. There is no result if the budget runs out before they have any bounds.
     pub fn new(
@@ -44,19 +55,57 @@ impl Visits {
         if phase.is_ordered() {
             pass_through(phase, context, &mut masses)?;
             masses.truncate(phase.live);
-            return Ok(Some(Visits { counts: masses, ln_error: phase.rounding() }));
+            return Ok(Some(Visits::within(masses, phase.rounding())));
         }
         let mut regeneration = None;
+        if let Some(visits) = Visits::of_a_large_phase(phase, context, start, &mut regeneration)? {
+            return Ok(Some(visits));
+        }
         let batch = |context: &mut Context<'_>| {
             regeneration.get_or_insert_with(|| Regeneration::new(phase, start)).batch(context)
         };
         let elimination = Elimination::new(phase, masses, Record::Columns);
         Ok(match race(phase, context, elimination, batch)? {
             Winner::Elimination(factors) => {
-                Some(Visits { counts: factors.visits(), ln_error: factors.ln_error })
+                Some(Visits::within(factors.visits(), factors.ln_error))
             }
             Winner::Sweeps | Winner::Neither => regeneration.and_then(Regeneration::visits),
         })
+    }
+
+    /// Dissection if it is cheap, then sweeps if they are quick, then aggregation, and last
+    /// dissection at any price.
+    fn of_a_large_phase<'p>(
+        phase: &'p Phase,
+        context: &mut Context<'_>,
+        start: Option<usize>,
+        regeneration: &mut Option<Regeneration<'p>>,
+    ) -> Result<Option<Visits>, Stopped> {
+        let dissect = |context: &mut Context<'_>, most_work: f64| {
+            if !(context.may_drop_weights && suits(phase, context, Method::Dissection)) {
+                return Ok(None);
+            }
+            let first = start.unwrap_or_else(|| most_visited(phase, 0));
+            let cut = start.is_none().then_some(first);
+            by_dissection(phase, context, &unit_mass(phase, first), cut, most_work)
+        };
+        let cheap = dissect(context, AGGREGATION_WORK * phase.size().max(LARGE_CHAIN as f64))?;
+        if cheap.is_some() || !suits(phase, context, Method::Aggregation) {
+            return Ok(cheap);
+        }
+        for batch in 0..if context.forces(Method::Aggregation) { 0 } else { QUICK_BATCHES } {
+            let sweeps = regeneration.get_or_insert_with(|| Regeneration::new(phase, start));
+            match sweeps.batch(context)? {
+                0.0 => return Ok(regeneration.take().and_then(Regeneration::visits)),
+                // A forecast takes two batches.
+                left if batch > 0 && left > f64::from(QUICK_BATCHES) => break,
+                _ => {}
+            }
+        }
+        match by_aggregation(phase, context, start, !context.is_truncated)? {
+            Some(visits) if visits.is_certain || context.is_truncated => Ok(Some(visits)),
+            estimate => Ok(dissect(context, f64::INFINITY)?.or(estimate)),
+        }
     }
 
     /// The expected jumps into each place, live or not.
@@ -105,25 +154,36 @@ impl<'p> Regeneration<'p> {
     }
 
     fn visits(self) -> Option<Visits> {
-        let phase = self.phase;
-        let cycle = self.cycle.visits()?;
-        if phase.live == phase.nodes.len() {
-            return Some(cycle);
-        }
-        let (mut visits, reaching) = match self.approach {
-            Some(approach) => {
-                let visits = approach.visits()?;
-                let reaching = visits.arrivals(phase)[self.node];
-                (visits, reaching)
-            }
-            None => (Visits { counts: vec![Wide::ZERO; phase.live], ln_error: 0.0 }, Wide::ONE),
+        let approach = match self.approach {
+            Some(approach) => Some(approach.visits()?),
+            None => None,
         };
-        // The number of cycles is geometric.
-        let cycles = reaching / sum(cycle.arrivals(phase).drain(phase.live..));
-        visits.counts.iter_mut().zip(cycle.counts).for_each(|(all, each)| *all += cycles * each);
-        visits.ln_error += 2.0 * (cycle.ln_error + phase.rounding());
-        Some(visits)
+        Some(all_cycles(self.phase, self.node, approach, self.cycle.visits()?))
     }
+}
+
+/// The visits in all, from those before a regeneration node is first reached and those in one cycle.
+pub(super) fn all_cycles(
+    phase: &Phase,
+    node: usize,
+    approach: Option<Visits>,
+    cycle: Visits,
+) -> Visits {
+    if phase.live == phase.nodes.len() {
+        return cycle;
+    }
+    let reaching = approach.as_ref().map_or(Wide::ONE, |own| own.arrivals(phase)[node]);
+    let mut visits = approach.unwrap_or_else(|| Visits::within(vec![Wide::ZERO; phase.live], 0.0));
+    // The number of cycles is geometric.
+    let cycles = reaching / sum(cycle.arrivals(phase).drain(phase.live..));
+    visits.counts.iter_mut().zip(cycle.counts).for_each(|(all, each)| *all += cycles * each);
+    visits.ln_error += 2.0 * (cycle.ln_error + phase.rounding());
+    visits
+}
+
+/// The masses of a path that starts at one place.
+pub(super) fn unit_mass(phase: &Phase, place: usize) -> Vec<Wide> {
+    (0..phase.nodes.len()).map(|own| f64::from(own == place).into()).collect()
 }
 
 /// The paths from one node until they leave the phase or come to the regeneration node.
@@ -181,12 +241,12 @@ impl Excursion {
 
     fn visits(self) -> Option<Visits> {
         let ln_error = self.gap + 2.0 * self.ln_rounding;
-        ln_error.is_finite().then_some(Visits { counts: self.least, ln_error })
+        ln_error.is_finite().then_some(Visits::within(self.least, ln_error))
     }
 }
 
 /// The place that a random walk enters most often. When it leaves the phase, it starts again.
-fn most_visited(phase: &Phase, start: usize) -> usize {
+pub(super) fn most_visited(phase: &Phase, start: usize) -> usize {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut entries = vec![0_u32; phase.live];
     let mut place = start;

@@ -1,14 +1,14 @@
 //! Importance sampling: under a tilt that is known, or under the best that can be trained.
 
 use super::Strategy;
-use super::plain::{MOST_PILOT_PATHS, MOST_PLAIN_WORK};
+use super::plain::MOST_PILOT_PATHS;
 use super::run::Run;
 use super::second_opinions::SecondOpinions;
 use crate::estimate::{Count, finding_of, monte_carlo};
 use crate::execute::Halt;
 use crate::numeric::Wide;
 use crate::simulate::deadline_aims;
-use crate::train::{Choice, Trained, Trainer};
+use crate::train::{Choice, MOST_PLAIN_WORK, Trained, Trainer};
 use crate::verdict::{Basis, Criterion, Finding, Target, Trust, Warning};
 
 /// The tilts that are tried while the result is in doubt.
@@ -48,17 +48,27 @@ pub(super) const IMPORTANCE_SAMPLING: Strategy = Strategy {
 pub(super) fn estimate(run: &mut Run<'_, '_>, path_work: f64) -> Result<Finding, Halt> {
     let (request, bounds) = (run.request, run.exploration.bounds());
     let mut opinions = SecondOpinions::new(run);
+    let pilot = run.pilot.filter(|_| path_work > 0.0);
     let mut trainer = Trainer::new(run.sampler);
+    trainer.plain_rival = pilot.and_then(|own| own.rival(request.target, run.explored_at));
     trainer.begin(path_work, request.target.paths(Wide::ZERO, 1.0));
     let mut choice = Choice::new(&trainer, request.warm.cloned(), request.guide.cloned());
     let (mut best, mut halt) = (None::<Finding>, None);
     for _ in 0..MOST_ESTIMATES {
-        let attempt = choice.next(&mut trainer).and_then(|trained| match trained {
-            Some(trained) if plain_paths_are_cheaper(&trained, path_work, request.target) => {
-                Ok(Some(monte_carlo(trainer.sampler, request.target)?.0))
+        let attempt = choice.next(&mut trainer).and_then(|trained| {
+            let are_in_reach = trainer.plain_rival.is_some_and(|own| own.work().is_some());
+            // Where plain paths would do, a tilt that is in doubt has had the only chance.
+            let are_due = match &trained {
+                Some(trained) if !(are_in_reach && best.is_some()) => {
+                    plain_paths_are_cheaper(trained, path_work, request.target)
+                }
+                _ => are_in_reach,
+            };
+            match trained {
+                _ if are_due => Ok(Some(monte_carlo(trainer.sampler, request.target)?.0)),
+                Some(trained) => opinions.estimate(trainer.sampler, trained).map(Some),
+                None => Ok(None),
             }
-            Some(trained) => opinions.estimate(trainer.sampler, trained).map(Some),
-            None => Ok(None),
         });
         let Ok(Some(mut finding)) = attempt else {
             halt = attempt.err();

@@ -4,11 +4,13 @@
 //! evidence; it never says whether that is trusted.
 
 mod aggregate;
+mod averaged;
 mod importance;
 mod paper;
 mod payoffs;
 mod plain;
 mod proof;
+mod rarity;
 mod run;
 mod second_opinions;
 
@@ -35,13 +37,16 @@ const AUTO: &[Strategy] = &[
     proof::FROM_A_CURVE,
     proof::EXPLORE,
     aggregate::CELLS,
+    proof::EXPLORE_THE_RARE,
     importance::KNOWN_TILT,
     plain::PILOT,
     proof::EXPLORE_FOR_THE_PRICE,
     plain::PLAIN_PATHS,
+    aggregate::CELLS_OF_A_FORMULA,
     importance::IMPORTANCE_SAMPLING,
     payoffs::PAYOFFS,
     aggregate::FALL_BACK,
+    averaged::AVERAGED,
     proof::EXPLORE_AGAIN,
     proof::CONFIRM,
     proof::CONFIRM_ZERO,

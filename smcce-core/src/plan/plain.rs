@@ -2,9 +2,10 @@
 
 use super::Strategy;
 use crate::budgets::FEW_PATHS;
-use crate::budgets::{PILOT_WORK, PLAIN_WORK};
+use crate::budgets::{PILOT_WORK, PLAIN_PRICE, PLAIN_WORK};
 use crate::estimate::{Count, monte_carlo};
-use crate::verdict::{Criterion, Method, Warning};
+use crate::train::{MOST_PLAIN_WORK, PlainRival};
+use crate::verdict::{Criterion, Method, Target, Warning};
 
 /// The most paths of a pilot, which also bound an event that no tilt reaches.
 pub(super) const MOST_PILOT_PATHS: u64 = 1000;
@@ -14,10 +15,6 @@ pub(super) const COMMON_HITS: u64 = 20;
 const LIKELY: f64 = 0.2;
 /// About the paths that a rare event takes under a tilt.
 pub(super) const GUIDED_PATHS: f64 = 20_000.0;
-/// The time of a unit of plain steps, which are vector code, over that of a unit of exploring.
-const PLAIN_PRICE: f64 = 0.25;
-/// Past this work, plain paths are not preferred to anything.
-pub(super) const MOST_PLAIN_WORK: f64 = 100.0 * PLAIN_WORK;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pilot {
@@ -39,6 +36,11 @@ impl Pilot {
     pub fn price_of_simulating(&self) -> f64 {
         let work = if self.is_common { self.plain_work } else { GUIDED_PATHS * self.path_work };
         PLAIN_PRICE * work.min(MOST_PLAIN_WORK)
+    }
+
+    /// `began` is the sampler's work before this pilot.
+    pub fn rival(&self, target: Target, began: f64) -> Option<PlainRival> {
+        PlainRival::new(self.count, self.path_work, target, began)
     }
 
     /// Only the interval of plain paths is exact where some stay undecided.

@@ -3,16 +3,17 @@
 use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
+use super::rarity::is_rare;
 use super::run::Run;
 use super::{Strategy, aggregate, importance};
 use crate::budgets::SPARE_WORK;
 use crate::budgets::{
-    DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_SHARE, Effort,
-    STATE_BYTES, TRIFLING_WORK,
+    DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_RARE, EXPLORE_SHARE,
+    Effort, STATE_BYTES, TRIFLING_WORK,
 };
 use crate::budgets::{FEW_PATHS, PILOT_PATHS};
 use crate::execute::{Halt, Sampler};
-use crate::explore::{Aim, FarStates, Question, Room, Search, Space, States};
+use crate::explore::{Aim, FarStates, Question, Room, Search, Space, States, solve_with_stretches};
 use crate::guide::{can_be_guided, from_states};
 use crate::model::Problem;
 use crate::numeric::{Bounds, Objective, Solution, Wide};
@@ -37,12 +38,15 @@ pub(crate) struct Exploration<'a> {
     search: Search<'a, States<'a>>,
     question: Question,
     target: Target,
+    room: Room,
     /// Larger than one where more states are allowed than by default.
     scale: f64,
     /// Whether fewer are allowed than by default.
     is_cramped: bool,
     /// The states behind a solution that was worked out elsewhere.
     borrowed_states: u64,
+    /// Whether the solution is that of a chain with stretches, once that has been tried.
+    by_stretches: Option<bool>,
 }
 
 impl<'a> Exploration<'a> {
@@ -57,13 +61,16 @@ impl<'a> Exploration<'a> {
         // A question about the first state alone is answered from that, whatever the limit.
         let nodes = max_states.max(question.reads_only_the_start(problem).into());
         let [nodes, bytes] = [nodes, bytes].map(|most| most.try_into().unwrap_or(usize::MAX));
+        let room = Room { nodes, bytes };
         Exploration {
-            search: Search::new(problem, question, States::new(problem), Room { nodes, bytes }),
+            search: Search::new(problem, question, States::new(problem), room),
+            room,
             question,
             target,
             scale: (max_states as f64 / DEFAULT_STATES as f64).clamp(1.0, 256.0),
             is_cramped: max_states < DEFAULT_STATES,
             borrowed_states: 0,
+            by_stretches: None,
         }
     }
 
@@ -131,6 +138,9 @@ impl<'a> Exploration<'a> {
         effort: Effort,
         aim: &Aim<'_, 'a, States<'a>>,
     ) -> Result<(), Halt> {
+        if self.is_solved_by_stretches(sampler, aim.error)? {
+            return Ok(());
+        }
         let effort = Effort { promising: effort.promising * self.scale, ..effort };
         self.search.pursue(sampler, effort, aim)?;
         // Only a complete chain gives bounds where the time or the reward has no limit.
@@ -160,6 +170,33 @@ impl<'a> Exploration<'a> {
         }
     }
 
+    /// The search stops where a "holds for d" begins, so a small model is solved without it.
+    fn is_solved_by_stretches(
+        &mut self,
+        sampler: &mut Sampler<'_>,
+        error: f64,
+    ) -> Result<bool, Halt> {
+        let is_open = !self.search.solution.bounds.interval().width().is_zero();
+        if self.by_stretches.is_none() && self.question.is_probability() && is_open {
+            let problem = self.search.explorer.problem;
+            let solved = solve_with_stretches(problem, sampler, self.room, error)?;
+            self.by_stretches = Some(solved.is_some());
+            if let Some(solved) = solved {
+                (self.search.solution, self.borrowed_states) = solved;
+            }
+        }
+        Ok(self.by_stretches == Some(true))
+    }
+
+    /// Whether the solution was found in this run, and so has yet to be tried against paths.
+    fn is_unconfirmed(&self) -> bool {
+        self.search.explorer.expanded > 0 || self.by_stretches == Some(true)
+    }
+
+    pub(super) fn room(&self) -> Room {
+        self.room
+    }
+
     fn error(&self) -> f64 {
         self.target.error_or_usual(self.search.solution.bounds.interval().high)
     }
@@ -184,7 +221,11 @@ impl<'a> Exploration<'a> {
     /// The guide of the explored states, where the event is rare and the property allows one.
     pub(super) fn guide(&self, sampler: &mut Sampler<'_>) -> Result<Option<Proposal>, Halt> {
         let low = self.bounds().interval().low;
-        let useful = low > Wide::ZERO && low < COMMON.into() && can_be_guided(sampler.problem);
+        let has_a_chain = self.search.explorer.expanded > 0 && !self.search.repeats();
+        let useful = has_a_chain
+            && low > Wide::ZERO
+            && low < COMMON.into()
+            && can_be_guided(sampler.problem);
         useful.then(|| from_states(sampler, &self.search).map(Proposal::from)).transpose()
     }
 
@@ -258,6 +299,26 @@ pub(super) const EXPLORE: Strategy = Strategy {
     },
 };
 
+/// A quantity with no deadline whose paths would be dear, since a long plain one earns nothing.
+pub(super) const EXPLORE_THE_RARE: Strategy = Strategy {
+    name: "explore",
+    applies: |run| {
+        run.needs_a_quantity()
+            && run.request.max_states > 0
+            && run.reference.is_none()
+            && !run.exploration.question.has_horizon()
+            && !run.request.target.counts_paths()
+    },
+    attempt: |run| {
+        if !is_rare(run.sampler, run.exploration.question.objective == Objective::Until)? {
+            return Ok("left for later: plain paths meet what is asked for".to_owned());
+        }
+        let outcome = explore(run, EXPLORE_RARE, Wide::ZERO);
+        run.explored_at = run.sampler.work;
+        outcome
+    },
+};
+
 /// Once the price of simulating is known, exploring may have its share of it.
 pub(super) const EXPLORE_FOR_THE_PRICE: Strategy = Strategy {
     name: "explore",
@@ -321,7 +382,7 @@ pub(super) const CONFIRM: Strategy = Strategy {
     applies: |run| {
         run.rewarded.is_none()
             && run.finding.basis == Basis::Bounds
-            && run.exploration.search.explorer.expanded > 0
+            && run.exploration.is_unconfirmed()
             && run.finding.interval.high > Wide::ZERO
     },
     attempt: |run| {
@@ -375,7 +436,7 @@ pub(super) const CONFIRM_ZERO: Strategy = Strategy {
     applies: |run| {
         run.rewarded.is_none()
             && run.finding.basis == Basis::Bounds
-            && run.exploration.search.explorer.expanded > 0
+            && run.exploration.is_unconfirmed()
             && run.finding.interval.high.is_zero()
     },
     attempt: |run| {

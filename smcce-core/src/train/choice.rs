@@ -112,7 +112,14 @@ impl<'a> Choice<'a> {
             if is_idle {
                 continue;
             }
-            trainer.budget = Budget::new(trainer.sampler, work.min(worthwhile));
+            let allowed = match &mut trainer.plain_rival {
+                Some(rival) => rival.allowance(trainer.sampler, &mut trainer.paths)?,
+                None => f64::INFINITY,
+            };
+            if allowed <= 0.0 {
+                break;
+            }
+            trainer.budget = Budget::new(trainer.sampler, work.min(worthwhile).min(allowed));
             trainer.sampler.forget_path_length();
             let candidate = self.train(trainer, kind)?.filter(|own| own.trial.tally.hits.count > 0);
             let outcome = candidate.as_ref().map_or("none found".to_owned(), |own| {

@@ -8,6 +8,7 @@ mod levels;
 mod observers;
 mod options;
 mod paper;
+mod plain_rival;
 mod smoothing;
 mod survey;
 mod tables;
@@ -18,5 +19,6 @@ mod update;
 
 pub(crate) use choice::Choice;
 pub use options::{CrossEntropy, Smoothing, Start};
+pub(crate) use plain_rival::{MOST_PLAIN_WORK, PlainRival};
 pub use trainer::Round;
 pub(crate) use trainer::{ChainValue, Trained, Trainer};

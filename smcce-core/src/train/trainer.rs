@@ -2,6 +2,7 @@
 
 use std::f64::consts::LN_10;
 
+use super::PlainRival;
 use crate::budgets::KIND_FIRST;
 use crate::budgets::PAPER_WORK;
 use crate::execute::{Budget, Sampler};
@@ -93,6 +94,7 @@ pub(crate) struct Trainer<'s, 'a> {
     pub(super) step_cap: u64,
     pub(super) knows_path_length: bool,
     pub(super) clock: Option<Axis>,
+    pub plain_rival: Option<PlainRival>,
 }
 
 impl<'s, 'a> Trainer<'s, 'a> {
@@ -108,6 +110,7 @@ impl<'s, 'a> Trainer<'s, 'a> {
             step_cap: sampler.max_steps,
             knows_path_length: false,
             clock: clock_axis(sampler.problem),
+            plain_rival: None,
             sampler,
         }
     }

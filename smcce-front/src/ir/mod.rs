@@ -220,10 +220,14 @@ pub struct Quantity {
 impl Model {
     /// Whether its paths depend on the clock, and not on their state alone.
     pub fn is_clocked(&self) -> bool {
+        self.reads_time() || self.events.iter().any(|event| event.trigger().is_none())
+    }
+
+    /// Whether any of its expressions does. An event that is due at set times need not.
+    pub fn reads_time(&self) -> bool {
         let commands = self.commands.iter().flat_map(|command| [command.guard, command.rate]);
         let mut roots = commands.chain(self.events.iter().flat_map(Event::roots));
         roots.any(|id| self.graph[id].reads_time)
-            || self.events.iter().any(|event| event.trigger().is_none())
     }
 
     /// The properties that the modeller wrote.

@@ -50,8 +50,8 @@ impl<'a> Lowerer<'a> {
         let (measure, written) = (measure?, written?);
         let written = if opposite { self.graph().not(written) } else { written };
         let reads_time = rates.iter().chain([&written]).any(|&id| self.graph()[id].reads_time);
-        if measure == Measure::LongRun && (reads_time || self.builder.model.is_clocked()) {
-            let message = "what depends on the clock need not settle down, so it has no `long_run`; \
+        if measure == Measure::LongRun && (reads_time || self.builder.model.reads_time()) {
+            let message = "what reads the time need not settle down, so it has no `long_run`; \
                            ask for `total[<= t](...) / t` with a large `t`";
             return self.fail(reward.site, message);
         }

@@ -238,7 +238,13 @@ fn no_bound_excludes_the_truth() {
         let case = Case::new(seed, &mut draw);
         let truth = truth(&case.whole, case.objective);
         let choices: &[&[Method]] = match case.whole.spans[0] {
-            Span::Forever => &[&[], &[Method::Elimination], &[Method::Sweeps]],
+            Span::Forever => &[
+                &[],
+                &[Method::Elimination],
+                &[Method::Sweeps],
+                &[Method::Dissection],
+                &[Method::Aggregation],
+            ],
             _ => &[&[], &[Method::Series], &[Method::Squaring], &[Method::SetChains]],
         };
         for &methods in choices {
