@@ -23,6 +23,9 @@ record! {
         pub events_read_time: bool,
         /// For each of the last commands, which are hidden, the one that it belongs to.
         pub thinned: Vec<usize>,
+        /// For each command that the modeller wrote, the variables that it reads or writes itself,
+        /// without those of the events that it may set off.
+        pub footprints: Vec<Vec<usize>>,
         /// For each term, whether it is a condition.
         pub switches: Vec<bool>,
         /// Each term twice, where the state is a time.

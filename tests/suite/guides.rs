@@ -30,7 +30,13 @@ fn small_problems_without_their_states() {
 
 #[test]
 fn large_and_long_problems() {
-    assert_right_and_trusted(large(), |check| check.relative_error(0.1));
+    // These are made of independent parts, which would be solved and need no guide.
+    let falls_apart = |case: &Case| {
+        ["quorum", "tree", "arrays", "buffers"].iter().any(|name| case.name.starts_with(name))
+    };
+    let (apart, others): (Vec<_>, Vec<_>) = large().into_iter().partition(falls_apart);
+    assert_right_and_trusted(apart, |check| check.relative_error(0.1).max_states(0));
+    assert_right_and_trusted(others, |check| check.relative_error(0.1));
 }
 
 #[test]
@@ -57,7 +63,8 @@ fn each_of_many_long_ways_to_the_goal_is_taken() {
         let jumps = |[q]: [i64; 1]| vec![(arrive, [q + 1]), (q.min(1) as f64, [q - 1])];
         Chain::explore([0], |[q]| q >= 18, jumps).by(20.0)
     };
-    let estimate = Queues::default().check(Queues::one_fills()).seed(1).run().unwrap();
+    let estimate =
+        Queues::default().check(Queues::one_fills()).max_states(0).seed(1).run().unwrap();
     // Two at once are a million times less likely.
     assert_agrees(&estimate, (0..12).map(fills).sum());
     assert!(estimate.trusted && estimate.routes.len() > 8, "{estimate:?}");
@@ -84,7 +91,7 @@ fn a_weighted_sum_is_met_at_any_time_up_to_the_deadline() {
         let earlier = |loss: usize| loss.checked_sub(10 + i).map_or(0.0, |less| law[less]);
         law = (0..600).map(|loss| (1.0 - fails) * law[loss] + fails * earlier(loss)).collect();
     }
-    let estimate = Wear::default().check(Wear::costly()).seed(1).run().unwrap();
+    let estimate = Wear::default().check(Wear::costly()).max_states(0).seed(1).run().unwrap();
     assert!(estimate.trusted, "{estimate}");
     assert_agrees(&estimate, law[200..].iter().sum());
 }

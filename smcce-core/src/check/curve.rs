@@ -8,7 +8,7 @@ use crate::execute::Ranks;
 use crate::explore::Question;
 use crate::model::Problem;
 use crate::numeric::Solution;
-use crate::plan::Exploration;
+use crate::plan::{Exploration, was_solved_apart};
 use crate::tilt::{Form, Guide};
 use crate::verdict::Method;
 
@@ -68,6 +68,10 @@ impl Check {
         (estimate, end): (&Estimate, f64),
         deadlines: &[f64],
     ) -> Vec<Lent> {
+        // Each point solves its own parts at little cost.
+        if estimate.proved && was_solved_apart(&estimate.stages) {
+            return Vec::new();
+        }
         if estimate.proved && estimate.states > 0 {
             // Whatever stops this will stop each point too, which will then say so.
             let Ok((problem, executor)) = self.prepare(ranks, None) else { return Vec::new() };

@@ -10,7 +10,7 @@ use crate::execute::{Halt, Ranks, Sampler};
 use crate::explore::{Aim, Question, Search, States};
 use crate::model::{Error, Fault, Problem};
 use crate::numeric::{Bounds, Wide};
-use crate::plan::Exploration;
+use crate::plan::{Exploration, solve_apart};
 use crate::simulate::initial_verdict;
 use crate::verdict::{
     Basis, Checks, Criterion, Finding, Method, Precision, Target, Trust, Warning,
@@ -140,6 +140,13 @@ impl Check {
             return Err(*fault);
         }
         sampler.end_stage("explore", format!("{} states", exploration.states()));
+        if hypothesis.within(exploration.bounds().interval()) == Answer::Undecided
+            && let Ok(Some(apart)) =
+                solve_apart(sampler, Question::PROBABILITY, target, self.max_states)
+        {
+            exploration.take_over(&apart);
+            sampler.end_stage("parts", format!("{} states", apart.states));
+        }
         Ok(exploration.bounds())
     }
 

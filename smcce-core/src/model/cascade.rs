@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 
+use smcce_description::Rule;
+
 use super::{Fault, FaultKind, Kind, Problem, Schedule, Timing};
 
 /// A moment with more events than this is taken to have no end.
@@ -16,6 +18,11 @@ pub(crate) trait Follower {
 
     /// Whether this variable's range is to be checked.
     fn checks(&self, _variable: usize) -> bool {
+        true
+    }
+
+    /// Whether this event is to happen when its time comes.
+    fn awaits(&self, _event: usize) -> bool {
         true
     }
 
@@ -114,6 +121,11 @@ impl Queue {
 }
 
 impl Problem {
+    /// Whether the clock brings an event at this very time.
+    pub(crate) fn is_due(&self, rule: &Rule, time: f64) -> bool {
+        rule.timing.after(&self.constants, time.next_down()) == time
+    }
+
     /// Runs the events whose conditions have turned, and with `timed` those whose time it is.
     /// The terms must be those of this moment. Tells whether there were any.
     pub(super) fn cascade(
@@ -125,7 +137,7 @@ impl Problem {
     ) -> Result<bool, Fault> {
         QUEUE.with_borrow_mut(|queue| {
             let (now, events, mut endless) = (state[schedule.now()], &schedule.events, Vec::new());
-            let due = |&event: &usize| events[event].timing.after(&self.constants, now.next_down()) == now;
+            let due = |&event: &usize| follower.awaits(event) && self.is_due(&events[event], now);
             queue.waiting.clear();
             queue.sources.clear();
             queue.waiting.extend((0..events.len()).filter(|_| timed).filter(due).map(|event| (event, None)));

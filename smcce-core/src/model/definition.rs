@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use smcce_description::{Description, Readings, Requirements, Routine, Schedule};
+use smcce_description::{Description, Readings, Requirements, Routine, Schedule, Tape};
 
 use super::names::Names;
 use crate::kernel::{Kernel, Native};
@@ -105,6 +105,10 @@ impl Definition {
     pub(crate) fn readings(&self, property: usize) -> Readings {
         let all = &self.description.readings;
         all[property.min(all.len() - 1)]
+    }
+
+    pub(crate) fn tape(&self, routine: Routine) -> &Tape {
+        &self.description.routines[routine.place]
     }
 
     /// `outputs` must have room for all of them.

@@ -47,7 +47,7 @@ pub fn assemble(
     let all_reads = reads.iter().chain(thinned.iter().map(|&original| &reads[original]));
     let commands = commands::commands(model, all_reads, schedule.as_ref());
     let factors = factor_slots(factors, reads.len(), thinned, tapes);
-    let schedule = schedule.as_ref().map(|own| schedule::schedule(model, own, tapes));
+    let schedule = schedule.as_ref().map(|own| schedule::schedule(model, own, reads, tapes));
     let (mut properties, terms) = formula::formulas(model, monitors, tapes);
     let parts = properties.split_off(model.asked().len());
     let structure = structure(model, monitors, tapes);

@@ -5,8 +5,17 @@ use smcce_description::{self as out, Requirements, Rule};
 use super::tapes::Tapes;
 use crate::ir::{Event, Graph, Id, Model, Requirement, Schedule, Timing, Type};
 
-pub fn schedule(model: &mut Model, schedule: &Schedule, tapes: &mut Tapes) -> out::Schedule {
-    let Model { graph, events, .. } = model;
+/// `reads` has the variables that each of the modeller's commands reads.
+pub fn schedule(
+    model: &mut Model,
+    schedule: &Schedule,
+    reads: &[Vec<usize>],
+    tapes: &mut Tapes,
+) -> out::Schedule {
+    let Model { graph, events, commands, .. } = model;
+    let footprints = commands.iter().zip(reads).map(|(command, reads)| {
+        command.updates.iter().map(|update| update.0).chain(reads.iter().copied()).collect()
+    });
     let terms = &schedule.terms;
     let values: Vec<Id> = terms.iter().flat_map(|term| [term.0; 2]).collect();
     let ends: Vec<Id> = terms.iter().flat_map(|term| term.1).collect();
@@ -16,6 +25,7 @@ pub fn schedule(model: &mut Model, schedule: &Schedule, tapes: &mut Tapes) -> ou
         may_tie: schedule.may_tie,
         events_read_time: schedule.events_read_time,
         thinned: schedule.thinned.clone(),
+        footprints: footprints.collect(),
         switches: terms.iter().map(|term| graph[term.0].ty == Type::Boolean).collect(),
         values: tapes.routine(graph, &values),
         enclose: tapes.routine(graph, &ends),

@@ -8,7 +8,7 @@ use crate::explore::Question;
 use crate::guide::far_states;
 use crate::model::Problem;
 use crate::numeric::{Interval, Wide};
-use crate::plan::{Exploration, with_reward};
+use crate::plan::{Exploration, solve_apart, was_solved_apart, with_reward};
 
 /// A parameter is first changed until some constant of the model has changed by this share.
 const STRIDE: f64 = 0.005;
@@ -96,6 +96,10 @@ impl Check {
         error: f64,
     ) -> Result<Option<Interval>, Halt> {
         let (problem, target) = (sampler.problem, self.target.with_relative_error(error));
+        if was_solved_apart(&sampler.stages) {
+            let apart = solve_apart(sampler, question, target, self.max_states)?;
+            return Ok(apart.map(|own| own.bounds.interval()));
+        }
         let far = (!question.is_bounded_by_a_part())
             .then(|| far_states(sampler, &|valuation| problem.meets_goal(valuation)))
             .transpose()?;
