@@ -166,3 +166,16 @@ fn a_total_over_stiff_parts() {
     let exact = integral(0.0, 4.0, lost) + (1e6 - 4.0) * lost(f64::INFINITY);
     assert_proved_apart(&check(model, "downtime").relative_error(1e-4).run().unwrap(), exact);
 }
+
+/// A part that is down as the window opens counts too.
+#[test]
+fn any_part_within_a_later_window_and_none_within_it() {
+    let property = |name| {
+        let goal = "any(i in 0..60, down[i])";
+        check(PLANT, &format!("{name}[40, 41]({}{goal})", if name == "G" { "!" } else { "" }))
+    };
+    let fails: f64 = (0..60).map(|i| 2e-4 * f64::from(1 + 7 * i % 11)).sum();
+    let none = (1.0 - any(plant(1.0, 40.0))) * (-fails).exp();
+    assert_proved_apart(&property("G").run().unwrap(), none);
+    assert_proved_apart(&property("F").run().unwrap(), 1.0 - none);
+}

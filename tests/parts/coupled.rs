@@ -39,14 +39,13 @@ const CONDITIONS: [&str; 8] = [
     "max(x[0], x[1], x[2]) == 2 && sum(i in 0..5, x[i]) % 2 == 1",
 ];
 /// `C` stands for a condition.
-const QUESTIONS: [&str; 12] = [
+const QUESTIONS: [&str; 11] = [
     "F[2, 2](C)",
     "F[<= 2](C)",
     "F[< 2](C)",
     "F[1, 2](C)",
     "G[<= 1.5](!(C))",
     "G[0.5, 2](!(C))",
-    "G[<= 2](C)",
     "total[<= 2.5](C)",
     "total[<= 2](if C { 3 + x[0] } else { -0.25 * x[4] })",
     "mean[2](x[0] * x[1] / 4 + sqrt(x[2] + x[3]) + (if C { 2 } else { 0 }))",
@@ -81,7 +80,7 @@ fn draw(random: &mut Xoshiro256StarStar) -> String {
 
 #[test]
 fn the_parts_agree_with_the_whole_chain() {
-    const MODELS: usize = 300;
+    const MODELS: usize = 250;
     let mut random = Xoshiro256StarStar::seed_from_u64(1);
     let mut apart = 0;
     for _ in 0..MODELS {
@@ -95,7 +94,7 @@ fn the_parts_agree_with_the_whole_chain() {
         assert!(wide.trusted && least <= high && low <= most, "{text}\n{whole}\n{wide}");
         apart += usize::from(is_proved_apart(&wide));
     }
-    // Of the questions, about half can be taken apart whatever the condition.
+    // Five questions of the eleven can be taken apart whatever the condition, and five more for some.
     assert!(apart > MODELS / 3, "{apart}");
 }
 

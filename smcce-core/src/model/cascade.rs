@@ -141,8 +141,11 @@ impl Problem {
             queue.waiting.clear();
             queue.sources.clear();
             queue.waiting.extend((0..events.len()).filter(|_| timed).filter(due).map(|event| (event, None)));
+            let has_conditions = events.iter().any(|rule| matches!(rule.timing, Timing::When { .. }));
             for count in 0..LONGEST {
-                queue.look(self, schedule, state);
+                if has_conditions {
+                    queue.look(self, schedule, state);
+                }
                 if queue.waiting.is_empty() {
                     return Ok(count > 0);
                 }

@@ -57,7 +57,8 @@ pub(crate) struct Query {
 pub(crate) struct Combined {
     pub bounds: Bounds,
     pub estimate: Wide,
-    /// About the probability that some part runs into a fault.
+    /// About the probability that some part leaves its explored states, and that it does so by a fault.
+    pub outside: Wide,
     pub fault: Wide,
     /// For each kind of part, about the probability of each class at the end. A total has none.
     pub last_laws: Vec<Vec<Wide>>,
@@ -184,6 +185,7 @@ impl Outcome {
         let bounds = Bounds::new(interval, limits);
         let Interval { low, high } = self.earned.net();
         let estimate = bounds.interval().clamp((low + high) * 0.5.into());
-        Combined { bounds, estimate, fault: self.fault, last_laws: Vec::new() }
+        let Outcome { outside, fault, .. } = self;
+        Combined { bounds, estimate, outside, fault, last_laws: Vec::new() }
     }
 }

@@ -5,6 +5,7 @@
 
 mod calendar;
 mod circuit;
+mod confirm;
 mod coupling;
 mod division;
 mod expressions;
@@ -12,6 +13,8 @@ mod rounds;
 mod states;
 mod unfold;
 mod window;
+
+pub(super) use confirm::CONFIRM;
 
 use super::Strategy;
 use super::proof::{EXPLORE, adopt};

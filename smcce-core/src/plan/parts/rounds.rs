@@ -19,6 +19,11 @@ const FIRST_STATES: usize = 128;
 const GROWTH: usize = 4;
 /// One part gets no more than the limit on states over this. Larger ones are left to other methods.
 const PART_SHARE: u64 = 32;
+/// Past these states and this work, a round must leave no more than that share of the probability
+/// that the last one left unexplored.
+const STALLED_STATES: usize = 2048;
+const STALLED_WORK: f64 = 1e7;
+const LEAST_FALL: f64 = 0.25;
 /// The logarithm of the probability that a stage may lose, at first and at the least.
 const LN_FIRST_LOSS: f64 = -70.0;
 const LN_LEAST_LOSS: f64 = -1e4;
@@ -30,6 +35,7 @@ const LOSS_GROWTH: f64 = 4.0;
 const FINEST_ERROR: f64 = 1e-6;
 const CHEAP_WORK: f64 = 10.0 * TRIFLING_WORK;
 
+const TOO_WIDE: Refusal = Refusal::Because("the bounds are not within the precision");
 const TOO_MANY_STATES: Refusal = Refusal::Because("they have too many states");
 
 pub(super) struct Rounds<'a> {
@@ -55,26 +61,22 @@ impl Rounds<'_> {
     /// Bounds that are within the precision.
     pub fn solve(&self, meter: &mut dyn WorkMeter) -> Result<Apart, Refusal> {
         let mut best = None;
-        match self.go_on(meter, &mut best) {
-            Err(Refusal::Stopped) if best.is_none() => Err(Refusal::Stopped),
-            outcome => best.ok_or(
-                outcome
-                    .err()
-                    .unwrap_or(Refusal::Because("the bounds are not within the precision")),
-            ),
-        }
+        let outcome = self.go_on(meter, &mut best);
+        best.ok_or(outcome.err().unwrap_or(TOO_WIDE))
     }
 
+    /// Keeps the last bounds that were within the precision, whatever ends it.
     fn go_on(&self, meter: &mut dyn WorkMeter, best: &mut Option<Apart>) -> Result<(), Refusal> {
         let Question { objective, reward_range: range, .. } = self.question;
         let error = self.target.error_or_usual(Wide::ONE);
         let mut query = Query { objective, range, error, ln_loss: LN_FIRST_LOSS };
         let (started, mut most_states) = (meter.spent(), FIRST_STATES);
+        let mut last_outside = Wide::ONE;
         loop {
             let (round_started, mut is_cut_off) = (meter.spent(), true);
             if let Some(explored) = self.explore(most_states, meter)? {
                 let combined = explored.product.solve(query, meter, self.budget)?;
-                let Combined { bounds, estimate, fault, last_laws } =
+                let Combined { bounds, estimate, outside, fault, last_laws } =
                     combined.ok_or(TOO_MUCH_WORK)?;
                 let interval = bounds.interval();
                 if self.matters(fault, interval.low) {
@@ -91,6 +93,14 @@ impl Rounds<'_> {
                         return Ok(());
                     }
                 }
+                let has_stalled = explored.is_cut_off && outside > last_outside * LEAST_FALL.into();
+                if has_stalled
+                    && most_states >= STALLED_STATES
+                    && meter.spent() - started > STALLED_WORK
+                {
+                    return Err(TOO_MANY_STATES);
+                }
+                last_outside = outside;
                 let ln_loss = next_loss(query, interval, explored.is_cut_off);
                 if !explored.is_cut_off && ln_loss > query.ln_loss - 1.0 {
                     return Ok(());
