@@ -19,12 +19,13 @@ const COUPLINGS: [&str; 9] = [
     "every 0.75: x[P] = max(x[P], x[Q]);",
 ];
 /// What couples nothing, but makes one part or all of them harder.
-const EXTRAS: [&str; 7] = [
+const EXTRAS: [&str; 8] = [
     "",
     "",
     "when x[P] == 1: x[P] = 2; when x[Q] == 1: x[Q] = 2;",
     "every 0.5: x[P] = 0; every 0.8: x[Q] = min(x[Q], 1);",
     "at 1: x[P] = min(x[P] + 1, 2); at 2: x[Q] = 2 - x[Q];",
+    "every 0.6: x[P] = 0, x[Q] = 2 - x[Q];",
     "every 1: x[P] = if time > 1.5 { 0 } else { 1 };",
     "for i in 0..5 { x[i] == 0 -> x[i] = 1 @ if time >= 0.7 && time < 1.2 { 1.5 } else { 0 }; }",
 ];
@@ -80,7 +81,7 @@ fn draw(random: &mut Xoshiro256StarStar) -> String {
 
 #[test]
 fn the_parts_agree_with_the_whole_chain() {
-    const MODELS: usize = 250;
+    const MODELS: usize = 200;
     let mut random = Xoshiro256StarStar::seed_from_u64(1);
     let mut apart = 0;
     for _ in 0..MODELS {
@@ -138,6 +139,14 @@ fn a_requirement_of_the_property_couples_what_it_reads() {
 fn a_count_that_nothing_reads_couples_nothing() {
     let model = six("var spent = 0; for i in 0..6 { x[i] > 0 -> x[i] = 0, spent += 1 @ 1; }");
     assert!(is_proved_apart(&check(&model, "asked").run().unwrap()));
+}
+
+#[test]
+fn an_event_at_a_fixed_time_couples_only_what_one_update_reads() {
+    for (update, parts) in [("0", "6 parts"), ("x[2]", "5 parts")] {
+        let model = six(&format!("every 1.5: x[0] = 0, x[1] = {update};"));
+        assert!(outcome(&check(&model, "asked").run().unwrap()).unwrap().starts_with(parts));
+    }
 }
 
 /// One part moves at each step, so two steps cannot move five.

@@ -1,9 +1,10 @@
 //! Which variables are coupled: those that one command, one event or one requirement reads or writes.
 //!
 //! It goes by what is written in the model, and never by what paths were seen to do. Variables that
-//! cannot affect the question are left out, and so are those that nothing writes.
+//! cannot affect the question are left out, and so are those that nothing writes. An event at a fixed
+//! time tells no part anything of another, so each of its updates counts alone.
 
-use smcce_description::Operation;
+use smcce_description::{Operation, Requirements};
 
 use super::expressions::{Expressions, Id, Node};
 use crate::model::{Problem, Schedule, Timing};
@@ -23,9 +24,10 @@ pub(super) struct Coupling {
     pub changes: Vec<bool>,
     /// A forest with a tree for each part. What is in no part has no parent.
     parents: Vec<Option<usize>>,
-    /// For each command and each event, one of its variables.
+    /// For each command, one of its variables.
     of_commands: Vec<Option<usize>>,
-    of_events: Vec<Option<usize>>,
+    /// For each event, one from each part that it may touch.
+    of_events: Vec<Vec<usize>>,
     /// Whether what some event does depends on its time.
     pub events_read_time: bool,
 }
@@ -58,7 +60,9 @@ impl Coupling {
         if let Some(schedule) = definition.schedule() {
             coupling.add_events(problem, schedule)?;
         }
-        coupling.add_requirements(problem);
+        let mut own = Expressions::default();
+        let breaches = coupling.breaches(problem, &problem.definition.requirements, &mut own);
+        coupling.join_each(&own, &breaches);
         coupling.falls_apart().then_some(coupling)
     }
 
@@ -100,22 +104,29 @@ impl Coupling {
         for (event, rule) in schedule.events.iter().enumerate() {
             let mut own = Expressions::default();
             let mut roots = own.add(problem, rule.values, &self.changes);
-            roots.extend(own.add(problem, rule.requirements.first_broken, &self.changes));
+            roots.extend(self.breaches(problem, &rule.requirements, &mut own));
             self.events_read_time |= self.reads_the_clock(&own, &roots);
-            let read = self.join_each(&own, &roots);
-            let read = read.iter().chain(&watched[2 * event..][..2]).flatten();
-            let variable =
-                self.join(read.chain(&rule.writes).copied().chain([schedule.latches() + event]));
-            self.of_events.push(variable);
+            let mut touched = self.join_each(&own, &roots);
+            for (read, &written) in touched.iter_mut().zip(&rule.writes) {
+                *read = self.join(read.iter().copied().chain([written]));
+            }
+            if matches!(rule.timing, Timing::When { .. }) {
+                let all = touched.iter().chain(&watched[2 * event..][..2]).flatten().copied();
+                touched = vec![self.join(all.chain([schedule.latches() + event]))];
+            }
+            self.of_events.push(touched.into_iter().flatten().collect());
         }
         Some(())
     }
 
-    /// Their routine is a chain of choices, with one condition for each that may be broken.
-    fn add_requirements(&mut self, problem: &Problem) {
-        let mut own = Expressions::default();
-        let mut rest =
-            own.add(problem, problem.definition.requirements.first_broken, &self.changes)[0];
+    /// The conditions under which some requirements are broken. Their routine is a chain of choices.
+    fn breaches(
+        &self,
+        problem: &Problem,
+        requirements: &Requirements,
+        own: &mut Expressions,
+    ) -> Vec<Id> {
+        let mut rest = own.add(problem, requirements.first_broken, &self.changes)[0];
         let mut conditions = Vec::new();
         while let Node::Apply(Operation::If, [condition, yes, no]) = own.nodes[rest]
             && (own.value(yes).is_some() || own.value(no).is_some())
@@ -124,7 +135,7 @@ impl Coupling {
             rest = if own.value(yes).is_some() { no } else { yes };
         }
         conditions.push(rest);
-        self.join_each(&own, &conditions);
+        conditions
     }
 
     /// Whether some of these read a variable of the clock, which is in no part.
@@ -195,8 +206,11 @@ impl Coupling {
         for (command, variable) in self.of_commands.iter().enumerate() {
             variable.and_then(|own| places[own]).inspect(|&own| parts[own].commands.push(command));
         }
-        for (event, variable) in self.of_events.iter().enumerate() {
-            variable.and_then(|own| places[own]).inspect(|&own| parts[own].events.push(event));
+        for (event, variables) in self.of_events.iter().enumerate() {
+            for place in variables.iter().filter_map(|&own| places[own]) {
+                let events = &mut parts[place].events;
+                events.extend((events.last() != Some(&event)).then_some(event));
+            }
         }
         (parts, places)
     }
