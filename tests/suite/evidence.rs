@@ -167,7 +167,7 @@ fn events_at_fixed_times_are_proved() {
 
 #[test]
 fn a_weighted_result_has_a_second_opinion() {
-    let large = run(&Quorum30::default().check(Quorum30::lost(7)));
+    let large = run(&Quorum30::default().check(Quorum30::lost(7)).max_states(0));
     let opinions = ["ensemble", "rare commands"].map(|check| outcome(&large, check));
     assert!(large.trusted && opinions.contains(&Some(CheckOutcome::Passed)), "{:#?}", large.checks);
 

@@ -83,7 +83,9 @@ fn a_proof() {
 
 #[test]
 fn a_large_model_and_its_audit() {
-    assert_reproducible(Quorum30::default().check(Quorum30::tree()).relative_error(0.2));
+    assert_reproducible(
+        Quorum30::default().check(Quorum30::tree()).max_states(0).relative_error(0.2),
+    );
 }
 
 #[test]

@@ -27,6 +27,7 @@ mod number;
 mod phase;
 mod poisson;
 mod probability;
+pub(crate) mod product;
 mod propagate;
 mod queue;
 mod ratios;

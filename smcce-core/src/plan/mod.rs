@@ -7,6 +7,7 @@ mod aggregate;
 mod averaged;
 mod importance;
 mod paper;
+mod parts;
 mod payoffs;
 mod plain;
 mod proof;
@@ -14,6 +15,7 @@ mod rarity;
 mod run;
 mod second_opinions;
 
+pub(crate) use parts::{solve_apart, was_solved_apart};
 pub(crate) use proof::{COMMON, Exploration};
 pub(crate) use run::{Conclusion, Request};
 
@@ -35,7 +37,9 @@ struct Strategy {
 const AUTO: &[Strategy] = &[
     proof::AT_THE_START,
     proof::FROM_A_CURVE,
+    parts::APART,
     proof::EXPLORE,
+    parts::APART_AFTER_ALL,
     aggregate::CELLS,
     proof::EXPLORE_THE_RARE,
     importance::KNOWN_TILT,
@@ -50,6 +54,7 @@ const AUTO: &[Strategy] = &[
     proof::EXPLORE_AGAIN,
     proof::CONFIRM,
     proof::CONFIRM_ZERO,
+    parts::CONFIRM,
 ];
 
 const MONTE_CARLO: &[Strategy] = &[proof::AT_THE_START, plain::PLAIN_PATHS, payoffs::PAYOFFS];

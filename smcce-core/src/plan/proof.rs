@@ -24,13 +24,13 @@ use crate::verdict::{Basis, Criterion, Finding, PathCounts, Target, Warning};
 /// Bounds are widened by this share, which is more than a model's constants are ever known to.
 const MARGIN: f64 = 1e-6;
 /// A fault is reported if it has this probability.
-const LIKELY_FAULT: f64 = 1e-6;
+pub(super) const LIKELY_FAULT: f64 = 1e-6;
 /// So it is if it has this share of the property's probability.
-const FAULT_SHARE: f64 = 1e-3;
+pub(super) const FAULT_SHARE: f64 = 1e-3;
 /// From this probability on, plain paths hit often enough.
 pub(crate) const COMMON: f64 = 0.05;
 /// The most steps of a path that confirms a proof.
-const CONFIRMING_STEPS: u64 = 200_000;
+pub(super) const CONFIRMING_STEPS: u64 = 200_000;
 
 /// The explored states of one question, and the bounds that they give.
 #[derive(Debug)]
@@ -47,6 +47,8 @@ pub(crate) struct Exploration<'a> {
     borrowed_states: u64,
     /// Whether the solution is that of a chain with stretches, once that has been tried.
     by_stretches: Option<bool>,
+    /// Whether the bounds are those of independent parts, which were solved apart.
+    pub(super) is_of_parts: bool,
 }
 
 impl<'a> Exploration<'a> {
@@ -71,6 +73,7 @@ impl<'a> Exploration<'a> {
             is_cramped: max_states < DEFAULT_STATES,
             borrowed_states: 0,
             by_stretches: None,
+            is_of_parts: false,
         }
     }
 
@@ -88,6 +91,16 @@ impl<'a> Exploration<'a> {
 
     pub(crate) fn states(&self) -> u64 {
         self.borrowed_states.max(self.search.explorer.expanded as u64)
+    }
+
+    /// Takes what independent parts have shown in place of its own solution.
+    pub(crate) fn take_over(&mut self, apart: &super::parts::Apart) {
+        let solution = &mut self.search.solution;
+        solution.bounds = apart.bounds;
+        solution.estimate = apart.estimate;
+        solution.routes.clone_from(&apart.routes);
+        self.borrowed_states = apart.states;
+        self.is_of_parts = true;
     }
 
     /// Those that were met, the likeliest first.
@@ -190,7 +203,7 @@ impl<'a> Exploration<'a> {
 
     /// Whether the solution was found in this run, and so has yet to be tried against paths.
     fn is_unconfirmed(&self) -> bool {
-        self.search.explorer.expanded > 0 || self.by_stretches == Some(true)
+        !self.is_of_parts && (self.search.explorer.expanded > 0 || self.by_stretches == Some(true))
     }
 
     pub(super) fn room(&self) -> Room {
@@ -243,8 +256,12 @@ impl<'a> Exploration<'a> {
 }
 
 fn widened(target: Target, solution: &Solution) -> Bounds {
-    let error = target.error_or_usual(solution.bounds.interval().high);
-    solution.bounds.widened(MARGIN.min(error / 10.0))
+    with_margin(target, solution.bounds)
+}
+
+pub(super) fn with_margin(target: Target, bounds: Bounds) -> Bounds {
+    let error = target.error_or_usual(bounds.interval().high);
+    bounds.widened(MARGIN.min(error / 10.0))
 }
 
 /// The initial state or a constant reward may settle the question, under any method.
@@ -369,7 +386,7 @@ fn explore(run: &mut Run<'_, '_>, effort: Effort, guess: Wide) -> Result<String,
 }
 
 /// Makes the bounds the answer, if they are one.
-fn adopt(run: &mut Run<'_, '_>) -> String {
+pub(super) fn adopt(run: &mut Run<'_, '_>) -> String {
     match run.exploration.answers() {
         true => run.offer(run.exploration.finding()),
         false => "the bounds are not within the precision".to_owned(),
@@ -460,7 +477,7 @@ pub(super) const CONFIRM_ZERO: Strategy = Strategy {
 };
 
 /// Gives a proof the paths of an estimate in place of its own, so that witnesses can be drawn.
-fn find_paths_that_hit(run: &mut Run<'_, '_>) -> Result<(), Halt> {
+pub(super) fn find_paths_that_hit(run: &mut Run<'_, '_>) -> Result<(), Halt> {
     let sampled = match run.displaced.take() {
         Some(displaced) => {
             run.training_paths -= displaced.counts.paths;

@@ -61,6 +61,8 @@ impl Division {
             Objective::Mean | Objective::Total if question.horizon > 0.0 => {
                 Division::of_a_reward(problem)
             }
+            // Parts that are tested at the same times are down at the same times.
+            Objective::LongRun if problem.is_clocked() => None,
             Objective::LongRun => Division::of_a_reward(problem),
             _ => None,
         };

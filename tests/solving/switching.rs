@@ -61,11 +61,6 @@ impl Trial {
     }
 }
 
-/// Whether it asks about a model with a clock, and has no deadline. No proof covers that.
-fn is_endless(problem: &Problem) -> bool {
-    ["periodic, long run", "periodic, life"].iter().any(|family| problem.name.starts_with(family))
-}
-
 /// What became of a problem, as a word to search for. Capitals are faults.
 fn outcome(case: &Case, estimate: &Estimate) -> &'static str {
     match estimate {
@@ -99,16 +94,13 @@ fn no_random_problem_is_answered_wrongly() {
         let run = |case: Case| Ok((trial.adjust(case.check.clone()).seed(seed).run()?, case));
         let (outcome, said) = match problem.case().and_then(run) {
             Ok((own, case)) => (outcome(&case, &own), format!("{:.1} s | {own:#}", own.seconds)),
-            Err(error) => {
-                let outcome = if is_endless(&problem) { "refused" } else { "FAILED" };
-                (outcome, error.to_string().lines().take(1).collect())
-            }
+            Err(error) => ("FAILED", error.to_string().lines().take(1).collect()),
         };
         println!("{outcome:<11} | {} | {:.6e} | {said}", problem.name, problem.exact);
         asked += 1;
         match outcome {
             "proved" | "held" | "missed" => answered += 1,
-            "untrusted" | "refused" => {}
+            "untrusted" => {}
             _ => faults.push(format!("{outcome}: {said}\n{problem}")),
         }
     }
@@ -121,9 +113,6 @@ fn no_random_problem_is_answered_wrongly() {
 fn proofs_agree_with_the_exact_values_of_every_family() {
     for seed in 1..=SEEDS_OF_ALL_FAMILIES {
         let problem = Problem::draw(seed, Size::Small);
-        if is_endless(&problem) {
-            continue;
-        }
         let case = problem.case().unwrap();
         let estimate = case.check.clone().relative_error(1e-4).seed(seed).run().unwrap();
         assert!(estimate.proved && case.is_right(&estimate), "{estimate:#}\n{problem}");

@@ -153,3 +153,18 @@ fn outages_that_come_in_bursts_are_not_counted_twice() {
     assert!(low <= exact && exact <= high * (1.0 + 1e-4), "{estimate}");
     assert!(!estimate.trusted || (estimate.value / exact - 1.0).abs() < 0.1, "{estimate}");
 }
+
+#[test]
+fn parts_that_share_a_calendar_are_not_independent_in_the_long_run() {
+    let text = "
+        var down[30] = false;
+        for i in 0..30 {
+            !down[i] -> down[i] = true @ 0.01;
+            every 1: down[i] = false;
+        }";
+    let check = smcce::parse(text).unwrap().check("long_run(all(i in 0..30, down[i]))").unwrap();
+    let estimate = check.max_states(1000).seed(1).run().unwrap();
+    // All have failed by a time t after the test with about the chance (0.01 t)^30.
+    let [low, high] = estimate.bounds;
+    assert!(low < 1e-60 / 31.0 && 1e-60 / 40.0 < high && !estimate.trusted, "{estimate}");
+}

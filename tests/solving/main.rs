@@ -1,4 +1,4 @@
-//! The tests of the random problems of switching, with only the models that they need.
+//! The tests of methods whose models are all text, so that they are quick to build.
 
 #[path = "../suite/models"]
 #[allow(dead_code, reason = "the suite uses the rest")]
@@ -14,4 +14,7 @@ mod models {
     pub use case::Case;
 }
 
+mod clocks;
+mod large_chains;
+mod parts;
 mod switching;
