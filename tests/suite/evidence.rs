@@ -81,7 +81,8 @@ fn a_truncation_short_of_a_barrier_does_not_pass_for_the_answer() {
 #[test]
 fn like_parts_are_solved_as_cells() {
     let case = case("station, a rare long outage");
-    let estimate = run(&case.check);
+    // Too few states for its parts to be solved apart.
+    let estimate = run(&case.check.clone().max_states(40));
     assert_right_and_trusted(&case, &estimate);
     assert_ran(&estimate, "cells");
     assert_passed(&estimate, "lumping");
