@@ -21,6 +21,9 @@ record! {
         pub may_tie: bool,
         /// Whether what an event does may depend on the moment at which a command sets it off.
         pub events_read_time: bool,
+        /// Whether guards and rates only add and multiply the terms, so that a rate varies no more
+        /// sharply within a window than they do.
+        pub is_separable: bool,
         /// For each of the last commands, which are hidden, the one that it belongs to.
         pub thinned: Vec<usize>,
         /// For each command that the modeller wrote, the variables that it reads or writes itself,

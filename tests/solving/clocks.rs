@@ -168,3 +168,55 @@ fn parts_that_share_a_calendar_are_not_independent_in_the_long_run() {
     let [low, high] = estimate.bounds;
     assert!(low < 1e-60 / 31.0 && 1e-60 / 40.0 < high && !estimate.trusted, "{estimate}");
 }
+
+/// It may be left untrusted.
+#[track_caller]
+fn assert_not_wrong(text: &str, formula: &str, exact: f64) {
+    let check = smcce::parse(text).unwrap().check(formula).unwrap();
+    let estimate = check.relative_error(0.1).seed(1).run().unwrap();
+    let [low, high] = estimate.bounds;
+    let is_near = estimate.value == exact || (estimate.value / exact - 1.0).abs() < 0.25;
+    assert!(low <= exact && exact <= high && (is_near || !estimate.trusted), "{text}: {estimate}");
+}
+
+#[test]
+fn a_hazard_that_overflows_or_fades_slowly_is_not_taken_for_none() {
+    let hazards = [
+        ("1.5 / sqrt(1 + time * time)", 1.2),
+        ("2 * time / (1 + time * time)", std::f64::consts::FRAC_PI_2),
+        ("3 / (1 + time)", 0.5),
+        ("0.9 / (1 + time)", f64::INFINITY),
+    ];
+    for (rate, mean) in hazards {
+        let text = format!("var done = false; !done -> done = true @ {rate};");
+        assert_not_wrong(&text, "time_to(done)", mean);
+    }
+}
+
+#[test]
+fn mean_rates_do_not_step_over_a_pulse_that_the_state_places() {
+    let text = "
+        var done = false, delay = 0 in 0..=1;
+        !done -> done = true @ 0.2 * pow(time, -0.8);
+        !done && time > 5.3 + delay && time < 5.31 + delay -> done = true @ 100;
+        done -> delay = 1 @ 1;";
+    // By quadrature. Without the pulse it is 120.
+    assert_not_wrong(text, "time_to(done)", 45.215);
+}
+
+#[test]
+fn chances_too_small_for_a_round_give_no_ratio() {
+    let text = "
+        var left = true, waits = true, noise = 0 in 0..=300;
+        waits -> waits = false @ if left { 800.0 } else { 810.0 };
+        noise < 300 && waits -> noise += 1 @ 1;
+        every 1: left = left != (waits && noise >= 0), waits = true, noise = 0;";
+    assert_not_wrong(text, "long_run(left)", 1.0 / (1.0 + 10.0_f64.exp()));
+}
+
+#[test]
+fn a_long_buffer_that_is_flushed_has_a_long_run() {
+    let text = "var held = 0 in 0..=400; held < 400 -> held += 1 @ 3; every 1: held = 0;";
+    let estimate = run(text, "long_run(held)");
+    assert!(estimate.trusted && (estimate.value / 1.5 - 1.0).abs() < 0.005, "{estimate}");
+}

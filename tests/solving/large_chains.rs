@@ -98,3 +98,18 @@ fn training_gives_way_to_plain_paths_that_would_do() {
         plain.stages
     );
 }
+
+#[test]
+fn the_second_well_of_a_slow_count_is_not_cut_off() {
+    let text = "
+        var x = 0 in 0..=80, y = 0 in 0..;
+        x < 80 -> x += 1 @ 1e-3 * (if x < 40 { 0.25 } else { 1.0 }) * (1 + y);
+        x > 0 -> x -= 1 @ 1e-3 * (if x <= 40 { 1.0 } else { 0.24 }) * (1 + y);
+        true -> y += 1 @ 1;
+        y > 0 -> y -= 1 @ y;";
+    // The factor 1 + y leaves the odds of each step alone.
+    let odds = |x: i32| 0.25_f64.powi(x.min(40)) / 0.24_f64.powi((x - 40).max(0));
+    let exact =
+        (0..=80).map(|x| f64::from(x) * odds(x)).sum::<f64>() / (0..=80).map(odds).sum::<f64>();
+    assert_solved(&run(text, "long_run(x)"), exact);
+}

@@ -19,15 +19,17 @@ pub(super) struct Ending {
 }
 
 impl Ending {
-    /// That of a model whose terms become constant, where the question waits for it.
+    /// That of a model whose terms only step, and not for ever, where the question waits for it.
     pub fn exact(problem: &Problem, question: &Question) -> Option<Ending> {
         let schedule = schedule_if_endless(problem, question)?;
+        // A term that varies may only seem to come to rest, once its arithmetic overflows.
+        let windows = (0..MOST_MOMENTS).map_while(|index| problem.window(index));
         let mut changed = 0.0;
-        let terms = (0..MOST_MOMENTS).map_while(|index| problem.window(index)).find(|window| {
+        let (_, terms) = windows.take_while(|window| are_constant(window.1)).find(|window| {
             changed = if window.0.is_finite() { window.0 } else { changed };
             !window.0.is_finite()
         })?;
-        let terms = Some(terms.1.to_vec()).filter(|terms| are_constant(terms))?;
+        let terms = terms.to_vec();
         let last = last_appointment(problem, schedule).max(changed);
         let mut periodic: Vec<(f64, Timing)> = periodic_events(problem, schedule).collect();
         periodic.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -13,7 +13,7 @@ const LONGEST_WALK: u32 = 10;
 /// A walk favours each command by a random factor, whose logarithm is within this of zero.
 const LN_BIAS: f64 = 3.0;
 /// A variable with fewer values than this is a status, which a ray leaves as it is.
-const LEAST_COUNT_VALUES: f64 = 8.0;
+pub(super) const LEAST_COUNT_VALUES: f64 = 8.0;
 /// A ray is looked at in steps of this factor, this many times.
 const RAY_RATIO: f64 = 1.2;
 const RAY_STEPS: i32 = 100;
@@ -190,8 +190,13 @@ fn reward_size(problem: &Problem, state: &[f64]) -> f64 {
 
 /// The state that is this many times as far from the start, in its counts and within their ranges.
 pub(super) fn along_the_ray(problem: &Problem, state: &[f64], factor: f64) -> Vec<f64> {
+    scaled(problem, state, factor, &problem.relevance.variables)
+}
+
+/// The same in some of the variables only.
+fn scaled(problem: &Problem, state: &[f64], factor: f64, variables: &[usize]) -> Vec<f64> {
     let mut further = state.to_vec();
-    for &variable in &problem.relevance.variables {
+    for &variable in variables {
         let ([low, high], start) = (problem.range(variable), problem.initial[variable]);
         if high - low >= LEAST_COUNT_VALUES {
             further[variable] =
@@ -204,11 +209,16 @@ pub(super) fn along_the_ray(problem: &Problem, state: &[f64], factor: f64) -> Ve
 /// A state in another basin of the mean-field equations, if the ray from the start through this
 /// state meets one: the drift along it points inward at first, and outward further on.
 pub(crate) fn beyond_a_barrier(problem: &Problem, state: &[f64]) -> Option<Vec<f64>> {
-    outward_stretch(problem, state).pop()
+    outward_stretch(problem, state, &problem.relevance.variables).pop()
 }
 
-/// The states of the ray at which that drift first points outward, from the nearest.
-pub(super) fn outward_stretch(problem: &Problem, state: &[f64]) -> Vec<Vec<f64>> {
+/// The states at which that drift first points outward, from the nearest, on a ray that only moves
+/// these variables. They are in ascending order.
+pub(super) fn outward_stretch(
+    problem: &Problem,
+    state: &[f64],
+    variables: &[usize],
+) -> Vec<Vec<f64>> {
     let mut successors = Successors::new(problem);
     let (mut was_inward, mut outward) = (false, Vec::new());
     let mut here = state.to_vec();
@@ -222,7 +232,7 @@ pub(super) fn outward_stretch(problem: &Problem, state: &[f64]) -> Vec<Vec<f64>>
             let Some(after) = successors.after(command) else { continue };
             for &(variable, _) in &problem.definition.commands[command].writes {
                 let [low, high] = problem.range(variable);
-                if high - low >= LEAST_COUNT_VALUES && problem.relevance.has_variable(variable) {
+                if high - low >= LEAST_COUNT_VALUES && variables.binary_search(&variable).is_ok() {
                     let direction = state[variable] - problem.initial[variable];
                     drift += rate * direction * (after[variable] - here[variable]);
                 }
@@ -234,7 +244,7 @@ pub(super) fn outward_stretch(problem: &Problem, state: &[f64]) -> Vec<Vec<f64>>
             break;
         }
         was_inward |= drift < 0.0;
-        here = along_the_ray(problem, state, RAY_RATIO.powi(step));
+        here = scaled(problem, state, RAY_RATIO.powi(step), variables);
     }
     outward
 }

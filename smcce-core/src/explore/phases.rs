@@ -18,8 +18,8 @@ const GAUSS_POINT: f64 = 0.288_675_134_594_812_9;
 pub(crate) struct Resolution {
     /// The windows of time that are followed, if there is no deadline.
     pub windows: usize,
-    /// The pieces that each is cut into.
-    pub pieces: usize,
+    /// The pieces that each is cut into. Without any, each rate is at its least over a window.
+    pub pieces: Option<usize>,
 }
 
 /// A stretch of time in which no event is due.
@@ -108,13 +108,17 @@ impl Phases {
         question: &Question,
         resolution: Resolution,
     ) -> Option<Phases> {
-        let schedule = problem.definition.schedule().filter(|_| !problem.events_read_time())?;
+        let schedule = problem.definition.schedule().filter(|own| !own.events_read_time)?;
         let coarse = match Ending::cut_off(problem, question, resolution.windows) {
             Some(ending) => Phases::for_ever(problem, question, ending)?,
             None => Phases::following_the_clock(problem, question, true)?,
         };
         let has_pieces = |(period, &end): (&Period, &f64)| !period.is_flat && end > period.start;
         if coarse.returns_to.is_some() || !coarse.periods.iter().zip(&coarse.ends).any(has_pieces) {
+            return None;
+        }
+        let Some(pieces) = resolution.pieces else { return Some(coarse) };
+        if !schedule.is_separable {
             return None;
         }
         let mut fine = Phases { ends: Vec::new(), periods: Vec::new(), ..coarse };
@@ -124,8 +128,8 @@ impl Phases {
                 fine.ends.push(end);
                 continue;
             }
-            let length = (end - period.start) / resolution.pieces as f64;
-            for later in (0..resolution.pieces).rev() {
+            let length = (end - period.start) / pieces as f64;
+            for later in (0..pieces).rev() {
                 let start = fine.beginning(fine.ends.len());
                 let end = (end - later as f64 * length).max(start);
                 let times =

@@ -8,8 +8,8 @@ use super::{Question, Space};
 use crate::budgets::{Effort, FORECAST_SHARE, GUIDE_WORK, TRIFLING_WORK};
 use crate::model::{Clock, Problem};
 use crate::numeric::{
-    Hints, Keep, LARGE_CHAIN, Objective, Request, Solution, Wide, before_exploring, chances, solve,
-    solve_shortened,
+    Chain, Hints, Keep, LARGE_CHAIN, Objective, Request, Solution, UNKNOWN, Wide, before_exploring,
+    chances, solve, solve_shortened,
 };
 use crate::stats::ln_add;
 use crate::work::{Budget, Stopped, WorkMeter};
@@ -325,18 +325,6 @@ impl<'a, S: Space> Search<'a, S> {
         self.solution = solution;
         let work = meter.spent() - started;
         self.rounds.push(Round { estimate, ln_frontier, work, nodes, ln_loss });
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "round {nodes} fr {} est {:e} lnf {:.1} jumps {:.1} allowed {:.1} conv {} work {work:.1e} bytes {}",
-                self.explorer.frontier_size(),
-                estimate.float(),
-                self.solution.ln_frontier,
-                self.solution.ln_jumps,
-                self.ln_allowed_leak(error),
-                self.solution.converged,
-                self.explorer.bytes() >> 20
-            );
-        } //DBG
         self.finished = self.solution.bounds.interval().width().is_zero();
         self.ln_loss = self.next_loss(error);
         Ok(true)
@@ -368,6 +356,23 @@ impl<'a, S: Space> Search<'a, S> {
         };
         let expected = if low > f64::NEG_INFINITY { low } else { 2.0 * high + LN_LOSS };
         (expected.max(2.0 * high + 4.0 * LN_LOSS) + LN_LOSS + libm::log(error)).max(-1e7)
+    }
+
+    /// The estimate if paths end in any state of the last phase whose rates are not known in full.
+    pub(crate) fn estimate_without_the_unknown(
+        mut self,
+        meter: &mut impl WorkMeter,
+        error: f64,
+    ) -> Result<Option<Wide>, Stopped> {
+        let Chain { spans, nodes, edges, .. } = &mut self.explorer.chain;
+        for node in nodes.iter_mut().filter(|node| node.phase as usize + 1 == spans.len()) {
+            if node.jumps.clone().any(|edge| edges[edge as usize].0 == UNKNOWN) {
+                (node.jumps, node.lasting) = (0..0, UNKNOWN);
+            }
+        }
+        let budget = self.guide_budget(meter);
+        let solution = self.explorer.solve(meter, budget, self.tolerance(error), self.ln_loss)?;
+        Ok(solution.map(|own| own.estimate))
     }
 
     /// The solutions for some earlier deadlines in place of the property's only one, in their order.

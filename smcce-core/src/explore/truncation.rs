@@ -6,7 +6,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::far::{WALKS, along_the_ray, outward_stretch};
+use super::far::{LEAST_COUNT_VALUES, WALKS, along_the_ray, outward_stretch};
 use super::{Destination, FarStates, Search, Space};
 use crate::model::Successors;
 use crate::numeric::{LARGE_CHAIN, Node, Objective, Wide};
@@ -67,14 +67,6 @@ impl<S: Space> Search<'_, S> {
             Some(Destination::Place(place)) => explorer.has_settled(place),
             Some(Destination::Fault | Destination::Unknown) | None => false,
         };
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "steady; followed {} dead {} {}",
-                far.commands().all(was_followed),
-                far.has_dead_end,
-                self.has_dead_end()
-            );
-        } //DBG
         // Over a finite time the leak bounds whatever lies beyond, but for the size of its reward.
         let endless = !explorer.question.has_horizon();
         if endless && !far.commands().all(was_followed) {
@@ -89,7 +81,9 @@ impl<S: Space> Search<'_, S> {
                 && problem.meets_goal(problem.valuation(state))
         };
         let mut successors = Successors::new(problem);
-        self.edge_states().iter().all(|edge| {
+        let stride = explorer.frontier_size().div_ceil(WALKS as usize).max(1);
+        self.frontier_states(stride).all(|edge| {
+            let edge = &edge;
             let ray = along_the_ray(problem, edge, REWARD_REACH);
             let reward = problem.reward(&ray).or_else(|_| problem.reward(edge));
             let growth = reward.map_or(f64::INFINITY, |own| own.abs() / explorer.largest_reward);
@@ -103,15 +97,40 @@ impl<S: Space> Search<'_, S> {
             ln_leak + libm::log(growth.max(1.0)) <= ln_allowed
                 && (!endless
                     || (is_familiar(&along_the_ray(problem, edge, f64::from(u32::MAX)))
-                        && !self.hides_a_mode(edge)))
-        })
+                        && !self.hides_a_mode(edge, &problem.relevance.variables)))
+        }) && !(endless && self.hides_a_mode_of_one_count())
+    }
+
+    /// The drift of a slow count is lost among those of fast ones, so each gets rays of its own, from
+    /// where the frontier has its least and its greatest value.
+    fn hides_a_mode_of_one_count(&self) -> bool {
+        let problem = self.explorer.problem;
+        let is_a_count = |&variable: &usize| {
+            let [low, high] = problem.range(variable);
+            high - low >= LEAST_COUNT_VALUES
+        };
+        let counts: Vec<usize> =
+            problem.relevance.variables.iter().copied().filter(is_a_count).collect();
+        let mut extremes = vec![[problem.initial.clone(), problem.initial.clone()]; counts.len()];
+        for state in self.frontier_states(1) {
+            for (&count, [least, greatest]) in counts.iter().zip(&mut extremes) {
+                if state[count] < least[count] {
+                    least.clone_from(&state);
+                } else if state[count] > greatest[count] {
+                    greatest.clone_from(&state);
+                }
+            }
+        }
+        let mut rays = counts.iter().zip(&extremes);
+        rays.any(|(&count, edges)| edges.iter().any(|edge| self.hides_a_mode(edge, &[count])))
     }
 
     /// Whether another mode lies past a state of the frontier. A drift that points outward there may
     /// only be swinging round, as that of an epidemic does, so a path is tried from it.
-    fn hides_a_mode(&self, edge: &[f64]) -> bool {
+    fn hides_a_mode(&self, edge: &[f64], variables: &[usize]) -> bool {
         let problem = self.explorer.problem;
-        let outward = outward_stretch(problem, edge).into_iter().take(PAST_THE_RIDGE + 1);
+        let outward =
+            outward_stretch(problem, edge, variables).into_iter().take(PAST_THE_RIDGE + 1);
         let Some(mut state) = outward.last() else { return false };
         let (mut successors, mut random) =
             (Successors::new(problem), Xoshiro256PlusPlus::seed_from_u64(0));
@@ -137,12 +156,11 @@ impl<S: Space> Search<'_, S> {
         chain.nodes[chain.ends as usize..].iter().any(is_stuck)
     }
 
-    /// Some states that are spread over the frontier.
-    fn edge_states(&self) -> Vec<Vec<f64>> {
+    /// The states of the frontier, one for every `stride` of them.
+    fn frontier_states(&self, stride: usize) -> impl Iterator<Item = Vec<f64>> {
         let explorer = &self.explorer;
-        let frontier = (0..explorer.chain.nodes.len() as u32)
-            .filter(|&node| explorer.chain.on_frontier(node))
-            .step_by(explorer.frontier_size().div_ceil(WALKS as usize).max(1));
-        frontier.filter_map(|node| explorer.space.example(explorer.label(node).0)).collect()
+        let nodes = 0..explorer.chain.nodes.len() as u32;
+        let frontier = nodes.filter(|&node| explorer.chain.on_frontier(node)).step_by(stride);
+        frontier.filter_map(|node| explorer.space.example(explorer.label(node).0))
     }
 }

@@ -7,6 +7,7 @@
 //! those weights only add up.
 
 use super::chain::{Chain, MISS, Node, Span};
+use super::classes::Classes;
 use super::context::Context;
 use super::flow::Flow;
 use super::horizon::cross_and_earn;
@@ -58,6 +59,8 @@ struct Embedding<'c> {
     /// The logarithm of the factor by which any value may be off, if `is_certain`.
     ln_error: f64,
     is_certain: bool,
+    /// The edges whose weights are too small to be known, each with the node that it leaves.
+    faint_edges: Vec<(usize, u32)>,
 }
 
 /// There is no result if the budget runs out.
@@ -99,7 +102,9 @@ pub(super) fn solve(
         _ => interval.low == Wide::INFINITY,
     };
     let holds = embedding.is_certain && (is_whole || request.objective == Objective::Probability);
-    let is_ordinary = embedding.is_certain || solution.estimate.abs().ln().abs() <= LN_ORDINARY;
+    let is_ordinary = embedding.is_certain
+        || (solution.estimate.abs().ln().abs() <= LN_ORDINARY
+            && embedding.does_without_faint_edges(request.objective, context)?);
     Ok(Some(Solution {
         bounds: Bounds::new(if holds || is_by_the_graph { interval } else { limits }, limits),
         converged: solution.converged
@@ -133,8 +138,15 @@ impl<'c> Embedding<'c> {
         embedded.nodes.iter_mut().for_each(|node| (node.phase, node.exits) = (0, 0..0));
         let rewards = (0..chain.nodes.len() as u32).map(|id| Parts::of_node(chain, id)).collect();
         let ln_error = ROUNDING * (chain.spans.len() + 4) as f64;
-        let mut embedding =
-            Embedding { layout, embedded, rewards, unit, ln_error, is_certain: true };
+        let mut embedding = Embedding {
+            layout,
+            embedded,
+            rewards,
+            unit,
+            ln_error,
+            is_certain: true,
+            faint_edges: Vec::new(),
+        };
 
         let mut is_met = vec![false; chain.nodes.len()];
         let mut pending = vec![chain.start];
@@ -184,7 +196,10 @@ impl<'c> Embedding<'c> {
         let first = self.embedded.edges.len() as u32;
         for &target in &targets {
             let mass = flow.masses[target as usize];
-            self.is_certain &= is_known(mass, Wide::ONE);
+            if !is_known(mass, Wide::ONE) {
+                self.is_certain = false;
+                self.faint_edges.push((self.embedded.edges.len(), start));
+            }
             self.embedded.edges.push((target, mass.float().max(f64::MIN_POSITIVE)));
         }
         let jumps = first..self.embedded.edges.len() as u32;
@@ -206,6 +221,22 @@ impl<'c> Embedding<'c> {
             node.reward = part(reward).float().min(f64::MAX);
         }
         solve_within(&self.embedded, request, context)
+    }
+
+    /// Whether all paths end, or come to one closed class, by edges whose weights are known. Otherwise
+    /// the value may be a ratio of those that are not.
+    fn does_without_faint_edges(
+        &self,
+        objective: Objective,
+        context: &mut Context<'_>,
+    ) -> Result<bool, Stopped> {
+        let reached = Layout::new(&self.embedded).members.concat();
+        let mut pruned = self.embedded.clone();
+        self.faint_edges.iter().for_each(|&(edge, from)| pruned.edges[edge].0 = from);
+        let mut layout = Layout::of(&pruned, |node| reached.binary_search(&node).is_ok());
+        let is_kept = |to: u32| !Leaks::is_undecided(&pruned, to);
+        let closed = Classes::new(&mut layout, context, is_kept)?.closed;
+        Ok(closed.len() == usize::from(objective == Objective::LongRun))
     }
 
     /// Adds the errors of the crossings to the bounds of a solution.

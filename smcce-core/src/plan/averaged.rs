@@ -1,9 +1,11 @@
 //! Rates that vary smoothly with time, taken at their means over ever shorter pieces of it.
 
+use rustc_hash::FxHashSet;
+
 use super::Strategy;
 use super::aggregate::{CLAIM, offer_solution};
 use super::run::Run;
-use crate::budgets::{AVERAGED_WORK, Effort};
+use crate::budgets::{AVERAGED_WORK, EXPLORE_FIRST, Effort};
 use crate::execute::Halt;
 use crate::explore::{Aim, FarStates, Resolution, Search, States};
 use crate::model::{FEW_MOMENTS, MOST_MOMENTS, Problem};
@@ -13,13 +15,12 @@ use crate::verdict::{Basis, Criterion, Finding};
 /// The most pieces of a window.
 const MOST_PIECES: usize = 256;
 /// The states that are looked at for one that may last for ever.
-const MOST_SUSPECTS: usize = 10_000;
-/// The binary exponents of two times so late that a hazard's decline between them is its last.
-const LATE_TIMES: [i32; 2] = [900, 1000];
-/// A hazard has a finite integral if its share in a doubling of the time falls so far between those.
-const DECLINE: f64 = 1e-3;
-/// A rate under this is all that outward rounding has left of zero.
-const NO_RATE: f64 = 1e-305;
+const MOST_SUSPECTS: usize = 1000;
+/// The binary exponent of the last time at which a hazard is looked at.
+const LATEST: i32 = 1000;
+/// A hazard has died away if the last doubling of the time adds less than this to its integral, and
+/// no larger a share of the most that any does.
+const FADED: f64 = 1e-6;
 
 pub(super) const AVERAGED: Strategy = Strategy {
     name: "mean rates",
@@ -33,6 +34,9 @@ pub(super) const AVERAGED: Strategy = Strategy {
         let question = run.exploration.question();
         let far = (!question.is_probability()).then(|| run.far()).transpose()?;
         let mut averager = Averager { ends_at: run.sampler.work + AVERAGED_WORK, run, far };
+        if question.objective == Objective::Until && averager.may_never_end()? {
+            return Ok(averager.run.offer(infinite()));
+        }
         let mut windows = FEW_MOMENTS;
         while windows < MOST_MOMENTS {
             if let Some(said) = averager.refine(windows)? {
@@ -54,30 +58,50 @@ struct Averager<'v, 'r, 'a> {
 }
 
 impl<'a> Averager<'_, '_, 'a> {
+    fn search(&self, resolution: Resolution) -> Option<Search<'a, States<'a>>> {
+        let (problem, exploration) = (self.run.sampler.problem, &self.run.exploration);
+        let (question, room) = (exploration.question(), exploration.room());
+        Search::averaged(problem, question, States::new(problem), room, resolution)
+    }
+
+    /// Whether a state that the least rates lead to may last for ever.
+    fn may_never_end(&mut self) -> Result<bool, Halt> {
+        let problem = self.run.sampler.problem;
+        let search = self.search(Resolution { windows: FEW_MOMENTS, pieces: None });
+        let Some(mut search) = search else { return Ok(false) };
+        search.exhaust(self.run.sampler, EXPLORE_FIRST.any)?;
+        let mut seen = FxHashSet::<Vec<u64>>::default();
+        let is_new = |state: &Vec<f64>| seen.insert(state.iter().map(|x| x.to_bits()).collect());
+        for state in search.explorer.expanded_states().filter(is_new).take(MOST_SUSPECTS) {
+            self.run.sampler.spend(f64::from(LATEST) * problem.scalar_cost())?;
+            if may_last_for_ever(problem, state) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Halves the pieces until two halvings in a row have left the value alone, and offers it.
     fn refine(&mut self, windows: usize) -> Result<Option<String>, Halt> {
-        let (problem, question) = (self.run.sampler.problem, self.run.exploration.question());
         let mut values: Vec<Wide> = Vec::new();
         for pieces in (0..=MOST_PIECES.ilog2()).map(|halvings| 1 << halvings) {
-            let (room, resolution) = (self.run.exploration.room(), Resolution { windows, pieces });
-            let search =
-                Search::averaged(problem, question, States::new(problem), room, resolution);
+            let search = self.search(Resolution { windows, pieces: Some(pieces) });
             let Some(mut search) = search else { break };
-            let value = self.solve(&mut search)?;
-            let is_endless = pieces == 1
-                && question.objective == Objective::Until
-                && (search.explorer.expanded_states().take(MOST_SUSPECTS))
-                    .any(|state| may_last_for_ever(problem, state));
-            if is_endless {
-                return Ok(Some(self.run.offer(infinite())));
-            }
-            let Some(value) = value else { break };
+            let Some(value) = self.solve(&mut search)? else { break };
             let allowed = value.abs() * (CLAIM * self.error(value) / 4.0).into();
             // An error that is in proportion to the pieces' length is as large as the last change.
             if let [.., earlier, last] = values[..]
                 && (value - last).abs() <= allowed
                 && (last - earlier).abs() <= allowed * 4.0.into()
             {
+                // Past the windows each rate is at its least, and what comes of that must not matter.
+                if self.run.exploration.question().objective == Objective::Until {
+                    let error = CLAIM * CLAIM * self.error(value);
+                    let rest = search.estimate_without_the_unknown(self.run.sampler, error)?;
+                    if !rest.is_some_and(|rest| (value - rest).abs() <= allowed) {
+                        break;
+                    }
+                }
                 let said = offer_solution(self.run, Basis::Truncation, value);
                 return Ok(Some(format!("{pieces} pieces to a window: {said}")));
             }
@@ -117,14 +141,16 @@ fn may_last_for_ever(problem: &Problem, mut state: Vec<f64>) -> bool {
         state[schedule.now()] = from;
         problem.cut_short(schedule, &mut state, to);
         problem.rates(&state, &mut rates);
-        let total: f64 = rates.iter().map(|rate| rate.abs()).sum();
-        if total < NO_RATE { 0.0 } else { total * (to - from) }
+        rates.iter().map(|rate| rate.abs()).sum::<f64>() * (to - from)
     };
-    let doubling = |exponent: i32| [exponent, exponent + 1].map(|own| libm::ldexp(1.0, own));
-    let [late, later] = LATE_TIMES.map(doubling).map(|[from, to]| hazard(from, to));
-    later <= DECLINE * late
-        && hazard(0.0, 1.0).is_finite()
-        && (0..=LATE_TIMES[1]).map(doubling).all(|[from, to]| hazard(from, to).is_finite())
+    let ends = (0..=LATEST).map(|exponent| libm::ldexp(1.0, exponent));
+    let mut shares: Vec<f64> =
+        ends.map(|end| hazard(if end > 1.0 { end / 2.0 } else { 0.0 }, end)).collect();
+    // A rate also reads as zero once its arithmetic overflows, so it must have faded before that.
+    shares.truncate(shares.iter().rposition(|&share| share != 0.0).map_or(0, |last| last + 1));
+    let most = shares.iter().copied().fold(0.0, f64::max);
+    shares.iter().all(|share| share.is_finite())
+        && matches!(shares[..], [.., before, last] if last <= before && last <= FADED * most.min(1.0))
 }
 
 /// One path that can happen and never ends makes a total infinite, whatever the rest do.

@@ -24,6 +24,7 @@ pub fn schedule(
         clocked: schedule.clocked,
         may_tie: schedule.may_tie,
         events_read_time: schedule.events_read_time,
+        is_separable: schedule.is_separable,
         thinned: schedule.thinned.clone(),
         footprints: footprints.collect(),
         switches: terms.iter().map(|term| graph[term.0].ty == Type::Boolean).collect(),

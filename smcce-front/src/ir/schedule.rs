@@ -26,6 +26,8 @@ pub struct Schedule {
     pub may_tie: bool,
     /// An event that a command can set off reads the time, other than in its condition.
     pub events_read_time: bool,
+    /// Guards and rates only add and multiply what reads the time alone.
+    pub is_separable: bool,
     /// The largest subexpressions that read the time and not the state: each one's value at the start
     /// of a span of time, and its bounds over the span. Variables 0 and 1 stand for the span's ends.
     pub terms: Vec<(Id, Ends)>,
@@ -81,6 +83,7 @@ impl Schedule {
         let clocked = model.is_clocked();
         let may_tie = may_tie(model);
         let events_read_time = events_read_time(model);
+        let is_separable = is_separable(model);
         if !clocked
             && model.events.is_empty()
             && !momentary.iter().any(|&id| model.graph[id].reads_time)
@@ -134,6 +137,7 @@ impl Schedule {
             clocked,
             may_tie,
             events_read_time,
+            is_separable,
             terms,
             thinned,
             conditions,
@@ -242,6 +246,19 @@ fn events_read_time(model: &Model) -> bool {
         let values = event.updates.iter().map(|update| update.1);
         let required = event.requirements.iter().map(|requirement| requirement.broken);
         values.chain(required).chain(trigger.priority).any(|id| model.graph[id].reads_time)
+    })
+}
+
+fn is_separable(model: &Model) -> bool {
+    let graph = &model.graph;
+    let roots: Vec<Id> = model.commands.iter().flat_map(|own| [own.guard, own.rate]).collect();
+    let is_mixed = |id: Id| graph[id].reads_time && graph[id].reads_state;
+    let reached = Walker::default().reach(graph, &roots, |node| node.reads_time);
+    reached.into_iter().filter(|&id| is_mixed(id)).all(|id| match graph[id].op {
+        Op::Add | Op::Subtract | Op::Multiply | Op::Negate => true,
+        Op::If | Op::AddWhere | Op::And | Op::Or | Op::Not => true,
+        Op::Divide => !is_mixed(graph[id].operands[1]),
+        _ => false,
     })
 }
 

@@ -123,9 +123,6 @@ impl Iteration {
         let change = step.iter().fold(0.0_f64, |most, own| most.max(own.abs()));
         self.regroups = change > UNSETTLED || (self.regroups && self.change > UNSETTLED);
         self.change = change;
-        if std::env::var("DBG2").is_ok() {
-            eprintln!("cycle {change:e} {}", self.regroups);
-        } //DBG
         self.stalled += 1;
         if change < self.goal {
             (self.goal, self.stalled) = (change / 2.0, 0);
