@@ -17,6 +17,7 @@ mod numeric;
 mod paths;
 mod plan;
 mod simulate;
+mod split;
 mod stats;
 mod tape;
 mod tilt;

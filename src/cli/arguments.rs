@@ -120,10 +120,12 @@ fn method() -> Arg {
         ),
         PossibleValue::new("mc").help("Plain Monte Carlo"),
         PossibleValue::new("ce").help("The paper's algorithm, with one lambda a command"),
+        PossibleValue::new("split").help("Splitting alone: paths that near the goal are copied"),
     ])
     .map(|name| match name.as_str() {
         "mc" => Method::MonteCarlo,
         "ce" => Method::CrossEntropy,
+        "split" => Method::Split,
         _ => Method::Auto,
     });
     option("method", "METHOD", "How to estimate [default: auto]").value_parser(methods)

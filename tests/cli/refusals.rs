@@ -31,7 +31,7 @@ fn a_wrong_subcommand_or_option() {
 
 fn a_wrong_value_of_an_option() {
     assert_refused(&[
-        ("check --method exact", "auto, mc, ce"),
+        ("check --method exact", "auto, mc, ce, split"),
         ("check --rel-error 0", "between 0 and 1"),
         ("check --abs-error -0.1", "above 0"),
         ("simulate", "--until"),

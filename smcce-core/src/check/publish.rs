@@ -91,7 +91,7 @@ impl Check {
                     || finding.interval.low >= COMMON.into()
             }
             Basis::Payoffs | Basis::LongPayoffs => {
-                self.method == Method::Auto && finding.proposal.is_plain()
+                matches!(self.method, Method::Auto | Method::Split) && finding.proposal.is_plain()
             }
             _ => false,
         };

@@ -43,7 +43,7 @@ impl Check {
             self.cross_entropy.validate(self.definition.shown_commands().len())?;
             self.start.iter().try_for_each(|tilt| tilt.0.check_model(&self.definition))?;
             let mut problem = self.problem()?;
-            if self.method == Method::Auto {
+            if matches!(self.method, Method::Auto | Method::Split) {
                 problem.kept = without_bystanders(&problem);
             }
             Ok(Arc::new(problem))

@@ -134,6 +134,8 @@ pub(crate) fn monte_carlo(
     sampler: &mut Sampler<'_>,
     target: Target,
 ) -> Result<(Finding, u64), Fault> {
+    // Plain paths are sure to get there, so no other strategy needs a turn.
+    sampler.turn_ends = f64::INFINITY;
     let Target { precision, confidence } = target;
     let paths = match precision {
         Precision::Relative(error) => return to_relative_error(sampler, error, confidence),

@@ -114,6 +114,12 @@ fn in_stages(
     loop {
         sampler.meter.plan(tally.paths - reused, paths as f64);
         let places = tally.paths - reused..paths;
+        // Sound paths are likely to answer, so they lengthen the strategy's turn by what they take.
+        let latest = Some(&tally).filter(|own| own.paths > 0).or(trained.pilot.as_ref());
+        if let Some(latest) = latest.filter(|own| doubts(own).is_empty()) {
+            let work = (places.end - places.start) as f64 / affordable(latest, 1.0);
+            sampler.turn_ends += (UNSTEADY * work).min(PATIENCE);
+        }
         let outcome = add_paths(sampler, job, places, earns, &mut tally);
         sampler.meter.drop_plan();
         let mut finding = finding_of(&tally, target.confidence, job.max_steps);

@@ -21,6 +21,6 @@ pub(crate) use ranks::Summary;
 #[cfg(feature = "mpi")]
 pub use ranks::{Batch, Ranks};
 pub(crate) use resources::Resources;
-pub(crate) use sampler::Sampler;
+pub(crate) use sampler::{Done, Sampler};
 #[cfg(not(feature = "mpi"))]
 pub(crate) use solitary::{Ranks, Summary};

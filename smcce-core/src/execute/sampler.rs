@@ -19,6 +19,16 @@ const _: () = assert!(BLOCK_PATHS <= MOST_HITS);
 /// The work outside paths between two looks at whether to stop.
 const POLL_WORK: f64 = 5e6;
 
+/// What a task that runs paths of its own has found, and what that took.
+#[derive(Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Done<S> {
+    pub found: S,
+    pub paths: u64,
+    pub steps: u64,
+    pub work: f64,
+}
+
 /// The source of all the paths of one run.
 #[derive(Debug)]
 pub(crate) struct Sampler<'a> {
@@ -35,6 +45,8 @@ pub(crate) struct Sampler<'a> {
     /// All that was done, in the unit of [`Sampler::step_cost`].
     pub work: f64,
     next_look: f64,
+    /// The work at which a strategy's turn is over. It is then stopped as if by the time limit.
+    pub turn_ends: f64,
     /// What has been done, in order.
     pub stages: Vec<Stage>,
     /// The work up to the end of the last of them.
@@ -72,6 +84,7 @@ impl<'a> Sampler<'a> {
             steps: 0,
             work: 0.0,
             next_look: 0.0,
+            turn_ends: f64::INFINITY,
             stages: Vec::new(),
             staged: 0.0,
         }
@@ -89,6 +102,7 @@ impl<'a> Sampler<'a> {
         let outcome = run(&mut other);
         (self.meter, self.streams, self.steps) = (other.meter, other.streams, other.steps);
         (self.work, self.next_look) = (other.work, other.next_look);
+        self.turn_ends = other.turn_ends;
         self.stages = other.stages;
         self.staged = other.staged;
         outcome
@@ -139,8 +153,17 @@ impl<'a> Sampler<'a> {
             return Ok(());
         }
         self.next_look = self.work + POLL_WORK;
+        self.check_turn()?;
         // Through the executor, so that every rank gets the same reply.
         self.executor.fold(1, |_, _| Ok(()), ControlFlow::Continue)
+    }
+
+    pub(crate) fn is_past_its_turn(&self) -> bool {
+        self.work > self.turn_ends
+    }
+
+    fn check_turn(&self) -> Result<(), Halt> {
+        if self.is_past_its_turn() { Err(Halt::Stopped) } else { Ok(()) }
     }
 
     /// Runs numbered tasks other than paths, and merges what they yield in order. Each gives its work.
@@ -154,6 +177,22 @@ impl<'a> Sampler<'a> {
         self.executor.fold(tasks, task, |(summary, spent)| {
             *work += spent;
             merge(summary, spent)
+        })
+    }
+
+    /// The same for tasks that run paths of their own, which are counted.
+    pub(crate) fn share_paths<S: Summary>(
+        &mut self,
+        tasks: u64,
+        task: impl Fn(u64, &dyn Fn() -> bool) -> Result<Done<S>, Halt> + Sync,
+        mut merge: impl FnMut(S, f64) -> ControlFlow<()> + Send,
+    ) -> Result<(), Halt> {
+        let Sampler { executor, meter, steps, work, .. } = self;
+        executor.fold(tasks, task, |done| {
+            meter.add(done.paths, done.steps);
+            *steps += done.steps;
+            *work += done.work;
+            merge(done.found, done.work)
         })
     }
 
@@ -188,7 +227,7 @@ impl<'a> Sampler<'a> {
         let visit_work = visit_work(job.grid, O::GATHERS);
         let work = |steps: u64, visits: u64| steps as f64 * step_work + visits as f64 * visit_work;
         let mut flow = ControlFlow::Continue(());
-        let last_work = self.work + job.most_work;
+        let last_work = (self.work + job.most_work).min(self.turn_ends);
         while !places.is_empty() && flow.is_continue() {
             let left = places.end - places.start;
             let lanes = LANES as u64;
@@ -236,6 +275,7 @@ impl<'a> Sampler<'a> {
             self.steps += steps;
             self.work += work(steps, visits);
             outcome?;
+            self.check_turn()?;
             self.path_work = Some((work(steps, visits) / paths as f64).max(1.0));
             places.start = end;
         }

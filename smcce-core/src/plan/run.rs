@@ -2,6 +2,7 @@
 
 use super::Exploration;
 use super::plain::Pilot;
+use super::splitting::Turns;
 use crate::execute::{Halt, Sampler};
 use crate::explore::{FarStates, Question};
 use crate::guide::far_states;
@@ -87,6 +88,7 @@ pub(super) struct Run<'r, 'a> {
     /// The solution of a truncated or aggregated chain, where paths are to give the answer.
     pub reference: Option<Finding>,
     pub pilot: Option<Pilot>,
+    pub turns: Turns,
     pub training_paths: u64,
     pub rounds: Vec<Round>,
     pub coarsest: Option<f64>,
@@ -117,6 +119,7 @@ impl<'r, 'a> Run<'r, 'a> {
             displaced: None,
             reference: None,
             pilot: None,
+            turns: Turns::default(),
             training_paths: 0,
             rounds: Vec::new(),
             coarsest: None,

@@ -1,5 +1,6 @@
 //! Paths: the kernel steps them, and this module starts, watches and ends them.
 
+mod branching;
 mod corrector;
 mod ends;
 mod fast_path;
@@ -23,6 +24,7 @@ mod underway;
 mod visit;
 mod walks;
 
+pub(crate) use branching::{Branches, Checkpoint, Ending, Heading};
 pub(crate) use ends::MOST_HITS;
 pub(crate) use importance::{ImportanceFunction, Score, Timing, deadline_aims};
 pub(crate) use job::{Counts, Job, Observer, PathView, Verdict};

@@ -7,6 +7,7 @@ use crate::model::{ACCEPT, Clock, Event, Problem, REJECT};
 
 /// Where a path is when its monitor is consulted.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Now {
     pub valuation: u32,
     /// Counted from the monitor's [`Origin`].
@@ -22,6 +23,7 @@ impl Now {
 
 /// The part of a [`Monitor`] that is plain data. The sets hold a bit for each timer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct MonitorState {
     pub state: u32,
     next_time: usize,

@@ -3,6 +3,7 @@
 
 /// The last moment at which a window opened or closed, and the time from there.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Origin {
     moment: f64,
     offset: f64,

@@ -169,7 +169,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
                 }
                 next_look = self.iteration + POLL_INTERVAL;
             }
-            let [jumped, others] = self.advance();
+            let [jumped, others] = self.advance(POLL_INTERVAL);
             let [mut ended, left] = self.fast_path::<W>(token, jumped);
             for lane in lanes_of(others | left) {
                 if let Some(verdict) = self.attend(lane)? {
@@ -184,17 +184,17 @@ impl<'a, O: Observer> Simulator<'a, O> {
         Ok(true)
     }
 
-    /// Runs the kernel. Gives the lanes that need attention for a plain jump, and for anything else.
+    /// Runs the kernel for at most some iterations. Gives the lanes that need attention for a plain
+    /// jump, and for anything else.
     #[inline(always)]
-    fn advance(&mut self) -> [u32; 2] {
+    pub(super) fn advance(&mut self, most: u64) -> [u32; 2] {
         let mut due = self.due_next();
         if self.next_due <= self.iteration + 1 {
             lanes_of(due).for_each(|lane| self.lanes.quiet[lane] = -1.0);
             let later = lanes_of(self.lanes.live & !due).map(|lane| self.due(lane));
             self.next_due = later.min().unwrap_or(u64::MAX);
         }
-        let budget =
-            if due == 0 { (self.next_due - self.iteration - 1).min(POLL_INTERVAL) } else { 1 };
+        let budget = if due == 0 { (self.next_due - self.iteration - 1).min(most) } else { 1 };
         let Problem { definition, constants, .. } = self.job.problem;
         let mut linked = self.steering.as_mut().filter(|_| self.moves.is_some() && !O::GATHERS);
         linked

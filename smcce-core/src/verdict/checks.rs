@@ -29,6 +29,12 @@ pub(crate) enum Criterion {
     RareCommands,
     /// An independent run of `auto` agrees.
     SecondRun,
+    /// Splitting, which uses no tilt, agrees.
+    Splitting,
+    /// No far state is much nearer the goal than the coordinate of splitting says.
+    Coordinate,
+    /// The rate that split paths show no longer changes with time.
+    WarmUp,
     /// Every part of a quantity is trusted.
     Parts,
     /// What seldom fires has no large effect on a reward, or that effect was added.
@@ -54,6 +60,9 @@ impl Criterion {
             Criterion::Routes => "routes",
             Criterion::RareCommands => "rare commands",
             Criterion::SecondRun => "second run",
+            Criterion::Splitting => "splitting",
+            Criterion::Coordinate => "coordinate",
+            Criterion::WarmUp => "warm-up",
             Criterion::Parts => "parts",
             Criterion::RareCauses => "rare causes",
             Criterion::FarStates => "far states",

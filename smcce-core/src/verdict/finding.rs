@@ -32,6 +32,10 @@ pub(crate) enum Basis {
     Payoffs,
     /// What they earn in cycles, until a goal, or once they have settled.
     LongPayoffs,
+    /// The mean yield of independent trees of split paths.
+    SplitPaths,
+    /// Its rate once they have settled, for a long run or a total until a goal.
+    LongSplitPaths,
 }
 
 /// The paths behind a value.

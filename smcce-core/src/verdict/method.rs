@@ -14,6 +14,8 @@ pub enum Method {
     MonteCarlo,
     /// The paper's algorithm, with one lambda a command; see [`CrossEntropy`](crate::CrossEntropy).
     CrossEntropy,
+    /// Splitting alone: paths that near the goal are copied, and no rate is changed.
+    Split,
 }
 
 impl fmt::Display for Method {
@@ -22,6 +24,7 @@ impl fmt::Display for Method {
             Method::Auto => "auto",
             Method::MonteCarlo => "mc",
             Method::CrossEntropy => "ce",
+            Method::Split => "split",
         })
     }
 }

@@ -28,13 +28,20 @@ pub(crate) struct Trust {
 }
 
 /// The checks that do not share the blind spots of a tilt's paths.
-const SECOND_OPINIONS: [Criterion; 5] = [
+const SECOND_OPINIONS: [Criterion; 6] = [
     Criterion::Bounds,
     Criterion::Cells,
     Criterion::Ensemble,
     Criterion::RareCommands,
     Criterion::SecondRun,
+    Criterion::Splitting,
 ];
+
+/// What split paths must pass, and what their rate over a long time must too.
+const OF_TREES: [Criterion; 3] =
+    [Criterion::Weights, Criterion::Coordinate, Criterion::RareCommands];
+const OF_LONG_TREES: [Criterion; 3] =
+    [Criterion::WarmUp, Criterion::FarStates, Criterion::RareCauses];
 
 impl Trust {
     /// The verdict on a finding. `are_enough` says whether bounds answer what was asked: for an
@@ -60,6 +67,8 @@ impl Trust {
             Basis::LongPayoffs => [Criterion::Parts, Criterion::RareCauses, Criterion::FarStates]
                 .into_iter()
                 .all(passed),
+            Basis::SplitPaths => OF_TREES.into_iter().all(passed),
+            Basis::LongSplitPaths => OF_TREES.into_iter().chain(OF_LONG_TREES).all(passed),
         };
         let trusted = earned && !finding.value.is_nan() && !finding.checks.any_failed();
         Trust { proved: trusted && finding.basis == Basis::Bounds && are_enough(bounds), trusted }
@@ -79,7 +88,7 @@ mod tests {
     use super::*;
     use crate::numeric::{Interval, Wide};
 
-    const BASES: [Basis; 9] = [
+    const BASES: [Basis; 11] = [
         Basis::Nothing,
         Basis::Bounds,
         Basis::Truncation,
@@ -89,6 +98,8 @@ mod tests {
         Basis::WeightedPaths,
         Basis::Payoffs,
         Basis::LongPayoffs,
+        Basis::SplitPaths,
+        Basis::LongSplitPaths,
     ];
 
     fn judge(basis: Basis, record: impl Fn(&mut Checks)) -> Trust {

@@ -90,6 +90,12 @@ pub enum Warning {
     },
     /// No check that could have shown the estimate to be wrong saw enough to tell.
     Unchecked,
+    /// Splitting could not bring paths to the goal.
+    NoAscent,
+    /// Some state is far nearer the goal than the coordinate of splitting says.
+    BlindCoordinate,
+    /// Splitting was asked for, and the model depends on the clock or has events that may tie.
+    NotSplittable,
 }
 
 /// What decides which advice can help.
@@ -106,6 +112,7 @@ impl Situation {
     fn for_weights(self) -> &'static str {
         match self.method {
             Method::CrossEntropy => "try the method auto, whose tilt follows the state",
+            Method::Split => "try the method auto, or give the property a `distance`",
             _ => "allow more states (--max-states), or give the property a `distance`",
         }
     }
@@ -230,6 +237,18 @@ impl fmt::Display for Warning {
             Warning::Unchecked => f.write_str(
                 "no independent check saw enough to confirm the estimate; allow more states \
                  (--max-states), or give the property a `distance`",
+            ),
+            Warning::NoAscent => f.write_str(
+                "splitting could not bring paths to the goal, as its coordinate leads no further; check that \
+                 the goal can be reached, or give the property a `distance`",
+            ),
+            Warning::BlindCoordinate => f.write_str(
+                "some reachable state is far nearer the goal than the coordinate of splitting says, so the \
+                 estimate may be low; give the property a `distance` that counts what makes the goal likely",
+            ),
+            Warning::NotSplittable => f.write_str(
+                "splitting cannot check its result where rates, events or rewards read the time, or events \
+                 may tie; use the method auto",
             ),
             Warning::TooManyRoutes => f.write_str(
                 "the tilt takes only some of the ways to the goal and nothing could weigh the others, so \

@@ -12,9 +12,9 @@ use crate::budgets::KIND_FIRST;
 use crate::budgets::PLAIN_WORK;
 use crate::estimate::Count;
 use crate::execute::Halt;
-use crate::explore::beyond_a_barrier;
+use crate::explore::{FarStates, beyond_a_barrier};
 use crate::kernel::LANES;
-use crate::model::{FaultKind, Part, Setting, Successors};
+use crate::model::{FaultKind, Part, Problem, Setting, Successors};
 use crate::verdict::{Criterion, Warning};
 use crate::work::Budget;
 
@@ -143,23 +143,8 @@ impl Estimator<'_, '_, '_> {
         })
     }
 
-    /// The states that paths are started from, to see whether they forget them. The first is the
-    /// initial one.
     pub(super) fn far_starts(&self) -> Vec<Vec<f64>> {
-        let (problem, far) = (self.run.sampler.problem, &self.far);
-        let is_short = |state: &Vec<f64>| !problem.meets_goal(problem.valuation(state));
-        let barrier =
-            far.walked.iter().filter_map(|own| beyond_a_barrier(problem, own)).find(is_short);
-        let firings = far.firings.iter().rev().take(FAR_FIRINGS).map(|own| own.after.clone());
-        let mut starts = vec![problem.initial.clone()];
-        let suspects = barrier.into_iter().chain(self.lingering.clone());
-        for mut state in suspects.chain(firings).chain(far.walked.iter().cloned()) {
-            problem.mend_sliced(&mut state);
-            if !starts.contains(&state) {
-                starts.push(state);
-            }
-        }
-        starts
+        far_starts(self.run.sampler.problem, &self.far, self.lingering.as_deref())
     }
 
     /// Whether paths from every far state end their cycle, beside the `usual` length of one. It then
@@ -229,6 +214,27 @@ impl Estimator<'_, '_, '_> {
         (!problem.meets_goal(problem.valuation(&state)))
             .then(|| time * rates.iter().sum::<f64>() / rates.len() as f64)
     }
+}
+
+/// The states that paths are started from, to see whether they forget them. The first is the
+/// initial one.
+pub(in crate::plan) fn far_starts(
+    problem: &Problem,
+    far: &FarStates,
+    lingering: Option<&[f64]>,
+) -> Vec<Vec<f64>> {
+    let is_short = |state: &Vec<f64>| !problem.meets_goal(problem.valuation(state));
+    let barrier = far.walked.iter().filter_map(|own| beyond_a_barrier(problem, own)).find(is_short);
+    let firings = far.firings.iter().rev().take(FAR_FIRINGS).map(|own| own.after.clone());
+    let mut starts = vec![problem.initial.clone()];
+    let suspects = barrier.into_iter().chain(lingering.map(<[f64]>::to_vec));
+    for mut state in suspects.chain(firings).chain(far.walked.iter().cloned()) {
+        problem.mend_sliced(&mut state);
+        if !starts.contains(&state) {
+            starts.push(state);
+        }
+    }
+    starts
 }
 
 /// The cycles from a regeneration state back to it.

@@ -47,7 +47,7 @@ impl Estimator<'_, '_, '_> {
                 Some(_) => common.push(term),
                 None if self.is_common(&problem)? => common.push(term),
                 // No tilt may be sought, and the caller has said how many paths to take.
-                None if self.run.request.method == Method::MonteCarlo
+                None if matches!(self.run.request.method, Method::MonteCarlo | Method::Split)
                     && self.target().counts_paths() =>
                 {
                     sum = sum + self.with_rare_causes(part, &own, share, Self::plain)?;

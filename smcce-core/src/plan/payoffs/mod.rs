@@ -16,8 +16,9 @@ use crate::explore::FarStates;
 use crate::model::{Measure, Part, Problem, Quantity, Setting};
 use crate::numeric::{Interval, Wide};
 use crate::stats::normal_quantile;
-use crate::verdict::{Basis, Criterion, Finding, Target, Warning};
+use crate::verdict::{Basis, Criterion, Finding, Method, Target, Warning};
 use amount::Amount;
+pub(super) use cycles::far_starts;
 
 pub(super) const PAYOFFS: Strategy = Strategy {
     name: "payoffs",
@@ -139,7 +140,11 @@ impl Estimator<'_, '_, '_> {
         target: Target,
         if_no_hits: Warning,
     ) -> Result<Finding, Halt> {
-        let request = self.run.request.afresh(target);
+        let mut request = self.run.request.afresh(target);
+        // Splitting leaves no tilt for the payoffs to be sampled under.
+        if request.method == Method::Split {
+            request.method = Method::MonteCarlo;
+        }
         let conclusion = self.run.sampler.on(problem, |sampler| probability(sampler, request))?;
         let is_trusted = conclusion.trust(target).trusted();
         let Conclusion { finding, training_paths, .. } = conclusion;
