@@ -181,7 +181,7 @@ const _: fn() = || {
         CheckOutcome { Passed {}, Failed {}, Skipped {} }
         Error { Fault { 0: Fault }, Setting { 0: String }, StepLimit { max_steps: u64, time: f64 } }
         FaultKind { Rate {}, Range {}, Overflow {}, Parameter {}, Requirement {}, Bound {}, Event {} }
-        Method { Auto {}, MonteCarlo {}, CrossEntropy {} }
+        Method { Auto {}, MonteCarlo {}, CrossEntropy {}, Split {} }
         Smoothing { PseudoCounts { 0: f64 }, Halving {}, Share { 0: f64 } }
         Start { Levels {}, Random {}, Lambdas { 0: Vec<f64> } }
         VectorLevel { Scalar {}, Neon {}, Avx2 {}, Avx512 {} }
@@ -191,6 +191,7 @@ const _: fn() = || {
             FewEffectivePaths { effective: f64 }, DominantWeight { share: f64 },
             Disagreement { ratio: f64 }, TooManyRoutes {}, Refuted {}, NothingEarned {},
             Unsettled { drifting: bool }, GoalNotMet {}, OutOfRange {},
+            NoAscent {}, BlindCoordinate {}, NotSplittable {},
         }
     }
 

@@ -98,6 +98,7 @@ fn options_reach_the_estimate() {
         |options| run(&format!("check pair --json --seed 1 {options}"), 0).json().remove(0);
     let half_width = |r: &Value| (number(&r["interval"][1]) - number(&r["interval"][0])) / 2.0;
     assert_eq!(result("--method ce")["method"], "ce");
+    assert_eq!(result("--method split")["method"], "split");
     assert_eq!(result("--method mc")["method"], "mc");
     assert_eq!(result("--paths 12_345")["paths"], 12_345);
     assert_eq!(result("--confidence 0.99")["confidence"], 0.99);

@@ -21,6 +21,8 @@ const ENOUGH_YIELDS: u64 = 24;
 const FEW_LEVELS: usize = 2;
 /// After a stall a round has this many times the trees. A dear one is only enlarged twice in a row.
 const ENLARGEMENT: f64 = 4.0;
+/// A round is cut short at this many times the work that its trees took in the one before.
+const OVERGROWTH: f64 = 16.0;
 /// The mean square of the levels that a path is to move by between two looks.
 const MOVE: f64 = 2.0;
 /// Looking less often would save next to nothing.
@@ -57,6 +59,8 @@ pub(super) fn climb(
     let mut trees = (LEAST_STEPS / training.mean_steps()).max(LEAST_TREES);
     let mut tree_work = training.mean_steps() * sampler.step_cost();
     let mut most_work = KIND_FIRST;
+    // One round may outgrow its work, since the next thresholds mend that.
+    let mut has_overrun = false;
     loop {
         scheme.set_periods(warm_up, warm_up);
         let mut pilot = Forest::new(rare);
@@ -65,13 +69,15 @@ pub(super) fn climb(
             tree_work,
             surveys: true,
             site_period: None,
-            most_work: budget.left(sampler),
+            most_work: budget.left(sampler).min(most_work.max(OVERGROWTH * trees * tree_work)),
         };
         sought.until(2.0 * warm_up, sampler, |sampler| pilot.grow(sampler, &scheme, batch))?;
         let tally = &pilot.yields.tally;
         *spent_trees += tally.paths;
         if pilot.is_stuck {
             return Ok(Err(sought.if_stuck()));
+        } else if pilot.has_overrun && std::mem::replace(&mut has_overrun, true) {
+            return Ok(Err(Warning::NoAscent));
         } else if 2 * tally.undecided.count >= tally.paths {
             return Ok(Err(Warning::undecided(tally.undecided.count, sampler.max_steps)));
         }
@@ -85,7 +91,7 @@ pub(super) fn climb(
             let steps = (scheme.look_steps as f64 * factor).round();
             scheme.look_steps = steps.clamp(1.0, MOST_LOOK_STEPS) as u64;
         }
-        if let Some(ascent) = pilot.survey.ascents.value() {
+        if let Some(ascent) = pilot.survey.ascents.value().filter(|_| sought.is_quantity()) {
             warm_up = warm_up.max(least_warm_up + ASCENTS * ascent);
         }
 

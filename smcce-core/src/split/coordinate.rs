@@ -4,7 +4,10 @@
 //! lag. The coordinate is the least of those predictions, each in units of its standard deviation.
 //! So it sees the jobs in an upstream queue, or the phase of an oscillation, as the distance does not.
 
+use std::fmt;
+
 use super::Sought;
+use super::forecast::{Forecast, regress};
 use super::routes::{self, Route};
 use super::training::{LAGS, Sample, Training};
 use crate::execute::{Halt, Sampler};
@@ -12,19 +15,20 @@ use crate::kernel::{LANES, Row, lanes_of};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 use crate::model::Problem;
 use crate::simulate::{Branches, Heading, ImportanceFunction, Monitor, Now, Timing, deadline_aims};
-use crate::stats::solve_positive_definite;
 
 /// With more variables the fit would be mostly noise, and the distance is the only regressor.
 const MOST_REGRESSORS: usize = 128;
 /// The common states, and as many far ones, in which routes are sought.
 const ROUTE_STATES: usize = 512;
-/// A forecast whose variance is less than this share of its target's mean square is rounding error.
-const CERTAIN: f64 = 1e-9;
+/// A second fit needs this many samples for each regressor.
+const SAMPLES_EACH: usize = 20;
 /// The bits of a single float that a score drops, so that a histogram of scores is small.
 const DROPPED_BITS: u32 = 12;
 /// The work of one multiplication in a forecast for one lane, and of the rest of a look at it.
 const PRODUCT_WORK: f64 = 0.02;
 const LOOK_WORK: f64 = 3.0;
+/// That of one multiplication in a fit.
+const FIT_WORK: f64 = 0.1;
 
 /// A stage of the formula and a coordinate within it, as one number. Less is nearer.
 pub(super) type Score = u64;
@@ -52,16 +56,6 @@ pub(super) fn first_aims(problem: &Problem, sought: Sought<'_>) -> u64 {
     }
 }
 
-/// One prediction, over its standard deviation.
-#[derive(Debug)]
-struct Forecast {
-    /// Its place among the lags.
-    lag: usize,
-    offset: f64,
-    /// For each variable that is a regressor, and then for the distance if that is one.
-    slopes: Vec<f64>,
-}
-
 #[derive(Debug)]
 pub(super) struct Coordinate {
     /// It gives the stages of a formula. A quantity has only one.
@@ -70,9 +64,9 @@ pub(super) struct Coordinate {
     /// Lags that reach past it say nothing.
     deadline: Option<(f64, Timing)>,
     stride_time: f64,
+    /// The regressors. Without routes the distance is one more.
     variables: Vec<usize>,
-    reads_distance: bool,
-    pub routes: usize,
+    routes: Vec<Route>,
     /// With none, the coordinate is the distance itself.
     forecasts: Vec<Forecast>,
 }
@@ -97,25 +91,66 @@ impl Coordinate {
         let routes = routes::find(problem, aims, &variables, &states);
         sampler.spend((states.len() * (2 * variables.len() + 1)) as f64 * problem.scalar_cost())?;
 
-        let mut columns = variables.clone();
-        columns.extend(routes.is_empty().then_some(problem.initial.len()));
-        let targets = LAGS.len() * routes.len().max(1);
-        let products = training.samples().count() * columns.len() * (columns.len() + targets);
-        sampler.spend(0.1 * products as f64)?;
         let deadline = deadline_aims(problem).map(|(time, _, timing)| (time, timing));
-        Ok(Coordinate {
+        let mut coordinate = Coordinate {
             importance: (!sought.is_quantity()).then(|| ImportanceFunction::new(problem)),
             aims,
             deadline: deadline.filter(|_| !sought.is_quantity()),
             stride_time: training.stride_time(),
             variables,
-            reads_distance: routes.is_empty(),
-            routes: routes.len().max(1),
-            forecasts: regress(training, &columns, &routes),
-        })
+            routes,
+            forecasts: Vec::new(),
+        };
+        coordinate.forecasts = coordinate.fit(sampler, training, &coordinate.routes, |_| 1.0)?;
+        Ok(coordinate)
     }
 
-    pub fn is_learnt(&self) -> bool {
+    /// The same routes, fitted to paths from the states on the way to the goal, if there are enough.
+    pub fn refitted(
+        &self,
+        sampler: &mut Sampler<'_>,
+        training: &Training,
+    ) -> Result<Option<Coordinate>, Halt> {
+        if training.samples().count() < SAMPLES_EACH * (self.variables.len() + 1) {
+            return Ok(None);
+        }
+        let mut forecasts = Vec::new();
+        if self.routes.len() <= 1 {
+            forecasts = self.fit(sampler, training, &self.routes, |_| 1.0)?;
+        }
+        // Most of the states are on the way along some other route, and are common ones for this.
+        for route in self.routes.iter().filter(|_| self.routes.len() > 1) {
+            let distances = training.samples().map(|sample| route.distance(sample.state()));
+            let farthest = distances.fold(f64::NEG_INFINITY, f64::max);
+            let progress = |state: &[f64]| (farthest - route.distance(state)).powi(2);
+            forecasts.extend(self.fit(sampler, training, std::slice::from_ref(route), progress)?);
+        }
+        Ok((!forecasts.is_empty()).then(|| Coordinate {
+            importance: self.importance.as_ref().map(|_| ImportanceFunction::new(sampler.problem)),
+            stride_time: training.stride_time(),
+            variables: self.variables.clone(),
+            routes: self.routes.clone(),
+            forecasts,
+            ..*self
+        }))
+    }
+
+    fn fit(
+        &self,
+        sampler: &mut Sampler<'_>,
+        training: &Training,
+        routes: &[Route],
+        weight: impl Fn(&[f64]) -> f64,
+    ) -> Result<Vec<Forecast>, Halt> {
+        let mut columns = self.variables.clone();
+        columns.extend(routes.is_empty().then_some(sampler.problem.initial.len()));
+        let targets = LAGS.len() * routes.len().max(1);
+        let products = training.samples().count() * columns.len() * (columns.len() + targets);
+        sampler.spend(FIT_WORK * products as f64)?;
+        Ok(regress(training, &columns, routes, weight))
+    }
+
+    fn is_learnt(&self) -> bool {
         !self.forecasts.is_empty()
     }
 
@@ -127,7 +162,7 @@ impl Coordinate {
     }
 
     fn needs_distances(&self) -> bool {
-        self.reads_distance || !self.is_learnt()
+        self.routes.is_empty() || !self.is_learnt()
     }
 
     /// Those of the live lanes.
@@ -203,49 +238,14 @@ impl Coordinate {
     }
 }
 
-/// Fits each route's distance after each lag by least squares. Without routes it is the distance itself.
-fn regress(training: &Training, columns: &[usize], routes: &[Route]) -> Vec<Forecast> {
-    let (size, per_lag) = (columns.len(), routes.len().max(1));
-    let count = training.samples().count() as f64;
-    let mean = |&column: &usize| training.samples().map(|own| own.after(0)[column]).sum::<f64>();
-    let means: Vec<f64> = columns.iter().map(|column| mean(column) / count).collect();
-
-    let mut matrix = vec![0.0; size * size];
-    let mut sides = vec![0.0; LAGS.len() * per_lag * size];
-    // For each target, its sum and that of its squares.
-    let mut moments = vec![[0.0; 2]; LAGS.len() * per_lag];
-    let mut centred = vec![0.0; size];
-    let add = |sums: &mut [f64], centred: &[f64], factor: f64| {
-        sums.iter_mut().zip(centred).for_each(|(sum, value)| *sum += factor * value);
-    };
-    for sample in training.samples() {
-        for (place, &column) in columns.iter().enumerate() {
-            centred[place] = sample.after(0)[column] - means[place];
-        }
-        matrix.chunks_mut(size).zip(&centred).for_each(|(row, &own)| add(row, &centred, own));
-        for (target, (side, moments)) in sides.chunks_mut(size).zip(&mut moments).enumerate() {
-            let later = sample.after(LAGS[target / per_lag]);
-            let route = routes.get(target % per_lag);
-            let distance = route.map_or(later[later.len() - 1], |route| route.distance(later));
-            add(side, &centred, distance);
-            *moments = [moments[0] + distance, moments[1] + distance * distance];
+impl fmt::Display for Coordinate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.routes.len() {
+            _ if !self.is_learnt() => f.write_str("the distance itself"),
+            0 | 1 => f.write_str("learnt"),
+            routes => write!(f, "learnt for each of {routes} routes"),
         }
     }
-
-    let mut solutions = sides.clone();
-    solve_positive_definite(matrix, &mut solutions);
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let forecast = |(target, slopes): (usize, &[f64])| {
-        let [mean, square] = moments[target].map(|sum| sum / count);
-        let variance = square - mean * mean - dot(slopes, &sides[target * size..][..size]) / count;
-        let deviation = (variance > CERTAIN * square).then(|| variance.sqrt())?;
-        Some(Forecast {
-            lag: target / per_lag,
-            offset: (mean - dot(slopes, &means)) / deviation,
-            slopes: slopes.iter().map(|slope| slope / deviation).collect(),
-        })
-    };
-    solutions.chunks(size).enumerate().filter_map(forecast).collect()
 }
 
 #[cfg(test)]

@@ -6,12 +6,14 @@
 mod climb;
 mod coordinate;
 mod estimate;
+mod forecast;
 mod forest;
 mod judge;
 mod ladder;
 mod probes;
 mod returns;
 mod routes;
+mod stages;
 mod training;
 mod trees;
 mod yields;

@@ -34,14 +34,9 @@ pub(super) fn longest_return(
     aims: u64,
     starts: &[Vec<f64>],
 ) -> Result<f64, Halt> {
-    let span = |column: usize| {
-        let values = training.samples().map(|sample| sample.after(0)[column]);
-        let widened = |[least, most]: [f64; 2], value: f64| [least.min(value), most.max(value)];
-        (column, values.fold([f64::INFINITY, f64::NEG_INFINITY], widened))
-    };
     let home = Home {
         aims,
-        spans: training.columns(sampler.problem).into_iter().map(span).collect(),
+        spans: training.spans(sampler.problem),
         stride: training.stride.max(LEAST_STRIDE),
         most_steps: LEAST_STEPS.max(TRAINING_PATHS * training.mean_steps()) as u64,
     };

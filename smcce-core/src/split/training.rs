@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow::Continue;
 
+use rand::seq::SliceRandom;
+
 use crate::budgets::KIND_FIRST;
 use crate::execute::{Done, Halt, Sampler};
 use crate::kernel::{ALL_LANES, LANES, lanes_of};
@@ -37,6 +39,9 @@ struct Trace {
 pub(super) struct Training {
     traces: Vec<Trace>,
     width: usize,
+    aims: u64,
+    /// Whether paths began in states of their own, which are then the only samples.
+    are_scattered: bool,
     /// The steps between two states.
     pub stride: u64,
     /// False if paths were still correlated over the longest lag that could be afforded.
@@ -66,10 +71,18 @@ impl Training {
     /// Doubles the stride until the longest lag outlasts the model's memory, or its paths.
     pub fn gather(sampler: &mut Sampler<'_>, aims: u64) -> Result<Training, Halt> {
         let width = sampler.problem.initial.len() + 1;
-        let mut training = Training { traces: Vec::new(), width, stride: 1, forgets: true };
+        let mut training = Training {
+            traces: Vec::new(),
+            width,
+            aims,
+            are_scattered: false,
+            stride: 1,
+            forgets: true,
+        };
+        let initial = [Checkpoint::start(sampler.problem, &sampler.problem.initial)];
         loop {
             let before = sampler.work;
-            training.add_paths(sampler, aims, 1)?;
+            training.add_paths(sampler, &initial, 1)?;
             let task_work = sampler.work - before;
             let are_short = training.states() < SETTLING_STATES * training.traces.len();
             training.forgets = are_short || training.has_forgotten(sampler.problem);
@@ -77,7 +90,7 @@ impl Training {
                 let tasks = (MOST_VALUES / (LANES * TRACE_STATES * width))
                     .min((KIND_FIRST / task_work) as usize)
                     .min(MOST_TASKS);
-                training.add_paths(sampler, aims, tasks.saturating_sub(1) as u64)?;
+                training.add_paths(sampler, &initial, tasks.saturating_sub(1) as u64)?;
                 return Ok(training);
             }
             training.traces.clear();
@@ -85,12 +98,45 @@ impl Training {
         }
     }
 
-    fn add_paths(&mut self, sampler: &mut Sampler<'_>, aims: u64, tasks: u64) -> Result<(), Halt> {
-        let (grid, stride) = (Grid::default(), self.stride);
-        let job = sampler.job(&grid);
+    /// Paths from other states, whose longest lag lasts for `time` at least.
+    pub fn again_from(
+        &self,
+        sampler: &mut Sampler<'_>,
+        states: &[&[f64]],
+        time: f64,
+    ) -> Result<Training, Halt> {
+        let problem = sampler.problem;
+        let mut starts: Vec<_> = states.iter().map(|own| Checkpoint::start(problem, own)).collect();
+        starts.retain(|start| start.ending(problem).is_none());
+        // The sites of one task come from few trees, and in the order that those grew.
+        starts.shuffle(&mut sampler.stream().generator());
+        let stride = (self.stride as f64 * (time / self.memory()).max(1.0)) as u64;
+        let mut training = Training { traces: Vec::new(), are_scattered: true, stride, ..*self };
+        let task_work = (LANES * TRACE_STATES) as f64 * stride as f64 * sampler.step_cost();
+        let tasks = (2 * MOST_VALUES / (LANES * TRACE_STATES * self.width))
+            .min((KIND_FIRST / task_work) as usize)
+            .clamp(1, 2 * MOST_TASKS);
+        training.add_paths(sampler, &starts, if starts.is_empty() { 0 } else { tasks as u64 })?;
+        Ok(training)
+    }
+
+    fn add_paths(
+        &mut self,
+        sampler: &mut Sampler<'_>,
+        starts: &[Checkpoint],
+        tasks: u64,
+    ) -> Result<(), Halt> {
+        let grid = Grid::default();
+        let course = Course {
+            job: sampler.job(&grid),
+            starts,
+            aims: self.aims,
+            stride: self.stride,
+            states: if self.are_scattered { LONGEST_LAG + 1 } else { TRACE_STATES },
+        };
         sampler.share_paths(
             tasks,
-            |task, give_up| follow(job, task, aims, stride, give_up),
+            |task, give_up| follow(course, task, give_up),
             |traces, _| {
                 self.traces.extend(traces);
                 Continue(())
@@ -112,6 +158,7 @@ impl Training {
         self.traces.iter().flat_map(move |trace| {
             let states = trace.rows.len() / width;
             let known = match trace.ending.is_some() {
+                _ if self.are_scattered => 0..1,
                 true => 0..states - 1,
                 false => SETTLING_STATES..states - LONGEST_LAG,
             };
@@ -151,8 +198,18 @@ impl Training {
     }
 
     /// The places in a row of what can affect the question, and of the distance.
-    pub fn columns(&self, problem: &Problem) -> Vec<usize> {
+    fn columns(&self, problem: &Problem) -> Vec<usize> {
         problem.relevance.variables.iter().copied().chain([self.width - 1]).collect()
+    }
+
+    /// Each of those, with its least and greatest value.
+    pub fn spans(&self, problem: &Problem) -> Vec<(usize, [f64; 2])> {
+        let span = |column: usize| {
+            let values = self.samples().map(|sample| sample.after(0)[column]);
+            let widened = |[least, most]: [f64; 2], value: f64| [least.min(value), most.max(value)];
+            (column, values.fold([f64::INFINITY, f64::NEG_INFINITY], widened))
+        };
+        self.columns(problem).into_iter().map(span).collect()
     }
 
     /// Two lags are tried, since an oscillation may pass through zero at one.
@@ -173,17 +230,28 @@ impl Training {
     }
 }
 
-/// As many paths as fill the lanes for the length of a trace.
-fn follow(
-    job: Job<'_>,
-    task: u64,
+/// What the paths of training are to do.
+#[derive(Clone, Copy)]
+struct Course<'c> {
+    job: Job<'c>,
+    /// They take turns.
+    starts: &'c [Checkpoint],
     aims: u64,
     stride: u64,
+    /// The most of one path.
+    states: usize,
+}
+
+/// As many paths as fill the lanes for the length of the longest trace.
+fn follow(
+    course: Course<'_>,
+    task: u64,
     give_up: &dyn Fn() -> bool,
 ) -> Result<Done<Vec<Trace>>, Halt> {
+    let Course { job, starts, aims, stride, .. } = course;
     let problem = job.problem;
     let width = problem.initial.len() + 1;
-    let start = Checkpoint::start(problem, &problem.initial);
+    let first = task as usize * LANES * TRACE_STATES / course.states;
     let mut branches = Branches::new(job);
     let mut open: [Trace; LANES] = Default::default();
     let (mut traces, mut started, mut states) = (Vec::new(), 0, 0);
@@ -194,7 +262,8 @@ fn follow(
     loop {
         let is_short_of_states = states < LANES * (TRACE_STATES - 1);
         for lane in lanes_of(if is_short_of_states { ALL_LANES & !branches.live() } else { 0 }) {
-            branches.place(lane, &start, job.stream.path(task << 32 | started));
+            let start = &starts[(first + started as usize) % starts.len()];
+            branches.place(lane, start, job.stream.path(task << 32 | started));
             record(&mut open[lane], &start.state);
             started += 1;
         }
@@ -210,7 +279,7 @@ fn follow(
             let (trace, ending) = (&mut open[lane], branches.ending(lane));
             record(trace, branches.state(lane));
             states += 1;
-            if ending.is_some() || trace.rows.len() == TRACE_STATES * width {
+            if ending.is_some() || trace.rows.len() == course.states * width {
                 trace.ending = ending;
                 trace.duration = branches.clock(lane);
                 traces.push(std::mem::take(trace));

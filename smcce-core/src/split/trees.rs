@@ -242,13 +242,14 @@ impl Grower<'_> {
         let (own, weight) = (&mut self.harvest.yields[branch.tree], weight(branch.level));
         let period = self.scheme.periods.iter().filter(|&&start| branch.clock >= start).count();
         let mut has_yielded = false;
+        let clock = self.lanes.clock(lane);
         if self.job.problem.has_reward {
-            let (clock, gain) = (self.lanes.clock(lane), self.lanes.take_gain(lane)?);
+            let gain = self.lanes.take_gain(lane)?;
             own.add(Sum::Time, period, weight * (clock - branch.clock));
             own.add(Sum::Earned, period, weight * gain);
             has_yielded = gain != 0.0 && self.scheme.rare == Sum::Earned;
-            branch.clock = clock;
         }
+        branch.clock = clock;
         match self.lanes.ending(lane) {
             Some(Ending::Hit) => {
                 own.add(Sum::Hits, period, weight);
