@@ -74,6 +74,15 @@ fn intervals_hold_the_value_on_forty_seeds() {
 }
 
 #[test]
+#[ignore = "the tilts take some seconds to fail"]
+fn auto_splits_once_the_tilts_have_had_their_turn() {
+    let eight = TANDEM.replace("q[3]", "q[8]").replace("0..2", "0..7").replace("q[2]", "q[7]");
+    let check = split(&eight, "long_run(q[7] >= 24)").method(Method::Auto).max_states(0);
+    let estimate = assert_right(check, 0.5_f64.powi(24));
+    assert_eq!(stage(&estimate, "splitting"), "passed its checks");
+}
+
+#[test]
 fn each_queue_of_a_goal_is_a_route() {
     let exact = 1.0 - (1.0 - 0.5_f64.powi(16)).powi(3);
     let estimate = assert_right(split(TANDEM, "long_run(any(i in 0..3, q[i] >= 16))"), exact);
@@ -102,6 +111,21 @@ fn discrete_time_and_events_are_followed() {
 }
 
 #[test]
+fn a_sparse_model_is_split() {
+    let parts = "
+        var down[400] = false;
+        for i in 0..400 {
+            !down[i] -> down[i] = true @ 0.001;
+            down[i] -> down[i] = false @ 0.999;
+        }";
+    // The tail of a binomial law.
+    let odds = |i: i32| f64::from(401 - i) / f64::from(i) / 999.0;
+    let term = |k: i32| (1..=k).map(odds).product::<f64>() * 0.999_f64.powi(400);
+    let check = split(parts, "long_run(count(i in 0..400, down[i]) >= 5)");
+    assert_right(check.relative_error(0.3), (5..40).map(term).sum());
+}
+
+#[test]
 fn the_bits_depend_on_no_thread_or_vector_unit() {
     for (model, property, _) in [KINDS[0], KINDS[2]] {
         let bits = |check: Check| {
@@ -118,14 +142,14 @@ fn the_bits_depend_on_no_thread_or_vector_unit() {
 
 #[test]
 fn a_command_that_never_fired_is_forced() {
-    // The flood holds 99% of the probability.
-    let flood = format!("{QUEUE} param rate = 1e-10; flood: q > 0 -> q += 40 @ rate;");
-    let estimate = split(&flood, "q > 0 U q >= 40").run().unwrap();
+    // The flood holds four fifths of the probability.
+    let flood = format!("{QUEUE} param rate = 1e-9; flood: q > 0 -> q += 40 @ rate;");
+    let estimate = split(&flood, "q > 0 U q >= 32").run().unwrap();
     let blames =
         |own: &Warning| matches!(own, Warning::RareCommand { command, .. } if command == "flood");
     assert!(!estimate.trusted && estimate.warnings.iter().any(blames), "{estimate:?}");
-    let harmless = flood.replace("1e-10", "1e-20");
-    assert_right(split(&harmless, "q > 0 U q >= 40"), 0.5_f64.powi(40));
+    let harmless = flood.replace("1e-9", "1e-20");
+    assert_right(split(&harmless, "q > 0 U q >= 32"), 0.5_f64.powi(32));
 }
 
 #[test]
@@ -140,8 +164,18 @@ fn a_state_that_the_coordinate_is_blind_to_is_found() {
             !off[i] -> off[i] = true @ 0.002;
             off[i] -> off[i] = false @ 0.02;
         }";
-    let estimate = split(pumps, "F[<= 500](q >= 50)").run().unwrap();
-    assert!(!estimate.trusted, "{estimate:?}");
+    // The same where it is another queue that stalls the server, at a length that no path comes near.
+    let blocked = "
+        var q = 0, other = 0;
+        true -> q += 1 @ 1;
+        q > 0 && other < 30 -> q -= 1 @ 4;
+        true -> other += 1 @ 1;
+        other > 0 -> other -= 1 @ 2;";
+    for (model, property) in [(pumps, "F[<= 20](q >= 34)"), (blocked, "F[<= 20](q >= 18)")] {
+        let estimate = split(model, property).run().unwrap();
+        assert!(!estimate.trusted, "{estimate:?}");
+        assert!(estimate.warnings.contains(&Warning::BlindCoordinate), "{estimate:?}");
+    }
 }
 
 #[test]

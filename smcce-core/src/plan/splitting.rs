@@ -10,7 +10,7 @@ use crate::execute::Halt;
 use crate::guide::far_states_of_formula;
 use crate::model::Measure;
 use crate::numeric::Wide;
-use crate::split::{Allowance, Outcome, Sought, Splitter, Suspects};
+use crate::split::{Allowance, Outcome, Sought, Splitter, Suspects, can_be_split};
 use crate::verdict::{Basis, Criterion, Finding, Method, Target};
 
 /// The work of a first turn at the usual precision: some seconds of one core. Paths whose weights are
@@ -78,7 +78,7 @@ fn follows_tilts(run: &Run<'_, '_>) -> bool {
         Some(_) => is_splittable(run) && run.reference.is_none(),
         None => !problem.has_reward && run.pilot.is_some_and(|own| own.calls_for_a_tilt()),
     };
-    is_sought && problem.is_explorable() && !run.request.target.counts_paths()
+    is_sought && can_be_split(problem) && !run.request.target.counts_paths()
 }
 
 fn first_turn(run: &mut Run<'_, '_>, strategy: &Strategy) -> Result<String, Halt> {

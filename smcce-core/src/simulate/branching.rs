@@ -113,6 +113,14 @@ impl<'a> Branches<'a> {
         simulator.lanes.mode.earning = job.problem.has_reward;
         simulator.moves = None;
         simulator.iteration = FIRST_ITERATION;
+        // The sparse form only follows the changes to a lane that has once begun in the initial state.
+        let (lanes, problem) = (&mut *simulator.lanes, job.problem);
+        for lane in 0..LANES {
+            lanes.launch(lane, job.stream.path(0));
+            lanes.clear(lane, &problem.origin);
+        }
+        problem.definition.kernel.advance(job.level, &problem.constants, lanes, 0);
+        (0..LANES).for_each(|lane| lanes.vacate(lane));
         Branches {
             simulator,
             endings: [None; LANES],

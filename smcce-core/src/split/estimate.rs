@@ -8,7 +8,7 @@ use super::probes::Probes;
 use super::returns::longest_return;
 use super::stages::{Bar, DOUBTFUL_WORK, Staged, Stages};
 use super::training::Training;
-use super::{Sought, Suspects};
+use super::{Sought, Suspects, can_be_split};
 use crate::budgets::PATIENCE;
 use crate::execute::{Budget, Halt, Sampler};
 use crate::verdict::{Checks, Criterion, Finding, Target, Warning};
@@ -72,7 +72,7 @@ fn failed(criterion: Criterion, warning: Warning) -> Outcome {
 impl Splitter<'_> {
     pub(crate) fn run(&mut self, sampler: &mut Sampler<'_>) -> Result<Outcome, Halt> {
         let sought = self.sought;
-        if !sampler.problem.is_explorable() {
+        if !can_be_split(sampler.problem) {
             return Ok(failed(Criterion::Coordinate, Warning::NotSplittable));
         }
         let aims = first_aims(sampler.problem, sought);

@@ -14,6 +14,7 @@ mod probes;
 mod returns;
 mod routes;
 mod stages;
+mod suspects;
 mod training;
 mod trees;
 mod yields;
@@ -24,6 +25,12 @@ use crate::execute::{Halt, Sampler};
 use crate::explore::FarStates;
 use crate::model::{Counted, Measure, Part, Problem, Quantity, Setting};
 use crate::verdict::Warning;
+
+/// Whether splitting can check its result. Its probes need the model's own rates in a state, and
+/// within a "holds for d" it would have no coordinate but the time.
+pub(crate) fn can_be_split(problem: &Problem) -> bool {
+    problem.is_explorable() && problem.windows.stretches.is_empty()
+}
 
 /// What is estimated.
 #[derive(Clone, Copy, Debug)]

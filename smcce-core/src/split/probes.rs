@@ -9,8 +9,10 @@ use std::ops::ControlFlow::Continue;
 use rand::RngExt;
 
 use super::Sought;
+use super::coordinate::first_aims;
 use super::forest::Forest;
 use super::ladder::weight;
+use super::suspects::suspects;
 use super::training::Training;
 use super::trees::{Harvest, Scheme, Task, grow};
 use super::yields::{PERIODS, WINDOW};
@@ -29,10 +31,6 @@ const NEGLECTED: f64 = 0.025;
 const FEW_FIRINGS: f64 = 10.0;
 /// With more starved commands than this, forcing them would take longer than the estimate.
 const MOST_STARVED: usize = 256;
-/// The states of the search for novelty that are tried, beside the first firings and the walks.
-const NOVEL_STATES: usize = 32;
-/// A variable whose common values span less than this is a status, and not a count.
-const COUNT_SPAN: f64 = 8.0;
 /// The trees of one probe. All the probes together have about this share of the estimate's.
 const TREES: [f64; 2] = [2.0, 16.0];
 const TREES_SHARE: f64 = 0.2;
@@ -70,9 +68,6 @@ impl Probes<'_> {
     }
 
     /// Records whether one path in any far state would have been felt.
-    ///
-    /// A linear coordinate is blind somewhere far out in the counts, where no path ever comes. So the
-    /// states have common values of those, or follow a command's first firing. A status may be any.
     pub fn try_far_states(
         &self,
         sampler: &mut Sampler<'_>,
@@ -81,26 +76,7 @@ impl Probes<'_> {
         checks: &mut Checks,
     ) -> Result<(), Halt> {
         let problem = sampler.problem;
-        let mut counts = training.spans(problem);
-        counts.retain(|&(column, [least, most])| {
-            column < problem.initial.len() && most - least >= COUNT_SPAN
-        });
-        let is_plausible = |state: &&Vec<f64>| {
-            counts
-                .iter()
-                .all(|&(variable, [least, most])| (least..=most).contains(&state[variable]))
-        };
-        let novel: Vec<_> = far.novel.iter().skip(1).filter(is_plausible).collect();
-        let novel = novel.iter().copied().step_by(novel.len().div_ceil(NOVEL_STATES).max(1));
-        let walked = far.walked.iter().filter(is_plausible);
-        let mut states: Vec<Vec<f64>> = Vec::new();
-        for state in far.firings.iter().map(|own| &own.after).chain(walked).chain(novel) {
-            let mut state = state.clone();
-            problem.mend_sliced(&mut state);
-            if !states.contains(&state) {
-                states.push(state);
-            }
-        }
+        let states = suspects(problem, far, training, first_aims(problem, self.sought));
         let mut starts: Vec<_> = states.iter().map(|own| Checkpoint::start(problem, own)).collect();
         starts.retain(|start| start.ending(problem).is_none());
         let top = self.scheme.ladder.top();

@@ -95,9 +95,23 @@ pub(super) fn find(
             return Vec::new();
         }
     }
-    let is_covered = |&&(state, distance): &&(&[f64], f64)| {
-        routes.iter().any(|route| route.distance(state) <= distance + slack)
+    let covered = |routes: &[Route]| {
+        let is_covered = |&&(state, distance): &&(&[f64], f64)| {
+            routes.iter().any(|route| route.distance(state) <= distance + slack)
+        };
+        short.iter().filter(is_covered).count()
     };
-    let covered = short.iter().filter(is_covered).count();
-    if covered as f64 >= COVERED * short.len() as f64 { routes } else { Vec::new() }
+    let most = covered(&routes);
+    if (most as f64) < COVERED * short.len() as f64 {
+        return Vec::new();
+    }
+    // A piece on which a side condition fails as well adds nothing to its route. It reads more, so it goes first.
+    routes.sort_by_key(|route| route.slopes.len());
+    for place in (0..routes.len()).rev() {
+        let route = routes.remove(place);
+        if covered(&routes) < most {
+            routes.insert(place, route);
+        }
+    }
+    routes
 }

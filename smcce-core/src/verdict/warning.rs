@@ -94,7 +94,8 @@ pub enum Warning {
     NoAscent,
     /// Some state is far nearer the goal than the coordinate of splitting says.
     BlindCoordinate,
-    /// Splitting was asked for, and the model depends on the clock or has events that may tie.
+    /// Splitting was asked for, on a model with a clock or with events that may tie, or on a
+    /// "holds for d".
     NotSplittable,
 }
 
@@ -247,8 +248,8 @@ impl fmt::Display for Warning {
                  estimate may be low; give the property a `distance` that counts what makes the goal likely",
             ),
             Warning::NotSplittable => f.write_str(
-                "splitting cannot check its result where rates, events or rewards read the time, or events \
-                 may tie; use the method auto",
+                "splitting cannot check its result where rates, events or rewards read the time, where events \
+                 may tie, or where a condition must hold for a while; use the method auto",
             ),
             Warning::TooManyRoutes => f.write_str(
                 "the tilt takes only some of the ways to the goal and nothing could weigh the others, so \
