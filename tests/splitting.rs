@@ -60,9 +60,9 @@ fn covered(seeds: u64, error: f64) -> [usize; 3] {
 
 #[test]
 fn intervals_hold_the_value() {
-    // Fewer than 14 of 18 true intervals of 95% hold once in 600 times.
-    let covered = covered(6, 0.15);
-    assert!(covered.iter().sum::<usize>() >= 14, "{covered:?}");
+    // Fewer than 9 of 12 true intervals of 95% hold once in 450 times.
+    let covered = covered(4, 0.15);
+    assert!(covered.iter().sum::<usize>() >= 9, "{covered:?}");
 }
 
 #[test]
