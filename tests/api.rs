@@ -191,7 +191,7 @@ const _: fn() = || {
             FewEffectivePaths { effective: f64 }, DominantWeight { share: f64 },
             Disagreement { ratio: f64 }, TooManyRoutes {}, Refuted {}, NothingEarned {},
             Unsettled { drifting: bool }, GoalNotMet {}, OutOfRange {},
-            NoAscent {}, BlindCoordinate {}, NotSplittable {},
+            NoAscent {}, BlindCoordinate {}, NotSplittable {}, ClockedLongRun {},
         }
     }
 

@@ -10,7 +10,7 @@ use crate::{back_ends, instances};
 type Group = fn(&Choice) -> Vec<Target>;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 19] = [
+pub const GROUPS: [(&str, Group); 20] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -27,6 +27,7 @@ pub const GROUPS: [(&str, Group); 19] = [
     ("random-classic-unexplored", |choice| instances::classic(choice, without_exploring)),
     ("switching", |choice| instances::switching(choice, |case| case)),
     ("switching-unexplored", |choice| instances::switching(choice, without_exploring)),
+    ("switching-split", |choice| instances::switching(choice, by_splitting)),
     ("texts", back_ends::texts),
     ("interpreted", back_ends::interpreted),
     ("bias", bias),
@@ -34,6 +35,10 @@ pub const GROUPS: [(&str, Group); 19] = [
 
 fn without_exploring(case: Case) -> Case {
     Case { check: case.check.max_states(0), ..case }
+}
+
+fn by_splitting(case: Case) -> Case {
+    Case { check: case.check.method(smcce::Method::Split), ..case }
 }
 
 fn slowest(records: &[Record], limit: f64) -> Target {

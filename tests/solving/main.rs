@@ -17,4 +17,5 @@ mod models {
 mod clocks;
 mod large_chains;
 mod parts;
+mod splitting;
 mod switching;

@@ -10,7 +10,8 @@ use crate::models::Case;
 use crate::models::switching::{Problem, SEEDS_OF_ALL_FAMILIES, Size};
 
 /// The methods that `SWITCHING` can name.
-const METHODS: [Method; 3] = [Method::Auto, Method::MonteCarlo, Method::CrossEntropy];
+const METHODS: [Method; 4] =
+    [Method::Auto, Method::MonteCarlo, Method::CrossEntropy, Method::Split];
 
 /// The problems to run, and how.
 struct Trial {

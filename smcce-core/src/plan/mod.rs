@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod averaged;
+mod exploration;
 mod importance;
 mod paper;
 mod parts;
@@ -14,9 +15,10 @@ mod proof;
 mod rarity;
 mod run;
 mod second_opinions;
+mod splitting;
 
+pub(crate) use exploration::{COMMON, Exploration};
 pub(crate) use parts::{solve_apart, was_solved_apart};
-pub(crate) use proof::{COMMON, Exploration};
 pub(crate) use run::{Conclusion, Request};
 
 use crate::execute::{Halt, Sampler};
@@ -47,8 +49,12 @@ const AUTO: &[Strategy] = &[
     proof::EXPLORE_FOR_THE_PRICE,
     plain::PLAIN_PATHS,
     aggregate::CELLS_OF_A_FORMULA,
-    importance::IMPORTANCE_SAMPLING,
-    payoffs::PAYOFFS,
+    splitting::FIRST_IMPORTANCE_SAMPLING,
+    splitting::FIRST_PAYOFFS,
+    splitting::SPLITTING,
+    splitting::SECOND_IMPORTANCE_SAMPLING,
+    splitting::SECOND_PAYOFFS,
+    splitting::SECOND_SPLITTING,
     aggregate::FALL_BACK,
     averaged::AVERAGED,
     proof::EXPLORE_AGAIN,
@@ -61,6 +67,8 @@ const MONTE_CARLO: &[Strategy] = &[proof::AT_THE_START, plain::PLAIN_PATHS, payo
 
 const CROSS_ENTROPY: &[Strategy] =
     &[proof::AT_THE_START, importance::KNOWN_TILT, paper::CROSS_ENTROPY, payoffs::PAYOFFS];
+
+const SPLIT: &[Strategy] = &[proof::AT_THE_START, splitting::SPLITTING, splitting::PLAIN_PAYOFFS];
 
 /// The probability of the sampler's problem.
 pub(crate) fn probability(
@@ -105,6 +113,7 @@ fn answer<'r>(
         Method::Auto => AUTO,
         Method::MonteCarlo => MONTE_CARLO,
         Method::CrossEntropy => CROSS_ENTROPY,
+        Method::Split => SPLIT,
     };
     let mut run = Run::new(sampler, request, question, rewarded);
     for strategy in strategies {

@@ -97,6 +97,8 @@ pub enum Warning {
     /// Splitting was asked for, on a model with a clock or with events that may tie, or on a
     /// "holds for d".
     NotSplittable,
+    /// The long run of a model with `at` or `every` was not solved on its states, and paths give none.
+    ClockedLongRun,
 }
 
 /// What decides which advice can help.
@@ -246,6 +248,10 @@ impl fmt::Display for Warning {
             Warning::BlindCoordinate => f.write_str(
                 "some reachable state is far nearer the goal than the coordinate of splitting says, so the \
                  estimate may be low; give the property a `distance` that counts what makes the goal likely",
+            ),
+            Warning::ClockedLongRun => f.write_str(
+                "the long run of a model with `at` or `every` is only found from its states, and those were \
+                 not solved; allow more states (--max-states), or ask for `total[<= t](...) / t` with a large `t`",
             ),
             Warning::NotSplittable => f.write_str(
                 "splitting cannot check its result where rates, events or rewards read the time, where events \

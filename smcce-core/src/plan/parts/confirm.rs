@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use crate::budgets::{FEW_PATHS, PILOT_PATHS, SPARE_WORK};
 use crate::plan::Strategy;
-use crate::plan::proof::{COMMON, CONFIRMING_STEPS, find_paths_that_hit};
+use crate::plan::exploration::COMMON;
+use crate::plan::proof::{CONFIRMING_STEPS, find_paths_that_hit};
 use crate::simulate::{Job, Tally};
 use crate::tilt::Grid;
 use crate::verdict::{Criterion, PathCounts, Warning};

@@ -10,7 +10,7 @@ use crate::explore::Question;
 use crate::model::Problem;
 use crate::numeric::product::{Combined, PartChain, Product, Query};
 use crate::numeric::{Interval, Objective, Wide};
-use crate::plan::proof::{COMMON, FAULT_SHARE, LIKELY_FAULT, with_margin};
+use crate::plan::exploration::{COMMON, FAULT_SHARE, LIKELY_FAULT, with_margin};
 use crate::verdict::Target;
 use crate::work::{Budget, WorkMeter};
 

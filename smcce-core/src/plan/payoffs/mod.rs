@@ -25,6 +25,11 @@ pub(super) const PAYOFFS: Strategy = Strategy {
     applies: |run| run.needs_a_quantity(),
     attempt: |run| {
         let Some(Rewarded { owner, quantity }) = run.rewarded else { return Ok(String::new()) };
+        if quantity.measure == Measure::LongRun && owner.is_clocked() {
+            let mut finding = Finding::nothing();
+            finding.checks.fail(Criterion::FarStates, Warning::ClockedLongRun);
+            return Ok(run.offer(finding));
+        }
         let lingering = match quantity.measure {
             Measure::Until | Measure::LongRun => run.exploration.lingering_state(run.sampler)?,
             Measure::Mean(_) | Measure::Total(_) => None,
