@@ -12,6 +12,8 @@ use crate::target::Target;
 
 /// A run that takes longer is cut off at no fixed point, and so is left out.
 const LONGEST: Duration = Duration::from_secs(2);
+/// Nearly all the texts are proved within milliseconds. The rest are judged on what they have by then.
+const TEXT_PATIENCE: Duration = Duration::from_millis(200);
 /// Enough random problems to meet every family and its twin.
 const INSTANCES: u64 = 120;
 
@@ -77,7 +79,7 @@ pub fn texts(choice: &Choice) -> Vec<Target> {
     }
     let [mut proved, mut trusted, mut untrusted, mut wrong] = [0.0; 4];
     for seed in choice.seeds_or(10_000) {
-        match judge_text(seed) {
+        match judge_text(seed, TEXT_PATIENCE) {
             Outcome::Proved => proved += 1.0,
             Outcome::Trusted => trusted += 1.0,
             Outcome::Untrusted => {

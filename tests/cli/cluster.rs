@@ -63,6 +63,7 @@ fn mpi_gives_the_same_bits_on_any_ranks() {
         "check backlog(12,20) --max-states 0 --seed 1 --json",
         "check overflow(20) --method ce --paths 17 --seed 1 --json",
         "check share(20) wait(20) crowd --max-states 0 --sensitivity --seed 1 --json",
+        "check overflow(12) --method split --rel-error 0.2 --seed 1 --json",
         "test pair<0.4 crowd<1e-6 --seed 1 --json",
         "simulate --until 9 --every 3 --paths 20 --seed 1 --json",
     ] {

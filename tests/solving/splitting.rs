@@ -201,3 +201,28 @@ fn a_clock_is_refused_and_a_common_reward_is_left_to_plain_paths() {
     assert!(mean.trusted && mean.method == Method::MonteCarlo, "{mean:?}");
     assert!((mean.value - 1.0).abs() < 4.0 * mean.relative_standard_error, "{mean:?}");
 }
+
+#[test]
+fn a_stay_that_outlasts_the_window_is_not_cut_off() {
+    let model = "
+        var q = 0 in 0..=20, down = false;
+        !down && q < 20 -> q += 1 @ 1;
+        !down && q > 0 -> q -= 1 @ 2;
+        !down && q == 20 -> down = true @ 1e-4;
+        down -> down = false @ 1e-5;";
+    // The queue is down for ten times as long as it is full and up.
+    let estimate = split(model, "long_run(q == 20)").run().unwrap();
+    assert!(!estimate.trusted && has(&estimate, "warm-up", CheckOutcome::Failed), "{estimate:?}");
+}
+
+#[test]
+fn a_rare_reward_on_the_way_to_a_rare_goal_is_not_left_out() {
+    let model = "
+        var q[2] = 0 in 0..=40;
+        for i in 0..2 { q[i] < 40 -> q[i] += 1 @ 1; q[i] > 0 -> q[i] -= 1 @ 2; }";
+    let check = split(model, "total[until q[0] >= 18](q[0] >= 17 || q[1] >= 14)");
+    let estimate = check.max_steps(100_000).run().unwrap();
+    assert_eq!(stage(&estimate, "splitting"), "plain paths are the better way");
+    // The second queue is that long for 2^-14 of a time of 2^19, and the first adds one.
+    assert!(!estimate.trusted || (estimate.value / 33.0 - 1.0).abs() < 0.3, "{estimate:?}");
+}

@@ -1,5 +1,7 @@
 //! Results that must earn their trust, and the checks and stages by which they do.
 
+use std::time::Duration;
+
 use smcce::prelude::*;
 use smcce::{Check, CheckOutcome, Estimate, Warning};
 
@@ -53,7 +55,8 @@ fn the_pitfalls_that_must_be_answered_are() {
 #[test]
 fn random_quantities_timers_and_clocks_are_sound() {
     for case in (1..=24).map(wide_sample) {
-        assert_sound(&case, &run(&case.check));
+        // The few that get no answer would go on for minutes.
+        assert_sound(&case, &run(&case.check.clone().max_time(Duration::from_secs(2))));
     }
 }
 
@@ -130,7 +133,7 @@ fn plain_paths_alone_find_a_rare_cause_too() {
 
 #[test]
 fn a_cause_that_cannot_be_added_is_named() {
-    let estimate = run(&Courier::default().check(Courier::wait()));
+    let estimate = run(&Courier::default().check(Courier::wait()).max_states(0));
     let names = |warning: &Warning| matches!(warning, Warning::RareCommand { command, .. } if command == "lose");
     assert!(!estimate.trusted && estimate.warnings.iter().any(names), "{estimate}");
     assert_eq!(outcome(&estimate, "rare causes"), Some(CheckOutcome::Failed));

@@ -119,8 +119,9 @@ fn lasting() -> f64 {
 }
 
 #[test]
-fn a_stretch_of_time_is_guided_though_it_cannot_be_proved() {
-    let estimate = Lasting::default().check(Lasting::for_a_time()).seed(1).run().unwrap();
+fn a_stretch_of_time_is_guided() {
+    let estimate =
+        Lasting::default().check(Lasting::for_a_time()).max_states(0).seed(1).run().unwrap();
     assert!(estimate.trusted && !estimate.proved && lasting() <= estimate.bounds[1], "{estimate}");
     assert_agrees(&estimate, lasting());
     assert_found_a_tilt(&estimate, "lumpable cells");

@@ -1,5 +1,7 @@
 //! Models that are read at run time, and the interpreter that runs them.
 
+use std::time::Duration;
+
 use smcce::prelude::*;
 use smcce::{Check, Error, LoadOptions, Method, VectorLevel};
 
@@ -133,7 +135,7 @@ fn the_deepest_model_needs_little_of_the_callers_stack() {
 fn random_texts_are_answered_rightly() {
     let mut proved = 0;
     for seed in 0..300 {
-        match judge_text(seed) {
+        match judge_text(seed, Duration::from_secs(1)) {
             Outcome::Wrong(what) => panic!("{what}"),
             outcome => proved += u32::from(matches!(outcome, Outcome::Proved)),
         }

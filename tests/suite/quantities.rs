@@ -89,7 +89,8 @@ fn a_switch_that_seldom_flips_is_not_overlooked() {
 
 #[test]
 fn a_queue_that_grows_without_end_has_no_long_run() {
-    let estimate = run(Server { arrive: 1.1, ..Server::default() }.check(Server::length()));
+    let growing = Server { arrive: 1.1, ..Server::default() }.check(Server::length());
+    let estimate = run(growing.max_states(50_000));
     assert!(!estimate.trusted && estimate.interval[1] > 1e15, "{estimate}");
     assert!(matches!(estimate.warnings[..], [Warning::Unsettled { drifting: true, .. }]));
 }
@@ -103,6 +104,6 @@ fn a_goal_that_may_never_come_takes_for_ever() {
         assert!(estimate.trusted && estimate.value == f64::INFINITY, "{estimate}");
     }
     let escaping = Server { arrive: 2.0, first: 1, ..Server::default() }.check(Server::empties());
-    let estimate = run(escaping.max_steps(100_000));
+    let estimate = run(escaping.max_steps(100_000).max_states(50_000));
     assert!(!estimate.trusted && estimate.warnings.contains(&Warning::GoalNotMet), "{estimate}");
 }

@@ -5,7 +5,7 @@ use super::coordinate::{Coordinate, first_aims};
 use super::forest::Forest;
 use super::judge::{check_rewards, is_drifting};
 use super::probes::Probes;
-use super::returns::longest_return;
+use super::returns::{Return, longest_return};
 use super::stages::{Bar, DOUBTFUL_WORK, Staged, Stages};
 use super::training::Training;
 use super::{Sought, Suspects, can_be_split};
@@ -21,6 +21,8 @@ const COMMON_GOAL: f64 = 0.25;
 /// If a rate still drifts, the warm-up is made this many times as long, and at most this often.
 const LENGTHENING: f64 = 4.0;
 const MOST_LENGTHENINGS: usize = 2;
+/// A warm-up lasts for at least this many of the longest stays.
+const STAYS: f64 = 2.0;
 /// The work that a climb may take.
 const CLIMB_WORK: f64 = 2.0 * PATIENCE;
 /// An estimate that would take some seconds is worth a second coordinate.
@@ -78,7 +80,7 @@ impl Splitter<'_> {
         let aims = first_aims(sampler.problem, sought);
         let training = sought.endless(sampler, |sampler| Training::gather(sampler, aims))?;
         self.training_paths += training.paths();
-        let mut stages = Stages { sought, target: self.target, longest_return: 0.0 };
+        let mut stages = Stages { sought, target: self.target, longest_return: Return::default() };
         if sought.is_quantity() {
             if self.is_common(sampler, &training) {
                 return Ok(Outcome::Common);
@@ -87,10 +89,10 @@ impl Splitter<'_> {
             } else if !training.forgets {
                 return Ok(failed(Criterion::WarmUp, Warning::Unsettled { drifting: true }));
             }
-            let starts = self.suspects.starts;
+            let suspects = self.suspects;
             stages.longest_return =
-                sought.endless(sampler, |own| longest_return(own, &training, aims, starts))?;
-            if stages.longest_return == f64::INFINITY {
+                sought.endless(sampler, |own| longest_return(own, &training, aims, suspects))?;
+            if stages.longest_return.time == f64::INFINITY {
                 return Ok(failed(Criterion::FarStates, sought.if_stuck()));
             }
         }
@@ -101,14 +103,18 @@ impl Splitter<'_> {
         }
     }
 
+    /// Whether the quantity is one for plain paths or tilts.
     fn is_common(&self, sampler: &Sampler<'_>, training: &Training) -> bool {
-        if !self.sought.is_long_run() {
-            return training.hit_share() >= COMMON_GOAL;
-        }
         let earns = |state: &[f64]| sampler.problem.reward(state).is_ok_and(|own| own != 0.0);
         let earning: Vec<bool> =
             training.some_samples(REWARD_STATES).map(|own| earns(own.state())).collect();
-        earning.iter().filter(|&&own| own).count() as f64 > COMMON_REWARD * earning.len() as f64
+        let earns_often = earning.iter().filter(|&&own| own).count() as f64
+            > COMMON_REWARD * earning.len() as f64;
+        match self.sought.is_long_run() {
+            true => earns_often,
+            // Thresholds that lead to a goal do not lead to a reward that is rare as well.
+            false => training.hit_share() >= COMMON_GOAL || !earns_often,
+        }
     }
 
     fn climb(
@@ -142,6 +148,12 @@ impl Splitter<'_> {
         };
         let (mut attempt, mut bar, mut lengthenings) = (Attempt::First, WORTH_REFITTING, 0);
         loop {
+            // More trees cannot make up for a stay that each of them cuts off.
+            let least = STAYS * stages.longest_return.stay;
+            if least > LENGTHENING.powi(MOST_LENGTHENINGS as i32) * climbed.warm_up {
+                return Ok(failed(Criterion::WarmUp, Warning::Unsettled { drifting: false }));
+            }
+            climbed.warm_up = climbed.warm_up.max(least);
             let mut forest = Forest::new(climbed.scheme.rare);
             let staged = stages.grow(sampler, &mut climbed, bar, &mut forest)?;
             let drifts = self.sought.is_quantity() && is_drifting(&forest.yields);

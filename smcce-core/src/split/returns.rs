@@ -5,6 +5,7 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::Suspects;
 use super::training::Training;
 use crate::execute::{Done, Halt, Sampler};
 use crate::kernel::{LANES, lanes_of};
@@ -26,29 +27,46 @@ struct Home {
     most_steps: u64,
 }
 
-/// The longest mean time that paths from one of the starts take to come back, or to meet the goal.
-/// It is infinite if some path did neither.
+/// How long paths from a far state take to come back, or to meet the goal.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Return {
+    /// The mean. It is infinite if some path did neither.
+    pub time: f64,
+    /// The part of it that a likely path may have to sit out too. A start that is merely far drains
+    /// at a steady pace, so this is the spread of those times, unless one firing leads there.
+    pub stay: f64,
+}
+
+/// The longest of each from any of the starts.
 pub(super) fn longest_return(
     sampler: &mut Sampler<'_>,
     training: &Training,
     aims: u64,
-    starts: &[Vec<f64>],
-) -> Result<f64, Halt> {
+    Suspects { far, starts }: Suspects<'_>,
+) -> Result<Return, Halt> {
     let home = Home {
         aims,
         spans: training.spans(sampler.problem),
         stride: training.stride.max(LEAST_STRIDE),
         most_steps: LEAST_STEPS.max(TRAINING_PATHS * training.mean_steps()) as u64,
     };
-    let (grid, mut longest) = (Grid::default(), 0.0_f64);
+    let (grid, mut longest) = (Grid::default(), Return::default());
     let job = sampler.job(&grid);
     let job = Job { max_steps: job.max_steps.min(home.most_steps), ..job };
     sampler.share_paths(
         starts.len() as u64,
-        |task, give_up| home.time_from(job, task, &starts[task as usize], give_up),
-        |time, _| {
-            longest = longest.max(time);
-            if longest.is_finite() { Continue(()) } else { Break(()) }
+        |task, give_up| {
+            let start = &starts[task as usize];
+            let mut done = home.time_from(job, task, start, give_up)?;
+            if far.firings.iter().any(|firing| firing.after == *start) {
+                done.found.stay = done.found.stay.max(done.found.time);
+            }
+            Ok::<_, Halt>(done)
+        },
+        |own: Return, _| {
+            longest = Return { time: longest.time.max(own.time), stay: longest.stay.max(own.stay) };
+            if longest.time.is_finite() { Continue(()) } else { Break(()) }
         },
     )?;
     Ok(longest)
@@ -61,10 +79,10 @@ impl Home {
         task: u64,
         state: &[f64],
         give_up: &dyn Fn() -> bool,
-    ) -> Result<Done<f64>, Halt> {
+    ) -> Result<Done<Return>, Halt> {
         let problem = job.problem;
         let (start, mut branches) = (Checkpoint::start(problem, state), Branches::new(job));
-        let (mut time, mut looks) = (0.0, 0.0);
+        let (mut time, mut square, mut looks) = (0.0_f64, 0.0, 0.0);
         for lane in (0..LANES).filter(|_| start.ending(problem).is_none()) {
             branches.place(lane, &start, job.stream.path(task * LANES as u64 + lane as u64));
         }
@@ -84,6 +102,7 @@ impl Home {
                     None if !self.holds(job, branches.state(lane)) => {}
                     None | Some(Ending::Hit) => {
                         time += branches.clock(lane) / LANES as f64;
+                        square += branches.clock(lane).powi(2) / LANES as f64;
                         branches.vacate(lane);
                     }
                     Some(_) => time = f64::INFINITY,
@@ -91,7 +110,8 @@ impl Home {
             }
         }
         let work = branches.work() + looks * problem.scalar_cost();
-        Ok(Done { found: time, paths: LANES as u64, steps: branches.steps(), work })
+        let found = Return { time, stay: (square - time * time).max(0.0).sqrt() };
+        Ok(Done { found, paths: LANES as u64, steps: branches.steps(), work })
     }
 
     fn holds(&self, job: Job<'_>, state: &[f64]) -> bool {

@@ -5,6 +5,7 @@ use super::Sought;
 use super::climb::Climbed;
 use super::forest::{Batch, Forest};
 use super::judge::{finding_of_forest, is_drifting};
+use super::returns::Return;
 use crate::budgets::{MOST_WORK, PATIENCE};
 use crate::execute::{Halt, Sampler};
 use crate::numeric::Wide;
@@ -52,15 +53,14 @@ pub(super) enum Staged {
 pub(super) struct Stages<'s> {
     pub sought: Sought<'s>,
     pub target: Target,
-    /// The longest mean time that paths from a far state took to come back.
-    pub longest_return: f64,
+    pub longest_return: Return,
 }
 
 impl Stages<'_> {
     /// With fewer trees, a stay as long as that after a far state could go unseen and yet matter.
     pub fn least_trees(&self, warm_up: f64) -> f64 {
         let felt = self.target.error_or_usual(Wide::ONE) * WARM_UPS * warm_up;
-        if self.longest_return > 0.0 { UNSEEN * self.longest_return / felt } else { 0.0 }
+        if self.longest_return.time > 0.0 { UNSEEN * self.longest_return.time / felt } else { 0.0 }
     }
 
     /// Grows an empty forest until the target is met, or more trees would not help.

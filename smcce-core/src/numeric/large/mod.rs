@@ -20,10 +20,13 @@ use super::phase::Phase;
 
 /// With fewer nodes, elimination one by one or sweeps are quick enough.
 pub(crate) const LARGE_CHAIN: usize = 10_000;
+/// A row of nodes has two jumps for each, and nothing beats eliminating those one by one.
+const ROW_SIZE: f64 = 3.01;
 /// About the work of aggregation, for each node and jump. Dissection goes first if it takes less.
 pub(super) const AGGREGATION_WORK: f64 = 300.0;
 
 /// Whether one of these methods is to be tried on a phase.
 pub(super) fn suits(phase: &Phase, context: &Context<'_>, method: Method) -> bool {
-    context.forces(method) || (context.forced.is_empty() && phase.live >= LARGE_CHAIN)
+    let is_large = phase.live >= LARGE_CHAIN && phase.size() > ROW_SIZE * phase.live as f64;
+    context.forces(method) || (context.forced.is_empty() && is_large)
 }

@@ -6,6 +6,8 @@ mod model;
 mod question;
 mod term;
 
+use std::time::Duration;
+
 use smcce::Method;
 
 use super::Case;
@@ -28,7 +30,7 @@ pub enum Outcome {
 
 /// Draws a model and a question, and judges the answer. A value within a time must also be met by
 /// plain paths, which the vector interpreter runs.
-pub fn judge_text(seed: u64) -> Outcome {
+pub fn judge_text(seed: u64, patience: Duration) -> Outcome {
     let draw = &mut Draw::new(seed);
     let model = Model::draw(draw);
     let question = Question::draw(draw, &model);
@@ -41,7 +43,7 @@ pub fn judge_text(seed: u64) -> Outcome {
         Ok(check) => Case::new("", check.seed(seed).threads(1), question.exact).with_margin(1e-12),
         Err(error) => return wrong(error.to_string()),
     };
-    let estimate = match case.check.run() {
+    let estimate = match case.check.clone().max_time(patience).run() {
         Ok(estimate) => estimate,
         Err(error) => return wrong(error.to_string()),
     };
