@@ -129,9 +129,9 @@ impl<S: Space> Search<'_, S> {
     /// only be swinging round, as that of an epidemic does, so a path is tried from it.
     fn hides_a_mode(&self, edge: &[f64], variables: &[usize]) -> bool {
         let problem = self.explorer.problem;
-        let outward =
+        let mut outward =
             outward_stretch(problem, edge, variables).into_iter().take(PAST_THE_RIDGE + 1);
-        let Some(mut state) = outward.last() else { return false };
+        let Some(mut state) = outward.next_back() else { return false };
         let (mut successors, mut random) =
             (Successors::new(problem), Xoshiro256PlusPlus::seed_from_u64(0));
         for _ in 0..WAY_BACK {

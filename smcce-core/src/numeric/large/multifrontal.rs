@@ -185,8 +185,8 @@ impl<'d> Factors<'d> {
             let pivots = front.pivots.len();
             let first = self.columns.len() - pivots * front.rows();
             let row = |index: usize| &self.columns[first + index * pivots..][..pivots];
-            for solution in 0..SOLUTIONS {
-                let mut inflows = row(front.nodes() + solution).to_vec();
+            for (solution, masses) in (front.nodes()..front.rows()).map(row).enumerate() {
+                let mut inflows = masses.to_vec();
                 for (index, &position) in (pivots..).zip(&front.boundary) {
                     add_multiple(&mut inflows, visits[position as usize][solution], row(index));
                 }

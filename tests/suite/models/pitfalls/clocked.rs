@@ -68,14 +68,17 @@ pub fn pitfalls() -> Vec<Pitfall> {
     let fading = Courier { daily: 0.0, fading: 1.8, mislay: 0.0, ..courier };
     let young = Fleet { spread: 0.1, shape: 0.45, ..Fleet::default() };
     let ageing = Fleet { wear: 2e-12, shape: 3.0, spread: 0.1 };
-    let relatives = [
+    let delays = [
         Case::new("courier, a rare long delay", courier.check(Courier::wait()), courier.exact()),
         Case::new("courier, a rare endless wait", fading.check(Courier::wait()), f64::INFINITY),
+    ];
+    let relatives = [
         young.shortage("fleet, later periods of unlike parts", 4),
         ageing.shortage("fleet, the last periods decide", 5),
     ];
     let periods = Fleet::default().shortage("fleet, later periods", 4);
     let mut pitfalls = vec![Pitfall::to_answer(periods)];
+    pitfalls.extend(delays.map(Pitfall::to_answer));
     pitfalls.extend(relatives.map(Pitfall::to_answer_or_doubt));
     pitfalls
 }
