@@ -5,6 +5,7 @@ mod closed;
 mod ending;
 mod explorer;
 mod far;
+mod forecast;
 mod frontier;
 mod lasting;
 mod modes;
