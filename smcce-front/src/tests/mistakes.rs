@@ -39,7 +39,7 @@ fn each_mistake_has_its_message() {
             ("true -> x = floor(time) % 2 @ 1;", "update cannot read the time"),
             ("true -> x = 0 @ self::f(time);", "bounds are not known"),
             ("property p = F(time > 1);", "a formula bounds instead"),
-            ("at 1: x = 0; property p = long_run(x);", "no `long_run`"),
+            ("when time > 1: x = 0; property p = long_run(x);", "no `long_run`"),
             ("at x: x = 0;", "a time cannot read the state"),
             ("every 0: x = 0;", "must be above zero"),
             ("when x: x = 0;", "expected a condition"),
