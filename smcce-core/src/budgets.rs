@@ -36,6 +36,12 @@ pub(crate) const TRIAL_PATHS: u64 = 512;
 pub(crate) const DEFAULT_STATES: u64 = 1 << 20;
 /// The memory for each of those: 768 MB in all.
 pub(crate) const STATE_BYTES: u64 = 768;
+/// The factor on a budget for exploring: above one where more states are allowed than by default.
+pub(crate) fn scale_for(max_states: u64) -> f64 {
+    (max_states as f64 / DEFAULT_STATES as f64).clamp(1.0, LARGEST_SCALE)
+}
+/// Past this no memory would hold the states.
+const LARGEST_SCALE: f64 = 256.0;
 /// Before any path. A hopeless model loses a few milliseconds. A narrow one would spend as much on
 /// its cells, and a promising one is cheaper to prove than to simulate.
 pub(crate) const EXPLORE_FIRST: Effort = Effort { any: 2e6, narrow: 2e8, promising: 6e8 };
@@ -53,9 +59,22 @@ pub(crate) const EXHAUST_FACTOR: f64 = 4.0;
 pub(crate) const FORECAST_SHARE: f64 = 0.05;
 /// What is not worth saving: tightening bounds that are tight enough, or seeking far states.
 pub(crate) const TRIFLING_WORK: f64 = 4e5;
+/// Set-chains are not worth more work than this, whatever the budget.
+pub(crate) const MOST_SET_CHAIN_WORK: f64 = 2e9;
+/// All the independent parts of one question.
+pub(crate) const PARTS_WORK: f64 = 6e8;
+/// What parts may take before they must show progress, and to tighten bounds that are tight enough.
+pub(crate) const SPARE_PARTS_WORK: f64 = 5e6;
 
 // Finding a tilt.
 
+/// The first turn of all tilts at the usual precision: some seconds of one core. Paths whose weights
+/// are sound do not count toward it.
+pub(crate) const FIRST_TURN: f64 = 1.5e9;
+/// The share of the price of plain paths that everything before them may take.
+pub(crate) const TRAINING_SHARE: f64 = 0.25;
+/// While no plain path has hit, more are tried for this share of the work so far.
+pub(crate) const PLAIN_PROBE_SHARE: f64 = 0.1;
 /// Solving a chain backward for its guide, beyond a few times what solving it forward took.
 pub(crate) const GUIDE_WORK: f64 = 2e6;
 /// The chain of one set of cells.
@@ -81,6 +100,8 @@ pub(crate) const PILOT_WORK: f64 = 1e8;
 /// Plain paths have an exact interval and no blind spot, which is worth this much. So is each of
 /// the checks that a quantity needs plain paths for.
 pub(crate) const PLAIN_WORK: f64 = 1e9;
+/// Past this work, plain paths are not preferred to anything.
+pub(crate) const MOST_PLAIN_WORK: f64 = 100.0 * PLAIN_WORK;
 /// The time of a unit of plain steps, which are vector code, over that of a unit of exploring.
 pub(crate) const PLAIN_PRICE: f64 = 0.25;
 /// After this a run that is getting nowhere ends: some tens of seconds on one core.
@@ -92,6 +113,20 @@ pub(crate) const AUDIT_SHARE: f64 = 0.2;
 /// What it gets at the least beside a guide, and beside tables, which may have lost a whole route.
 pub(crate) const GUIDE_AUDIT_WORK: f64 = 3e6;
 pub(crate) const TABLES_AUDIT_WORK: f64 = 6e7;
-/// Paths that are taken only because they are cheap: to confirm a proof, to survey a model, or for
-/// payoffs that may be skewed.
+/// Paths that are taken only because they are cheap: to confirm a proof, to survey a model, to probe
+/// a far state, or for payoffs that may be skewed.
 pub(crate) const SPARE_WORK: f64 = 2e7;
+/// Replaying paths for elasticities, over the run's own work. Their steps cost more than is counted,
+/// so that the two together stay under twice the run.
+pub(crate) const SENSITIVITY_SHARE: f64 = 0.5;
+
+// Splitting.
+
+/// The climb that places the thresholds.
+pub(crate) const CLIMB_WORK: f64 = 2.0 * PATIENCE;
+/// The trees at the usual precision whose weights are still in doubt.
+pub(crate) const DOUBTFUL_WORK: f64 = 8.0 * PATIENCE;
+/// An estimate that is forecast to take this much, some seconds, is worth a second coordinate.
+pub(crate) const REFITTING_WORK: f64 = 2e9;
+/// The work before which that forecast is not believed.
+pub(crate) const REFITTING_TRIAL_WORK: f64 = 5e7;

@@ -9,7 +9,7 @@ const MOST_MULTIPLES: usize = 1000;
 /// Periods of up to nine decimals have their common multiples at exactly the same times.
 const DECIMALS: f64 = 1e9;
 
-pub(super) struct Ending {
+pub(crate) struct Ending {
     /// The time up to which the clock is followed.
     pub last: f64,
     /// The earlier time that `last` is just like, if events go on for ever.

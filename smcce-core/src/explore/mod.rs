@@ -18,6 +18,7 @@ mod states;
 mod stretch;
 mod truncation;
 
+pub(crate) use ending::Ending;
 pub(crate) use far::{FarStates, Firing, beyond_a_barrier};
 pub(crate) use lasting::solve_with_stretches;
 pub(crate) use phases::{Period, Resolution};

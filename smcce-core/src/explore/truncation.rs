@@ -135,9 +135,7 @@ impl<S: Space> Search<'_, S> {
         let (mut successors, mut random) =
             (Successors::new(problem), Xoshiro256PlusPlus::seed_from_u64(0));
         for _ in 0..WAY_BACK {
-            let entered = successors.enter(&state).ok();
-            let command = entered.and_then(|()| successors.choose(|own| own.rate, random.random()));
-            let Some(next) = command.and_then(|command| successors.after(command)) else { break };
+            let Some(next) = successors.step(&state, random.random()) else { break };
             let has_ended = self.explorer.question.objective == Objective::Until
                 && problem.meets_goal(problem.valuation(next));
             if has_ended || self.explorer.space.has_met(next) {

@@ -153,6 +153,13 @@ impl<'a> Successors<'a> {
         Some(&self.next)
     }
 
+    /// One jump of a plain path, by a number from zero to one. There is none if the state lasts for
+    /// ever or has a fault.
+    pub(crate) fn step(&mut self, state: &[f64], uniform: f64) -> Option<&[f64]> {
+        self.enter(state).ok()?;
+        self.after(self.choose(|own| own.rate, uniform)?)
+    }
+
     /// Moves on by a command that a path is known to have fired, and lists nothing for the new state.
     pub(crate) fn follow(&mut self, command: usize) {
         self.after(command);

@@ -11,10 +11,8 @@ use super::settle::{Passage, Settling, first_jumps};
 use super::squaring::{self, Powers};
 use super::uniformise::Uniformised;
 use super::wide::Wide;
+use crate::budgets::MOST_SET_CHAIN_WORK;
 use crate::work::Stopped;
-
-/// Set-chains are not worth more work than this, whatever the budget.
-const MOST_SET_CHAIN_WORK: f64 = 2e9;
 
 /// The logarithm of what one series may lose on each side, if the whole span may lose `ln_loss`.
 pub(super) fn ln_tail(matrix: &Uniformised<'_>, ln_loss: f64) -> f64 {

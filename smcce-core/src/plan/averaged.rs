@@ -7,13 +7,15 @@ use super::aggregate::{CLAIM, offer_solution};
 use super::run::Run;
 use crate::budgets::{AVERAGED_WORK, EXPLORE_FIRST, Effort};
 use crate::execute::Halt;
-use crate::explore::{Aim, FarStates, Resolution, Search, States};
+use crate::explore::{Aim, Ending, FarStates, Resolution, Search, States};
 use crate::model::{FEW_MOMENTS, MOST_MOMENTS, Problem};
-use crate::numeric::{Interval, Objective, Wide};
-use crate::verdict::{Basis, Criterion, Finding};
+use crate::numeric::{Objective, Wide};
+use crate::verdict::{Basis, Finding};
 
 /// The most pieces of a window.
 const MOST_PIECES: usize = 256;
+/// The factor by which each try follows the clock through more windows.
+const WINDOWS_GROWTH: usize = 4;
 /// The states that are looked at for one that may last for ever.
 const MOST_SUSPECTS: usize = 1000;
 /// The binary exponent of the last time at which a hazard is looked at.
@@ -35,7 +37,9 @@ pub(super) const AVERAGED: Strategy = Strategy {
         let far = (!question.is_probability()).then(|| run.far()).transpose()?;
         let mut averager = Averager { ends_at: run.sampler.work + AVERAGED_WORK, run, far };
         if question.objective == Objective::Until && averager.may_never_end()? {
-            return Ok(averager.run.offer(infinite()));
+            let found =
+                "the rate of leaving one that can be reached dies away, so it may last for ever";
+            return Ok(averager.run.offer(Finding::of_dead_end(found)));
         }
         let mut windows = FEW_MOMENTS;
         while windows < MOST_MOMENTS {
@@ -43,7 +47,10 @@ pub(super) const AVERAGED: Strategy = Strategy {
                 return Ok(said);
             }
             // More windows only help where the clock was cut off.
-            windows *= if question.has_horizon() { MOST_MOMENTS } else { 4 };
+            if Ending::cut_off(averager.run.sampler.problem, &question, windows).is_none() {
+                break;
+            }
+            windows *= WINDOWS_GROWTH;
         }
         Ok("no chain with mean rates converged".to_owned())
     },
@@ -151,13 +158,4 @@ fn may_last_for_ever(problem: &Problem, mut state: Vec<f64>) -> bool {
     let most = shares.iter().copied().fold(0.0, f64::max);
     shares.iter().all(|share| share.is_finite())
         && matches!(shares[..], [.., before, last] if last <= before && last <= FADED * most.min(1.0))
-}
-
-/// One path that can happen and never ends makes a total infinite, whatever the rest do.
-fn infinite() -> Finding {
-    let mut finding = Finding::new(Basis::DeadEnd, Wide::INFINITY, Interval::point(Wide::INFINITY));
-    finding.standard_error = Wide::ZERO;
-    let found = "the rate of leaving one that can be reached dies away, so it may last for ever";
-    finding.checks.pass(Criterion::FarStates, found);
-    finding
 }

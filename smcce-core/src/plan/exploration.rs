@@ -1,7 +1,7 @@
 //! The model's own states as far as they are explored, and the bounds that they give.
 
 use crate::budgets::{
-    DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, Effort, STATE_BYTES,
+    DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, Effort, STATE_BYTES, scale_for,
 };
 use crate::execute::{Halt, Sampler};
 use crate::explore::{Aim, FarStates, Question, Room, Search, Space, States, solve_with_stretches};
@@ -57,7 +57,7 @@ impl<'a> Exploration<'a> {
             room,
             question,
             target,
-            scale: (max_states as f64 / DEFAULT_STATES as f64).clamp(1.0, 256.0),
+            scale: scale_for(max_states),
             is_cramped: max_states < DEFAULT_STATES,
             borrowed_states: 0,
             by_stretches: None,

@@ -4,11 +4,12 @@ use super::Strategy;
 use super::plain::MOST_PILOT_PATHS;
 use super::run::Run;
 use super::second_opinions::SecondOpinions;
+use crate::budgets::MOST_PLAIN_WORK;
 use crate::estimate::{Count, finding_of, monte_carlo};
 use crate::execute::Halt;
 use crate::numeric::Wide;
 use crate::simulate::deadline_aims;
-use crate::train::{Choice, MOST_PLAIN_WORK, Trained, Trainer};
+use crate::train::{Choice, Trained, Trainer};
 use crate::verdict::{Basis, Criterion, Finding, Target, Trust, Warning};
 
 /// The tilts that are tried while the result is in doubt.

@@ -2,9 +2,9 @@
 
 use super::Strategy;
 use crate::budgets::FEW_PATHS;
-use crate::budgets::{PILOT_WORK, PLAIN_PRICE, PLAIN_WORK};
+use crate::budgets::{MOST_PLAIN_WORK, PILOT_WORK, PLAIN_PRICE, PLAIN_WORK};
 use crate::estimate::{Count, monte_carlo};
-use crate::train::{MOST_PLAIN_WORK, PlainRival};
+use crate::train::PlainRival;
 use crate::verdict::{Criterion, Method, Target, Warning};
 
 /// The most paths of a pilot, which also bound an event that no tilt reaches.

@@ -19,7 +19,7 @@ use crate::tilt::Grid;
 use crate::verdict::{Basis, Criterion, PathCounts, Warning};
 
 /// The most steps of a path that confirms a proof.
-pub(super) const CONFIRMING_STEPS: u64 = 200_000;
+const CONFIRMING_STEPS: u64 = 200_000;
 
 /// The initial state or a constant reward may settle the question, under any method.
 pub(super) const AT_THE_START: Strategy = Strategy {
@@ -164,25 +164,8 @@ pub(super) const CONFIRM: Strategy = Strategy {
             .checks
             .skip(Criterion::ConfirmingPaths, "their weights were too uneven to tell");
         let proposal = run.exploration.guide(run.sampler)?.unwrap_or_default();
-        let (grid, commands) = (Grid::new(&proposal), run.sampler.problem.commands());
-        let max_steps = run.sampler.max_steps.min(CONFIRMING_STEPS);
-        let job = Job { max_steps, most_work: SPARE_WORK, ..run.sampler.job(&grid) };
-        let mut tally = Tally::new(commands, PILOT_PATHS);
-        let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
-        run.sampler.forget_path_length();
-        run.sampler.run(job, 0..PILOT_PATHS, block, |block| {
-            tally.merge(&block);
-            Continue(())
-        })?;
-
+        let tally = confirming_paths(run, &Grid::new(&proposal), PILOT_PATHS)?;
         let finding = &mut run.finding;
-        finding.counts = PathCounts {
-            paths: tally.paths,
-            hits: tally.hits.count,
-            undecided: 0,
-            relative_variance: tally.relative_variance(),
-            stream: Some(job.stream),
-        };
         finding.proposal = proposal;
         let ratio = (Wide::exp(tally.ln_probability()) / finding.value).float();
         let slack = 0.1 + 6.0 * tally.relative_error() + 2.0 * finding.interval.relative_width();
@@ -203,6 +186,32 @@ pub(super) const CONFIRM: Strategy = Strategy {
         Ok(format!("{} of {} paths hit", tally.hits.count, tally.paths))
     },
 };
+
+/// Runs some paths beside a proof, and makes their counts its own.
+pub(super) fn confirming_paths(
+    run: &mut Run<'_, '_>,
+    grid: &Grid,
+    paths: u64,
+) -> Result<Tally, Halt> {
+    let commands = run.sampler.problem.commands();
+    let max_steps = run.sampler.max_steps.min(CONFIRMING_STEPS);
+    let job = Job { max_steps, most_work: SPARE_WORK, ..run.sampler.job(grid) };
+    let mut tally = Tally::new(commands, paths);
+    let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
+    run.sampler.forget_path_length();
+    run.sampler.run(job, 0..paths, block, |block| {
+        tally.merge(&block);
+        Continue(())
+    })?;
+    run.finding.counts = PathCounts {
+        paths: tally.paths,
+        hits: tally.hits.count,
+        undecided: 0,
+        relative_variance: tally.relative_variance(),
+        stream: Some(job.stream),
+    };
+    Ok(tally)
+}
 
 /// No path may hit what was proved impossible.
 pub(super) const CONFIRM_ZERO: Strategy = Strategy {

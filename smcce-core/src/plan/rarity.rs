@@ -20,9 +20,7 @@ pub(super) fn is_rare(sampler: &mut Sampler<'_>, until: bool) -> Result<bool, Ha
     let (mut hits, mut last_reward) = (0, None);
     for _ in 0..STEPS.min(SPARE_WORK / step_work) as u64 {
         sampler.spend(step_work)?;
-        let entered = successors.enter(&state).ok();
-        let command = entered.and_then(|()| successors.choose(|own| own.rate, random.random()));
-        let next = command.and_then(|command| successors.after(command));
+        let next = successors.step(&state, random.random());
         let goes_on = next.filter(|next| !problem.meets_goal(problem.valuation(next)));
         state.copy_from_slice(goes_on.unwrap_or(&problem.initial));
         // A reward is met anew each time that it changes.

@@ -6,6 +6,7 @@
 use super::payoffs::{PAYOFFS, far_starts};
 use super::run::{Rewarded, Run};
 use super::{Strategy, importance::IMPORTANCE_SAMPLING};
+use crate::budgets::FIRST_TURN;
 use crate::execute::Halt;
 use crate::guide::far_states_of_formula;
 use crate::model::Measure;
@@ -13,9 +14,6 @@ use crate::numeric::Wide;
 use crate::split::{Allowance, Outcome, Sought, Splitter, Suspects, can_be_split};
 use crate::verdict::{Basis, Criterion, Finding, Method, Target};
 
-/// The work of a first turn at the usual precision: some seconds of one core. Paths whose weights are
-/// sound do not count toward it.
-const FIRST_TURN: f64 = 1.5e9;
 /// The relative error of a second opinion, which is enough to show a route that holds as much again.
 const OPINION_ERROR: f64 = 0.15;
 

@@ -6,10 +6,10 @@ use super::forest::Forest;
 use super::judge::{check_rewards, is_drifting};
 use super::probes::Probes;
 use super::returns::{Return, longest_return};
-use super::stages::{Bar, DOUBTFUL_WORK, Staged, Stages};
+use super::stages::{Bar, Staged, Stages};
 use super::training::Training;
 use super::{Sought, Suspects, can_be_split};
-use crate::budgets::PATIENCE;
+use crate::budgets::{CLIMB_WORK, DOUBTFUL_WORK, REFITTING_TRIAL_WORK, REFITTING_WORK};
 use crate::execute::{Budget, Halt, Sampler};
 use crate::verdict::{Checks, Criterion, Finding, Target, Warning};
 
@@ -23,10 +23,6 @@ const LENGTHENING: f64 = 4.0;
 const MOST_LENGTHENINGS: usize = 2;
 /// A warm-up lasts for at least this many of the longest stays.
 const STAYS: f64 = 2.0;
-/// The work that a climb may take.
-const CLIMB_WORK: f64 = 2.0 * PATIENCE;
-/// An estimate that would take some seconds is worth a second coordinate.
-const WORTH_REFITTING: Bar = Bar { trial: 5e7, forecast: 2e9 };
 
 /// How long splitting may go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,7 +142,8 @@ impl Splitter<'_> {
             Allowance::Turn => Bar { forecast: DOUBTFUL_WORK, ..Bar::NONE },
             Allowance::Ample => Bar::NONE,
         };
-        let (mut attempt, mut bar, mut lengthenings) = (Attempt::First, WORTH_REFITTING, 0);
+        let mut bar = Bar { trial: REFITTING_TRIAL_WORK, forecast: REFITTING_WORK };
+        let (mut attempt, mut lengthenings) = (Attempt::First, 0);
         loop {
             // More trees cannot make up for a stay that each of them cuts off.
             let least = STAYS * stages.longest_return.stay;

@@ -16,6 +16,7 @@ use super::suspects::suspects;
 use super::training::Training;
 use super::trees::{Harvest, Scheme, Task, grow};
 use super::yields::{PERIODS, WINDOW};
+use crate::budgets::SPARE_WORK;
 use crate::execute::{Done, Halt, Sampler};
 use crate::explore::FarStates;
 use crate::model::{Enabled, Problem, Successors};
@@ -34,8 +35,6 @@ const MOST_STARVED: usize = 256;
 /// The trees of one probe. All the probes together have about this share of the estimate's.
 const TREES: [f64; 2] = [2.0, 16.0];
 const TREES_SHARE: f64 = 0.2;
-/// The work that a probe may take in any case.
-const LEAST_WORK: f64 = 1e7;
 
 pub(super) struct Probes<'p> {
     pub sought: Sought<'p>,
@@ -238,7 +237,7 @@ impl Probes<'_> {
         let affordable = TREES_SHARE * self.forest.yields.trees() / starts.len() as f64;
         let trees = affordable.clamp(TREES[0], TREES[1]) as u64;
         // Work goes with the paths on each level, so a tree with this share of it would be felt.
-        let most_work = LEAST_WORK + trees as f64 * FELT * self.forest.work;
+        let most_work = SPARE_WORK + trees as f64 * FELT * self.forest.work;
         let grid = Grid::default();
         let job = sampler.job(&grid);
         let probe = |number: u64, give_up: &dyn Fn() -> bool| {

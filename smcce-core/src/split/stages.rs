@@ -6,7 +6,7 @@ use super::climb::Climbed;
 use super::forest::{Batch, Forest};
 use super::judge::{finding_of_forest, is_drifting};
 use super::returns::Return;
-use crate::budgets::{MOST_WORK, PATIENCE};
+use crate::budgets::{DOUBTFUL_WORK, MOST_WORK, PATIENCE};
 use crate::execute::{Halt, Sampler};
 use crate::numeric::Wide;
 use crate::stats::normal_quantile;
@@ -24,8 +24,6 @@ const GROWTH: [f64; 2] = [1.25, 4.0];
 const MOST_RETRIES: u32 = 2;
 /// What has not been seen in a time t happens at a rate of less than this over t.
 const UNSEEN: f64 = 3.0;
-/// The work at the usual precision that goes into trees whose weights are still in doubt.
-pub(super) const DOUBTFUL_WORK: f64 = 8.0 * PATIENCE;
 /// An estimate is not given up once this share of it is done.
 const WELL_BEGUN: f64 = 0.25;
 

@@ -19,6 +19,6 @@ mod update;
 
 pub(crate) use choice::Choice;
 pub use options::{CrossEntropy, Smoothing, Start};
-pub(crate) use plain_rival::{MOST_PLAIN_WORK, PlainRival};
+pub(crate) use plain_rival::PlainRival;
 pub use trainer::Round;
 pub(crate) use trainer::{ChainValue, Trained, Trainer};

@@ -1,19 +1,13 @@
 //! Plain paths as the rival of every tilt: training may cost only a part of what they would.
 
-use crate::budgets::{PILOT_WORK, PLAIN_PRICE, PLAIN_WORK};
+use crate::budgets::{MOST_PLAIN_WORK, PILOT_WORK, PLAIN_PRICE, PLAIN_PROBE_SHARE, TRAINING_SHARE};
 use crate::estimate::Count;
 use crate::execute::{Halt, Sampler};
 use crate::verdict::Target;
 
-/// The share of the price of plain paths that everything before them may take.
-const TRAINING_SHARE: f64 = 0.25;
-/// While no plain path has hit, more are tried for this share of the work so far.
-const PROBE_SHARE: f64 = 0.1;
 /// The hits that price plain paths roughly, and well enough.
 const SOME_HITS: u64 = 5;
 const ENOUGH_HITS: u64 = 20;
-/// Past this work, plain paths are not preferred to anything.
-pub(crate) const MOST_PLAIN_WORK: f64 = 100.0 * PLAIN_WORK;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PlainRival {
@@ -53,7 +47,8 @@ impl PlainRival {
     ) -> Result<f64, Halt> {
         let spent = sampler.work - self.began - self.probed;
         let least = if self.count.hits > 0 { PILOT_WORK } else { 0.0 };
-        let affordable = (((PROBE_SHARE * spent).max(least) - self.probed) / self.path_work) as u64;
+        let affordable =
+            (((PLAIN_PROBE_SHARE * spent).max(least) - self.probed) / self.path_work) as u64;
         // Fewer paths than have been run would say little that is new.
         if self.count.hits < ENOUGH_HITS && affordable > self.count.paths {
             let (before, wanted) = (sampler.work, ENOUGH_HITS - self.count.hits);

@@ -98,6 +98,16 @@ impl Finding {
         Finding { standard_error, ..Finding::new(basis, value, interval) }
     }
 
+    /// One path that can happen and never ends makes a total infinite, whatever the rest do. `found`
+    /// says which far state shows that there is one.
+    pub(crate) fn of_dead_end(found: &str) -> Finding {
+        let mut finding =
+            Finding::new(Basis::DeadEnd, Wide::INFINITY, Interval::point(Wide::INFINITY));
+        finding.standard_error = Wide::ZERO;
+        finding.checks.pass(Criterion::FarStates, found);
+        finding
+    }
+
     /// The answer that bounds give, with the best guess between them.
     pub(crate) fn of_bounds(bounds: Bounds, guess: Wide, confidence: f64) -> Finding {
         let interval = bounds.interval();

@@ -6,7 +6,7 @@ mod solved;
 use std::ops::ControlFlow::Continue;
 
 use super::Check;
-use crate::budgets::SPARE_WORK;
+use crate::budgets::{SENSITIVITY_SHARE, SPARE_WORK};
 use crate::estimate::{Sensitivity, Uncovered};
 use crate::execute::{Halt, Sampler};
 use crate::model::{Fault, Problem, Use};
@@ -17,9 +17,6 @@ use crate::tilt::Grid;
 use crate::verdict::{Basis, Finding};
 use score::{Rates, Scorer, Sums};
 
-/// The share of the run's work that replaying paths may take. Their steps cost more than is counted,
-/// so that the two together stay under twice the run.
-const WORK_SHARE: f64 = 0.5;
 /// With fewer effective hits, a normal interval means nothing.
 const LEAST_EFFECTIVE: f64 = 30.0;
 
@@ -122,11 +119,12 @@ impl Check {
             return self.listed(|_| Ok(Err("it enters no rate")));
         }
         let rates = Rates::new(sampler.problem, &covered, finding.value.ln());
-        let sums = match replay(sampler, &rates, finding, (WORK_SHARE * work).max(SPARE_WORK)) {
-            Err(Halt::Fault(fault)) => return Err(*fault),
-            Err(Halt::Stopped) => return self.listed(|_| Err(Halt::Stopped)),
-            Ok(sums) => sums,
-        };
+        let sums =
+            match replay(sampler, &rates, finding, (SENSITIVITY_SHARE * work).max(SPARE_WORK)) {
+                Err(Halt::Fault(fault)) => return Err(*fault),
+                Err(Halt::Stopped) => return self.listed(|_| Err(Halt::Stopped)),
+                Ok(sums) => sums,
+            };
         let informed = sums.effective() >= LEAST_EFFECTIVE && sums.undecided == 0;
         let z = normal_quantile(self.target.confidence);
         self.listed(|parameter| {

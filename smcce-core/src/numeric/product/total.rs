@@ -3,6 +3,7 @@
 
 use super::course::{Course, Laid, Position};
 use super::{Earned, Outcome, Product, Query, slice};
+use crate::budgets::SPARE_PARTS_WORK;
 use crate::numeric::context::Context;
 use crate::numeric::interval::Interval;
 use crate::numeric::number::ROUNDING;
@@ -14,9 +15,8 @@ use crate::work::Stopped;
 const MOST_NUMBERS: usize = 4 << 20;
 /// What a position takes up besides its masses, in numbers.
 const POSITION_NUMBERS: usize = 10;
-/// Bounds that are tight enough are tightened further, to this width, while the work is below that.
+/// Bounds that are tight enough are tightened further, to this width, while that is cheap.
 const FINEST_ERROR: f64 = 1e-7;
-const SPARE_WORK: f64 = 5e6;
 /// Halving is given up after this many rounds in a row that leave more than that share of the width.
 const MOST_IDLE_ROUNDS: usize = 4;
 const IDLE_SHARE: f64 = 0.95;
@@ -71,7 +71,7 @@ pub(super) fn integral(
     let open = declared_range(query.range).width().times(outcome.outside * last.end.into());
     let mut idle_rounds = 0;
     while idle_rounds < MOST_IDLE_ROUNDS && 2 * slices.len() <= most_slices {
-        let is_cheap = context.meter.spent() - started < SPARE_WORK;
+        let is_cheap = context.meter.spent() - started < SPARE_PARTS_WORK;
         let aim = if is_cheap { FINEST_ERROR.min(query.error / 2.0) } else { query.error / 2.0 };
         let width = outcome.earned.width();
         if outcome.earned.net().relative_width() <= aim || width <= open {

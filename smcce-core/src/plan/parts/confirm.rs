@@ -2,16 +2,12 @@
 //!
 //! Parts leave no guide. So the paths can only show that a rare event is not common.
 
-use std::ops::ControlFlow::Continue;
-use std::ops::Range;
-
-use crate::budgets::{FEW_PATHS, PILOT_PATHS, SPARE_WORK};
+use crate::budgets::{FEW_PATHS, PILOT_PATHS};
 use crate::plan::Strategy;
 use crate::plan::exploration::COMMON;
-use crate::plan::proof::{CONFIRMING_STEPS, find_paths_that_hit};
-use crate::simulate::{Job, Tally};
+use crate::plan::proof::{confirming_paths, find_paths_that_hit};
 use crate::tilt::Grid;
-use crate::verdict::{Criterion, PathCounts, Warning};
+use crate::verdict::{Criterion, Warning};
 
 /// The chance that the paths refute a true proof is below twice this.
 const FALSE_ALARM: f64 = 1e-10;
@@ -25,21 +21,9 @@ pub(in crate::plan) const CONFIRM: Strategy = Strategy {
         let (interval, criterion) = (run.finding.interval, Criterion::ConfirmingPaths);
         run.finding.checks.skip(criterion, "too few of them would hit to tell");
         let paths = if interval.high < COMMON.into() { FEW_PATHS } else { PILOT_PATHS };
-        let (grid, commands) = (Grid::default(), run.sampler.problem.commands());
-        let max_steps = run.sampler.max_steps.min(CONFIRMING_STEPS);
-        let job = Job { max_steps, most_work: SPARE_WORK, ..run.sampler.job(&grid) };
-        let mut tally = Tally::new(commands, paths);
-        let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
-        run.sampler.forget_path_length();
-        run.sampler.run(job, 0..paths, block, |block| {
-            tally.merge(&block);
-            Continue(())
-        })?;
-
+        let tally = confirming_paths(run, &Grid::default(), paths)?;
         let (paths, hits) = (tally.paths, tally.hits.count);
         let finding = &mut run.finding;
-        let (relative_variance, stream) = (tally.relative_variance(), Some(job.stream));
-        finding.counts = PathCounts { paths, hits, undecided: 0, relative_variance, stream };
         let said = format!("{hits} of {paths} paths hit");
         let share = hits as f64 / paths as f64;
         let nearest = interval.clamp(share.into()).float();

@@ -19,7 +19,7 @@ pub(super) use confirm::CONFIRM;
 use super::Strategy;
 use super::proof::{EXPLORE, adopt};
 use super::run::Run;
-use crate::budgets::DEFAULT_STATES;
+use crate::budgets::{DEFAULT_STATES, PARTS_WORK, scale_for};
 use crate::execute::{Halt, Sampler};
 use crate::explore::Question;
 use crate::model::{MOST_MOMENTS, Problem};
@@ -29,8 +29,6 @@ use crate::work::{Budget, Stage, Stopped};
 use division::Division;
 use rounds::Rounds;
 
-/// What all the parts of one question may take, where no more states are allowed than by default.
-const PARTS_WORK: f64 = 6e8;
 /// Exploring leaves out the unlikely states of a part, so it is taken to need no more than this many.
 const LIKELY_STATES: f64 = 64.0;
 /// The name of the stage, and how its outcome begins if it has no bounds.
@@ -113,8 +111,7 @@ fn solve(
     max_states: u64,
 ) -> Result<Apart, Refusal> {
     let problem: &Problem = sampler.problem;
-    let scale = (max_states as f64 / DEFAULT_STATES as f64).clamp(1.0, 256.0);
-    let budget = Budget::new(sampler, scale * PARTS_WORK);
+    let budget = Budget::new(sampler, scale_for(max_states) * PARTS_WORK);
     let mut outcome = Err(Refusal::Because("there are none"));
     for division in &Division::all(problem, question) {
         outcome = Rounds { problem, question, division, target, max_states, budget }.solve(sampler);

@@ -5,7 +5,7 @@ use super::circuit::Circuit;
 use super::division::Division;
 use super::states::{Classes, PartExplorer, last_command};
 use super::{Apart, FAULTY, Refusal, TOO_MUCH_WORK, unfold};
-use crate::budgets::{DEFAULT_STATES, TRIFLING_WORK};
+use crate::budgets::{DEFAULT_STATES, SPARE_PARTS_WORK};
 use crate::explore::Question;
 use crate::model::Problem;
 use crate::numeric::product::{Combined, PartChain, Product, Query};
@@ -19,10 +19,9 @@ const FIRST_STATES: usize = 128;
 const GROWTH: usize = 4;
 /// One part gets no more than the limit on states over this. Larger ones are left to other methods.
 const PART_SHARE: u64 = 32;
-/// Past these states and this work, a round must leave no more than that share of the probability
+/// Past these states and the spare work, a round must leave no more than that share of the probability
 /// that the last one left unexplored.
 const STALLED_STATES: usize = 2048;
-const STALLED_WORK: f64 = 1e7;
 const LEAST_FALL: f64 = 0.25;
 /// The logarithm of the probability that a stage may lose, at first and at the least.
 const LN_FIRST_LOSS: f64 = -70.0;
@@ -33,7 +32,6 @@ const LN_LOSS_MARGIN: f64 = 40.0;
 const LOSS_GROWTH: f64 = 4.0;
 /// Bounds that are tight enough are tightened further, to this width, while that is cheap.
 const FINEST_ERROR: f64 = 1e-6;
-const CHEAP_WORK: f64 = 10.0 * TRIFLING_WORK;
 
 const TOO_WIDE: Refusal = Refusal::Because("the bounds are not within the precision");
 const TOO_MANY_STATES: Refusal = Refusal::Because("they have too many states");
@@ -88,7 +86,7 @@ impl Rounds<'_> {
                     let (parts, kinds) = (product.kind_of_part.len(), product.kinds.len());
                     let routes = self.routes(&explored, &last_laws, interval).unwrap_or_default();
                     *best = Some(Apart { bounds, estimate, routes, states: *states, parts, kinds });
-                    let is_cheap = meter.spent() - started < CHEAP_WORK;
+                    let is_cheap = meter.spent() - started < SPARE_PARTS_WORK;
                     if interval.relative_width() <= FINEST_ERROR || !is_cheap {
                         return Ok(());
                     }
@@ -96,7 +94,7 @@ impl Rounds<'_> {
                 let has_stalled = explored.is_cut_off && outside > last_outside * LEAST_FALL.into();
                 if has_stalled
                     && most_states >= STALLED_STATES
-                    && meter.spent() - started > STALLED_WORK
+                    && meter.spent() - started > SPARE_PARTS_WORK
                 {
                     return Err(TOO_MANY_STATES);
                 }

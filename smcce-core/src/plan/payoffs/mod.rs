@@ -14,7 +14,7 @@ use super::{Conclusion, Strategy, probability};
 use crate::execute::Halt;
 use crate::explore::FarStates;
 use crate::model::{Measure, Part, Problem, Quantity, Setting};
-use crate::numeric::{Interval, Wide};
+use crate::numeric::Wide;
 use crate::stats::normal_quantile;
 use crate::verdict::{Basis, Criterion, Finding, Method, Target, Warning};
 use amount::Amount;
@@ -97,13 +97,7 @@ impl Estimator<'_, '_, '_> {
         };
         let evidence = std::mem::replace(&mut self.evidence, Finding::nothing());
         if self.is_stuck && self.quantity.measure == Measure::Until {
-            // One path that can happen and never ends makes the total infinite, whatever the rest do.
-            let infinite = Wide::INFINITY;
-            let mut finding = Finding::new(Basis::DeadEnd, infinite, Interval::point(infinite));
-            finding.standard_error = Wide::ZERO;
-            finding
-                .checks
-                .pass(Criterion::FarStates, "one that can be reached never meets the goal");
+            let finding = Finding::of_dead_end("one that can be reached never meets the goal");
             return Ok(Finding { counts: evidence.counts, ..finding });
         }
         let Some(Amount { value, error }) = amount else { return Ok(evidence) };
