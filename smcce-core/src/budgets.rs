@@ -11,6 +11,15 @@ pub(crate) struct Effort {
 }
 
 impl Effort {
+    /// The same, but never less than this.
+    pub(crate) fn at_least(self, work: f64) -> Effort {
+        Effort {
+            any: self.any.max(work),
+            narrow: self.narrow.max(work),
+            promising: self.promising.max(work),
+        }
+    }
+
     /// The same, but never more than this.
     pub(crate) fn within(self, work: f64) -> Effort {
         Effort {
@@ -33,8 +42,8 @@ pub(crate) const TRIAL_PATHS: u64 = 512;
 // Exploring states.
 
 /// The most states, unless the caller says otherwise.
-pub(crate) const DEFAULT_STATES: u64 = 1 << 20;
-/// The memory for each of those: 768 MB in all.
+pub(crate) const DEFAULT_STATES: u64 = 1 << 21;
+/// The memory for each of those: 1.5 GB in all.
 pub(crate) const STATE_BYTES: u64 = 768;
 /// The factor on a budget for exploring: above one where more states are allowed than by default.
 pub(crate) fn scale_for(max_states: u64) -> f64 {
@@ -51,6 +60,10 @@ pub(crate) const EXPLORE_SHARE: f64 = 0.25;
 pub(crate) const EXPLORE_LAST: Effort = Effort { any: 3e8, narrow: 1e9, promising: 3e9 };
 /// A long run or a total whose reward or goal a plain path does not meet: paths would be dear.
 pub(crate) const EXPLORE_RARE: Effort = Effort { any: 2e7, narrow: 3e9, promising: 6e9 };
+/// The least that paths take at the usual precision. It grows with the square of a finer one, and
+/// exploring may take as much, up to some minutes.
+pub(crate) const LEAST_PRICE: f64 = 4e5;
+pub(crate) const EXPLORE_MOST: f64 = 4e10;
 /// All the chains in which smooth rates are at their means.
 pub(crate) const AVERAGED_WORK: f64 = 1.5e9;
 /// Looking for the last state without solving, over the effort for any chain.

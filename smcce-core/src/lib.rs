@@ -20,6 +20,7 @@ mod simulate;
 mod split;
 mod stats;
 mod tape;
+mod team;
 mod tilt;
 mod train;
 mod verdict;

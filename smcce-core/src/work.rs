@@ -2,6 +2,8 @@
 //!
 //! One unit is a plain step of a small model, about 4 ns.
 
+use crate::team::Team;
+
 /// The time limit or an interrupt has ended the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stopped;
@@ -13,6 +15,11 @@ pub(crate) trait WorkMeter {
 
     /// Adds to it, and now and then asks whether to stop.
     fn spend(&mut self, work: f64) -> Result<(), Stopped>;
+
+    /// The threads that may share the work.
+    fn team(&self) -> Team {
+        Team::ALONE
+    }
 }
 
 /// A limit on the work of one stage.

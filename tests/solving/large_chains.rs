@@ -113,3 +113,17 @@ fn the_second_well_of_a_slow_count_is_not_cut_off() {
         (0..=80).map(|x| f64::from(x) * odds(x)).sum::<f64>() / (0..=80).map(odds).sum::<f64>();
     assert_solved(&run(text, "long_run(x)"), exact);
 }
+
+#[test]
+fn more_digits_than_paths_could_give_are_proved_with_the_same_bits_on_any_threads() {
+    // A closed ring of like queues is equally likely to be in any of its 42,504 states.
+    let text = "
+        var q[i in 0..6] = if i == 0 { 19 } else { 0 } in 0..=19;
+        for i in 0..6 { q[i] > 0 -> q[i] -= 1, q[(i + 1) % 6] += 1 @ 1.0; }";
+    let check = smcce::parse(text).unwrap().check("long_run(q[3] == 0)").unwrap();
+    let [alone, shared] = [1, 3]
+        .map(|threads| check.clone().relative_error(1e-5).threads(threads).seed(1).run().unwrap());
+    assert_solved(&alone, 5.0 / 24.0);
+    assert!(alone.proved && alone.states == 42_504, "{alone}");
+    assert_eq!((alone.interval, alone.stages), (shared.interval, shared.stages));
+}

@@ -9,6 +9,7 @@ use std::time::Instant;
 use super::threads::{Dispatcher, Threads};
 use super::{Ranks, Resources, Summary};
 use crate::model::{Error, Fault};
+use crate::team::Team;
 use crate::work::Stopped;
 
 /// The only things besides the seed that can change where a run stops.
@@ -48,7 +49,7 @@ impl From<Fault> for Halt {
 pub(crate) struct Executor<'r> {
     threads: Threads,
     /// The other ranks, and for each thread of them all, its rank.
-    team: Option<(&'r Ranks<'r>, Vec<usize>)>,
+    cluster: Option<(&'r Ranks<'r>, Vec<usize>)>,
     pub seed: u64,
 }
 
@@ -67,14 +68,19 @@ impl<'r> Executor<'r> {
         });
         let Some(ranks) = ranks else {
             return own.map(|(prepared, threads, seed)| {
-                (prepared, Executor { threads, team: None, seed })
+                (prepared, Executor { threads, cluster: None, seed })
             });
         };
         let offer = own.as_ref().map(|(_, threads, seed)| (threads.count, *seed));
         let agreed = ranks.agree(&(task, resources.seed, resources.max_steps), offer);
         let (prepared, threads, _) = own?;
         let (owners, seed) = agreed?;
-        Ok((prepared, Executor { threads, team: Some((ranks, owners)), seed }))
+        Ok((prepared, Executor { threads, cluster: Some((ranks, owners)), seed }))
+    }
+
+    /// The threads of this rank. What they do together, every rank does for itself.
+    pub(crate) fn team(&self) -> Team {
+        self.threads.team()
     }
 
     /// Merges the summaries of blocks `0..blocks` in order, until `merge` breaks or a block halts.
@@ -87,7 +93,7 @@ impl<'r> Executor<'r> {
         work: impl Fn(u64, &dyn Fn() -> bool) -> Result<S, Halt> + Sync,
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        match &self.team {
+        match &self.cluster {
             Some((ranks, owners)) => ranks.fold(&self.threads, owners, blocks, work, merge),
             None => self.threads.fold(blocks, work, merge),
         }
@@ -101,7 +107,7 @@ impl<'r> Executor<'r> {
         worker: impl Fn(&Dispatcher<'_, S>) + Sync,
         merge: impl FnMut(S) -> ControlFlow<()> + Send,
     ) -> Result<(), Halt> {
-        match &self.team {
+        match &self.cluster {
             Some(_) => self.fold(blocks, work, merge),
             None => self.threads.staff(blocks, worker, merge),
         }

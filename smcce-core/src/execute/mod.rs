@@ -2,7 +2,6 @@
 
 mod blocks;
 mod executor;
-mod pools;
 mod progress;
 #[cfg(feature = "mpi")]
 mod ranks;

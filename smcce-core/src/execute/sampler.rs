@@ -8,6 +8,7 @@ use crate::kernel::LANES;
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::Problem;
 use crate::simulate::{Block, Job, MOST_HITS, Observer, Score};
+use crate::team::Team;
 use crate::tilt::{Form, Grid};
 use crate::work::{Stage, Stopped, WorkMeter};
 
@@ -62,6 +63,10 @@ impl WorkMeter for Sampler<'_> {
     #[inline]
     fn spend(&mut self, work: f64) -> Result<(), Stopped> {
         Sampler::spend(self, work).map_err(|_| Stopped)
+    }
+
+    fn team(&self) -> Team {
+        self.executor.team()
     }
 }
 

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use super::pools::POOLS;
 use super::{Halt, Stop};
 use crate::model::Error;
+use crate::team::{POOLS, Team};
 
 const MOST_THREADS: usize = 1024;
 
@@ -83,6 +83,10 @@ impl Threads {
         let count = pool.threads.current_num_threads();
         POOLS.give_back(pool);
         Ok(Threads { count, requested: threads, stop })
+    }
+
+    pub(super) fn team(&self) -> Team {
+        Team { requested: self.requested, count: self.count }
     }
 
     /// As [`Executor::fold`](super::Executor::fold).

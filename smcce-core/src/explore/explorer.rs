@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::frontier::Frontier;
 use super::modes::{Modes, Move, Next};
+use super::slopes::Slopes;
 use super::stretch::Entry;
 use super::{Destination, Exit, Jump, Question, Room, Space};
 use crate::model::{Problem, Unsound};
@@ -13,6 +14,10 @@ use crate::work::{Budget, Stopped, WorkMeter};
 
 /// The work of adding one edge.
 const EDGE_WORK: f64 = 6.0;
+/// A batch is a small part of the chain, so that its nodes are about the likeliest in their turn.
+const BATCHES_TO_DOUBLE: usize = 16;
+/// The most work that the rates of one batch take. What is listed then stays in the cache.
+const BATCH_WORK: f64 = 1e5;
 /// What a node takes up here and in the solvers, and the same for an edge.
 const NODE_BYTES: usize = 160;
 const EDGE_BYTES: usize = 56;
@@ -44,6 +49,7 @@ pub(crate) struct Explorer<'a, S> {
     others: FxHashMap<Label, u32>,
     frontier: Frontier,
     jumps: Vec<Jump>,
+    pub(super) slopes: Slopes,
     exits: Vec<Exit>,
 }
 
@@ -78,11 +84,12 @@ impl<'a, S: Space> Explorer<'a, S> {
             others: FxHashMap::default(),
             frontier: Frontier::new(),
             jumps: Vec::new(),
+            slopes: Slopes::new(problem.commands()),
             exits: Vec::new(),
         };
         let first = explorer.modes.first(explorer.space.valuation(0));
         explorer.chain.start = explorer.node(0, first, problem.commands());
-        explorer.rank(&[(explorer.chain.start, 1.0)]);
+        explorer.rank(&[(explorer.chain.start, 1.0)], &[]);
         explorer
     }
 
@@ -113,16 +120,19 @@ impl<'a, S: Space> Explorer<'a, S> {
         self.firsts.get(place as usize).is_none_or(|&node| !self.chain.on_frontier(node))
     }
 
-    /// Orders the frontier anew, by what flows into its nodes.
-    pub(super) fn rank(&mut self, inflows: &[(u32, f64)]) {
+    /// Orders the frontier anew, by what flows into its nodes and by the visits to the others.
+    pub(super) fn rank(&mut self, inflows: &[(u32, f64)], ln_visits: &[f64]) {
         self.frontier.clear();
+        let foreseen = self.slopes.learn(ln_visits);
+        for &(node, inflow) in inflows.iter().chain(&foreseen) {
+            if self.chain.on_frontier(node) {
+                self.frontier.raise(node, inflow);
+            }
+        }
         // A node with no inflow that a float can hold must still have its turn.
         for node in (0..self.chain.nodes.len() as u32).filter(|&node| self.chain.on_frontier(node))
         {
-            self.frontier.add(node, 0.0);
-        }
-        for &(node, inflow) in inflows.iter().filter(|(node, _)| self.chain.on_frontier(*node)) {
-            self.frontier.add(node, inflow);
+            self.frontier.raise(node, 0.0);
         }
     }
 
@@ -133,15 +143,19 @@ impl<'a, S: Space> Explorer<'a, S> {
         budget: Budget,
         room: Room,
     ) -> Result<(), Stopped> {
-        while self.expanded < room.nodes
-            && self.bytes() < room.bytes
-            && !budget.is_spent(meter)
-            && let Some(node) = self.frontier.pop()
-        {
-            if !self.chain.nodes[node as usize].expanded {
-                let work = self.expand(node);
-                meter.spend(work)?;
+        let (mut batch, mut places) = (Vec::new(), Vec::new());
+        while self.expanded < room.nodes && self.bytes() < room.bytes && !budget.is_spent(meter) {
+            let most = (room.nodes - self.expanded).min(1 + self.expanded / BATCHES_TO_DOUBLE);
+            let most = most.min(1 + (BATCH_WORK / self.problem.scalar_cost()) as usize);
+            self.frontier.take(most, |node| self.chain.on_frontier(node), &mut batch);
+            if batch.is_empty() {
+                break;
+            } else if !self.modes.phases.follow_the_clock() {
+                places.clear();
+                places.extend(batch.iter().map(|&node| self.labels[node as usize].place));
+                self.space.prepare(meter.team(), &places);
             }
+            meter.spend(batch.iter().map(|&node| self.expand(node)).sum())?;
         }
         Ok(())
     }
@@ -195,8 +209,19 @@ impl<'a, S: Space> Explorer<'a, S> {
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
         let inflow = self.frontier.inflow(from);
         for jump in jumps {
+            let fresh = self.labels.len() as u32;
             let to = self.follow(from, what, jump.to, jump.command);
-            self.add_edge(from, to, jump.rate, inflow * (jump.rate / total));
+            if to == fresh && self.question.recurs() {
+                self.slopes.note(to, from, jump.command);
+            }
+            let share = jump.rate / total;
+            match self.slopes.factor(jump.command) {
+                Some(factor) if self.chain.on_frontier(to) => {
+                    self.frontier.raise(to, inflow * factor.max(share));
+                    self.add_edge(from, to, jump.rate, 0.0);
+                }
+                _ => self.add_edge(from, to, jump.rate, inflow * share),
+            }
         }
     }
 

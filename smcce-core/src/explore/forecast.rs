@@ -1,16 +1,24 @@
 //! How far a search should go on, by how its rounds have gone.
 
-use super::search::FINEST_ERROR;
+use super::search::{FINEST_ERROR, Round};
 use super::{Aim, Search, Space};
 use crate::budgets::{Effort, FORECAST_SHARE, TRIFLING_WORK};
-use crate::numeric::LARGE_CHAIN;
+use crate::numeric::{LARGE_CHAIN, Wide};
 
 /// A frontier is narrow if the rest is this many times as large.
 const NARROW: usize = 4;
-/// So it is if a round lowers the logarithm of what reaches it by this much.
+/// A truncation in more variables than this seldom converges in the memory that there is.
+const MOST_VARIABLES: i32 = 5;
+/// A frontier is narrow too if a round lowers the logarithm of what reaches it by this much.
 const STEEP: f64 = 9.0;
 /// This many times the nodes lower what meets the frontier of a large chain some ten times or more.
 const LEAST_GROWTH: f64 = 1.15;
+/// The fall for each node slows as a chain grows, and a round that just misses is wasted.
+const SLOWING: f64 = 1.6;
+/// A search is far from its end if it would take this many rounds at the last one's pace.
+const FAR_ROUNDS: f64 = 4.0;
+/// Past this precision exploring has no rival, so a search that is far from its end skips rounds.
+const FINE_ERROR: f64 = 1e-3;
 /// Where chances fall by equal factors along each of d variables, each round's pace is 2^(1/d) times
 /// the last one's. A forecast counts on no more than three variables would give.
 const MOST_QUICKENING: f64 = 1.26;
@@ -19,10 +27,7 @@ impl<'a, S: Space> Search<'a, S> {
     /// All the work that a search may take, by how it is going.
     pub(super) fn allowance(&self, effort: Effort, aim: &Aim<'_, 'a, S>, spent: f64) -> f64 {
         let explorer = &self.explorer;
-        let ln_wanted = match explorer.question.is_bounded_by_a_part() {
-            true => self.ln_share(self.least_size().max(aim.guess.abs())) + libm::log(aim.error),
-            false => self.ln_allowed_leak(aim.error),
-        };
+        let ln_wanted = self.ln_wanted(aim.error, aim.guess);
         let frontier = explorer.frontier_size();
         if !self.rounds.is_empty() && (aim.is_met)(self) {
             let improves = (FINEST_ERROR..1.0).contains(&self.relative_width());
@@ -36,12 +41,32 @@ impl<'a, S: Space> Search<'a, S> {
             effort.promising
         } else if NARROW * frontier <= explorer.expanded || self.pace(0) > STEEP {
             effort.narrow
+        } else if explorer.question.recurs() {
+            // With d variables, the frontier's share falls with the d-th root of the nodes.
+            let narrowness = explorer.expanded as f64 / (NARROW * frontier) as f64;
+            effort.any.max(effort.narrow * narrowness.powi(MOST_VARIABLES))
         } else if self.rounds.len() < 2 && self.has_hits() {
             // A forecast takes two rounds, and is worth having once there are hits.
             effort.any.max(FORECAST_SHARE * effort.promising)
         } else {
             effort.any
         }
+    }
+
+    /// The logarithm of the most that may meet the frontier in the end.
+    fn ln_wanted(&self, error: f64, guess: Wide) -> f64 {
+        match self.explorer.question.is_bounded_by_a_part() {
+            true => self.ln_share(self.least_size().max(guess.abs())) + libm::log(error),
+            false => self.ln_allowed_leak(error),
+        }
+    }
+
+    /// Whether a chain with a frontier seems to need more than [`FAR_ROUNDS`] more rounds.
+    pub(super) fn is_far_from_converged(&self, error: f64) -> bool {
+        let is_far = |last: &Round| {
+            last.ln_frontier - self.ln_wanted(error, Wide::ZERO) > FAR_ROUNDS * self.pace(0)
+        };
+        self.explorer.frontier_size() > 0 && self.rounds.last().is_some_and(is_far)
     }
 
     fn has_hits(&self) -> bool {
@@ -56,9 +81,11 @@ impl<'a, S: Space> Search<'a, S> {
         let is_truncation = !self.explorer.question.is_bounded_by_a_part();
         let fall = (before.ln_frontier - last.ln_frontier)
             / (1.0 - before.nodes as f64 / last.nodes as f64);
-        let needed = 1.0 + (last.ln_frontier - self.ln_allowed_leak(error)) / fall;
+        let needed = 1.0 + SLOWING * (last.ln_frontier - self.ln_allowed_leak(error)) / fall;
+        let hurries = !is_truncation && last.nodes >= LARGE_CHAIN && error < FINE_ERROR;
         match is_truncation && last.nodes >= LARGE_CHAIN && fall > 0.0 && needed < 2.0 {
             true => needed.max(LEAST_GROWTH),
+            false if hurries && self.is_far_from_converged(error) => 4.0,
             false => 2.0,
         }
     }

@@ -8,13 +8,16 @@ mod far;
 mod forecast;
 mod frontier;
 mod lasting;
+mod listing;
 mod modes;
 mod phases;
 mod pockets;
 mod question;
 mod search;
+mod slopes;
 mod space;
 mod states;
+mod store;
 mod stretch;
 mod truncation;
 

@@ -42,6 +42,11 @@ impl Question {
         self.objective == Objective::Probability
     }
 
+    /// Whether paths have no deadline and may come back to a state any number of times.
+    pub(crate) fn recurs(&self) -> bool {
+        matches!(self.objective, Objective::Until | Objective::LongRun)
+    }
+
     /// Whether it is a reward over a finite time.
     pub(crate) fn has_horizon(&self) -> bool {
         matches!(self.objective, Objective::Mean | Objective::Total)

@@ -4,6 +4,7 @@ use super::closed::Judge;
 use super::explorer::Explorer;
 use super::modes::Modes;
 use super::phases::{Phases, Resolution};
+use super::slopes::Slopes;
 use super::{Question, Space};
 use crate::budgets::{Effort, GUIDE_WORK};
 use crate::model::{Clock, Problem};
@@ -19,6 +20,9 @@ const FIRST_NODES: usize = 256;
 const LN_LOSS: f64 = -16.0;
 /// Bounds that are tight enough are tightened further, to this error, while that is a trifle.
 pub(super) const FINEST_ERROR: f64 = 1e-7;
+
+/// A round that only shows where to grow needs no more digits than this.
+const ROUGH_TOLERANCE: f64 = 0.005;
 
 /// The most that a chain may hold.
 #[derive(Clone, Copy, Debug)]
@@ -183,6 +187,16 @@ impl<'a, S: Space> Search<'a, S> {
         Ok(self.explorer.frontier_size() == 0)
     }
 
+    /// The same breadth first, which is the quickest order if all are to be found.
+    pub(crate) fn exhaust_breadth_first(
+        &mut self,
+        meter: &mut impl WorkMeter,
+        work: f64,
+    ) -> Result<bool, Stopped> {
+        self.explorer.slopes = Slopes::level(self.explorer.problem.commands());
+        self.exhaust(meter, work)
+    }
+
     /// What the size of the value is known to be at least, or else that of its estimate.
     pub(super) fn least_size(&self) -> Wide {
         match self.explorer.question.is_probability() {
@@ -221,7 +235,7 @@ impl<'a, S: Space> Search<'a, S> {
         let nodes = last.map_or(FIRST_NODES, |last| (growth * last.nodes as f64) as usize);
         let nodes = nodes.min(self.room.nodes);
         self.explorer.grow(meter, budget, Room { nodes, ..self.room })?;
-        if matches!(self.explorer.question.objective, Objective::Until | Objective::LongRun) {
+        if self.explorer.question.recurs() {
             self.explorer.open_pockets(meter, self.room)?;
         }
         if budget.is_spent(meter) {
@@ -237,7 +251,11 @@ impl<'a, S: Space> Search<'a, S> {
         let Some(mut solution) = self.explorer.solve(meter, budget, tolerance, ln_loss)? else {
             return Ok(false);
         };
-        self.explorer.rank(&std::mem::take(&mut solution.inflows));
+        let ln_visits = std::mem::take(&mut solution.ln_visits);
+        self.explorer.rank(&std::mem::take(&mut solution.inflows), &ln_visits);
+        // That only speaks of the tolerance.
+        solution.converged &=
+            tolerance < ROUGH_TOLERANCE || self.explorer.question.is_probability();
         let (estimate, ln_frontier) = (solution.estimate, solution.ln_dropped_share());
         self.solution = solution;
         let work = meter.spent() - started;
@@ -254,8 +272,15 @@ impl<'a, S: Space> Search<'a, S> {
         let is_large = self.explorer.expanded >= LARGE_CHAIN && !question.has_horizon();
         if question.is_probability() {
             error / 100.0
+        } else if is_large && self.is_far_from_converged(error) {
+            ROUGH_TOLERANCE
         } else if is_large && (low >= 0.0 || high <= 0.0) {
-            error / 1000.0
+            // The rounds of a truncation are compared with each other, so they need more digits.
+            if self.explorer.frontier_size() == 0 {
+                (error / 50.0).min(ROUGH_TOLERANCE / 100.0)
+            } else {
+                error / 1000.0
+            }
         } else {
             // The parts of a reward may cancel.
             (error / 100.0).min(FINEST_ERROR)

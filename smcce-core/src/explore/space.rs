@@ -2,6 +2,7 @@
 
 use super::Period;
 use crate::model::{Fault, Unsound};
+use crate::team::Team;
 
 /// One command's way out of a place.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,9 @@ pub(crate) trait Space {
     const CLOCKED: bool = false;
 
     fn valuation(&self, place: u32) -> u32;
+
+    /// Says that the jumps of just these places are asked for next, in this order and with no period.
+    fn prepare(&mut self, _team: Team, _places: &[u32]) {}
 
     /// Lists the jumps out of a place, and none if it lasts for ever. There is a period if the
     /// chain follows the clock.

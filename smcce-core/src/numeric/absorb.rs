@@ -4,15 +4,18 @@ use super::context::{Context, Method};
 use super::eliminate::Elimination;
 use super::errors::Errors;
 use super::factors::Record;
-use super::large::{AGGREGATION_WORK, LARGE_CHAIN, by_dissection, suits};
+use super::large::{SYSTEM_WORK, System, by_aggregation, by_dissection, cheap_work, suits};
 use super::number::{LN_LEAST_FLOAT, Number, sum};
 use super::phase::Phase;
 use super::sweeps::{BATCH, Sweeper, Winner, forecast, order, race};
+use super::visits::Visits;
 use super::wide::Wide;
 use crate::work::Stopped;
 
 /// The work of the one pass through a phase without cycles, for each node and jump.
 const PASS_WORK: f64 = 2.0;
+/// This many batches of sweeps cost about as much as the methods for large phases.
+const QUICK_BATCHES: u32 = 12;
 
 /// Moves the masses of the live places to the others. What sweeps leave under way is lost: at most
 /// the tolerance of what has reached the nodes that `matter`. There is no result if the budget runs
@@ -26,8 +29,6 @@ pub(super) fn absorb(
     let errors = if phase.is_ordered() {
         pass_through(phase, context, masses)?;
         Some(Errors::relative(phase.rounding()))
-    } else if let Some(errors) = by_visits(phase, context, masses)? {
-        Some(errors)
     } else if context.ln_loss < LN_LEAST_FLOAT {
         with_cycles::<Wide>(phase, context, masses, matters)?
     } else {
@@ -50,27 +51,37 @@ pub(super) fn pass_through(
     context.spend(PASS_WORK * phase.size())
 }
 
-/// By nested dissection, if the phase is large and that is cheap and loses little enough.
+/// By nested dissection if that is cheap, or else by aggregation, if either loses little enough.
 fn by_visits(
     phase: &Phase,
     context: &mut Context<'_>,
     masses: &mut [Wide],
 ) -> Result<Option<Errors>, Stopped> {
     let total = sum(masses[..phase.live].iter().copied());
-    if total.is_zero() || !suits(phase, context, Method::Dissection) {
+    let shares: Vec<Wide> = masses[..phase.live].iter().map(|&mass| mass / total).collect();
+    if total.is_zero() {
         return Ok(None);
     }
-    let shares: Vec<Wide> = masses.iter().map(|&mass| mass / total).collect();
-    let most_work = AGGREGATION_WORK * phase.size().max(LARGE_CHAIN as f64);
-    let found = by_dissection(phase, context, &shares, None, most_work)?;
-    let Some(visits) = found.filter(|own| (own.missing * total).ln() <= context.ln_loss) else {
-        return Ok(None);
-    };
+    let system = System::new(phase, &shares, None);
+    context.spend(SYSTEM_WORK * system.size())?;
+    // A share may underflow as the system takes it in.
+    let underflow = Wide::exp(<f64 as Number>::LN_UNDERFLOW);
+    let ln_loss = context.ln_loss;
+    let is_fine =
+        |own: &Visits| own.is_certain && ((own.missing + underflow) * total).ln() <= ln_loss;
+    let mut found = None;
+    if suits(phase, context, Method::Dissection) {
+        found = by_dissection(phase, context, &system, cheap_work(phase))?.filter(is_fine);
+    }
+    if found.is_none() && suits(phase, context, Method::Aggregation) {
+        found = by_aggregation(phase, context, &system, true)?.filter(is_fine);
+    }
+    let Some(visits) = found else { return Ok(None) };
     for (mass, arrived) in masses.iter_mut().zip(visits.arrivals(phase)) {
         *mass += total * arrived;
     }
     let errors = Errors::relative(visits.ln_error + 2.0 * phase.rounding());
-    Ok(Some(Errors { underflow: visits.missing * total, ..errors }))
+    Ok(Some(Errors { underflow: (visits.missing + underflow) * total, ..errors }))
 }
 
 fn with_cycles<T: Number>(
@@ -83,7 +94,7 @@ fn with_cycles<T: Number>(
     let mut errors = Errors { underflow: Wide::exp(T::LN_UNDERFLOW), ..Errors::default() };
     errors.lost = sum(masses[..phase.live].iter().copied());
     let mut sweeper = None;
-    let batch = |context: &mut Context<'_>| {
+    let mut batch = |context: &mut Context<'_>| {
         let sweeper = sweeper.get_or_insert_with(|| Sweeper::<T>::new(phase));
         for sweep in 0..BATCH {
             for from in order(phase, sweep) {
@@ -99,8 +110,28 @@ fn with_cycles<T: Number>(
         let ln_goal = (ln_found + libm::log(context.tolerance)).max(context.ln_loss);
         Ok(forecast(ln_earlier, errors.lost.ln(), ln_goal))
     };
-    let elimination = Elimination::new(phase, masses.to_vec(), Record::Nothing);
-    Ok(match race(phase, context, elimination, batch)? {
+    let mut batches_left = f64::INFINITY;
+    if [Method::Dissection, Method::Aggregation].iter().any(|&own| suits(phase, context, own)) {
+        for done in 0..if context.forced.is_empty() { QUICK_BATCHES } else { 0 } {
+            batches_left = batch(context)?;
+            // A forecast takes two batches.
+            if batches_left == 0.0 || (done > 0 && batches_left > f64::from(QUICK_BATCHES)) {
+                break;
+            }
+        }
+        if batches_left > 0.0
+            && let Some(errors) = by_visits(phase, context, masses)?
+        {
+            return Ok(Some(errors));
+        }
+    }
+    let winner = match batches_left {
+        0.0 => Winner::Sweeps,
+        _ => {
+            race(phase, context, Elimination::new(phase, masses.to_vec(), Record::Nothing), batch)?
+        }
+    };
+    Ok(match winner {
         Winner::Elimination(factors) => {
             masses.copy_from_slice(&factors.masses);
             Some(Errors::relative(factors.ln_error))

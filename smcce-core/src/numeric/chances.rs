@@ -125,7 +125,7 @@ fn without_deadline<T: Number>(
     all: &mut [Wide],
 ) -> Result<(), Stopped> {
     let chain = layout.chain;
-    let Classes { transient: phase, closed } = Classes::new(layout, context, |_| true)?;
+    let Classes { transient: phase, closed, .. } = Classes::new(layout, context, |_| true)?;
     for class in closed {
         let hits = class.iter().all(|&node| chain.is_hit(chain.nodes[node as usize].lasting));
         class.iter().for_each(|&node| all[node as usize] = f64::from(hits).into());

@@ -11,9 +11,11 @@ const UNSEEN: u32 = 0;
 const COMPLETE: u32 = u32::MAX;
 
 pub(super) struct Classes {
-    /// The nodes that every path leaves in the end, with no jumps to themselves. If they lie on no
-    /// cycle, each comes before all that it leads to.
+    /// The nodes that every path leaves in the end, with no jumps to themselves. Each strongly
+    /// connected component comes before all that it leads to.
     pub transient: Phase,
+    /// The place at which each of those components ends.
+    pub components: Vec<u32>,
     /// The sets of nodes that all lead to each other and to nothing else.
     pub closed: Vec<Vec<u32>>,
 }
@@ -29,29 +31,26 @@ impl Classes {
         let members = layout.members.last().cloned().unwrap_or_default();
         let whole = layout.phase(members, target);
         context.spend(SEARCH_WORK * whole.size())?;
-        let mut closed = Vec::new();
-        let mut transient = Vec::new();
-        let mut has_cycle = false;
+        let nodes = |places: &[u32]| places.iter().map(|&own| whole.nodes[own as usize]).collect();
+        let (mut closed, mut transient) = (Vec::new(), Vec::new());
+        let mut ends = Vec::new();
         for_each_component(&whole, |places, is_closed| {
-            let nodes = places.iter().map(|&place| whole.nodes[place as usize]);
+            // Within a component, sweeps do best in the order of the layout.
             if is_closed {
-                let mut class: Vec<u32> = nodes.collect();
+                let mut class = places.to_vec();
                 class.sort_unstable();
-                closed.push(class);
+                closed.push(nodes(&class));
             } else {
-                has_cycle |= places.len() > 1;
-                transient.extend(nodes);
+                ends.push(transient.len());
+                transient.extend(places);
+                transient[ends[ends.len() - 1]..].sort_unstable_by(|a: &u32, b| b.cmp(a));
             }
         });
-        if has_cycle && closed.is_empty() {
-            return Ok(Classes { transient: whole, closed });
-        }
-        // Sweeps do best in the order of exploration, which is that of the chain.
-        match has_cycle {
-            true => transient.sort_unstable(),
-            false => transient.reverse(),
-        }
-        Ok(Classes { transient: layout.phase(transient, target), closed })
+        transient.reverse();
+        let components = ends.iter().rev().map(|end| (transient.len() - end) as u32).collect();
+        let is_whole = closed.is_empty() && ends.len() == 1;
+        let transient = if is_whole { whole } else { layout.phase(nodes(&transient), target) };
+        Ok(Classes { transient, components, closed })
     }
 }
 

@@ -112,6 +112,7 @@ pub(super) fn solve(
             && embedding.ln_error <= CONVERGED_TOLERANCES * tolerance,
         is_bounded: solution.is_bounded && embedding.is_certain,
         settled: vec![f64::INFINITY; chain.spans.len()],
+        ln_visits: Vec::new(),
         ..solution
     }))
 }
@@ -230,7 +231,8 @@ impl<'c> Embedding<'c> {
         objective: Objective,
         context: &mut Context<'_>,
     ) -> Result<bool, Stopped> {
-        let reached = Layout::new(&self.embedded).members.concat();
+        let mut reached = Layout::new(&self.embedded).members.concat();
+        reached.sort_unstable();
         let mut pruned = self.embedded.clone();
         self.faint_edges.iter().for_each(|&(edge, from)| pruned.edges[edge].0 = from);
         let mut layout = Layout::of(&pruned, |node| reached.binary_search(&node).is_ok());
@@ -285,5 +287,7 @@ impl Course {
 
 /// All the nodes that paths from a live one can get to, in whatever phase.
 fn all_from(chain: &Chain, start: u32) -> Vec<u32> {
-    Layout::from_node(chain, start).members.concat()
+    let mut reached = Layout::from_node(chain, start).members.concat();
+    reached.sort_unstable();
+    reached
 }

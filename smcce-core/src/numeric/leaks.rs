@@ -12,6 +12,8 @@ pub(super) struct Leaks {
     frontier: Vec<(u32, Wide)>,
     pub fault: Wide,
     unknown: Wide,
+    /// Those to each node in the same unit, if any were noted.
+    visits: Vec<Wide>,
 }
 
 impl Leaks {
@@ -32,6 +34,21 @@ impl Leaks {
         } else {
             self.unknown += amount;
         }
+    }
+
+    pub fn note_visits(
+        &mut self,
+        chain: &Chain,
+        nodes: &[u32],
+        visits: impl Iterator<Item = Wide>,
+    ) {
+        self.visits.resize(chain.nodes.len(), Wide::ZERO);
+        nodes.iter().zip(visits).for_each(|(&node, own)| self.visits[node as usize] = own);
+    }
+
+    /// The logarithm of all those visits, or zero if they are fewer than one.
+    pub fn ln_jumps(&self) -> f64 {
+        sum(self.visits.iter().copied()).ln().max(0.0)
     }
 
     pub fn at_frontier(&self) -> Wide {
@@ -66,6 +83,7 @@ impl Leaks {
             ln_jumps: 0.0,
             is_bounded: true,
             inflows: inflows.collect(),
+            ln_visits: self.visits.iter().map(|&own| (own / at_frontier).ln()).collect(),
             ln_fault: self.fault.ln().min(0.0),
             ln_unknown: self.unknown.ln().min(0.0),
             routes: Vec::new(),

@@ -10,6 +10,9 @@ const ABREAST: usize = 4;
 /// Rows are sorted by length only among this many neighbours, whose columns are near in memory.
 const NEIGHBOURS: usize = 512;
 
+/// The rows that a thread multiplies at a time.
+pub(super) const PIECE: usize = 4 * NEIGHBOURS;
+
 /// Gets a row, a column and a value.
 pub(super) type Entry<'k, T> = &'k mut dyn FnMut(usize, usize, T);
 
@@ -21,6 +24,8 @@ pub(super) struct Matrix<T> {
     lengths: Vec<u32>,
     /// The next column and value of each row of a slice. A shorter row is filled up with zeros.
     entries: Vec<([u32; ABREAST], [T; ABREAST])>,
+    /// Where those of each piece begin.
+    pieces: Vec<usize>,
 }
 
 impl<T: Number> Matrix<T> {
@@ -49,7 +54,9 @@ impl<T: Number> Matrix<T> {
             values[usize::from(*side)] = value;
             *next += 1;
         });
-        Matrix { order, lengths, entries }
+        let sizes = lengths.chunks(PIECE / ABREAST).map(|own| own.iter().sum::<u32>() as usize);
+        let pieces = sizes.scan(0, |end, size| Some(std::mem::replace(end, *end + size))).collect();
+        Matrix { order, lengths, entries, pieces }
     }
 
     pub fn rows(&self) -> usize {
@@ -63,14 +70,17 @@ impl<T: Number> Matrix<T> {
 
     pub fn times(&self, vector: &[T]) -> Vec<T> {
         let mut product = vec![T::from(0.0); self.rows()];
-        self.multiply(vector, &mut product);
+        for (piece, own) in product.chunks_mut(PIECE).enumerate() {
+            self.multiply(piece, vector, own);
+        }
         product
     }
 
-    /// The same, into room that the caller has.
-    pub fn multiply(&self, vector: &[T], product: &mut [T]) {
-        let mut entries = &self.entries[..];
-        let (slices, rest) = self.order.as_chunks::<ABREAST>();
+    /// The same for the rows of one piece, into room that the caller has.
+    pub fn multiply(&self, piece: usize, vector: &[T], product: &mut [T]) {
+        let (first, mut entries) = (piece * PIECE, &self.entries[self.pieces[piece]..]);
+        let (slices, rest) = self.order[first..][..product.len()].as_chunks::<ABREAST>();
+        let lengths = &self.lengths[first / ABREAST..];
         let mut sum = |length: u32| {
             let own;
             (own, entries) = entries.split_at(length as usize);
@@ -78,11 +88,15 @@ impl<T: Number> Matrix<T> {
                 std::array::from_fn(|i| sums[i] + values[i] * vector[columns[i] as usize])
             })
         };
-        for (rows, &length) in slices.iter().zip(&self.lengths) {
-            rows.iter().zip(sum(length)).for_each(|(&row, sum)| product[row as usize] = sum);
+        for (rows, &length) in slices.iter().zip(lengths) {
+            rows.iter()
+                .zip(sum(length))
+                .for_each(|(&row, sum)| product[row as usize - first] = sum);
         }
-        if let Some(&length) = self.lengths.get(slices.len()) {
-            rest.iter().zip(sum(length)).for_each(|(&row, sum)| product[row as usize] = sum);
+        if !rest.is_empty() {
+            rest.iter()
+                .zip(sum(lengths[slices.len()]))
+                .for_each(|(&row, sum)| product[row as usize - first] = sum);
         }
     }
 }
@@ -97,7 +111,7 @@ mod tests {
     #[test]
     fn a_product_is_that_of_the_listed_entries() {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        for rows in [1, 3, ABREAST, 7, NEIGHBOURS + 1, 3 * NEIGHBOURS + 2] {
+        for rows in [1, 3, ABREAST, 7, NEIGHBOURS + 1, 2 * PIECE + 2] {
             let vector: Vec<f64> = (0..50).map(|_| random.random()).collect();
             // The first rows get far more entries than the last, some of which get none.
             let mut entry = |_| {

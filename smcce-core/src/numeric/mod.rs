@@ -10,6 +10,7 @@ mod bins;
 mod chain;
 mod chances;
 mod classes;
+mod components;
 mod context;
 mod eliminate;
 mod embedded;

@@ -11,7 +11,14 @@ pub(super) const LN_LEAST_FLOAT: f64 = -550.0;
 
 /// What the solvers need of a number. They do not subtract, so no digit is lost to cancelling.
 pub(crate) trait Number:
-    Copy + PartialOrd + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self> + From<f64>
+    Copy
+    + Send
+    + Sync
+    + PartialOrd
+    + Add<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + From<f64>
 {
     /// What an operation costs, in those on an `f64`.
     const COST: f64;

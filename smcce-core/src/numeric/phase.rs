@@ -5,7 +5,7 @@ use super::number::{Number, ROUNDING, sum};
 use super::wide::Wide;
 
 /// The place of a node that is not in the phase being laid out.
-const NOWHERE: u32 = u32::MAX;
+pub(super) const NOWHERE: u32 = u32::MAX;
 
 /// Where the paths from a chain's start can go.
 pub(super) struct Layout<'c> {
@@ -36,16 +36,18 @@ impl<'c> Layout<'c> {
 
     /// The same for the paths from another node.
     pub fn from_node(chain: &'c Chain, start: u32) -> Layout<'c> {
-        let mut reached = vec![false; chain.nodes.len()];
-        reached[start as usize] = true;
-        let mut pending = vec![start];
-        while let Some(id) = pending.pop() {
+        let mut is_reached = vec![false; chain.nodes.len()];
+        is_reached[start as usize] = true;
+        // Breadth first, so that the neighbours of neighbouring places are near in memory too.
+        let (mut reached, mut done) = (vec![start], 0);
+        while let Some(&id) = reached.get(done) {
+            done += 1;
             if !chain.is_live(id) {
                 continue;
             }
             let mut meet = |to: u32| {
-                if !std::mem::replace(&mut reached[to as usize], true) {
-                    pending.push(to);
+                if !std::mem::replace(&mut is_reached[to as usize], true) {
+                    reached.push(to);
                 }
             };
             let node = &chain.nodes[id as usize];
@@ -54,18 +56,22 @@ impl<'c> Layout<'c> {
             }
             chain.exits(id).for_each(|exit| meet(exit.0));
         }
-        Layout::of(chain, |id| reached[id as usize])
+        Layout::in_order(chain, reached.into_iter())
     }
 
     /// The same for the nodes that `counts` accepts, whether or not they can be reached.
     pub fn of(chain: &'c Chain, counts: impl Fn(u32) -> bool) -> Layout<'c> {
+        Layout::in_order(chain, (0..chain.nodes.len() as u32).filter(|&id| counts(id)))
+    }
+
+    fn in_order(chain: &'c Chain, nodes: impl Iterator<Item = u32>) -> Layout<'c> {
         let mut layout = Layout {
             chain,
             members: vec![Vec::new(); chain.spans.len()],
             stops: Vec::new(),
             places: vec![NOWHERE; chain.nodes.len()],
         };
-        for id in (0..chain.nodes.len() as u32).filter(|&id| counts(id)) {
+        for id in nodes {
             match chain.is_live(id) {
                 true => layout.members[chain.nodes[id as usize].phase as usize].push(id),
                 false => layout.stops.push(id),
@@ -76,29 +82,13 @@ impl<'c> Layout<'c> {
 
     /// Lays out these live nodes. Given a jump's two nodes, `target` says where it is to lead, if
     /// it is to be kept.
-    pub fn phase(
-        &mut self,
-        mut nodes: Vec<u32>,
-        target: impl Fn(u32, u32) -> Option<u32>,
-    ) -> Phase {
-        let live = nodes.len();
-        nodes.iter().zip(0..).for_each(|(&id, place)| self.places[id as usize] = place);
-        let mut starts = vec![0];
-        let mut jumps = Vec::new();
-        for from in 0..live {
-            let id = nodes[from];
-            for &(to, weight) in self.chain.edges(&self.chain.nodes[id as usize].jumps) {
-                let Some(to) = target(id, to) else { continue };
-                if self.places[to as usize] == NOWHERE {
-                    self.places[to as usize] = nodes.len() as u32;
-                    nodes.push(to);
-                }
-                jumps.push((self.places[to as usize], weight));
-            }
-            starts.push(jumps.len() as u32);
-        }
-        nodes.iter().for_each(|&id| self.places[id as usize] = NOWHERE);
-        Phase { nodes, live, starts, jumps }
+    pub fn phase(&mut self, nodes: Vec<u32>, target: impl Fn(u32, u32) -> Option<u32>) -> Phase {
+        let (chain, target) = (self.chain, &target);
+        let jumps = chain.edges.len() * nodes.len() / chain.nodes.len();
+        Phase::of_rows(nodes, &mut self.places, jumps, |id| {
+            let all = chain.edges(&chain.nodes[id as usize].jumps).iter();
+            all.filter_map(move |&(to, weight)| Some((target(id, to)?, weight)))
+        })
     }
 }
 
@@ -129,6 +119,50 @@ impl Phase {
     pub fn shares(&self, from: usize) -> impl Iterator<Item = (u32, Wide)> {
         let total = self.total(from);
         self.jumps(from).iter().map(move |&(to, weight)| (to, Wide::from(weight) / total))
+    }
+
+    /// The same in floats, in which they may underflow.
+    #[inline]
+    pub fn float_shares(&self, from: usize) -> impl Iterator<Item = (u32, f64)> {
+        let wide_total = self.total(from);
+        let total = wide_total.float();
+        let share = move |weight: f64| match total.is_finite() {
+            true => weight / total,
+            false => (Wide::from(weight) / wide_total).float(),
+        };
+        self.jumps(from).iter().map(move |&(to, weight)| (to, share(weight)))
+    }
+
+    /// The phase whose live places are these, in this order, with those that they lead to. Its nodes
+    /// are places of this one. `numbers` must hold [`NOWHERE`] for each, and does so again afterwards.
+    pub fn part(&self, places: &[u32], numbers: &mut [u32]) -> Phase {
+        Phase::of_rows(places.to_vec(), numbers, 0, |from| {
+            self.jumps(from as usize).iter().copied()
+        })
+    }
+
+    /// `row` gives the jumps of each of the live `nodes`, of which there may be about this many in all.
+    fn of_rows<R: Iterator<Item = (u32, f64)>>(
+        mut nodes: Vec<u32>,
+        places: &mut [u32],
+        jumps: usize,
+        row: impl Fn(u32) -> R,
+    ) -> Phase {
+        let live = nodes.len();
+        nodes.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
+        let (mut starts, mut jumps) = (vec![0], Vec::with_capacity(jumps));
+        for from in 0..live {
+            for (to, weight) in row(nodes[from]) {
+                if places[to as usize] == NOWHERE {
+                    places[to as usize] = nodes.len() as u32;
+                    nodes.push(to);
+                }
+                jumps.push((places[to as usize], weight));
+            }
+            starts.push(jumps.len() as u32);
+        }
+        nodes.iter().for_each(|&id| places[id as usize] = NOWHERE);
+        Phase { nodes, live, starts, jumps }
     }
 
     /// Those of all the places, one row after another.

@@ -1,8 +1,8 @@
 //! Bounds on a probability: what reaches a hit, and what may still do so.
 
-use super::absorb::absorb;
 use super::chain::{Chain, FIRST_HIT, MISS, Span, UNKNOWN};
 use super::classes::Classes;
+use super::components::absorb_by_components;
 use super::context::Context;
 use super::flow::{Flow, timed_phase};
 use super::interval::{Bounds, Interval};
@@ -126,7 +126,9 @@ impl<'c> Reachability<'c> {
         for (class, &verdict) in self.classes.closed.iter().zip(&self.verdicts) {
             class.iter().for_each(|&node| matters[node as usize] = chain.is_hit(verdict));
         }
-        let Some(errors) = absorb(phase, context, &mut vector, &|node| matters[node as usize])?
+        let Some(errors) = absorb_by_components(&self.classes, context, &mut vector, &|node| {
+            matters[node as usize]
+        })?
         else {
             return Ok(None);
         };

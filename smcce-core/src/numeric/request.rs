@@ -55,6 +55,8 @@ pub(crate) struct Solution {
     pub ln_jumps: f64,
     /// Nodes of the frontier, each with its share of that.
     pub inflows: Vec<(u32, f64)>,
+    /// Where a truncation has no deadline, the logarithms of each node's visits in the unit of those.
+    pub ln_visits: Vec<f64>,
     /// The same measure for faults. In the long run, one that recurs is certain.
     pub ln_fault: f64,
     /// The same measure for the unknown end.

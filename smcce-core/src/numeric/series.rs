@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::context::Context;
-use super::matrix::Matrix;
+use super::matrix::{Matrix, PIECE};
 use super::number::{Number, ROUNDING, add_multiple};
 use super::poisson::Weights;
 use super::uniformise::Uniformised;
@@ -12,6 +12,8 @@ use crate::work::Stopped;
 
 /// The work of one entry of a sparse product.
 const SPARSE_WORK: f64 = 0.25;
+/// The work between two asks whether to stop.
+const WORK_AT_ONCE: f64 = 5e6;
 
 /// Whether a vector holds the probabilities of nodes, or the chances from them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,29 +87,43 @@ impl<T: Number> Series<T> {
             if self.discrete { Weights::exactly(mean) } else { Weights::poisson(mean, self.tail) };
         let zero = T::from(0.0);
         let (live, absorbing) = vector.split_at(self.inner.rows());
-        let mut live = live.to_vec();
-        let mut next = live.clone();
         // The columns that are never left need no product at each jump. Forward, they get their
         // part of all that the live places have held before it. Backward, they give those the same
         // each time.
         let forward = self.direction == Direction::Forward;
         let given = if forward { Vec::new() } else { self.border.times(absorbing) };
-        let mut held = vec![zero; if forward { live.len() } else { 0 }];
-        let mut mean_held = held.clone();
-        let mut mean_live = vec![zero; live.len()];
-        for jumps in 0..=law.last() {
-            if jumps > 0 {
-                add(&mut held, &live);
-                self.inner.multiply(&live, &mut next);
-                add(&mut next, &given);
-                std::mem::swap(&mut live, &mut next);
-                context.spend(self.jump_work)?;
-            }
-            if let Some(index) = jumps.checked_sub(law.first) {
-                let weight = T::from_wide(law.weights[index as usize]);
-                add_multiple(&mut mean_live, weight, &live);
-                add_multiple(&mut mean_held, weight, &held);
-            }
+        let mut now = live.to_vec();
+        let mut next = now.clone();
+        let [mut held, mut mean_held, mut mean_live] = [(); 3].map(|()| vec![zero; live.len()]);
+        let weight = |jumps: u64| {
+            jumps.checked_sub(law.first).map(|index| T::from_wide(law.weights[index as usize]))
+        };
+        weight(0).inspect(|&weight| add_multiple(&mut mean_live, weight, &now));
+        let (team, at_once) =
+            (context.meter.team(), (WORK_AT_ONCE / self.jump_work.max(1.0)).ceil() as u64);
+        for first in (1..=law.last()).step_by(at_once as usize) {
+            let last = law.last().min(first + at_once - 1);
+            let work = (last + 1 - first) as f64 * self.jump_work;
+            team.run(if now.len() > 2 * PIECE { work } else { 0.0 }, |hands| {
+                for jumps in first..=last {
+                    let live = next.chunks_mut(PIECE).zip(mean_live.chunks_mut(PIECE));
+                    let held = held.chunks_mut(PIECE).zip(mean_held.chunks_mut(PIECE));
+                    hands.each(live.zip(held).enumerate(), |(piece, (live, held))| {
+                        let ((next, mean_live), (held, mean_held)) = (live, held);
+                        self.inner.multiply(piece, &now, next);
+                        match forward {
+                            true => add(held, &now[piece * PIECE..]),
+                            false => add(next, &given[piece * PIECE..]),
+                        }
+                        if let Some(weight) = weight(jumps) {
+                            add_multiple(mean_live, weight, next);
+                            add_multiple(mean_held, weight, held);
+                        }
+                    });
+                    std::mem::swap(&mut now, &mut next);
+                }
+            });
+            context.spend(work)?;
         }
         let (live, absorbing) = vector.split_at_mut(live.len());
         live.copy_from_slice(&mean_live);

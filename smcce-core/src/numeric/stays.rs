@@ -58,6 +58,19 @@ impl Stays {
         Ok(Some((law, 2.0 * visits.ln_error)))
     }
 
+    pub fn nodes(&self) -> &[u32] {
+        &self.nodes
+    }
+
+    /// How often each of them jumps.
+    pub fn jumps(&self, chain: &Chain) -> impl Iterator<Item = Wide> {
+        self.nodes.iter().zip(&self.times).map(|(&node, &time)| {
+            let jumps = chain.edges(&chain.nodes[node as usize].jumps);
+            time * sum(jumps.iter().map(|jump| Wide::from(jump.1)))
+                / weight_of_unit_time(chain, node)
+        })
+    }
+
     /// How often each jump of the nodes is taken, with its target.
     pub fn fluxes(&self, chain: &Chain) -> impl Iterator<Item = (u32, Wide)> {
         self.nodes.iter().zip(&self.times).flat_map(|(&node, &time)| {

@@ -50,7 +50,10 @@ pub(super) fn until(
         {
             return Ok(None);
         } else if has_no_value {
-            return Ok(Some(leaks.solution(chain, Bounds::new(limits, limits), Wide::NAN, false)));
+            // Every path meets the frontier, so only the jumps before that show any progress.
+            let ln_jumps = leaks.ln_jumps();
+            let solution = leaks.solution(chain, Bounds::new(limits, limits), Wide::NAN, false);
+            return Ok(Some(Solution { ln_jumps, ..solution }));
         }
     }
     let phase = &classes.transient;
@@ -61,6 +64,7 @@ pub(super) fn until(
     if !is_complete && phase.live >= LARGE_CHAIN {
         let dropped = stays.fluxes(chain).filter(|&(to, _)| is_open(to));
         dropped.for_each(|(to, flux)| leaks.add(chain, to, flux));
+        leaks.note_visits(chain, &phase.nodes, visits.counts.iter().copied());
     }
     let ln_jumps = sum(visits.counts.iter().copied()).ln().max(0.0);
     let mut earned = Earned::new(chain);
@@ -94,7 +98,7 @@ pub(super) fn long_run(
     let is_open = |node: u32| !chain.is_live(node);
     let is_complete = layout.stops.is_empty();
     context.is_truncated = !is_complete;
-    let Classes { transient, closed } = Classes::new(&mut layout, context, |to| !is_open(to))?;
+    let Classes { transient, closed, .. } = Classes::new(&mut layout, context, |to| !is_open(to))?;
     let limits = match is_complete {
         true => range_of(chain, closed.iter().flatten()),
         false => declared_range(request.reward_range),
@@ -142,6 +146,7 @@ pub(super) fn long_run(
                 let amount = if chain.is_fault(to) { Wide::ONE } else { chance * flux / total };
                 leaks.add(chain, to, amount);
             }
+            leaks.note_visits(chain, law.nodes(), law.jumps(chain).map(|own| chance * own / total));
         }
     }
     earned.errors.ln_factor += ln_class_error;
@@ -171,6 +176,7 @@ fn first_leaks(
     let Some(start) = place_of_start(chain, phase).filter(|_| can_leak) else { return Ok(true) };
     // Visits are found however rarely the phase is left, which plain absorbing sweeps are not.
     let Some(visits) = Visits::new(phase, context, Some(start))? else { return Ok(false) };
+    leaks.note_visits(chain, &phase.nodes, visits.counts.iter().copied());
     for (&node, arrived) in phase.nodes.iter().zip(visits.arrivals(phase)) {
         if is_open(node) {
             leaks.add(chain, node, arrived);

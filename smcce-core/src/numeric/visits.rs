@@ -11,7 +11,7 @@ use super::absorb::pass_through;
 use super::context::{Context, Method};
 use super::eliminate::Elimination;
 use super::factors::Record;
-use super::large::{AGGREGATION_WORK, LARGE_CHAIN, by_aggregation, by_dissection, suits};
+use super::large::{SYSTEM_WORK, System, by_aggregation, by_dissection, cheap_work, suits};
 use super::number::{ROUNDING, sum};
 use super::phase::Phase;
 use super::ratios::Ratios;
@@ -22,8 +22,9 @@ use crate::work::Stopped;
 /// The jumps, for each node, of the walk that looks for a regeneration node.
 const WALK_PER_NODE: usize = 20;
 const LONGEST_WALK: usize = 50_000;
-/// This many batches of sweeps cost about as much as aggregation.
-const QUICK_BATCHES: u32 = 10;
+
+/// Up to this share, twice the share covers the logarithm of one less it.
+const MOST_DOUBT: f64 = 0.25;
 
 pub(super) struct Visits {
     /// For each live place. In a closed class they have an arbitrary unit.
@@ -57,10 +58,12 @@ impl Visits {
             masses.truncate(phase.live);
             return Ok(Some(Visits::within(masses, phase.rounding())));
         }
-        let mut regeneration = None;
-        if let Some(visits) = Visits::of_a_large_phase(phase, context, start, &mut regeneration)? {
-            return Ok(Some(visits));
+        let large = Visits::of_a_large_phase(phase, context, start)?;
+        let is_final = |own: &Visits| own.is_certain || context.is_truncated;
+        if large.as_ref().is_some_and(is_final) {
+            return Ok(large);
         }
+        let mut regeneration = None;
         let batch = |context: &mut Context<'_>| {
             regeneration.get_or_insert_with(|| Regeneration::new(phase, start)).batch(context)
         };
@@ -69,40 +72,35 @@ impl Visits {
             Winner::Elimination(factors) => {
                 Some(Visits::within(factors.visits(), factors.ln_error))
             }
-            Winner::Sweeps | Winner::Neither => regeneration.and_then(Regeneration::visits),
+            Winner::Sweeps | Winner::Neither => {
+                regeneration.and_then(Regeneration::visits).or(large)
+            }
         })
     }
 
-    /// Dissection if it is cheap, then sweeps if they are quick, then aggregation, and last
-    /// dissection at any price.
-    fn of_a_large_phase<'p>(
-        phase: &'p Phase,
+    /// Dissection if it is cheap, then aggregation, and last dissection at any price.
+    fn of_a_large_phase(
+        phase: &Phase,
         context: &mut Context<'_>,
         start: Option<usize>,
-        regeneration: &mut Option<Regeneration<'p>>,
     ) -> Result<Option<Visits>, Stopped> {
-        let dissect = |context: &mut Context<'_>, most_work: f64| {
-            if !(context.may_drop_weights && suits(phase, context, Method::Dissection)) {
-                return Ok(None);
-            }
-            let first = start.unwrap_or_else(|| most_visited(phase, 0));
-            let cut = start.is_none().then_some(first);
-            by_dissection(phase, context, &unit_mass(phase, first), cut, most_work)
+        let may_dissect = context.may_drop_weights && suits(phase, context, Method::Dissection);
+        let may_aggregate = suits(phase, context, Method::Aggregation);
+        if !(may_dissect || may_aggregate) {
+            return Ok(None);
+        }
+        let first = start.unwrap_or_else(|| most_visited(phase, 0));
+        let system = System::new(phase, &unit_mass(phase, first), start.is_none().then_some(first));
+        context.spend(SYSTEM_WORK * system.size())?;
+        let dissect = |context: &mut Context<'_>, most_work: f64| match may_dissect {
+            true => by_dissection(phase, context, &system, most_work),
+            false => Ok(None),
         };
-        let cheap = dissect(context, AGGREGATION_WORK * phase.size().max(LARGE_CHAIN as f64))?;
-        if cheap.is_some() || !suits(phase, context, Method::Aggregation) {
+        let cheap = dissect(context, cheap_work(phase))?;
+        if cheap.is_some() || !may_aggregate {
             return Ok(cheap);
         }
-        for batch in 0..if context.forces(Method::Aggregation) { 0 } else { QUICK_BATCHES } {
-            let sweeps = regeneration.get_or_insert_with(|| Regeneration::new(phase, start));
-            match sweeps.batch(context)? {
-                0.0 => return Ok(regeneration.take().and_then(Regeneration::visits)),
-                // A forecast takes two batches.
-                left if batch > 0 && left > f64::from(QUICK_BATCHES) => break,
-                _ => {}
-            }
-        }
-        match by_aggregation(phase, context, start, !context.is_truncated)? {
+        match by_aggregation(phase, context, &system, !context.is_truncated)? {
             Some(visits) if visits.is_certain || context.is_truncated => Ok(Some(visits)),
             estimate => Ok(dissect(context, f64::INFINITY)?.or(estimate)),
         }
@@ -158,24 +156,34 @@ impl<'p> Regeneration<'p> {
             Some(approach) => Some(approach.visits()?),
             None => None,
         };
-        Some(all_cycles(self.phase, self.node, approach, self.cycle.visits()?))
+        let at_the_node = f64::from(approach.is_none()).into();
+        Some(all_cycles(self.phase, self.node, at_the_node, approach, self.cycle.visits()?))
     }
 }
 
 /// The visits in all, from those before a regeneration node is first reached and those in one cycle.
+/// Paths start `at_the_node` with some probability, and have no approach then.
 pub(super) fn all_cycles(
     phase: &Phase,
     node: usize,
+    at_the_node: Wide,
     approach: Option<Visits>,
     cycle: Visits,
 ) -> Visits {
     if phase.live == phase.nodes.len() {
         return cycle;
     }
-    let reaching = approach.as_ref().map_or(Wide::ONE, |own| own.arrivals(phase)[node]);
+    let reaching =
+        at_the_node + approach.as_ref().map_or(Wide::ZERO, |own| own.arrivals(phase)[node]);
     let mut visits = approach.unwrap_or_else(|| Visits::within(vec![Wide::ZERO; phase.live], 0.0));
     // The number of cycles is geometric.
-    let cycles = reaching / sum(cycle.arrivals(phase).drain(phase.live..));
+    let leaving = sum(cycle.arrivals(phase).drain(phase.live..));
+    let cycles = reaching / leaving;
+    // What is missing from either may be missing from the chance that goes into that number.
+    let doubt = if cycle.missing.is_zero() { Wide::ZERO } else { cycle.missing / leaving };
+    let length = sum(cycle.counts.iter().copied()) + cycle.missing;
+    visits.missing += (visits.missing * length / leaving + cycles * cycle.missing) * 4.0.into();
+    visits.ln_error += if doubt < MOST_DOUBT.into() { 2.0 * doubt.float() } else { f64::INFINITY };
     visits.counts.iter_mut().zip(cycle.counts).for_each(|(all, each)| *all += cycles * each);
     visits.ln_error += 2.0 * (cycle.ln_error + phase.rounding());
     visits

@@ -1,5 +1,7 @@
 //! The model's own states as far as they are explored, and the bounds that they give.
 
+use smcce_description::LARGEST_COUNT;
+
 use crate::budgets::{
     DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, Effort, STATE_BYTES, scale_for,
 };
@@ -109,6 +111,22 @@ impl<'a> Exploration<'a> {
         let mut search = Self::new(problem, self.question, DEFAULT_STATES, self.target).search;
         search.exhaust(sampler, EXHAUST_FACTOR * EXPLORE_FIRST.any)?;
         Ok(search.lingering_state())
+    }
+
+    /// Finds all the states at once, if only they can give bounds, and fit. Otherwise it changes nothing.
+    pub(super) fn try_whole(&mut self, sampler: &mut Sampler<'_>, work: f64) -> Result<(), Halt> {
+        let problem = self.search.explorer.problem;
+        let has_a_range = |&own: &usize| problem.range(own)[1] < LARGEST_COUNT;
+        if self.question.is_bounded_by_a_part()
+            || !problem.relevance.variables.iter().all(has_a_range)
+        {
+            return Ok(());
+        }
+        let mut whole = Search::new(problem, self.question, States::new(problem), self.room);
+        if whole.exhaust_breadth_first(sampler, work)? {
+            self.search = whole;
+        }
+        Ok(())
     }
 
     /// Whether the bounds are within the precision, or within the usual one if none was asked for.

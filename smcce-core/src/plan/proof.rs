@@ -9,7 +9,8 @@ use super::run::Run;
 use super::{Strategy, aggregate, importance};
 use crate::budgets::SPARE_WORK;
 use crate::budgets::{
-    EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_RARE, EXPLORE_SHARE, Effort, TRIFLING_WORK,
+    EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_MOST, EXPLORE_RARE, EXPLORE_SHARE, Effort, LEAST_PRICE,
+    TRIFLING_WORK,
 };
 use crate::budgets::{FEW_PATHS, PILOT_PATHS};
 use crate::execute::Halt;
@@ -67,7 +68,11 @@ pub(super) const EXPLORE: Strategy = Strategy {
     name: "explore",
     applies: |run| !run.is_answered() && run.request.max_states > 0,
     attempt: |run| {
-        let outcome = explore(run, EXPLORE_FIRST, Wide::ZERO);
+        let price = (LEAST_PRICE * run.request.target.dearness(Wide::ONE)).min(EXPLORE_MOST);
+        if price > EXPLORE_FIRST.narrow {
+            run.exploration.try_whole(run.sampler, price)?;
+        }
+        let outcome = explore(run, EXPLORE_FIRST.at_least(price), Wide::ZERO);
         run.explored_at = run.sampler.work;
         outcome
     },

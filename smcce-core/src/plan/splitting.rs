@@ -83,10 +83,9 @@ fn first_turn(run: &mut Run<'_, '_>, strategy: &Strategy) -> Result<String, Halt
     if !follows_tilts(run) {
         return (strategy.attempt)(run);
     }
-    let target = run.request.target;
-    let finer = target.usual().error_or_usual(Wide::ONE) / target.error_or_usual(Wide::ONE);
     let before = run.finding.clone();
-    run.sampler.turn_ends = run.sampler.work + FIRST_TURN * finer.powi(2).max(1.0);
+    run.sampler.turn_ends =
+        run.sampler.work + FIRST_TURN * run.request.target.dearness(Wide::ONE).max(1.0);
     let outcome = (strategy.attempt)(run);
     let is_over = run.sampler.is_past_its_turn();
     run.sampler.turn_ends = f64::INFINITY;

@@ -3,11 +3,15 @@
 //! A register holds one number for each lane, and a condition as 0 or 1. Each instruction is made of
 //! the same [`Vector`](crate::lanes::Vector) operations as compiled code, and so gives the same bits.
 
+#[cfg(feature = "interpreter")]
+mod commands;
 mod fuse;
 mod program;
 mod run;
 mod scalar;
 
+#[cfg(feature = "interpreter")]
+pub(crate) use commands::CommandUpdates;
 #[cfg(feature = "interpreter")]
 pub(crate) use program::{Output, Placement, Program};
 pub use run::External;

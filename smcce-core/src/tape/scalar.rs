@@ -19,9 +19,9 @@ const FEW_REGISTERS: usize = 16;
 thread_local! {
     /// Room for more, so that no run allocates.
     static REGISTERS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
-    /// And for a state that is being replaced.
+    /// And for the values that are to replace those of a state.
     #[cfg(feature = "interpreter")]
-    static BEFORE: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+    static VALUES: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
 
 /// The remainder spares the check of the index.
@@ -64,8 +64,8 @@ impl Registers<f64> for &mut [f64] {
 struct Inputs<'a, P> {
     constants: &'a [f64],
     state: &'a [f64],
-    /// The aims of a distance, or the command that an update fires.
-    choice: u64,
+    /// Those of a distance.
+    aims: u64,
     /// From the number that a tape has for a constant or a variable to its index.
     place: P,
 }
@@ -81,25 +81,25 @@ impl Scalar {
     }
 
     /// Writes as many outputs as there is room for, and gives the next, if there is one.
-    /// `choice` is the aims of a distance, or the command that an update fires.
+    /// Only a distance reads the aims.
     pub(crate) fn run(
         &self,
         constants: &[f64],
         state: &[f64],
-        choice: u64,
+        aims: u64,
         outputs: &mut [f64],
     ) -> f64 {
-        self.run_with(Inputs { constants, state, choice, place: |place| place }, outputs)
+        self.run_with(Inputs { constants, state, aims, place: |place| place }, outputs)
     }
 
-    /// Replaces a state by the first outputs.
+    /// Gives these variables the values of the outputs.
     #[cfg(feature = "interpreter")]
-    pub(crate) fn overwrite(&self, constants: &[f64], state: &mut [f64], choice: u64) {
-        let mut before = BEFORE.take();
-        before.clear();
-        before.extend_from_slice(state);
-        self.run(constants, &before, choice, state);
-        BEFORE.set(before);
+    pub(crate) fn overwrite(&self, constants: &[f64], state: &mut [f64], variables: &[usize]) {
+        let mut values = VALUES.take();
+        values.resize(variables.len(), 0.0);
+        self.run(constants, state, 0, &mut values);
+        variables.iter().zip(&values).for_each(|(&variable, &value)| state[variable] = value);
+        VALUES.set(values);
     }
 
     #[inline(always)]
@@ -118,7 +118,7 @@ impl Scalar {
     fn run_in(
         &self,
         registers: &mut impl Registers<f64>,
-        Inputs { constants, state, choice, place }: Inputs<'_, impl Fn(usize) -> usize>,
+        Inputs { constants, state, aims, place }: Inputs<'_, impl Fn(usize) -> usize>,
         outputs: &mut [f64],
     ) -> f64 {
         let program = &self.0;
@@ -127,12 +127,11 @@ impl Scalar {
                 Source::Variable(variable) => state[place(variable)],
                 Source::Constant(slot) => constants[place(slot)],
                 Source::Literal(bits) => f64::from_bits(bits),
-                Source::Chosen(command) => f64::from(command as u64 == choice),
-                Source::Aim(_) => 0.0,
+                Source::Chosen(_) | Source::Aim(_) => 0.0,
             };
             registers.set(register, value);
         }
-        program.run::<f64>((), registers, choice);
+        program.run::<f64>((), registers, aims);
         for (output, &register) in outputs.iter_mut().zip(&program.outputs) {
             *output = registers.get(register);
         }
@@ -240,5 +239,5 @@ impl Evaluator {
 #[inline(never)]
 fn interpret(shape: &Scalar, slots: &[u32], constants: &[f64], state: &[f64]) -> f64 {
     let place = |slot: usize| slots[slot] as usize;
-    shape.run_with(Inputs { constants, state, choice: 0, place }, &mut [])
+    shape.run_with(Inputs { constants, state, aims: 0, place }, &mut [])
 }

@@ -60,6 +60,11 @@ impl Target {
         self.with_relative_error(USUAL_ERROR)
     }
 
+    /// The paths that it takes over those of the usual precision, for a value of this size.
+    pub(crate) fn dearness(&self, value: Wide) -> f64 {
+        (USUAL_ERROR / self.error_or_usual(value)).powi(2)
+    }
+
     pub(crate) fn counts_paths(&self) -> bool {
         matches!(self.precision, Precision::Paths(_))
     }

@@ -13,7 +13,7 @@ use crate::kernel::rows::Lanes;
 use crate::kernel::shifts::{Shift, Shifts};
 use crate::kernel::step::Setting;
 use crate::lanes::Vector;
-use crate::tape::{External, Output, Placement, Program, Registers, Scalar};
+use crate::tape::{CommandUpdates, External, Output, Placement, Program, Registers, Scalar};
 
 /// The programs that read one property off a state.
 #[derive(Debug)]
@@ -54,7 +54,7 @@ pub(in crate::kernel) struct Machine {
     readers: Vec<Readers>,
     rows: usize,
     scalar_rates: Scalar,
-    scalar_update: Scalar,
+    scalar_updates: CommandUpdates,
 }
 
 /// Hands out the rows to one program after another.
@@ -97,7 +97,7 @@ impl Allotment<'_> {
 }
 
 impl Machine {
-    pub fn new(description: &Description, form: &Dense, externals: &[External]) -> Machine {
+    pub fn new(description: &Description, form: &Dense, externals: &'static [External]) -> Machine {
         let (variables, commands) = (description.variables.len(), description.commands.len());
         let is_masked = form.listed.is_empty();
         let rate_rows = variables + MOST_DISTANCES..variables + MOST_DISTANCES + commands;
@@ -148,7 +148,7 @@ impl Machine {
             readers,
             rows: rows as usize,
             scalar_rates: Scalar::new(&form.rates, externals),
-            scalar_update: Scalar::new(&form.update, externals),
+            scalar_updates: CommandUpdates::new(&form.update, &description.commands, externals),
         }
     }
 
@@ -191,11 +191,7 @@ impl Machine {
     pub fn fire(&self, constants: &[f64], state: &mut [f64], command: usize) {
         match self.listed.get(command) {
             Some(writes) => listed::fire(writes, constants, state),
-            None => self.scalar_update.overwrite(
-                constants,
-                &mut state[..self.variables],
-                command as u64,
-            ),
+            None => self.scalar_updates.fire(constants, state, command),
         }
     }
 }

@@ -4,6 +4,8 @@
 use std::ops::Range;
 
 use super::system::System;
+use crate::numeric::phase::NOWHERE;
+use crate::team::Hands;
 
 /// A set of this many nodes or fewer is not cut again.
 const LEAF: usize = 16;
@@ -11,7 +13,9 @@ const LEAF: usize = 16;
 const BALANCE: f64 = 0.35;
 /// A node with this many times the mean number of neighbours, as one that a reset leads to, would
 /// put all the others within two levels. Such nodes go last.
-const HUB: f64 = 20.0;
+const HUB: usize = 20;
+/// With fewer nodes, the two sides of a cut are not worth a thread each.
+const SHARED_NODES: usize = 2000;
 
 /// Some nodes that are eliminated together.
 pub(super) struct Front {
@@ -23,133 +27,191 @@ pub(super) struct Front {
     pub children: usize,
 }
 
+#[derive(Default)]
 pub(super) struct Dissection {
     /// The node at each position, and the position of each node.
     pub order: Vec<u32>,
     pub positions: Vec<u32>,
     pub fronts: Vec<Front>,
-    /// The nodes and jumps that finding it went through.
+    /// The nodes and neighbours that finding it went through.
     pub visited: f64,
+    /// Whether some cuts would take more products than are allowed.
+    is_too_dear: bool,
 }
 
-struct Cutter<'s> {
-    system: &'s System,
-    /// The set that each node is in. A search moves the nodes that it meets to a new one.
-    sets: Vec<u32>,
-    next_set: u32,
-    dissection: Dissection,
-    /// The products that the cuts may yet cost.
-    products_left: f64,
-}
-
-/// The nodes that a search met, in order, and where each level begins among them.
-struct Levels {
+/// Some nodes with their neighbours among each other. Each side of a cut gets a copy of its own,
+/// which soon fits in the cache.
+struct Graph {
+    /// Their numbers in the system.
     nodes: Vec<u32>,
-    starts: Vec<usize>,
-}
-
-fn neighbours(system: &System, node: u32) -> impl Iterator<Item = u32> {
-    let rows = [&system.outgoing, &system.incoming].into_iter();
-    rows.flat_map(move |rows| &rows.columns[rows.span(node as usize)]).copied()
+    starts: Vec<u32>,
+    neighbours: Vec<u32>,
 }
 
 impl Dissection {
-    /// It has no fronts if the cuts alone would take more than this many products.
-    pub fn new(system: &System, most_products: f64) -> Dissection {
-        let dissection =
-            Dissection { order: vec![], positions: vec![], fronts: vec![], visited: 0.0 };
-        let sets = vec![0; system.len()];
-        let mut cutter =
-            Cutter { system, sets, next_set: 1, dissection, products_left: most_products };
-        let most_neighbours = (HUB * 2.0 * system.size() / system.len() as f64) as usize;
-        let (hubs, others): (Vec<u32>, Vec<u32>) = (0..system.len() as u32)
-            .partition(|&node| neighbours(system, node).count() > most_neighbours);
-        cutter.separate(&hubs, &others, 0);
-        let mut dissection = cutter.dissection;
-        match cutter.products_left >= 0.0 {
-            true => dissection.find_boundaries(system),
-            false => dissection.fronts.clear(),
+    /// It has no fronts if the cuts around some node alone would take more than this many products.
+    pub fn new(system: &System, most_products: f64, hands: Hands) -> Dissection {
+        let graph = Graph::of(system);
+        let most_neighbours = HUB * (1 + graph.neighbours.len() / system.len());
+        let is_a_hub = |&node: &u32| graph.row(node).len() > most_neighbours;
+        let hubs: Vec<u32> = (0..system.len() as u32).filter(is_a_hub).collect();
+        let mut dissection = Dissection::default();
+        dissection.separate(&graph, &hubs, most_products, hands);
+        match dissection.is_too_dear {
+            true => dissection.fronts.clear(),
+            false => dissection.find_boundaries(&graph),
         }
         dissection
     }
 
-    fn find_boundaries(&mut self, system: &System) {
+    fn find_boundaries(&mut self, graph: &Graph) {
         self.positions = vec![0; self.order.len()];
         self.order.iter().zip(0..).for_each(|(&node, at)| self.positions[node as usize] = at);
         let mut waiting: Vec<usize> = Vec::new();
+        let mut boundary = Vec::new();
         for index in 0..self.fronts.len() {
             let Front { pivots, children, .. } = &self.fronts[index];
-            let own = self.order[pivots.clone()].iter().flat_map(|&node| neighbours(system, node));
-            let mut boundary: Vec<u32> = own.map(|node| self.positions[node as usize]).collect();
-            for child in waiting.split_off(waiting.len() - children) {
+            boundary.clear();
+            for &node in &self.order[pivots.clone()] {
+                boundary.extend(graph.row(node).iter().map(|&own| self.positions[own as usize]));
+            }
+            for child in waiting.drain(waiting.len() - children..) {
                 boundary.extend(&self.fronts[child].boundary);
             }
             boundary.retain(|&position| position as usize >= pivots.end);
             boundary.sort_unstable();
             boundary.dedup();
-            self.fronts[index].boundary = boundary;
+            self.fronts[index].boundary = boundary.clone();
             waiting.push(index);
         }
     }
+
+    /// Orders each connected part that a cut leaves, and then the cut.
+    fn separate(&mut self, graph: &Graph, cut: &[u32], most_products: f64, hands: Hands) {
+        let most_products = most_products - (cut.len() as f64).powi(3);
+        self.is_too_dear |= most_products < 0.0;
+        if self.is_too_dear {
+            return;
+        }
+        let parts = graph.parts_without(cut);
+        self.visited += 2.0 * (graph.nodes.len() + graph.neighbours.len()) as f64;
+        let children = parts.len();
+        self.dissect_all(parts, most_products, hands);
+        self.add_front(cut.iter().map(|&node| graph.nodes[node as usize]), children);
+    }
+
+    fn dissect_all(&mut self, mut parts: Vec<Graph>, most_products: f64, hands: Hands) {
+        if parts.len() < 2 || parts.iter().map(|own| own.nodes.len()).sum::<usize>() < SHARED_NODES
+        {
+            return parts.into_iter().for_each(|part| self.dissect(&part, most_products, hands));
+        }
+        let (later_parts, mut later) = (parts.split_off(parts.len() / 2), Dissection::default());
+        hands.both(
+            || self.dissect_all(parts, most_products, hands),
+            || later.dissect_all(later_parts, most_products, hands),
+        );
+        let offset = self.order.len();
+        let moved = |own: Front| Front {
+            pivots: own.pivots.start + offset..own.pivots.end + offset,
+            ..own
+        };
+        self.fronts.extend(later.fronts.into_iter().map(moved));
+        self.order.extend(later.order);
+        self.visited += later.visited;
+        self.is_too_dear |= later.is_too_dear;
+    }
+
+    /// The graph is connected, and its last node is as far as any from the first.
+    fn dissect(&mut self, graph: &Graph, most_products: f64, hands: Hands) {
+        let count = graph.nodes.len();
+        if count <= LEAF {
+            return self.add_front(graph.nodes.iter().copied(), 0);
+        }
+        let side = (BALANCE * count as f64) as usize;
+        let mut is_met = vec![false; count];
+        is_met[count - 1] = true;
+        let mut met = Vec::with_capacity(count);
+        met.push(count as u32 - 1);
+        let (mut level, mut cut) = (0..1, 0..count);
+        while !level.is_empty() && level.start < count - side {
+            if level.end > side && level.len() < cut.len() {
+                cut = level.clone();
+            }
+            for index in level.clone() {
+                for &node in graph.row(met[index]) {
+                    if !std::mem::replace(&mut is_met[node as usize], true) {
+                        met.push(node);
+                    }
+                }
+            }
+            level = level.end..met.len();
+        }
+        self.separate(graph, &met[cut], most_products, hands);
+    }
+
+    fn add_front(&mut self, pivots: impl Iterator<Item = u32>, children: usize) {
+        let first = self.order.len();
+        self.order.extend(pivots);
+        self.fronts.push(Front { pivots: first..self.order.len(), boundary: Vec::new(), children });
+    }
 }
 
-impl Cutter<'_> {
-    /// Orders each connected part of `rest`, which with the cut makes up a set, and then the cut.
-    fn separate(&mut self, cut: &[u32], rest: &[u32], set: u32) {
-        self.products_left -= (cut.len() as f64).powi(3);
-        cut.iter().for_each(|&node| self.sets[node as usize] = u32::MAX);
-        let mut children = 0;
-        for &node in rest {
-            if self.sets[node as usize] == set && self.products_left >= 0.0 {
-                let part = self.search(node).nodes;
-                self.dissect(part);
-                children += 1;
-            }
-        }
-        self.add_front(cut, children);
-    }
-
-    /// The nodes are connected, and the last is as far as any from the first.
-    fn dissect(&mut self, nodes: Vec<u32>) {
-        if nodes.len() <= LEAF {
-            return self.add_front(&nodes, 0);
-        }
-        let Levels { nodes, starts } = self.search(nodes[nodes.len() - 1]);
-        let side = (BALANCE * nodes.len() as f64) as usize;
-        let levels = starts.windows(2).map(|ends| ends[0]..ends[1]);
-        let middle = levels.filter(|level| level.end > side && level.start < nodes.len() - side);
-        let cut = middle.min_by_key(Range::len).unwrap_or(0..nodes.len());
-        self.separate(&nodes[cut], &nodes, self.sets[nodes[0] as usize]);
-    }
-
-    /// Breadth first, within the set of the first node.
-    fn search(&mut self, first: u32) -> Levels {
-        let (from, to) = (self.sets[first as usize], self.next_set);
-        self.next_set += 1;
-        self.sets[first as usize] = to;
-        let (mut nodes, mut starts) = (vec![first], vec![0]);
-        let mut done = 0;
-        while done < nodes.len() {
-            let end = nodes.len();
-            starts.push(end);
-            for index in done..end {
-                neighbours(self.system, nodes[index]).for_each(|node| {
-                    if self.sets[node as usize] == from {
-                        self.sets[node as usize] = to;
-                        nodes.push(node);
+impl Graph {
+    /// Two nodes are neighbours if either jumps to the other.
+    fn of(system: &System) -> Graph {
+        let nodes = (0..system.len() as u32).collect();
+        let mut graph = Graph { nodes, starts: vec![0], neighbours: Vec::new() };
+        // For each node, the last one that had it as a neighbour.
+        let mut listed_by = vec![NOWHERE; system.len()];
+        for node in 0..system.len() {
+            for rows in [&system.outgoing, &system.incoming] {
+                for &other in &rows.columns[rows.span(node)] {
+                    if std::mem::replace(&mut listed_by[other as usize], node as u32) != node as u32
+                    {
+                        graph.neighbours.push(other);
                     }
-                });
+                }
             }
-            done = end;
+            graph.starts.push(graph.neighbours.len() as u32);
         }
-        self.dissection.visited += self.system.size() * (done as f64 / self.system.len() as f64);
-        Levels { nodes, starts }
+        graph
     }
 
-    fn add_front(&mut self, pivots: &[u32], children: usize) {
-        let Dissection { order, fronts, .. } = &mut self.dissection;
-        order.extend(pivots);
-        let pivots = order.len() - pivots.len()..order.len();
-        fronts.push(Front { pivots, boundary: Vec::new(), children });
+    #[inline]
+    fn row(&self, node: u32) -> &[u32] {
+        let node = node as usize;
+        &self.neighbours[self.starts[node] as usize..self.starts[node + 1] as usize]
+    }
+
+    /// The connected parts that a cut leaves, each numbered breadth first.
+    fn parts_without(&self, cut: &[u32]) -> Vec<Graph> {
+        const CUT: u32 = NOWHERE - 1;
+        let mut numbers = vec![NOWHERE; self.nodes.len()];
+        cut.iter().for_each(|&node| numbers[node as usize] = CUT);
+        let mut parts = Vec::new();
+        for first in 0..self.nodes.len() {
+            if numbers[first] != NOWHERE {
+                continue;
+            }
+            numbers[first] = 0;
+            let mut part =
+                Graph { nodes: vec![first as u32], starts: vec![0], neighbours: Vec::new() };
+            while let Some(&node) = part.nodes.get(part.starts.len() - 1) {
+                for &other in self.row(node) {
+                    let number = &mut numbers[other as usize];
+                    if *number == NOWHERE {
+                        *number = part.nodes.len() as u32;
+                        part.nodes.push(other);
+                    }
+                    if *number != CUT {
+                        part.neighbours.push(*number);
+                    }
+                }
+                part.starts.push(part.neighbours.len() as u32);
+            }
+            part.nodes.iter_mut().for_each(|node| *node = self.nodes[*node as usize]);
+            parts.push(part);
+        }
+        parts
     }
 }

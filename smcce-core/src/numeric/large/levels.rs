@@ -4,13 +4,27 @@
 //! stiff chain stay within groups and the slow ones lie between them. Sweeps settle the shares within
 //! each group, and the chain of the groups settles their weights.
 
-use super::system::{NOWHERE, Rows};
+use std::ops::Range;
+
+use super::system::Rows;
 use crate::numeric::number::add_multiple;
+use crate::numeric::phase::NOWHERE;
+use crate::team::Hands;
 
 /// A chain of this many nodes or fewer is solved by elimination.
 const COARSEST: usize = 48;
 /// Two nodes are paired if the flux between them is this share of the largest into the one.
 const STRONG: f64 = 0.25;
+/// A level with this many times fewer jumps gets two cycles, as in a W. Their cost still dies away.
+const SHRINKING: usize = 3;
+/// The groups whose fluxes a thread adds up at a time.
+const PIECE: usize = 2048;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Regroup {
+    Yes,
+    No,
+}
 
 /// A chain in which every node leads to every other, and a guess at its stationary law.
 pub(super) struct Level {
@@ -26,6 +40,9 @@ struct Coarser {
     /// The group of each node, and the jump between groups that each jump is a part of.
     groups: Vec<u32>,
     links: Vec<u32>,
+    /// The nodes of one group after another, and where those of each begin.
+    members: Vec<u32>,
+    firsts: Vec<u32>,
 }
 
 impl Level {
@@ -41,24 +58,30 @@ impl Level {
         jumps.for_each(|(&from, rate)| self.totals[from as usize] += rate);
     }
 
-    /// Improves the masses by one W-cycle, which may `regroup` the nodes first.
-    pub fn cycle(&mut self, regroup: bool) {
-        let nodes = self.masses.len();
-        if nodes <= COARSEST {
+    /// Makes the masses add up to one.
+    pub fn normalise(&mut self) {
+        let factor = 1.0 / self.masses.iter().sum::<f64>();
+        self.masses.iter_mut().for_each(|mass| *mass *= factor);
+    }
+
+    /// Improves the masses by one cycle through all the levels, with further `sweeps` of this one.
+    pub fn cycle(&mut self, regroup: Regroup, sweeps: usize, hands: Hands) {
+        if self.masses.len() <= COARSEST {
             return self.eliminate();
         }
-        self.sweep(0..nodes);
-        self.sweep((0..nodes).rev());
-        let mut coarser = match self.coarser.take().filter(|_| !regroup) {
+        self.sweep_both_ways(1 + sweeps);
+        let mut coarser = match self.coarser.take().filter(|_| regroup == Regroup::No) {
             Some(mut coarser) => {
-                self.restrict(&mut coarser);
+                self.restrict(&mut coarser, hands);
                 coarser
             }
-            None => Box::new(self.coarsen()),
+            None => Box::new(self.coarsen(hands)),
         };
-        coarser.level.cycle(false);
-        if coarser.level.masses.len() > COARSEST {
-            coarser.level.cycle(false);
+        coarser.level.cycle(Regroup::No, 0, hands);
+        let is_small =
+            SHRINKING * coarser.level.incoming.columns.len() <= self.incoming.columns.len();
+        if coarser.level.masses.len() > COARSEST && is_small {
+            coarser.level.cycle(Regroup::No, 0, hands);
         }
         let Level { masses: factors, totals, .. } = &coarser.level;
         let flux: f64 = factors.iter().zip(totals).map(|(factor, total)| factor * total).sum();
@@ -67,20 +90,43 @@ impl Level {
             *mass *= factors[group as usize] * unit;
         }
         self.coarser = Some(coarser);
-        self.sweep(0..nodes);
+        self.sweep_both_ways(sweeps);
+        self.sweep(0..self.masses.len());
     }
 
+    pub fn sweep_both_ways(&mut self, times: usize) {
+        for _ in 0..times {
+            self.sweep(0..self.masses.len());
+            self.sweep((0..self.masses.len()).rev());
+        }
+    }
+
+    /// By the method of Gauss and Seidel. Threads that shared it would need about as many more
+    /// sweeps as they saved time.
     fn sweep(&mut self, order: impl Iterator<Item = usize>) {
         for node in order {
             self.masses[node] = self.incoming.dot(node, &self.masses) / self.totals[node];
         }
     }
 
+    /// Takes the groups of another chain with the same nodes.
+    pub fn group_like(&mut self, other: &Level) {
+        if let Some(theirs) = &other.coarser {
+            let mut coarser = self.merge(theirs.groups.clone());
+            coarser.level.group_like(&theirs.level);
+            self.coarser = Some(Box::new(coarser));
+        }
+    }
+
     /// Pairs of pairs.
-    fn coarsen(&self) -> Coarser {
-        let pairs = self.merge(self.pair());
+    fn coarsen(&self, hands: Hands) -> Coarser {
+        let mut pairs = self.merge(self.pair());
+        self.restrict(&mut pairs, hands);
         let pairs_of_pairs = pairs.level.pair();
-        self.merge(pairs.groups.iter().map(|&pair| pairs_of_pairs[pair as usize]).collect())
+        let mut coarser =
+            self.merge(pairs.groups.iter().map(|&pair| pairs_of_pairs[pair as usize]).collect());
+        self.restrict(&mut coarser, hands);
+        coarser
     }
 
     /// The group of each node. One that finds no free partner joins its strongest source.
@@ -122,45 +168,66 @@ impl Level {
         groups
     }
 
-    /// The chain of some groups, which are numbered without gaps.
+    /// The chain of some groups, which are numbered without gaps. It has no rates yet.
     fn merge(&self, groups: Vec<u32>) -> Coarser {
-        let mut members: Vec<u32> = (0..groups.len() as u32).collect();
-        members.sort_by_key(|&node| groups[node as usize]);
-        let mut incoming = Rows::new();
+        let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
+        let mut firsts = vec![0; count + 1];
+        groups.iter().for_each(|&group| firsts[group as usize + 1] += 1);
+        (0..count).for_each(|group| firsts[group + 1] += firsts[group]);
+        let (mut members, mut next) = (vec![0; groups.len()], firsts.clone());
+        for (&group, node) in groups.iter().zip(0..) {
+            members[next[group as usize] as usize] = node;
+            next[group as usize] += 1;
+        }
+
+        let mut incoming = Rows::with_room(self.incoming.columns.len() / 2);
         let mut links = vec![NOWHERE; self.incoming.columns.len()];
         // For each group, the latest jump from it.
-        let mut latest = vec![NOWHERE; groups.len()];
-        for group in members.chunk_by(|&a, &b| groups[a as usize] == groups[b as usize]) {
-            let (own, first) = (incoming.len() as u32, incoming.columns.len() as u32);
-            for jump in group.iter().flat_map(|&node| self.incoming.span(node as usize)) {
-                let from = groups[self.incoming.columns[jump] as usize];
-                if from == own {
-                    continue;
+        let mut latest = vec![NOWHERE; count];
+        for (own, ends) in (0..).zip(firsts.windows(2)) {
+            let first = incoming.columns.len() as u32;
+            for &node in &members[ends[0] as usize..ends[1] as usize] {
+                for jump in self.incoming.span(node as usize) {
+                    let from = groups[self.incoming.columns[jump] as usize];
+                    if from == own {
+                        continue;
+                    }
+                    let link = &mut latest[from as usize];
+                    if *link == NOWHERE || *link < first {
+                        *link = incoming.columns.len() as u32;
+                        incoming.push(from, 0.0);
+                    }
+                    links[jump] = *link;
                 }
-                let link = &mut latest[from as usize];
-                if *link == NOWHERE || *link < first {
-                    *link = incoming.columns.len() as u32;
-                    incoming.push(from, 0.0);
-                }
-                links[jump] = *link;
             }
             incoming.end_row();
         }
-        let masses = vec![1.0; incoming.len()];
-        let mut coarser = Coarser { level: Level::new(incoming, masses), groups, links };
-        self.restrict(&mut coarser);
-        coarser
+        let level =
+            Level { incoming, totals: vec![0.0; count], masses: vec![1.0; count], coarser: None };
+        Coarser { level, groups, links, members, firsts }
     }
 
     /// The rates between groups become the fluxes, so that their masses are factors of correction.
-    fn restrict(&self, Coarser { level, links, .. }: &mut Coarser) {
-        level.incoming.values.fill(0.0);
-        let jumps = self.incoming.columns.iter().zip(&self.incoming.values);
-        for ((&from, rate), &link) in jumps.zip(&*links) {
-            if let Some(flux) = level.incoming.values.get_mut(link as usize) {
-                *flux += self.masses[from as usize] * rate;
+    fn restrict(&self, Coarser { level, links, members, firsts, .. }: &mut Coarser, hands: Hands) {
+        let count = level.masses.len();
+        let Rows { starts, values, .. } = &mut level.incoming;
+        let mut rest = &mut values[..];
+        let pieces = (0..count).step_by(PIECE).filter_map(|first| {
+            let groups = first..count.min(first + PIECE);
+            let fluxes = rest.split_off_mut(..(starts[groups.end] - starts[first]) as usize)?;
+            Some((groups, fluxes))
+        });
+        hands.each(pieces, |(groups, fluxes): (Range<usize>, &mut [f64])| {
+            fluxes.fill(0.0);
+            for &node in &members[firsts[groups.start] as usize..firsts[groups.end] as usize] {
+                let own = &links[self.incoming.span(node as usize)];
+                for ((from, rate), link) in self.incoming.row(node as usize).zip(own) {
+                    if let Some(flux) = fluxes.get_mut((link - starts[groups.start]) as usize) {
+                        *flux += self.masses[from] * rate;
+                    }
+                }
             }
-        }
+        });
         level.add_up_totals();
         level.masses.fill(1.0);
     }

@@ -4,26 +4,27 @@
 //! That changes one visit's fate with so small a chance, and what follows it takes no more jumps than
 //! a path from the worst node does. A second solution, from all the nodes at once, bounds those.
 
+use std::ops::Range;
+
+use super::dense::{Dense, NEGLIGIBLE, TILE};
 use super::dissection::{Dissection, Front};
 use super::system::System;
-use crate::lanes::{Twin, VectorLevel, at_level};
 use crate::numeric::context::Context;
-use crate::numeric::front::pairwise_sum;
 use crate::numeric::number::{ROUNDING, add_multiple};
 use crate::numeric::phase::Phase;
 use crate::numeric::visits::Visits;
 use crate::numeric::wide::Wide;
+use crate::team::Hands;
 use crate::work::Stopped;
 
-/// The product of two larger weights is a normal float.
-const NEGLIGIBLE: f64 = 1e-145;
-/// What dropping them may have cost, over all the visits, if the solution is to be of any use.
+/// What dropping weights may have cost, over all the visits, if the solution is to be of any use.
 const MOST_MISSING: f64 = 1e-20;
-/// The pivots whose rows are applied in one pass, and the columns that registers hold meanwhile.
-const PANEL: usize = 32;
-const TILE: usize = 32;
+/// The most work of a subtree of fronts that one thread takes, and the tasks between two asks
+/// whether to stop.
+const SUBTREE_WORK: f64 = 2e6;
+const TASKS_AT_ONCE: usize = 64;
 /// The work of one product, of one entry of a front, and of one node or jump of a search.
-const PRODUCT_WORK: f64 = 0.04;
+pub(super) const PRODUCT_WORK: f64 = 0.04;
 const ENTRY_WORK: f64 = 0.6;
 const SEARCH_WORK: f64 = 0.7;
 /// The most entries that the factors may hold: 800 MB.
@@ -33,19 +34,20 @@ const UPDATE_ROUNDINGS: f64 = 32.0;
 /// A front's last rows are the masses of two solutions: from the start, and from every node.
 const SOLUTIONS: usize = 2;
 
-/// The visits of paths that start with these masses, which sum to one, until they leave the live
-/// places or jump to the `cut`. There are none if that would take more than `most_work`.
+/// The visits of a phase's system. There are none if that would take more than `most_work`.
 pub(in crate::numeric) fn by_dissection(
     phase: &Phase,
     context: &mut Context<'_>,
-    masses: &[Wide],
-    cut: Option<usize>,
+    system: &System,
     most_work: f64,
 ) -> Result<Option<Visits>, Stopped> {
-    let system = System::new(phase, masses, cut);
-    let most_work = most_work.min(context.work_left());
-    let dissection = Dissection::new(&system, most_work / PRODUCT_WORK);
-    context.spend(SEARCH_WORK * dissection.visited + 4.0 * system.size())?;
+    let (most_work, team) = (most_work.min(context.work_left()), context.meter.team());
+    if super::is_too_wide(phase, most_work) {
+        return Ok(None);
+    }
+    let most_products = most_work / PRODUCT_WORK;
+    let dissection = team.run(system.size(), |hands| Dissection::new(system, most_products, hands));
+    context.spend(SEARCH_WORK * dissection.visited)?;
     let fronts = &dissection.fronts;
     let entries: f64 = fronts.iter().map(|own| (own.pivots.len() * own.rows()) as f64).sum();
     let total_work: f64 = fronts.iter().map(Front::work).sum();
@@ -53,22 +55,18 @@ pub(in crate::numeric) fn by_dissection(
         return Ok(None);
     }
 
-    let mut factors = Factors {
-        system: &system,
-        dissection: &dissection,
-        columns: Vec::with_capacity(entries as usize),
-        totals: Vec::with_capacity(system.len()),
-        remainders: Vec::new(),
-        indices: vec![0; system.len()],
-    };
-    let mut dense = Dense::default();
-    for front in fronts {
-        factors.take_out(front, &mut dense);
-        context.spend(front.work())?;
+    let (eliminator, mut factors) =
+        (Eliminator { system, dissection: &dissection }, Factors::default());
+    for tasks in tasks(fronts).chunks(TASKS_AT_ONCE) {
+        let work = tasks.iter().map(|own| own.work).sum();
+        team.run(work, |hands| eliminator.run(tasks, &mut factors, hands));
+        context.spend(work)?;
     }
-    let visits = factors.substitute();
-    let all_jumps: f64 = visits.iter().map(|own| own[1]).sum();
-    let counts: Vec<f64> = dissection.positions.iter().map(|&at| visits[at as usize][0]).collect();
+    let solution = |index: usize| eliminator.substitute(&factors.fronts, index);
+    let (visits, from_every_node) =
+        team.run(entries, |hands| hands.both(|| solution(0), || solution(1)));
+    let all_jumps: f64 = from_every_node.iter().sum();
+    let counts: Vec<f64> = dissection.positions.iter().map(|&at| visits[at as usize]).collect();
     // A row drops no more weights than it has jumps and columns, each of which takes visits away
     // and may add others. The fronts that were gone by then multiply that once more.
     let missing = 16.0 * system.size() * NEGLIGIBLE * all_jumps * all_jumps;
@@ -85,6 +83,17 @@ impl Front {
         self.pivots.len() + self.boundary.len()
     }
 
+    /// That of a position among its nodes.
+    #[inline]
+    fn index(&self, position: usize) -> usize {
+        match self.pivots.contains(&position) {
+            true => position - self.pivots.start,
+            false => {
+                self.pivots.len() + self.boundary.partition_point(|&own| (own as usize) < position)
+            }
+        }
+    }
+
     fn rows(&self) -> usize {
         self.nodes() + SOLUTIONS
     }
@@ -96,80 +105,131 @@ impl Front {
     }
 }
 
-/// The weights among the nodes of one front. After theirs comes a column for the end of a path.
-#[derive(Default)]
-struct Dense {
-    weights: Vec<f64>,
-    /// Each row has a tile of zeros to spare.
-    width: usize,
-    /// The probabilities of a panel's pivots, tile by tile.
-    packed: Vec<[f64; TILE]>,
-}
-
 /// What a front leaves among its boundary, with its last rows and column.
 struct Remainder<'d> {
     boundary: &'d [u32],
     weights: Vec<f64>,
 }
 
-struct Factors<'d> {
-    system: &'d System,
-    dissection: &'d Dissection,
-    /// For each front and each of its rows, the weights into its pivots as they went.
+/// What is kept of one front.
+struct Factor {
+    /// For each of its rows, the weights into its pivots as they went.
     columns: Vec<f64>,
     /// For each pivot, the weight of its jumps as it went.
     totals: Vec<f64>,
-    remainders: Vec<Remainder<'d>>,
-    /// For each position, its index in the present front.
-    indices: Vec<u32>,
 }
 
-impl<'d> Factors<'d> {
-    fn take_out(&mut self, front: &'d Front, dense: &mut Dense) {
+/// The elimination of some fronts in a row.
+#[derive(Default)]
+struct Factors<'d> {
+    fronts: Vec<Factor>,
+    /// Those that no later front has taken in yet.
+    remainders: Vec<Remainder<'d>>,
+}
+
+/// A front with all those that lead to it, or a front that is too large for that, alone.
+struct Task {
+    fronts: Range<usize>,
+    work: f64,
+    is_subtree: bool,
+}
+
+/// All the fronts, in their order.
+fn tasks(fronts: &[Front]) -> Vec<Task> {
+    let mut tasks: Vec<Task> = Vec::new();
+    for (index, front) in fronts.iter().enumerate() {
+        // While they are all subtrees, the last tasks are the front's children.
+        let first = tasks.len() - front.children;
+        let work = front.work() + tasks[first..].iter().map(|own| own.work).sum::<f64>();
+        if work <= SUBTREE_WORK && tasks[first..].iter().all(|own| own.is_subtree) {
+            let start = tasks.drain(first..).next().map_or(index, |own| own.fronts.start);
+            tasks.push(Task { fronts: start..index + 1, work, is_subtree: true });
+        } else {
+            tasks.push(Task { fronts: index..index + 1, work: front.work(), is_subtree: false });
+        }
+    }
+    tasks
+}
+
+#[derive(Clone, Copy)]
+struct Eliminator<'d> {
+    system: &'d System,
+    dissection: &'d Dissection,
+}
+
+impl<'d> Eliminator<'d> {
+    /// Threads share the subtrees among some tasks, and then the rows of each larger front.
+    fn run(self, tasks: &[Task], factors: &mut Factors<'d>, hands: Hands) {
+        let fronts = |task: &Task| &self.dissection.fronts[task.fronts.clone()];
+        let mut subtrees: Vec<Factors<'d>> = tasks.iter().map(|_| Factors::default()).collect();
+        hands.each(
+            tasks.iter().zip(&mut subtrees).filter(|own| own.0.is_subtree),
+            |(task, own)| {
+                let mut dense = Dense::default();
+                fronts(task)
+                    .iter()
+                    .for_each(|front| self.take_out(front, &mut dense, own, Hands::ONE));
+            },
+        );
+        let mut dense = Dense::default();
+        for (task, subtree) in tasks.iter().zip(subtrees) {
+            factors.fronts.extend(subtree.fronts);
+            factors.remainders.extend(subtree.remainders);
+            if !task.is_subtree {
+                self.take_out(&fronts(task)[0], &mut dense, factors, hands);
+            }
+        }
+    }
+
+    fn take_out(
+        self,
+        front: &'d Front,
+        dense: &mut Dense,
+        factors: &mut Factors<'d>,
+        hands: Hands,
+    ) {
         let (pivots, nodes) = (front.pivots.len(), front.nodes());
-        self.assemble(front, dense);
-        // Sums and products are never fused, so every vector unit gives the same bits.
-        at_level!(VectorLevel::best(), |_token: _V, _W| dense.eliminate(pivots, &mut self.totals));
+        let children = factors.remainders.split_off(factors.remainders.len() - front.children);
+        self.assemble(front, children, dense);
+        let totals = dense.eliminate(pivots, hands);
+        let mut columns = Vec::with_capacity(front.rows() * pivots);
         let mut weights = Vec::with_capacity((front.rows() - pivots) * (nodes + 1 - pivots));
         for (index, row) in dense.weights.chunks(dense.width).enumerate() {
-            self.columns.extend(&row[..pivots]);
+            columns.extend(&row[..pivots]);
             if index >= pivots {
                 weights.extend(&row[pivots..=nodes]);
             }
         }
-        self.remainders.push(Remainder { boundary: &front.boundary, weights });
+        factors.fronts.push(Factor { columns, totals });
+        factors.remainders.push(Remainder { boundary: &front.boundary, weights });
     }
 
-    fn assemble(&mut self, front: &Front, dense: &mut Dense) {
-        let (Factors { system, dissection, .. }, nodes) = (&*self, front.nodes());
-        let (system, dissection) = (*system, *dissection);
+    fn assemble(self, front: &Front, children: Vec<Remainder<'_>>, dense: &mut Dense) {
+        let (Eliminator { system, dissection }, nodes) = (self, front.nodes());
         let width = nodes + 1 + TILE;
         dense.width = width;
         dense.weights.clear();
         dense.weights.resize(front.rows() * width, 0.0);
-        let members = front.pivots.clone().chain(front.boundary.iter().map(|&at| at as usize));
-        members.zip(0..).for_each(|(position, index)| self.indices[position] = index);
-
-        let (weights, indices) = (&mut dense.weights, &self.indices);
+        let weights = &mut dense.weights;
         for (index, &node) in dissection.order[front.pivots.clone()].iter().enumerate() {
             let node = node as usize;
             let placed = |(other, share)| (dissection.positions[other] as usize, share);
             for (to, share) in system.outgoing.row(node).map(placed) {
                 if to >= front.pivots.start {
-                    weights[index * width + indices[to] as usize] += share;
+                    weights[index * width + front.index(to)] += share;
                 }
             }
             for (from, share) in system.incoming.row(node).map(placed) {
                 if from >= front.pivots.end {
-                    weights[indices[from] as usize * width + index] += share;
+                    weights[front.index(from) * width + index] += share;
                 }
             }
             weights[index * width + nodes] = system.exits[node];
             weights[nodes * width + index] = system.starts[node];
             weights[(nodes + 1) * width + index] = 1.0;
         }
-        for child in self.remainders.split_off(self.remainders.len() - front.children) {
-            let own = child.boundary.iter().map(|&position| indices[position as usize] as usize);
+        for child in children {
+            let own = child.boundary.iter().map(|&position| front.index(position as usize));
             let own: Vec<usize> = own.chain(nodes..front.rows()).collect();
             for (&from, gains) in own.iter().zip(child.weights.chunks(child.boundary.len() + 1)) {
                 let row = &mut weights[from * width..][..width];
@@ -178,93 +238,23 @@ impl<'d> Factors<'d> {
         }
     }
 
-    /// The visits of both solutions to each position, from the last front back.
-    fn substitute(mut self) -> Vec<[f64; SOLUTIONS]> {
-        let mut visits = vec![[0.0; SOLUTIONS]; self.totals.len()];
-        for front in self.dissection.fronts.iter().rev().filter(|own| !own.pivots.is_empty()) {
+    /// The visits of one of the solutions to each position, from the last front back.
+    fn substitute(self, factors: &[Factor], solution: usize) -> Vec<f64> {
+        let mut visits = vec![0.0; self.system.len()];
+        let mut inflows = Vec::new();
+        for (front, Factor { columns, totals }) in self.dissection.fronts.iter().zip(factors).rev()
+        {
             let pivots = front.pivots.len();
-            let first = self.columns.len() - pivots * front.rows();
-            let row = |index: usize| &self.columns[first + index * pivots..][..pivots];
-            for (solution, masses) in (front.nodes()..front.rows()).map(row).enumerate() {
-                let mut inflows = masses.to_vec();
-                for (index, &position) in (pivots..).zip(&front.boundary) {
-                    add_multiple(&mut inflows, visits[position as usize][solution], row(index));
-                }
-                for (index, position) in front.pivots.clone().enumerate().rev() {
-                    let count = inflows[index] / self.totals[position];
-                    visits[position][solution] = count;
-                    add_multiple(&mut inflows[..index], count, row(index));
-                }
+            let row = |index: usize| &columns[index * pivots..][..pivots];
+            row(front.nodes() + solution).clone_into(&mut inflows);
+            for (index, &position) in (pivots..).zip(&front.boundary) {
+                add_multiple(&mut inflows, visits[position as usize], row(index));
             }
-            self.columns.truncate(first);
+            for (index, position) in front.pivots.clone().enumerate().rev() {
+                visits[position] = inflows[index] / totals[index];
+                add_multiple(&mut inflows[..index], visits[position], row(index));
+            }
         }
         visits
-    }
-}
-
-#[inline(always)]
-fn flush(weight: &mut f64) -> f64 {
-    *weight = if *weight < NEGLIGIBLE { 0.0 } else { *weight };
-    *weight
-}
-
-/// Sends a row's weights into some pivots on along their probabilities, within the row's length.
-/// `panel` has the rows of those pivots, of which the first has the index `first`.
-#[inline(always)]
-fn pass_on(row: &mut [f64], panel: &[f64], width: usize, first: usize) {
-    for (pivot, shares) in (first..).zip(panel.chunks(width)) {
-        let weight = flush(&mut row[pivot]);
-        if weight != 0.0 {
-            for (sum, share) in row[pivot + 1..].iter_mut().zip(&shares[pivot + 1..]) {
-                *sum += weight * share;
-            }
-        }
-    }
-}
-
-impl Dense {
-    /// Afterwards it is laid out as a small chain's front is.
-    #[inline(always)]
-    fn eliminate(&mut self, pivots: usize, totals: &mut Vec<f64>) {
-        let (width, columns) = (self.width, self.width - TILE);
-        for first in (0..pivots).step_by(PANEL) {
-            let end = (first + PANEL).min(pivots);
-            let (panel, later) = self.weights[first * width..].split_at_mut((end - first) * width);
-            for pivot in first..end {
-                let (earlier, rest) = panel.split_at_mut((pivot - first) * width);
-                pass_on(&mut rest[..columns], earlier, width, first);
-                // What leads back to the pivot itself is left out, and never subtracted.
-                let onward = &mut rest[pivot + 1..columns];
-                let total = pairwise_sum(onward);
-                for weight in onward {
-                    *weight /= total;
-                    flush(weight);
-                }
-                totals.push(total);
-            }
-            let tiles = (columns - end).div_ceil(TILE);
-            self.packed.clear();
-            for tile in 0..tiles {
-                let rows = panel.chunks(width);
-                self.packed.extend(rows.map(|row| row[end..].as_chunks::<TILE>().0[tile]));
-            }
-            for row in later.chunks_mut(width) {
-                let (into, onward) = row.split_at_mut(end);
-                pass_on(into, panel, width, first);
-                if into[first..].iter().all(|&weight| weight == 0.0) {
-                    continue;
-                }
-                let sums = onward.as_chunks_mut::<TILE>().0.iter_mut();
-                for (tile, shares) in sums.zip(self.packed.chunks(end - first)) {
-                    let mut sums = *tile;
-                    for (weight, shares) in into[first..].iter().zip(shares) {
-                        for (sum, share) in sums.iter_mut().zip(shares) {
-                            *sum += weight * share;
-                        }
-                    }
-                    *tile = sums;
-                }
-            }
-        }
     }
 }

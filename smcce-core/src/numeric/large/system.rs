@@ -1,14 +1,13 @@
 //! The equations of the expected visits, `x = b + x P`, in floats.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::numeric::phase::Phase;
+use crate::numeric::phase::{NOWHERE, Phase};
 use crate::numeric::wide::Wide;
 
-pub(super) const NOWHERE: u32 = u32::MAX;
-
 /// A sparse matrix, by rows.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Rows {
     /// Row `i` has the entries from `starts[i]` to `starts[i + 1]`.
     pub starts: Vec<u32>,
@@ -17,8 +16,13 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub fn new() -> Rows {
-        Rows { starts: vec![0], ..Rows::default() }
+    /// One without rows, which has room for this many entries.
+    pub fn with_room(entries: usize) -> Rows {
+        Rows {
+            starts: vec![0],
+            columns: Vec::with_capacity(entries),
+            values: Vec::with_capacity(entries),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -58,7 +62,8 @@ impl Rows {
         self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
         (0..self.len()).for_each(|row| starts[row + 1] += starts[row]);
         let mut next = starts.clone();
-        let mut transposed = Rows { starts, ..self.clone() };
+        let entries = self.columns.len();
+        let mut transposed = Rows { starts, columns: vec![0; entries], values: vec![0.0; entries] };
         for row in 0..self.len() {
             for (column, value) in self.row(row) {
                 transposed.columns[next[column] as usize] = row as u32;
@@ -71,16 +76,18 @@ impl Rows {
 }
 
 /// The places of a phase that some paths can visit, numbered anew.
-pub(super) struct System {
+pub(in crate::numeric) struct System {
     /// The place in the phase of each.
     places: Vec<u32>,
     /// The probabilities of the jumps among them, by source and by target.
-    pub outgoing: Rows,
-    pub incoming: Rows,
+    pub(super) outgoing: Rows,
+    pub(super) incoming: Rows,
     /// For each, the probability of a jump that ends the path.
     pub exits: Vec<f64>,
     /// The probability that a path starts at each.
     pub starts: Vec<f64>,
+    /// The place at which a jump ends a path, though it is live.
+    pub cut: Option<usize>,
     /// The logarithm of the factor by which rounding those probabilities may change the visits.
     pub ln_error: f64,
 }
@@ -92,11 +99,11 @@ impl System {
         let goes_on = |to: u32| (to as usize) < phase.live && Some(to as usize) != cut;
         let mut is_reached: Vec<bool> =
             masses[..phase.live].iter().map(|mass| !mass.is_zero()).collect();
-        let mut pending: Vec<usize> = (0..phase.live).filter(|&place| is_reached[place]).collect();
-        while let Some(from) = pending.pop() {
+        let mut pending: VecDeque<usize> = (0..phase.live).filter(|&own| is_reached[own]).collect();
+        while let Some(from) = pending.pop_front() {
             for &(to, _) in phase.jumps(from) {
                 if goes_on(to) && !std::mem::replace(&mut is_reached[to as usize], true) {
-                    pending.push(to as usize);
+                    pending.push_back(to as usize);
                 }
             }
         }
@@ -105,19 +112,20 @@ impl System {
         let mut numbers = vec![NOWHERE; phase.live];
         places.iter().zip(0..).for_each(|(&place, number)| numbers[place as usize] = number);
 
-        let (mut outgoing, mut exits) = (Rows::new(), vec![0.0; places.len()]);
+        let (mut outgoing, mut exits) =
+            (Rows::with_room(phase.size() as usize), vec![0.0; places.len()]);
         for (&place, exit) in places.iter().zip(&mut exits) {
-            for (to, share) in phase.shares(place as usize) {
+            for (to, share) in phase.float_shares(place as usize) {
                 match goes_on(to) {
-                    true => outgoing.push(numbers[to as usize], share.float()),
-                    false => *exit += share.float(),
+                    true => outgoing.push(numbers[to as usize], share),
+                    false => *exit += share,
                 }
             }
             outgoing.end_row();
         }
         let starts = places.iter().map(|&place| masses[place as usize].float()).collect();
         let (incoming, ln_error) = (outgoing.transposed(), 4.0 * phase.rounding());
-        System { places, outgoing, incoming, exits, starts, ln_error }
+        System { places, outgoing, incoming, exits, starts, cut, ln_error }
     }
 
     pub fn len(&self) -> usize {

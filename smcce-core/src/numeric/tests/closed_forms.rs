@@ -13,13 +13,13 @@ use crate::work::Budget;
 const TRUTH_ROUNDING: f64 = 1e-11;
 
 #[track_caller]
-fn assert_tight(solution: &Solution, truth: Wide) {
+pub(super) fn assert_tight(solution: &Solution, truth: Wide) {
     let bounds = solution.bounds.widened(TRUTH_ROUNDING).interval();
     assert!(bounds.contains(truth) && bounds.relative_width() < 3e-6, "{truth:?}: {bounds:?}");
     assert!(solution.converged && bounds.contains(solution.estimate));
 }
 
-fn power(base: f64, exponent: u32) -> Wide {
+pub(super) fn power(base: f64, exponent: u32) -> Wide {
     (0..exponent).fold(Wide::ONE, |product, _| product * base.into())
 }
 
@@ -42,7 +42,7 @@ fn queue(
 }
 
 /// Independent queues that each hold less than `side`, with a reward where all are full.
-fn lattice(side: u32, queues: u32, up: f64) -> Chain {
+pub(super) fn lattice(side: u32, queues: u32, up: f64) -> Chain {
     let mut chain = empty(vec![Span::Forever]);
     let states = side.pow(queues);
     for state in 0..states {
@@ -58,7 +58,7 @@ fn lattice(side: u32, queues: u32, up: f64) -> Chain {
 }
 
 /// The long-run share of the time in which such a queue is full.
-fn full(side: u32, up: f64) -> Wide {
+pub(super) fn full(side: u32, up: f64) -> Wide {
     power(up, side - 1) * (1.0 - up).into() / (Wide::ONE - power(up, side))
 }
 

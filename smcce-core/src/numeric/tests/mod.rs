@@ -5,6 +5,7 @@ mod chances;
 mod closed_forms;
 mod dense;
 mod exact;
+mod large;
 mod numbers;
 mod oracle;
 mod random;

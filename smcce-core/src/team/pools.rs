@@ -16,12 +16,12 @@ const POOL_STACK_BYTES: usize = 1 << 30;
 /// The idle threads that are kept besides those of the pool that was used last.
 const MOST_SPARE_THREADS: usize = 16;
 
-pub(super) static POOLS: Pools = Pools::new();
+pub(crate) static POOLS: Pools = Pools::new();
 
 /// The pools that no batch is using, with the one that was used last at the end.
-pub(super) struct Pools(Mutex<Vec<Pool>>);
+pub(crate) struct Pools(Mutex<Vec<Pool>>);
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     pub threads: ThreadPool,
     /// The number of threads that was asked for; none for one for each core.
     requested: Option<usize>,
@@ -34,7 +34,7 @@ impl Pools {
     }
 
     /// An idle pool of this size, or else a new one.
-    pub(super) fn take(&self, requested: Option<usize>) -> Result<Pool, ThreadPoolBuildError> {
+    pub(crate) fn take(&self, requested: Option<usize>) -> Result<Pool, ThreadPoolBuildError> {
         let mut idle = self.idle();
         if let Some(place) = idle.iter().rposition(|pool| pool.requested == requested) {
             return Ok(idle.remove(place));
@@ -48,7 +48,7 @@ impl Pools {
         Ok(Pool { threads, requested, process: std::process::id() })
     }
 
-    pub(super) fn give_back(&self, pool: Pool) {
+    pub(crate) fn give_back(&self, pool: Pool) {
         let mut idle = self.idle();
         let threads = |pool: &Pool| pool.threads.current_num_threads();
         while idle.iter().map(threads).sum::<usize>() > MOST_SPARE_THREADS {
