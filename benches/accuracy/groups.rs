@@ -4,18 +4,19 @@ use crate::choice::Choice;
 use crate::models::{self, Case, Chemical, MOST_STANDARD_ERRORS};
 use crate::record::{HEADER, Record, Run, count, largest, least_percent, percent};
 use crate::target::Target;
-use crate::{back_ends, instances};
+use crate::{back_ends, guided, instances};
 
 /// It gives its targets; none if no problem was chosen.
 type Group = fn(&Choice) -> Vec<Target>;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 20] = [
+pub const GROUPS: [(&str, Group); 21] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
     ("unexplored", unexplored),
     ("large", large),
+    ("guided", guided::guided),
     ("quantities", |choice| quantities(choice, |case| case)),
     ("quantities-unexplored", |choice| quantities(choice, without_exploring)),
     ("scheduled", scheduled),

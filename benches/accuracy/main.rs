@@ -11,6 +11,7 @@ mod bias;
 mod choice;
 mod families;
 mod groups;
+mod guided;
 mod instances;
 #[path = "../../tests/suite/models/mod.rs"]
 mod models;

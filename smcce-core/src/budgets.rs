@@ -59,7 +59,7 @@ pub(crate) const EXPLORE_SHARE: f64 = 0.25;
 /// Going on with it when simulation has failed, and the bounds are all that there will be.
 pub(crate) const EXPLORE_LAST: Effort = Effort { any: 3e8, narrow: 1e9, promising: 3e9 };
 /// A long run or a total whose reward or goal a plain path does not meet: paths would be dear.
-pub(crate) const EXPLORE_RARE: Effort = Effort { any: 2e7, narrow: 3e9, promising: 6e9 };
+pub(crate) const EXPLORE_RARE: Effort = Effort { any: 2e7, narrow: 8e9, promising: 1e10 };
 /// The least that paths take at the usual precision. It grows with the square of a finer one, and
 /// exploring may take as much, up to some minutes.
 pub(crate) const LEAST_PRICE: f64 = 4e5;
@@ -101,9 +101,9 @@ pub(crate) const KIND_FIRST: f64 = 4e8;
 pub(crate) const KIND_AGAIN: f64 = 2e9;
 /// The climb of the paper's algorithm, which has nothing to fall back on.
 pub(crate) const PAPER_WORK: f64 = 1e10;
-/// A rival to a sound tilt gets this share of the work that it could save.
+/// The rivals to a sound tilt get this share of the work that they could save.
 pub(crate) const RIVAL_SHARE: f64 = 0.3;
-/// It is not trained if that comes to less than this.
+/// None is trained if that comes to less than this.
 pub(crate) const LEAST_RIVAL_WORK: f64 = 1.5e8;
 
 // Estimating, and checking the estimate.

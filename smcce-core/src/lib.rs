@@ -59,8 +59,8 @@ pub mod __private {
     pub use crate::model::{Definition, Generated, declared_range, mistake, property};
     pub use crate::paths::{simulation, stop_at};
     pub use crate::tilt::{
-        Axis, Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Proposal, Source, Table,
-        Tilt, TiltRecord,
+        Axis, Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Ladder, Proposal, Source,
+        Table, Tilt, TiltRecord,
     };
     #[cfg(feature = "mpi")]
     pub use crate::{cluster::ranks, execute::Batch};

@@ -142,6 +142,8 @@ record! {
         /// The variables that its guard, its rate or its assigned values read. A variable does not
         /// count as read by its own increment, or by a `min` or a `max` that keeps a record in it.
         pub reads: Vec<usize>,
+        /// Those of them that its assigned values read.
+        pub sources: Vec<usize>,
         /// The variables that it writes, each with its increment if that is a literal.
         pub writes: Vec<(usize, Option<f64>)>,
     }

@@ -140,7 +140,7 @@ fn limits(of_steps: &'static str) -> [Arg; 2] {
 }
 
 fn max_states() -> Arg {
-    let help = "Explore at most this many states for certain bounds; 0 for none [default: 1048576]";
+    let help = "Explore at most this many states for certain bounds; 0 for none [default: 2097152]";
     option("max-states", "N", help).value_parser(values::count_or_zero)
 }
 

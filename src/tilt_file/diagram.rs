@@ -3,20 +3,18 @@
 use serde_json::{Value, json};
 use smcce_core::__private::{Branch, Diagram, Forecast};
 
-use super::fields::{field, list, words};
+use super::fields::{count, field, line, list, words, write_line};
 
 pub(super) fn write(diagram: &Diagram) -> Value {
-    let line =
-        |numbers: &[f64]| numbers.iter().map(|x| format!("{x:e}")).collect::<Vec<_>>().join(" ");
     let branch = |branch: &Branch| {
         let children: Vec<String> = branch.children.iter().map(u32::to_string).collect();
         format!("{} {}", branch.factor, children.join(" "))
     };
-    let forecast = |own: &Forecast| json!({ "outcomes": own.outcomes, "chances": line(&own.chances), "flows": line(&own.flows) });
+    let forecast = |own: &Forecast| json!({ "outcomes": own.outcomes, "chances": write_line(&own.chances), "flows": write_line(&own.flows) });
     json!({
         "branches": diagram.branches.iter().map(branch).collect::<Value>(),
         "horizons": diagram.horizons,
-        "lengths": line(&diagram.lengths),
+        "lengths": write_line(&diagram.lengths),
         "forecasts": diagram.forecasts.iter().map(forecast).collect::<Value>(),
     })
 }
@@ -41,12 +39,4 @@ pub(super) fn read(diagram: &Value) -> Result<Diagram, String> {
         horizons: field(diagram, "horizons", count)?,
         lengths: field(diagram, "lengths", line)?,
     })
-}
-
-fn count(value: &Value) -> Option<usize> {
-    value.as_u64()?.try_into().ok()
-}
-
-fn line(value: &Value) -> Option<Vec<f64>> {
-    words(value, |word| word.parse().ok().filter(|number: &f64| number.is_finite()))
 }

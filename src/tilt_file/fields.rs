@@ -27,3 +27,15 @@ pub(super) fn text(value: &Value) -> Option<String> {
 pub(super) fn words<T>(text: &Value, read: impl Fn(&str) -> Option<T>) -> Option<Vec<T>> {
     text.as_str()?.split_whitespace().map(read).collect()
 }
+
+pub(super) fn count(value: &Value) -> Option<usize> {
+    value.as_u64()?.try_into().ok()
+}
+
+pub(super) fn line(value: &Value) -> Option<Vec<f64>> {
+    words(value, |word| word.parse().ok().filter(|number: &f64| number.is_finite()))
+}
+
+pub(super) fn write_line(numbers: &[f64]) -> String {
+    numbers.iter().map(|x| format!("{x:e}")).collect::<Vec<_>>().join(" ")
+}

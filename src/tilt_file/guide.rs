@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use smcce_core::__private::{Factor, Feature, Form, Guide};
+use smcce_core::__private::{Factor, Feature, Form, Guide, Ladder};
 
 use super::diagram;
-use super::fields::{field, list, numbers, words};
+use super::fields::{count, field, line, list, numbers, words, write_line};
 
 const DIAGRAM: &str = "diagram";
+const LADDER: &str = "ladder";
 /// The other forms.
 const FORMS: [(Form, &str); 4] = [
     (Form::Cells, "cells"),
@@ -34,8 +35,12 @@ pub(super) fn write(guide: &Guide, variables: &[String]) -> Value {
             "levels": factor.levels.chunks(keys.len().max(1)).map(bin).collect::<Value>(),
         })
     };
+    let form = match &guide.form {
+        Form::Ladder(_) => LADDER,
+        own => FORMS.iter().find(|(form, _)| form == own).map_or(DIAGRAM, |(_, name)| name),
+    };
     let mut written = json!({
-        "form": FORMS.iter().find(|(form, _)| *form == guide.form).map_or(DIAGRAM, |(_, name)| name),
+        "form": form,
         "cuts": guide.cuts,
         "floor": guide.floor,
         "corrections": guide.corrections,
@@ -43,6 +48,8 @@ pub(super) fn write(guide: &Guide, variables: &[String]) -> Value {
     });
     if let Form::Diagram(own) = &guide.form {
         written[DIAGRAM] = diagram::write(own);
+    } else if let Form::Ladder(own) = &guide.form {
+        written[LADDER] = json!({ "ends": own.ends, "follows": own.follows, "lambdas": write_line(&own.lambdas) });
     }
     written
 }
@@ -50,9 +57,19 @@ pub(super) fn write(guide: &Guide, variables: &[String]) -> Value {
 pub(super) fn read(guide: &Value, variables: &[String]) -> Result<Guide, String> {
     let factors = field(guide, "factors", Value::as_array)?.iter();
     Ok(Guide {
-        form: match guide["form"] == DIAGRAM {
-            true => Form::Diagram(Arc::new(diagram::read(field(guide, DIAGRAM, Some)?)?)),
-            false => field(guide, "form", |given| {
+        form: match guide["form"].as_str() {
+            Some(LADDER) => {
+                let ladder = field(guide, LADDER, Some)?;
+                let ends = field(ladder, "ends", |ends| list(ends, count))?;
+                let follows = field(ladder, "follows", |own| list(own, Value::as_bool))?;
+                Form::Ladder(Arc::new(Ladder {
+                    ends,
+                    follows,
+                    lambdas: field(ladder, "lambdas", line)?,
+                }))
+            }
+            Some(DIAGRAM) => Form::Diagram(Arc::new(diagram::read(field(guide, DIAGRAM, Some)?)?)),
+            _ => field(guide, "form", |given| {
                 FORMS.into_iter().find(|(_, name)| given == name).map(|form| form.0)
             })?,
         },

@@ -28,7 +28,7 @@ use crate::atomic_file;
 use fields::{field, list, numbers, text};
 
 const FORMAT: &str = "smcce-tilt";
-/// Version 2 adds guides, and version 3 diagrams. A file has the least version that can hold it.
+/// Version 2 adds guides, and version 3 diagrams and ladders. A file has the least version that can hold it.
 const VERSION: u64 = 3;
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -41,7 +41,7 @@ pub fn save(path: impl AsRef<Path>, tilts: &[LearntTilt]) -> io::Result<()> {
     let needed = |tilt: &LearntTilt| match TiltRecord::of(tilt).guide.as_ref().map(|own| &own.form)
     {
         None => 1,
-        Some(Form::Diagram(_)) => 3,
+        Some(Form::Diagram(_) | Form::Ladder(_)) => 3,
         Some(_) => 2,
     };
     let version = tilts.iter().map(needed).max().unwrap_or(1);

@@ -1,6 +1,7 @@
 //! The default method where the states cannot be held, against exact values.
 
 use smcce::{Check, Warning};
+use smcce_core::__private::{Form, TiltRecord};
 
 use crate::models::solver::Chain;
 use crate::models::{Case, coloured, large, random, small};
@@ -145,4 +146,25 @@ fn tables_that_lose_a_route_are_not_trusted() {
         }
     }
     assert_agrees(&check.max_states(1000).run().unwrap(), lasting());
+}
+
+/// One strength alone has a relative variance of over 6 on these. The first has lambdas that do not
+/// depend on the state, and the second has not.
+#[test]
+fn a_ladder_keeps_the_variance_of_a_total_low() {
+    for case in large().into_iter().filter(|case| ["quorum, 30", "buffers"].contains(&&*case.name))
+    {
+        let check = case.check.clone().max_states(0).relative_error(0.03).seed(1);
+        let estimate = check.clone().witnesses(3).run().unwrap();
+        let guide = TiltRecord::of(estimate.tilt.as_ref().unwrap()).guide.as_ref().unwrap();
+        assert!(matches!(guide.form, Form::Ladder(_)), "{}", case.name);
+        assert!(estimate.trusted && case.is_right(&estimate), "{estimate}");
+        assert!(estimate.relative_variance < 3.0, "{}", estimate.relative_variance);
+        assert_eq!(estimate.witnesses.len(), 3);
+
+        let file = std::env::temp_dir().join(format!("smcce-ladder-{}.json", std::process::id()));
+        smcce::tilt_file::save(&file, estimate.tilt.as_slice()).unwrap();
+        assert_eq!(smcce::tilt_file::load(&file).unwrap(), estimate.tilt.as_slice());
+        std::fs::remove_file(file).unwrap();
+    }
 }

@@ -9,7 +9,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use smcce::__private::{
-    Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Proposal, Tilt, key, sample_under,
+    Branch, Diagram, Factor, Feature, Forecast, Form, Guide, Ladder, Proposal, Tilt, key,
+    sample_under,
 };
 use smcce::{Estimate, Property};
 
@@ -95,6 +96,23 @@ fn guides() -> impl Strategy<Value = Proposal> {
             .into()
         },
     )
+}
+
+/// A ladder whose levels are noise. It has its lambdas ready or not, and follows the jumps of some bins.
+fn ladders() -> impl Strategy<Value = Proposal> {
+    let products = guides().prop_filter_map("it is a product", |plain| {
+        plain.guide.filter(|guide| guide.form == Form::Product)
+    });
+    let lambdas = proptest::option::of(proptest::collection::vec(0.7..1.4, 2 * 6));
+    (products, lambdas, any::<[bool; 3]>()).prop_map(|(product, lambdas, follows)| {
+        let mut guide = Guide::clone(&product);
+        for factor in &mut guide.factors {
+            factor.levels.extend(factor.levels.clone().into_iter().rev());
+        }
+        let (ends, lambdas) = (vec![2, 3, 6], lambdas.unwrap_or_default());
+        guide.form = Form::Ladder(Arc::new(Ladder { ends, lambdas, follows: follows.into() }));
+        guide.into()
+    })
 }
 
 /// A diagram over the two counts whose forecasts are noise, with or without flows.

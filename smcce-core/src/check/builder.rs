@@ -108,7 +108,7 @@ impl Check {
 
     /// Explores at most this many states for the bounds; with 0, none.
     ///
-    /// The default is 2^20, within 256 MB. A larger number raises the memory and the work in proportion.
+    /// The default is 2^21, within 1.5 GB. A larger number raises the memory and the work in proportion.
     pub fn max_states(self, max_states: u64) -> Self {
         Self { max_states, ..self }
     }

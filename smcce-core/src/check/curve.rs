@@ -34,7 +34,7 @@ impl CurveKey {
 #[derive(Clone, Debug)]
 pub(super) enum Lent {
     /// Its solution, and the states that this comes from.
-    Solution(Solution, u64),
+    Solution(Box<Solution>, u64),
     /// A guide for a deadline that is this much later.
     Guide(Arc<Guide>, f64),
 }
@@ -78,7 +78,7 @@ impl Check {
             let mut exploration =
                 Exploration::new(&problem, Question::PROBABILITY, self.max_states, self.target);
             let curve = exploration.curve(&mut self.sampler(&problem, &executor), deadlines);
-            let lent = |solution| Lent::Solution(solution, exploration.states());
+            let lent = |solution| Lent::Solution(Box::new(solution), exploration.states());
             return curve.unwrap_or_default().into_iter().map(lent).collect();
         }
         // These forms hold chances for the time that is left. The others aim at one deadline.

@@ -34,6 +34,13 @@ pub(super) fn fingerprint(problem: &Problem, method: Method, proposal: &Proposal
                 numbers.push(digest(format!("{diagram:?}").bytes().map(u64::from)));
                 String::new()
             }
+            Form::Ladder(ladder) => {
+                numbers.extend(
+                    ladder.ends.iter().map(|&end| end as f64).chain(ladder.lambdas.clone()),
+                );
+                numbers.extend(ladder.follows.iter().map(|&follows| f64::from(follows)));
+                String::new()
+            }
             form => format!("{form:?}"),
         };
         for factor in &guide.factors {

@@ -44,6 +44,8 @@ pub(crate) struct Explorer<'a, S> {
     pub(super) entries: Vec<Entry>,
     /// The largest size of an expanded node's reward.
     pub(super) largest_reward: f64,
+    /// Those of the last solution, if it has any.
+    pub(super) ln_visits: Vec<f64>,
     /// The first node of each place, and the others by their labels.
     firsts: Vec<u32>,
     others: FxHashMap<Label, u32>,
@@ -80,6 +82,7 @@ impl<'a, S: Space> Explorer<'a, S> {
             labels: vec![Label::default(); ends],
             entries: Vec::new(),
             largest_reward: 0.0,
+            ln_visits: Vec::new(),
             firsts: Vec::new(),
             others: FxHashMap::default(),
             frontier: Frontier::new(),

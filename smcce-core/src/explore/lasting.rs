@@ -48,6 +48,7 @@ pub(crate) fn solve_with_stretches(
         reward_range: question.reward_range,
         tolerance: error / 100.0,
         ln_loss: LN_LOSS,
+        ln_guess: &[],
         closed_class: &|class| judge.end(class),
     };
     let budget = Budget::new(meter, EXPLORE_FIRST.narrow);

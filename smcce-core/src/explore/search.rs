@@ -253,6 +253,7 @@ impl<'a, S: Space> Search<'a, S> {
         };
         let ln_visits = std::mem::take(&mut solution.ln_visits);
         self.explorer.rank(&std::mem::take(&mut solution.inflows), &ln_visits);
+        self.explorer.ln_visits = ln_visits;
         // That only speaks of the tolerance.
         solution.converged &=
             tolerance < ROUGH_TOLERANCE || self.explorer.question.is_probability();
@@ -275,12 +276,13 @@ impl<'a, S: Space> Search<'a, S> {
         } else if is_large && self.is_far_from_converged(error) {
             ROUGH_TOLERANCE
         } else if is_large && (low >= 0.0 || high <= 0.0) {
-            // The rounds of a truncation are compared with each other, so they need more digits.
-            if self.explorer.frontier_size() == 0 {
-                (error / 50.0).min(ROUGH_TOLERANCE / 100.0)
+            // A truncation only claims a tenth of the error, but bounds are worth a few more digits.
+            let most = if self.explorer.frontier_size() == 0 {
+                ROUGH_TOLERANCE / 100.0
             } else {
-                error / 1000.0
-            }
+                ROUGH_TOLERANCE / 2.0
+            };
+            (error / 50.0).min(most)
         } else {
             // The parts of a reward may cancel.
             (error / 100.0).min(FINEST_ERROR)
@@ -331,6 +333,7 @@ impl<'a, S: Space> Search<'a, S> {
             reward_range: self.explorer.question.reward_range,
             tolerance: error / 100.0 / deadlines.len() as f64,
             ln_loss: self.ln_loss + 8.0 * LN_LOSS,
+            ln_guess: &[],
             closed_class: &|class| judge.end(class),
         };
         solve_shortened(&self.explorer.chain, &request, meter, deadlines)
@@ -382,7 +385,14 @@ impl<S: Space> Explorer<'_, S> {
         let Question { objective, reward_range, .. } = self.question;
         let judge = Judge::new(self);
         let closed_class = &|class: &[u32]| judge.end(class);
-        let request = Request { objective, reward_range, tolerance, ln_loss, closed_class };
+        let request = Request {
+            objective,
+            reward_range,
+            tolerance,
+            ln_loss,
+            ln_guess: &self.ln_visits,
+            closed_class,
+        };
         solve(&self.chain, &request, meter, budget)
     }
 }

@@ -19,7 +19,7 @@ const LEAK: f64 = 1e-9;
 /// be within its claim even if each of them led straight there.
 const TOUCHES: f64 = 0.05;
 /// No value is steady that the last round changed by a larger share.
-const MOST_CHANGE: f64 = 0.1;
+const MOST_CHANGE: f64 = 0.25;
 /// How far along them, in their own distance from the start, the reward is looked at.
 const REWARD_REACH: f64 = 4.0;
 /// The steps of a ray past a ridge from which a path is tried: about three times as far out.
@@ -47,8 +47,10 @@ impl<S: Space> Search<'_, S> {
             [.., before, last] => {
                 // A round of a large chain is dear, so the fall of its leak speaks for the next.
                 let fall = (before.ln_frontier - last.ln_frontier).max(0.0);
-                let margin = if last.nodes >= LARGE_CHAIN { libm::exp(fall / 2.0) } else { 1.0 };
-                let allowed = (error / 100.0 * margin).min(MOST_CHANGE);
+                let allowed = match last.nodes >= LARGE_CHAIN {
+                    true => (error * (libm::exp(fall / 2.0) / 20.0)).min(MOST_CHANGE),
+                    false => error / 100.0,
+                };
                 (last.estimate - before.estimate).abs() <= size * allowed.into()
             }
             _ => false,

@@ -7,6 +7,10 @@ use crate::model::{Problem, Successors};
 
 /// The share of the shortest mean holding time that a step takes.
 const STEP: f64 = 0.8;
+/// The share of the time that remains. What is fast has died away by the time that steps are long.
+const RELATIVE_STEP: f64 = 0.03;
+/// The share by which one command may make a factor grow in a step.
+const MOST_GROWTH: f64 = 0.1;
 /// A factor stays within this of its value in the initial state, so that ratios are finite.
 const LARGEST: f64 = 1e140;
 /// Once every factor is this near to one, more time changes nothing.
@@ -133,6 +137,17 @@ impl<'c> Solver<'c> {
         rate * (self.remaining - since.remaining) / 6.0
     }
 
+    /// That of a tilted path, on average.
+    pub fn total_rate(&self) -> f64 {
+        self.lambdas.iter().zip(&self.rates).map(|(lambda, rate)| lambda * rate).sum()
+    }
+
+    /// How fast its paths draw away from those under other lambdas: the rate of their relative entropy.
+    pub fn divergence(&self, others: &[f64]) -> f64 {
+        let each = self.lambdas.iter().zip(others).zip(&self.rates);
+        each.map(|((own, other), rate)| rate * (own * libm::log(own / other) - own + other)).sum()
+    }
+
     /// The largest relative variance, over the states that paths visit, of what one factor gives a lambda.
     pub fn unevenness(&self) -> f64 {
         let mut largest = 0.0_f64;
@@ -189,7 +204,9 @@ impl<'c> Solver<'c> {
             .zip(&self.rates)
             .map(|(lambda, rate)| rate * (lambda - 1.0))
             .fold(0.0, f64::max);
-        let length = self.stride().min(0.1 / growth).min(end - self.remaining);
+        let accurate = RELATIVE_STEP * (self.remaining + self.stride());
+        let length =
+            self.stride().min(accurate).min(MOST_GROWTH / growth).min(end - self.remaining);
         self.ln_scale += length * self.first_growth();
         for (index, (flows, factor)) in self.flows.iter().zip(&mut self.factors).enumerate() {
             let own = self.layout.commands[index].iter().zip(&self.means[index]);

@@ -17,8 +17,8 @@ use crate::tilt::{
 
 /// A bin of the time that remains ends once holding its lambdas has added this much to the variance
 /// of a path's log-weight, or once it is this many times as long as the next.
-const BIN_LOSS: f64 = 0.004;
-const BIN_RATIO: f64 = 1.5;
+const BIN_LOSS: f64 = 0.002;
+const BIN_RATIO: f64 = 1.3;
 
 /// The equations of all the clusters, around some paths.
 #[derive(Debug)]
@@ -28,6 +28,35 @@ pub(crate) struct MeanField<'c> {
     keys: Keys,
     clusters: Vec<Cluster>,
     deadline: f64,
+}
+
+/// The solution at one strength, from the deadline back.
+pub(crate) struct Course {
+    pub(super) strength: f64,
+    pub(super) bins: Vec<Bin>,
+    /// Whether its lambdas hardly vary over the states.
+    pub(super) even: bool,
+}
+
+/// A stretch of the time that remains, and the solution in its middle.
+pub(super) struct Bin {
+    near: f64,
+    pub far: f64,
+    pub middle: Edge,
+    /// About how many a tilted path makes in it.
+    pub jumps: f64,
+}
+
+impl Bin {
+    pub fn length(&self) -> f64 {
+        self.far - self.near
+    }
+}
+
+/// What one layer of a guide's levels is made of: a solution, times a factor.
+pub(super) struct Layer<'e> {
+    pub edge: &'e Edge,
+    pub ln_factor: f64,
 }
 
 impl<'c> MeanField<'c> {
@@ -71,23 +100,34 @@ impl<'c> MeanField<'c> {
         self.clusters.iter().enumerate().filter_map(own).sum()
     }
 
-    /// The guide, or a table over the clock if that gives the same lambdas, which the kernel
-    /// follows by itself. There is none if the budget runs out.
-    pub(crate) fn tilt(
+    pub(super) fn solver(&self, problem: &Problem, strength: f64) -> Solver<'_> {
+        Solver::new(self.layout, &self.clusters, self.deadline, problem, strength)
+    }
+
+    /// The work of one of its steps.
+    pub(super) fn step_work(&self) -> f64 {
+        self.clusters.iter().map(|own| own.entries.len() + own.keys.len()).sum::<usize>() as f64
+    }
+
+    /// The least by which a jump changes the distance.
+    pub(super) fn span(&self) -> f64 {
+        let changes = self.clusters.iter().flat_map(|own| {
+            own.entries
+                .iter()
+                .map(|entry| (own.distances[entry.to] - own.distances[entry.from]).abs())
+        });
+        changes.filter(|&change| change > 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The solution at one strength, on bins that suit it. There is none if the budget runs out.
+    pub(crate) fn solve(
         &self,
         sampler: &mut Sampler<'_>,
         budget: Budget,
         strength: f64,
-        timing: Timing,
-    ) -> Result<Option<Proposal>, Halt> {
-        let mut solver =
-            Solver::new(self.layout, &self.clusters, self.deadline, sampler.problem, strength);
-        let work = self
-            .clusters
-            .iter()
-            .map(|cluster| cluster.entries.len() + cluster.keys.len())
-            .sum::<usize>() as f64;
-        let mut bins = Vec::new();
+    ) -> Result<Option<Course>, Halt> {
+        let (mut solver, work) = (self.solver(sampler.problem, strength), self.step_work());
+        let mut bins: Vec<Bin> = Vec::new();
         let mut even = true;
         let mut near = solver.edge();
         while near.remaining < self.deadline {
@@ -105,47 +145,67 @@ impl<'c> MeanField<'c> {
                 }
             }
             let far = solver.edge();
-            // Lambdas that hardly vary over the states need no factors.
             even &= solver.unevenness() < GUIDE_TOLERANCE;
-            let mut middle = Edge::between(&near, &far);
-            middle.ln_scale += libm::log(far.remaining - near.remaining);
-            bins.push((self.deadline - far.remaining, middle));
+            // A bin that rounding leaves no time has no place among the cuts.
+            if bins
+                .last()
+                .is_some_and(|last| self.deadline - last.far <= self.deadline - far.remaining)
+            {
+                bins.pop();
+            }
+            let jumps = solver.total_rate() * (far.remaining - near.remaining);
+            bins.push(Bin {
+                near: near.remaining,
+                far: far.remaining,
+                middle: Edge::between(&near, &far),
+                jumps,
+            });
             near = far;
         }
-        bins.reverse();
-        bins.dedup_by(|later, earlier| later.0 <= earlier.0);
-        let cuts = bins.iter().skip(1).map(|bin| bin.0).collect();
-        let commands = near.lambdas.len();
-        if even && timing == Timing::AtTheDeadline {
-            let factors = bins
-                .iter()
-                .flat_map(|bin| &bin.1.lambdas)
-                .map(|&lambda| bounded_lambda(lambda))
-                .collect();
-            let table = Table { axis: Axis { source: Source::Clock, cuts }, factors };
-            return Ok(Some(Tilt { tables: vec![table], ..Tilt::neutral(commands) }.into()));
+        Ok(Some(Course { strength, bins, even }))
+    }
+
+    /// The guide, or a table over the clock if that gives the same lambdas, which the kernel
+    /// follows by itself.
+    pub(crate) fn tilt(&self, course: &Course, timing: Timing) -> Proposal {
+        let bins = || course.bins.iter().rev();
+        if course.even && timing == Timing::AtTheDeadline {
+            let factors =
+                bins().flat_map(|bin| &bin.middle.lambdas).map(|&own| bounded_lambda(own));
+            let axis = Axis { source: Source::Clock, cuts: self.cuts(course) };
+            let table = Table { axis, factors: factors.collect() };
+            let commands = course.bins[0].middle.lambdas.len();
+            return Tilt { tables: vec![table], ..Tilt::neutral(commands) }.into();
         }
-        // The first factor also carries the size of each bin's term.
-        let levels = |edge: &Edge, index: usize| -> Vec<i32> {
-            let ln_scale = if index == 0 { edge.ln_scale } else { 0.0 };
-            edge.factors[index].iter().map(|&x| level(libm::log(x) + ln_scale)).collect()
-        };
+        // The term of a passage counts for as long as its bin lasts.
+        let layers =
+            bins().map(|bin| Layer { edge: &bin.middle, ln_factor: libm::log(bin.length()) });
         let form = if timing == Timing::AtTheDeadline { Form::Product } else { Form::Passage };
+        self.guide(course, form, &layers.collect::<Vec<_>>()).into()
+    }
+
+    fn cuts(&self, course: &Course) -> Vec<f64> {
+        course.bins.iter().rev().skip(1).map(|bin| self.deadline - bin.far).collect()
+    }
+
+    /// On the bins of a course.
+    pub(super) fn guide(&self, course: &Course, form: Form, layers: &[Layer<'_>]) -> Guide {
+        // The first factor also carries the size of each layer.
+        let levels = |layer: &Layer<'_>, index: usize| -> Vec<i32> {
+            let ln_scale = if index == 0 { layer.edge.ln_scale + layer.ln_factor } else { 0.0 };
+            layer.edge.factors[index].iter().map(|&x| level(libm::log(x) + ln_scale)).collect()
+        };
         let factor = |(index, cluster): (usize, &Cluster)| Factor {
             features: self.features[index].clone(),
             keys: cluster.keys.clone(),
-            levels: bins.iter().flat_map(|bin| levels(&bin.1, index)).collect(),
+            levels: layers.iter().flat_map(|layer| levels(layer, index)).collect(),
         };
-        let factors = self.clusters.iter().enumerate().map(factor).collect();
-        Ok(Some(
-            Guide {
-                form,
-                cuts,
-                factors,
-                floor: LEAST_GUIDED_LAMBDA,
-                corrections: vec![[1.0; 2]; commands],
-            }
-            .into(),
-        ))
+        Guide {
+            form,
+            cuts: self.cuts(course),
+            factors: self.clusters.iter().enumerate().map(factor).collect(),
+            floor: LEAST_GUIDED_LAMBDA,
+            corrections: vec![[1.0; 2]; layers[0].edge.lambdas.len()],
+        }
     }
 }

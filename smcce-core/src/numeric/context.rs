@@ -33,6 +33,8 @@ pub(super) struct Context<'m> {
     /// Whether the visits in a large chain may leave a trifle out, and whether they need no bounds.
     pub may_drop_weights: bool,
     pub is_truncated: bool,
+    /// See [`Request::ln_guess`](super::Request::ln_guess).
+    pub ln_guess: &'m [f64],
     /// Those that are used wherever they apply.
     pub forced: &'m [Method],
 }
@@ -57,6 +59,7 @@ impl<'m> Context<'m> {
             ln_loss,
             may_drop_weights: true,
             is_truncated: false,
+            ln_guess: &[],
             forced: &[],
         }
     }

@@ -30,6 +30,8 @@ pub(crate) struct Request<'r> {
     /// The logarithm of the probability that cutting series short may lose. For a reward it is
     /// lowered as far as the tolerance needs.
     pub ln_loss: f64,
+    /// The `ln_visits` of a smaller truncation, for an iteration to start from. There may be none.
+    pub ln_guess: &'r [f64],
     /// For a probability, the end of the paths that stay in a closed class of several nodes.
     pub closed_class: &'r dyn Fn(&[u32]) -> u32,
 }

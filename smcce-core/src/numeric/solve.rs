@@ -40,7 +40,14 @@ pub(crate) fn before_exploring(
     }
 
     let closed_class = &|_: &[u32]| UNKNOWN;
-    let request = Request { objective, reward_range, tolerance: 0.0, ln_loss: 0.0, closed_class };
+    let request = Request {
+        objective,
+        reward_range,
+        tolerance: 0.0,
+        ln_loss: 0.0,
+        ln_guess: &[],
+        closed_class,
+    };
     let solution = solve(chain, &request, &mut Free, Budget::new(&Free, f64::INFINITY));
     let nothing = || Leaks::default().solution(chain, Bounds::unknown(), Wide::NAN, false);
     solution.ok().flatten().unwrap_or_else(nothing)
@@ -56,6 +63,7 @@ pub(super) fn solve_by(
 ) -> Result<Option<Solution>, Stopped> {
     let mut context = Context::new(chain, meter, budget, request.tolerance, request.ln_loss);
     context.forced = methods;
+    context.ln_guess = request.ln_guess;
     solve_within(chain, request, &mut context)
 }
 

@@ -116,10 +116,7 @@ impl<'a> Exploration<'a> {
     /// Finds all the states at once, if only they can give bounds, and fit. Otherwise it changes nothing.
     pub(super) fn try_whole(&mut self, sampler: &mut Sampler<'_>, work: f64) -> Result<(), Halt> {
         let problem = self.search.explorer.problem;
-        let has_a_range = |&own: &usize| problem.range(own)[1] < LARGEST_COUNT;
-        if self.question.is_bounded_by_a_part()
-            || !problem.relevance.variables.iter().all(has_a_range)
-        {
+        if self.question.is_bounded_by_a_part() || !self.has_ranges() {
             return Ok(());
         }
         let mut whole = Search::new(problem, self.question, States::new(problem), self.room);
@@ -127,6 +124,12 @@ impl<'a> Exploration<'a> {
             self.search = whole;
         }
         Ok(())
+    }
+
+    /// Whether every variable that matters has a last value.
+    fn has_ranges(&self) -> bool {
+        let problem = self.search.explorer.problem;
+        problem.relevance.variables.iter().all(|&own| problem.range(own)[1] < LARGEST_COUNT)
     }
 
     /// Whether the bounds are within the precision, or within the usual one if none was asked for.
@@ -163,11 +166,14 @@ impl<'a> Exploration<'a> {
         let effort = Effort { promising: effort.promising * self.scale, ..effort };
         self.search.pursue(sampler, effort, aim)?;
         // Only a complete chain gives bounds where the time or the reward has no limit.
+        let mut work = (EXHAUST_FACTOR * effort.any).min(effort.narrow) * self.scale;
+        if (aim.is_met)(&self.search) && !self.has_ranges() {
+            // There is an answer, and probably no last state.
+            work = work.min(EXHAUST_FACTOR * EXPLORE_FIRST.any);
+        }
         if !self.question.is_bounded_by_a_part()
             && !self.is_tight()
-            && self
-                .search
-                .exhaust(sampler, (EXHAUST_FACTOR * effort.any).min(effort.narrow) * self.scale)?
+            && self.search.exhaust(sampler, work)?
         {
             let is_met = |search: &Search<'a, States<'a>>| search.is_complete();
             self.search.pursue(sampler, effort, &Aim { is_met: &is_met, ..*aim })?;

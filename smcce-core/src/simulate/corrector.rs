@@ -1,6 +1,6 @@
 //! From a guide's ratios of chances to lambdas, a vector of commands at a time.
 
-use crate::kernel::{Entry, Side};
+use crate::kernel::{Entry, Lanes, Side};
 use crate::lanes::{Twin, Vector, VectorLevel, at_level};
 use crate::tilt::{Guide, bounded_lambdas};
 
@@ -14,7 +14,7 @@ pub(super) struct Corrector {
     factors: [Vec<f64>; 2],
     /// And what it is multiplied by everywhere.
     base: Vec<f64>,
-    /// Where [`Corrector::correct_all`] leaves them.
+    /// Room for one lane's.
     pub lambdas: Vec<f64>,
 }
 
@@ -59,7 +59,15 @@ impl Corrector {
         Entry::rounded(token, bounded_lambdas(token, lambda))
     }
 
-    pub fn correct_all(&mut self, ratios: &[f64]) {
+    /// Gives a lane the lambdas of these ratios, and notes their sides.
+    #[inline]
+    pub fn set_all(&mut self, lanes: &mut Lanes, lane: usize, sides: &mut [Side], ratios: &[f64]) {
+        self.correct_all(ratios);
+        lanes.set_lambdas(lane, &self.lambdas);
+        sides.iter_mut().zip(ratios).for_each(|(own, &ratio)| *own = side(ratio));
+    }
+
+    fn correct_all(&mut self, ratios: &[f64]) {
         let commands = self.lambdas.len();
         let done = at_level!(self.level, |token: V, _W| {
             for vector in 0..commands / V::WIDTH {

@@ -69,17 +69,43 @@ impl<'a> Ratios<'a> {
         monitor: &Monitor<'_>,
         now: Now,
     ) -> Option<&'a [u32]> {
-        let fired = fired.filter(|_| position.effects.bin == Some(bin));
+        let mut fired = fired.filter(|_| position.effects.bin == Some(bin));
         position.effects.bin = Some(bin);
         match self.guide.form {
             Form::Cells => self.of_cells(position, bin, monitor, now),
             Form::Product => self.of_product(position, bin, fired),
+            Form::Ladder(_) => {
+                let layer = self.choose_layer(position, bin, fired);
+                fired = fired.filter(|_| position.effects.layer == layer);
+                position.effects.layer = layer;
+                self.of_product(position, layer, fired);
+            }
             Form::Sum => self.of_sum(position, bin, fired),
             Form::Passage => self.of_passage(position, bin),
             Form::Diagram(_) => self.of_diagram(position, bin),
         }
-        let fired = fired.filter(|_| self.guide.form == Form::Product);
+        let fired = fired.filter(|_| self.is_product());
         fired.map(|command| &self.lookup.dependents[command][..])
+    }
+
+    /// Whether the ratios are a position's effects, which a jump changes for few commands.
+    #[inline(always)]
+    pub fn is_product(&self) -> bool {
+        matches!(self.guide.form, Form::Product | Form::Ladder(_))
+    }
+
+    #[inline]
+    fn choose_layer(&self, position: &mut Position, bin: usize, fired: Option<usize>) -> usize {
+        let (Position { strengths, cells, .. }, keys) = (position, &self.lookup.keys);
+        match fired {
+            None => strengths.enter(self.guide, self.lookup, bin, cells.iter().map(|cell| cell.1)),
+            Some(command) => {
+                for link in &keys.links[keys.spans[command].clone()] {
+                    strengths.move_to(self.guide, self.lookup, link.factor, cells[link.factor].1);
+                }
+            }
+        }
+        strengths.best()
     }
 
     /// The commands whose effects a jump has changed; without one, all.

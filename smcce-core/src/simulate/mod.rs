@@ -16,6 +16,7 @@ mod position;
 mod scheduled;
 mod simulator;
 mod steering;
+mod strengths;
 mod tally;
 mod timekeeper;
 mod trajectories;

@@ -1,5 +1,6 @@
 //! Where a path is in a guide's terms, and where each command would take it.
 
+use super::strengths::Strengths;
 use crate::kernel::Row;
 use crate::model::Problem;
 use crate::tilt::{Form, Guide, Lookup};
@@ -10,8 +11,9 @@ pub(super) const UNKNOWN: u32 = u32::MAX;
 /// What each command does to a product or a sum, which a jump changes for few of them.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Effects {
-    /// The bin of the clock that they hold for, if any.
+    /// The bin of the clock that they hold for, if any, and the layer of a ladder.
     pub bin: Option<usize>,
+    pub layer: usize,
     /// What it multiplies a product by, or adds to a sum.
     pub by_command: Vec<f64>,
     /// The terms of a sum, and the level that they are counted from.
@@ -31,6 +33,7 @@ pub(super) struct Position {
     /// For a passage, the product of the factors in each bin, up to a common multiple.
     pub terms: Vec<f64>,
     pub effects: Effects,
+    pub strengths: Strengths,
     /// Room to fire a command in. Between calls it equals `state`.
     next: Vec<f64>,
     has_rows: bool,
@@ -49,6 +52,7 @@ impl Position {
                 terms: vec![0.0; guide.factors.len()],
                 ..Effects::default()
             },
+            strengths: Strengths::new(guide),
             next: problem.initial.clone(),
             has_rows: guide.form != Form::Cells,
         };
@@ -86,6 +90,35 @@ impl Position {
         self.next.copy_from_slice(&self.state);
         self.effects.bin = None;
         self.locate(problem, lookup);
+    }
+
+    /// Catches up with a lane's cells, but not with what the commands do. Gives its layer of a ladder.
+    pub fn layer(
+        &mut self,
+        problem: &Problem,
+        guide: &Guide,
+        lookup: &Lookup,
+        rows: &[Row],
+        lane: usize,
+        bin: usize,
+    ) -> usize {
+        let stays = self.strengths.is_in(guide, bin);
+        for (variable, row) in rows.iter().enumerate().take(self.state.len()) {
+            if self.state[variable] == row[lane] {
+                continue;
+            }
+            self.state[variable] = row[lane];
+            for &factor in &lookup.keys.readers[variable] {
+                self.find_cell(problem, lookup, factor);
+                if stays {
+                    self.strengths.move_to(guide, lookup, factor, self.cells[factor].1);
+                }
+            }
+        }
+        if !stays {
+            self.strengths.enter(guide, lookup, bin, self.cells.iter().map(|cell| cell.1));
+        }
+        self.strengths.best()
     }
 
     /// Follows a lane through one jump.
@@ -140,11 +173,14 @@ impl Position {
         }
     }
 
+    #[inline]
+    fn find_cell(&mut self, problem: &Problem, lookup: &Lookup, factor: usize) {
+        let key = lookup.keys.key(problem, factor, &self.state);
+        self.cells[factor] = (key, lookup.rows[factor].get(&key).copied().unwrap_or(UNKNOWN));
+    }
+
     fn locate(&mut self, problem: &Problem, lookup: &Lookup) {
-        for (factor, cell) in self.cells.iter_mut().enumerate() {
-            let key = lookup.keys.key(problem, factor, &self.state);
-            *cell = (key, lookup.rows[factor].get(&key).copied().unwrap_or(UNKNOWN));
-        }
+        (0..self.cells.len()).for_each(|factor| self.find_cell(problem, lookup, factor));
         (0..problem.commands()).for_each(|command| self.look_ahead(problem, lookup, command));
     }
 

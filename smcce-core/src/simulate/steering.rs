@@ -8,7 +8,7 @@ use super::position::Position;
 use crate::kernel::{ALL_LANES, Followed, LANES, Lanes, NO_NODE, Side, lanes_of};
 use crate::lanes::scramble;
 use crate::model::Problem;
-use crate::tilt::{Form, Guide, Lookup, Memo, bounded_lambda};
+use crate::tilt::{Form, Guide, Ladder, Lookup, Memo, bounded_lambda};
 
 pub(super) struct Steering<'a> {
     problem: &'a Problem,
@@ -23,6 +23,8 @@ pub(super) struct Steering<'a> {
     /// The lanes that have those lambdas, and the lanes whose lambdas are all one.
     at_base: u32,
     at_one: u32,
+    /// Under a ladder that has its lambdas ready: the layer that each lane has them from.
+    held: [Option<usize>; LANES],
     ratios: Ratios<'a>,
     corrector: Corrector,
     memo: Option<Memo>,
@@ -44,8 +46,10 @@ impl<'a> Steering<'a> {
         let positions = std::array::from_fn(|_| first.clone());
         // A passage must see every jump to update its terms. The state of a model with a schedule
         // holds the time, and the memo hashes only whole numbers.
-        let remembers =
-            !traced && guide.form != Form::Passage && problem.definition.schedule().is_none();
+        let remembers = !traced
+            && guide.ready_ladder().is_none()
+            && guide.form != Form::Passage
+            && problem.definition.schedule().is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
         let memo = remembers.then(|| lookup.memos().pop().or_else(fresh)).flatten();
         let corrector = Corrector::new(guide, base, job.level);
@@ -59,6 +63,7 @@ impl<'a> Steering<'a> {
             base: base.iter().any(|&lambda| lambda != 1.0).then_some(base),
             at_base: 0,
             at_one: 0,
+            held: [None; LANES],
             ratios,
             corrector,
             memo,
@@ -66,7 +71,8 @@ impl<'a> Steering<'a> {
     }
 
     pub fn restart(&mut self, lane: usize) {
-        if self.memo.as_ref().is_some_and(Memo::pays) {
+        self.held[lane] = None;
+        if self.memo.as_ref().is_some_and(Memo::pays) || self.guide.ready_ladder().is_some() {
             self.stale |= 1 << lane;
         } else {
             self.stale &= !(1 << lane);
@@ -127,6 +133,9 @@ impl<'a> Steering<'a> {
         }
         self.at_base &= !(1 << lane);
         self.at_one &= !(1 << lane);
+        if let Some(ladder) = self.guide.ready_ladder() {
+            return self.hold(lanes, lane, path, ladder);
+        }
         let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) else {
             return self.work_out(lanes, lane, path);
         };
@@ -150,6 +159,22 @@ impl<'a> Steering<'a> {
         lanes.links.nodes[lane] = node;
     }
 
+    /// Gives a lane the lambdas of a ladder that has them ready. In a bin where jumps are not followed
+    /// no visit changes them, or a replay that stops at every jump would take another path.
+    fn hold(&mut self, lanes: &mut Lanes, lane: usize, path: &mut PathState<'_>, ladder: &Ladder) {
+        let (problem, bin) = (self.problem, path.bins[0]);
+        path.steered = ladder.follows[bin];
+        if !path.steered && self.held[lane].is_some_and(|held| ladder.layers(bin).contains(&held)) {
+            return;
+        }
+        let layer =
+            self.positions[lane].layer(problem, self.guide, self.lookup, &lanes.state, lane, bin);
+        if self.held[lane].replace(layer) != Some(layer) {
+            let ratios = &ladder.lambdas[layer * problem.commands()..][..problem.commands()];
+            self.corrector.set_all(lanes, lane, &mut path.sides, ratios);
+        }
+    }
+
     /// Gives a lane the lambdas that hold without the guide, unless it has them.
     fn stop_steering(
         &mut self,
@@ -160,6 +185,7 @@ impl<'a> Steering<'a> {
     ) {
         let bit = 1 << lane;
         self.stale |= bit;
+        self.held[lane] = None;
         let room = &mut self.corrector.lambdas;
         match self.base.filter(|_| !released) {
             Some(base) if self.at_base & bit == 0 => {
@@ -179,7 +205,6 @@ impl<'a> Steering<'a> {
     fn work_out(&mut self, lanes: &mut Lanes, lane: usize, path: &mut PathState<'_>) {
         let problem = self.problem;
         let lookup = self.lookup;
-        let guide = self.guide;
         let position = &mut self.positions[lane % LANES];
         let mut fired = None;
         // An event may have changed the state, too.
@@ -191,14 +216,13 @@ impl<'a> Steering<'a> {
             fired = Some(path.last_command);
         }
         let changed = self.ratios.update(position, path.bins[0], fired, &path.monitor, path.now);
-        let product = guide.form == Form::Product;
-        let ratios = if product { &position.effects.by_command } else { &self.ratios.values };
+        let ratios = if self.ratios.is_product() {
+            &position.effects.by_command
+        } else {
+            &self.ratios.values
+        };
         match changed.filter(|changed| lanes.are_few(changed.len())) {
-            None => {
-                self.corrector.correct_all(ratios);
-                lanes.set_lambdas(lane, &self.corrector.lambdas);
-                path.sides.iter_mut().zip(ratios).for_each(|(own, &ratio)| *own = side(ratio));
-            }
+            None => self.corrector.set_all(lanes, lane, &mut path.sides, ratios),
             Some(changed) => {
                 for command in changed.iter().map(|&command| command as usize) {
                     path.sides[command] = side(ratios[command]);

@@ -4,9 +4,10 @@
 //! tilt has no variance, and with any others it is still unbiased.
 
 use std::f64::consts::LN_2;
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::Diagram;
+use super::{Diagram, Ladder};
 use crate::model::{Clock, Problem};
 
 /// A *level* is a binary logarithm in these steps. Whole numbers add up with no rounding.
@@ -44,7 +45,7 @@ pub struct Factor {
     pub features: Vec<Feature>,
     /// A hash of each cell.
     pub keys: Vec<u64>,
-    /// For each bin of the clock in turn, the level of each cell. A diagram has none.
+    /// For each bin of the clock or layer of a ladder in turn, the level of each cell. A diagram has none.
     pub levels: Vec<i32>,
 }
 
@@ -55,6 +56,8 @@ pub enum Form {
     Cells,
     /// They multiply.
     Product,
+    /// They multiply, in the layer of the bin where that gives the least.
+    Ladder(Arc<Ladder>),
     /// They add up.
     Sum,
     /// Their product in a bin is the chance of meeting the goal that far ahead, and those of a bin
@@ -80,6 +83,24 @@ pub struct Guide {
 }
 
 impl Guide {
+    /// The layers of its factors' levels that belong to a bin.
+    #[inline]
+    pub(crate) fn layers(&self, bin: usize) -> Range<usize> {
+        match &self.form {
+            Form::Ladder(ladder) => ladder.layers(bin),
+            _ => bin..bin + 1,
+        }
+    }
+
+    /// Its ladder, if that has the lambdas of each layer ready.
+    #[inline]
+    pub(crate) fn ready_ladder(&self) -> Option<&Ladder> {
+        match &self.form {
+            Form::Ladder(ladder) if !ladder.lambdas.is_empty() => Some(ladder),
+            _ => None,
+        }
+    }
+
     /// Where its bins for the age of a stretch begin, if it has any. Without them, its clock is the
     /// time throughout.
     pub(crate) fn stretch_offset(&self, problem: &Problem) -> Option<f64> {
@@ -125,9 +146,11 @@ impl Guide {
         if let Form::Diagram(diagram) = &self.form {
             diagram.validate(&self.factors, bins)?;
             bins = 0;
+        } else if let Form::Ladder(ladder) = &self.form {
+            bins = ladder.validate(bins, commands)?;
         }
         self.factors.iter().try_for_each(|factor| {
-            let full = factor.levels.len() == factor.keys.len() * bins;
+            let full = factor.levels.len() == factor.keys.len().saturating_mul(bins);
             ensure(full, "a factor lacks a level for some bin or cell, or has too many")?;
             let known = factor.features.iter().all(|feature| match feature {
                 Feature::Sum(read) | Feature::Histogram(read) => {

@@ -38,6 +38,8 @@ pub(crate) struct Keys {
     pub links: Vec<Link>,
     /// For each command, its links.
     pub spans: Vec<Range<usize>>,
+    /// For each variable, the factors that read it.
+    pub readers: Vec<Vec<usize>>,
 }
 
 /// A value as a count of [`PARTS`] that wraps around, unless such a count does not represent it.
@@ -132,7 +134,10 @@ impl Keys {
             }));
             spans.push(start..links.len());
         }
-        Keys { factors, links, spans }
+        let factors_of = |terms: Vec<(usize, usize)>| {
+            terms.chunk_by(|a, b| a.0 == b.0).map(|own| own[0].0).collect()
+        };
+        Keys { factors, links, spans, readers: readers.into_iter().map(factors_of).collect() }
     }
 
     /// What gives the key of a state for one factor, where no jumps are followed.

@@ -1,12 +1,13 @@
 //! A guide laid out for the simulator.
 
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL};
 use super::importances::Layers;
-use super::{Diagram, Form, Guide, Keys, Memo};
+use super::{Diagram, Factor, Form, Guide, Keys, Memo};
 use crate::model::Problem;
 
 /// A bin whose levels all lie this close, about 2%, tilts too little to be worth following.
@@ -28,6 +29,10 @@ pub(crate) struct Lookup {
     /// For a passage: each factor's values and their inverses, with a row's bins side by side.
     by_row: Vec<[Vec<f64>; 2]>,
     bins: usize,
+    /// For a ladder: each factor's levels over those of its first row, with a row's layers of one bin
+    /// side by side; and for each layer, the sum of the levels of the first rows.
+    by_strength: Vec<Vec<i32>>,
+    pub first_sums: Vec<i32>,
     /// For a diagram.
     pub layers: Layers,
     /// Those that no block is using now.
@@ -46,8 +51,7 @@ impl Lookup {
             // Without time, the same chance everywhere would still leave the verdicts to steer by.
             problem.timed()
                 && guide.form != Form::Passage
-                && guide.factors.iter().all(|factor| {
-                    let levels = &factor.levels[bin * factor.keys.len()..][..factor.keys.len()];
+                && guide.factors.iter().flat_map(|own| layers_of(own, guide, bin)).all(|levels| {
                     let known =
                         || levels.iter().filter(|&&l| l != UNKNOWN_LEVEL).map(|&l| i64::from(l));
                     let least = known().min().unwrap_or(0);
@@ -69,7 +73,25 @@ impl Lookup {
             let bits = bits.map(|level| (level / f64::from(LEVELS_PER_BIT)).clamp(-480.0, 480.0));
             [1.0, -1.0].map(|sign| bits.clone().map(|bits| libm::exp2(sign * bits)).collect())
         });
+        let is_ladder = matches!(guide.form, Form::Ladder(_));
+        let by_strength = guide.factors.iter().filter(|_| is_ladder).map(|factor| {
+            let rows = (0..bins).flat_map(|bin| (0..factor.keys.len()).map(move |row| (bin, row)));
+            rows.flat_map(|(bin, row)| {
+                layers_of(factor, guide, bin).map(move |own| own[row].wrapping_sub(own[0]))
+            })
+            .collect()
+        });
+        let first_sum = |layer: usize| {
+            let firsts =
+                guide.factors.iter().filter_map(|own| own.levels.get(layer * own.keys.len()));
+            firsts.fold(0, |sum: i32, &level| sum.wrapping_add(level))
+        };
         Lookup {
+            first_sums: (0..guide.layers(bins - 1).end)
+                .filter(|_| is_ladder)
+                .map(first_sum)
+                .collect(),
+            by_strength: by_strength.collect(),
             by_row: by_row.collect(),
             bins,
             layers: match &guide.form {
@@ -98,6 +120,19 @@ impl Lookup {
         [&values[end - count..end], &inverses[end - count..end]]
     }
 
+    /// For a ladder, a row's levels in the layers of one bin, where its factor has so many rows.
+    #[inline(always)]
+    pub(crate) fn by_strength(
+        &self,
+        factor: usize,
+        rows: usize,
+        row: u32,
+        layers: &Range<usize>,
+    ) -> &[i32] {
+        &self.by_strength[factor][layers.start * rows + row as usize * layers.len()..]
+            [..layers.len()]
+    }
+
     /// The ratio of two chances whose levels differ by this much.
     #[inline(always)]
     pub(crate) fn ratio(&self, difference: i64) -> f64 {
@@ -106,6 +141,15 @@ impl Lookup {
         self.fractions[difference.rem_euclid(per_bit) as usize]
             * f64::from_bits(((1023 + exponent) as u64) << 52)
     }
+}
+
+/// A factor's levels in each layer of a bin.
+fn layers_of<'g>(
+    factor: &'g Factor,
+    guide: &Guide,
+    bin: usize,
+) -> impl Iterator<Item = &'g [i32]> + use<'g> {
+    guide.layers(bin).map(|layer| &factor.levels[layer * factor.keys.len()..][..factor.keys.len()])
 }
 
 /// Whether the deadline is so far from a bin that no component's state matters to the goal.
@@ -126,11 +170,9 @@ fn dependents(problem: &Problem, keys: &Keys, form: &Form) -> Vec<Vec<u32>> {
     let mut movers = FxHashMap::<_, Vec<u32>>::default();
     for (command, index) in commands.iter().zip(0_u32..) {
         let links = &keys.links[keys.spans[index as usize].clone()];
-        let assigns = command.writes.iter().any(|write| write.1.is_none());
         let read = links.iter().flat_map(|link| link.reads(problem));
         let read = read.chain(command.writes.iter().map(|write| write.0));
-        read.chain(command.reads.iter().copied().filter(|_| assigns))
-            .for_each(|v| readers[v].push(index));
+        read.chain(command.sources.iter().copied()).for_each(|v| readers[v].push(index));
         // The rows of a product are remembered, so they are stale once their factor's key moves.
         for link in links.iter().filter(|_| *form != Form::Cells) {
             movers.entry(link.factor).or_default().push(index);

@@ -5,6 +5,7 @@ mod grid;
 mod guide;
 mod importances;
 mod keys;
+mod ladder;
 mod learnt;
 mod lookup;
 mod memo;
@@ -19,6 +20,7 @@ pub(crate) use guide::{
 };
 pub(crate) use importances::{Importances, RowChange};
 pub(crate) use keys::Keys;
+pub use ladder::Ladder;
 pub use learnt::{LearntTilt, TiltRecord};
 pub(crate) use lookup::Lookup;
 pub(crate) use memo::Memo;

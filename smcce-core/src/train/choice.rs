@@ -14,7 +14,7 @@ use crate::tilt::{Guide, Tilt};
 use crate::work::Budget;
 
 /// A relative variance that no rival would improve on by much.
-const GOOD_VARIANCE: f64 = 2.0;
+const GOOD_VARIANCE: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -98,7 +98,7 @@ impl<'a> Choice<'a> {
 
     /// The best tilt that has not been given yet, if any hits.
     pub(crate) fn next(&mut self, trainer: &mut Trainer<'_, 'a>) -> Result<Option<Trained>, Halt> {
-        let mut worthwhile = f64::INFINITY;
+        let (mut worthwhile, mut first_sound) = (f64::INFINITY, None);
         while worthwhile >= LEAST_RIVAL_WORK
             && let Some(&(kind, work)) = self.kinds.next()
         {
@@ -133,9 +133,11 @@ impl<'a> Choice<'a> {
             if let Some(best) =
                 self.candidates.first().map(|own| &own.trial).filter(|own| own.is_sound())
             {
+                let on_rivals =
+                    trainer.sampler.work - *first_sound.get_or_insert(trainer.sampler.work);
                 worthwhile = match best.tally.relative_variance() < GOOD_VARIANCE {
                     true => 0.0,
-                    false => RIVAL_SHARE * trainer.paths_per_variance * best.cost(),
+                    false => RIVAL_SHARE * trainer.paths_per_variance * best.cost() - on_rivals,
                 };
             }
         }

@@ -6,11 +6,12 @@ use std::ops::ControlFlow::Continue;
 use super::Trainer;
 use super::trace::{SAMPLE_PATHS, Trace, replay};
 use super::trial::Trial;
-use crate::budgets::EXPLORE_LAST;
-use crate::budgets::PILOT_WORK;
-use crate::budgets::TRIAL_PATHS;
-use crate::execute::{Budget, Halt};
-use crate::guide::{Clusters, MeanField, Snapshots, from_fault_tree, sum_of_alternatives};
+use crate::budgets::{EXPLORE_LAST, PILOT_WORK, TRIAL_PATHS, TRIFLING_WORK};
+use crate::execute::Halt;
+use crate::guide::{
+    Clusters, Course, Distances, MeanField, Snapshots, around_a_product, from_fault_tree,
+    sum_of_alternatives,
+};
 use crate::simulate::{Timing, deadline_aims};
 use crate::tilt::Tilt;
 
@@ -19,6 +20,18 @@ const ROUNDS: usize = 8;
 const NEAR_ENOUGH: f64 = 0.25;
 /// The shares of hits that come of just meeting it.
 const HALFWAY: std::ops::Range<f64> = 0.35..0.7;
+/// A ladder takes about as much work as this many products, and may take this many.
+const LADDER_PRICE: f64 = 20.0;
+const LADDER_ALLOWANCE: f64 = 80.0;
+
+/// The product at the best strength so far.
+struct Product<'c> {
+    field: MeanField<'c>,
+    course: Course,
+    /// What solving it took.
+    work: f64,
+    distances: Distances,
+}
 
 impl Trainer<'_, '_> {
     /// There is none unless a deadline decides the property, and the factors can be solved.
@@ -51,12 +64,11 @@ impl Trainer<'_, '_> {
             let field =
                 MeanField::new(self.sampler, budget, &clusters, deadline, aims, &snapshots)?;
             let Some(field) = field else { break };
-            let Some(proposal) =
-                field.tilt(self.sampler, budget, strength, Timing::AtTheDeadline)?
-            else {
-                break;
-            };
-            let (trial, traces) = self.traced(proposal, SAMPLE_PATHS)?;
+            let before = self.sampler.work;
+            let Some(course) = field.solve(self.sampler, budget, strength)? else { break };
+            let work = self.sampler.work - before;
+            let (trial, traces) =
+                self.traced(field.tilt(&course, Timing::AtTheDeadline), SAMPLE_PATHS)?;
             let last_states;
             (snapshots, last_states) = self.snapshots(deadline, &traces)?;
             let ends: Vec<f64> =
@@ -71,7 +83,8 @@ impl Trainer<'_, '_> {
                 _ => HALFWAY.contains(&share),
             };
             if met || (share - 0.5).abs() <= least_miss {
-                found = Some((field, strength, trial.proposal));
+                let distances = Distances { gap, spread: variance.sqrt() };
+                found = Some(Product { field, course, work, distances });
                 least_miss = (share - 0.5).abs();
             }
             if met {
@@ -97,16 +110,32 @@ impl Trainer<'_, '_> {
                 None => 2.0 * strength,
             };
         }
-        let Some((field, strength, mut proposal)) = found else { return Ok(None) };
-        if timing == Timing::ByTheDeadline {
-            let budget = Budget::new(self.sampler, 2.0 * PILOT_WORK);
-            let Some(passage) = field.tilt(self.sampler, budget, strength, timing)? else {
-                return Ok(None);
-            };
-            proposal = passage;
+        let Some(product) = found else { return Ok(None) };
+        let mut trial = self.trial(product.field.tilt(&product.course, timing), TRIAL_PATHS)?;
+        if timing == Timing::AtTheDeadline {
+            trial = self.with_ladder(&product, trial)?;
         }
-        let trial = self.trial(proposal, TRIAL_PATHS)?;
         self.correct(trial).map(Some)
+    }
+
+    /// The better of a product and a ladder around it, if the estimate is dear enough to build one.
+    fn with_ladder(&mut self, product: &Product<'_>, alone: Trial) -> Result<Trial, Halt> {
+        let price = self.paths_per_variance * alone.cost();
+        if price < LADDER_PRICE * product.work {
+            return Ok(alone);
+        }
+        let budget =
+            self.budget.part(self.sampler, LADDER_ALLOWANCE * product.work + TRIFLING_WORK);
+        let guide = around_a_product(
+            self.sampler,
+            budget,
+            &product.field,
+            &product.course,
+            product.distances,
+        )?;
+        let Some(guide) = guide else { return Ok(alone) };
+        let trial = self.trial(guide.into(), TRIAL_PATHS)?;
+        Ok(if alone.beats(&trial, 1.0) { alone } else { trial })
     }
 
     /// There is none unless the goal is a tree of gates over independent components.

@@ -14,9 +14,15 @@ pub fn commands<'r>(
 ) -> Vec<Command> {
     let write =
         |&(variable, value): &(usize, Id)| (variable, model.graph.increment(variable, value));
+    let mut walker = Walker::default();
+    let mut sources = |updates: &[(usize, Id)]| {
+        let inputs = updates.iter().flat_map(|&(own, id)| model.graph.inputs_of_update(own, id));
+        walker.reads(&model.graph, &inputs.collect::<Vec<_>>())
+    };
     let commands = model.commands.iter().zip(reads).map(|(command, reads)| Command {
         name: command.name.clone(),
         reads: reads.clone(),
+        sources: sources(&command.updates),
         writes: command.updates.iter().map(write).collect(),
     });
     let mut commands: Vec<Command> = commands.collect();
@@ -43,6 +49,7 @@ fn add_events(model: &Model, schedule: &Schedule, commands: &mut [Command]) {
             command.writes.sort_by_key(|write| write.0);
             let all: BTreeSet<usize> = command.reads.iter().chain(&reads).copied().collect();
             command.reads = all.into_iter().collect();
+            command.sources.clone_from(&command.reads);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Expected visits by iteration, and certain bounds for them where those are needed.
 
-use super::iteration::Iteration;
+use super::iteration::{Iteration, extended};
 use super::residuals::bounded_visits;
 use super::system::System;
 use crate::numeric::context::Context;
@@ -27,7 +27,7 @@ pub(in crate::numeric) fn by_aggregation(
     system: &System,
     needs_bounds: bool,
 ) -> Result<Option<Visits>, Stopped> {
-    let mut iteration = Iteration::new(system, context, None);
+    let mut iteration = Iteration::new(system, context, earlier_visits(phase, context, system));
     if !iteration.settle(context, ROUGH)? {
         return Ok(None);
     }
@@ -49,6 +49,18 @@ pub(in crate::numeric) fn by_aggregation(
         missing: iteration.floor_visits().into(),
         is_certain: false,
     }))
+}
+
+/// Those of a smaller truncation, and zero for the nodes that it lacked.
+fn earlier_visits(phase: &Phase, context: &Context<'_>, system: &System) -> Option<Vec<f64>> {
+    let ln_most = context.ln_guess.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let of_node = |&node: &u32| match context.ln_guess.get(node as usize) {
+        Some(ln_visits) if ln_visits.is_finite() => Wide::exp(ln_visits - ln_most),
+        _ => Wide::ZERO,
+    };
+    let visits = || phase.nodes.iter().map(of_node).collect::<Vec<_>>();
+    (context.is_truncated && ln_most.is_finite())
+        .then(|| extended(system, system.gather(&visits())))
 }
 
 /// Bounds for long paths, which are cut into short cycles at the busiest node.

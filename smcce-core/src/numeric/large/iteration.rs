@@ -171,6 +171,17 @@ fn first_guess(system: &System) -> Vec<f64> {
     visits
 }
 
+/// Gives the nodes that have no visits those that flow in from the others.
+pub(super) fn extended(system: &System, mut visits: Vec<f64>) -> Vec<f64> {
+    let unknown: Vec<usize> = (0..system.len()).filter(|&node| visits[node] < FLOOR).collect();
+    for _ in 0..FIRST_SWEEPS {
+        for &node in unknown.iter().chain(unknown.iter().rev()) {
+            visits[node] = FLOOR + system.incoming.dot(node, &visits);
+        }
+    }
+    visits
+}
+
 /// It is infinite if a mass is no number, or is near to underflow.
 fn largest_change(before: &[f64], after: &[f64]) -> f64 {
     let change = |(&before, &after): (&f64, &f64)| match after >= LEAST_MASS {

@@ -108,6 +108,7 @@ impl PartChain {
             reward_range: [0.0, 1.0],
             tolerance: context.tolerance,
             ln_loss: context.ln_loss,
+            ln_guess: &[],
             closed_class: &|_| UNKNOWN,
         };
         let mut chances = Vec::new();

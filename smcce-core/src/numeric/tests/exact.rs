@@ -77,6 +77,7 @@ impl Case {
             reward_range: self.reward_range,
             tolerance: self.tolerance,
             ln_loss: self.ln_loss,
+            ln_guess: &[],
             closed_class: &|class| closed_class(chain, class),
         };
         // On a stiff chain these two would use up any budget.
@@ -207,6 +208,7 @@ fn no_bound_of_a_curve_excludes_the_truth() {
             continue;
         }
         let request = Request {
+            ln_guess: &[],
             closed_class: &|class| closed_class(&chain, class),
             ..request(Objective::Probability)
         };

@@ -58,7 +58,14 @@ fn add(chain: &mut Chain, phase: u32, reward: f64, jumps: &[(u32, f64)], exits: 
 
 fn request(objective: Objective) -> Request<'static> {
     let reward_range = [f64::NEG_INFINITY, f64::INFINITY];
-    Request { objective, reward_range, tolerance: 1e-7, ln_loss: -50.0, closed_class: &|_| UNKNOWN }
+    Request {
+        objective,
+        reward_range,
+        tolerance: 1e-7,
+        ln_loss: -50.0,
+        ln_guess: &[],
+        closed_class: &|_| UNKNOWN,
+    }
 }
 
 /// The solution, and the work that it took.
