@@ -223,3 +223,17 @@ fn it_tells_its_version_its_examples_and_its_completions() {
         );
     }
 }
+
+#[test]
+fn a_constant_with_a_value_is_swept_and_has_an_elasticity() {
+    let closed = PARTS.replace("const int N;", "const int N = 3;").replace("k = 1", "k = 2 / 2");
+    let folder = Folder::with("constants", &[("parts.sm", &closed)]);
+    let asked = ["check", "parts.sm", "P=? [ F<=1 up=0 ]", "--json"];
+    let swept = folder.command(&asked).args(["--set", "N=10:10:20"]).output().unwrap();
+    assert_values(swept, &[gone(1.0).sqrt(), gone(1.0)]);
+    let output = folder.command(&asked).arg("--sensitivity").output().unwrap();
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(result["sensitivity"][0]["parameter"], "k");
+    assert_eq!(result["not_covered"][0]["parameter"], "N");
+    assert_fails(folder.command(&asked).args(["--set", "N=2.5"]), 2, &["integer"]);
+}

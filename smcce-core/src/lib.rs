@@ -51,7 +51,9 @@ pub mod __private {
     };
 
     pub use crate::check::{check, key, sample_under, steps_under};
-    pub use crate::estimate::{show_confidence, show_estimate, show_value, unoptimised};
+    pub use crate::estimate::{
+        has_a_figure, show_confidence, show_estimate, show_value, unoptimised,
+    };
     pub use crate::kernel::{
         Choices, Code, Native, NativeDense, Outlook, Places, Values, draw_alone,
     };

@@ -30,6 +30,10 @@ record! {
         /// The indices of the constants `[a, b, c, d]`, where a result `x` is shown as
         /// `(a x + b) / (c x + d)`.
         pub map: Option<[usize; 4]>,
+        /// Present if it is arithmetic on several results, and then its own monitor means nothing.
+        pub combination: Option<Combination>,
+        /// For an operand of that, the property whose arguments and constants it has.
+        pub owner: Option<usize>,
         /// The parameters that it reads itself.
         pub parameters: Vec<usize>,
         /// What enters nothing but its bounds, by its place among the parameters and then the
@@ -65,6 +69,8 @@ record! {
         pub measure: Measure,
         /// Whether it is the long-run probability of a condition.
         pub is_share: bool,
+        /// Whether it is a total that also ends where nothing more can be earned.
+        pub ends_when_idle: bool,
         /// The reward is a sum of terms. For each, the indices of the constants that hold its ends.
         pub terms: Vec<[usize; 2]>,
         /// The same for the whole reward.
@@ -78,6 +84,35 @@ record! {
         pub parts: Range<usize>,
     }
 }
+
+record! {
+    /// Arithmetic on the results of several formulas.
+    pub struct Combination {
+        /// Their indices.
+        pub operands: Range<usize>,
+        /// In postfix order.
+        pub steps: Vec<Step>,
+    }
+}
+
+/// One step of that arithmetic, which works on a stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Pushes the result with this place among the operands.
+    Result(usize),
+    /// Pushes the constant with this index.
+    Constant(usize),
+    /// Replaces the top two by their sum.
+    Add,
+    /// By their difference.
+    Subtract,
+    /// By their product.
+    Multiply,
+    /// By their ratio.
+    Divide,
+}
+
+variants!(Step: Result(place), Constant(slot), Add, Subtract, Multiply, Divide);
 
 /// What is taken of a reward. A time is the index of the constant that holds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,7 +132,14 @@ variants!(Measure: Mean(time), Total(time), Until, LongRun);
 impl Formula {
     /// Whether its value is a probability.
     pub fn is_probability(&self) -> bool {
-        self.map.is_none() && self.quantity.as_ref().is_none_or(|quantity| quantity.is_share)
+        self.map.is_none()
+            && self.combination.is_none()
+            && self.quantity.as_ref().is_none_or(|quantity| quantity.is_share)
+    }
+
+    /// Whether it is true or false of each path.
+    pub fn judges_paths(&self) -> bool {
+        self.quantity.is_none() && self.combination.is_none()
     }
 
     /// Whether some text is a call of it.

@@ -19,7 +19,7 @@ mod terms;
 
 pub use elementary::Elementary;
 pub use form::{Dense, Form, Readings, Sparse, Update, Write};
-pub use formula::{Claim, Formula, Measure, Quantity};
+pub use formula::{Claim, Combination, Formula, Measure, Quantity, Step};
 pub use logic::{ACCEPT, Automaton, Clock, Edge, Event, Hold, LEAF, REJECT, Subformula, Timer};
 pub use model::{
     Command, Description, Export, Input, Kind, LARGEST_COUNT, Requirement, Requirements, Use,

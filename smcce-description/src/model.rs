@@ -17,7 +17,12 @@ record! {
         pub discrete: bool,
         /// The parameters, in the order of their declarations.
         pub parameters: Vec<Input>,
-        /// The default of each.
+        /// How many of them were declared as such, and so are a macro's fields. The others are values
+        /// of a file that can be set all the same.
+        pub declared_parameters: usize,
+        /// The names that cannot be set, each with what to do instead.
+        pub unsettable: Vec<(String, String)>,
+        /// The default of each parameter.
         pub defaults: Vec<f64>,
         /// The variables, with arrays unrolled.
         pub variables: Vec<Variable>,
@@ -25,7 +30,8 @@ record! {
         pub commands: Vec<Command>,
         /// The properties.
         pub properties: Vec<Formula>,
-        /// The parts of those that are quantities. Their indices follow those of the properties.
+        /// The operands of those that combine results, and the parts of quantities. Their indices follow
+        /// those of the properties.
         pub parts: Vec<Formula>,
         /// The commands as they were understood, a line each, in the language of `guarded!`.
         pub listing: String,

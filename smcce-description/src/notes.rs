@@ -3,6 +3,8 @@
 /// What goes with the description of a loaded model.
 #[derive(Clone, Debug)]
 pub struct Notes {
+    /// The parameters whose given values were compiled in, since they decide what a reaction does.
+    pub compiled_in: Vec<String>,
     /// The compiler's warnings.
     pub warnings: Vec<String>,
     /// The constants that must be set.

@@ -53,10 +53,15 @@ record! {
         pub timing: Timing,
         /// Of the events that wait, the highest goes first.
         pub priority: Option<Routine>,
+        /// The same for events whose order may matter, be it only to a third.
+        pub group: usize,
         /// The variables that it sets.
         pub writes: Vec<usize>,
         /// What it sets them to.
         pub values: Routine,
+        /// What multiplies each of those, if anything does: the size of a compartment as the event
+        /// happens, though the values may be older. A count is then rounded.
+        pub sizes: Option<Routine>,
         /// What must hold for those values to be worked out.
         pub requirements: Requirements,
     }

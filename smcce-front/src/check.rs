@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::diagnostics::Diagnostics;
-use crate::ir::{Command, Facts, Id, Model, Op, Origin, Type, Variable, Walker};
+use crate::ir::{Command, Event, Facts, Id, Model, Op, Origin, Trigger, Type, Variable, Walker};
 use crate::limits::{self, LARGEST_COUNT};
 
 /// Reports what is wrong or suspect, and gives the variables that each command reads.
@@ -15,6 +15,7 @@ pub fn check(model: &Model, diagnostics: &mut Diagnostics) -> Vec<Vec<usize>> {
     }
     commands(model, diagnostics);
     unbounded(model, diagnostics);
+    races(model, diagnostics);
     reads(model, diagnostics)
 }
 
@@ -91,6 +92,56 @@ fn unbounded(model: &Model, diagnostics: &mut Diagnostics) {
             let message = "this passes the time to a function whose bounds are not known; write it \
                            with `exp`, `ln`, `pow`, `sin`, `cos` and arithmetic";
             diagnostics.error(site, message);
+        }
+    }
+}
+
+/// Warns where the order of two events of one moment decides more than their text shows.
+fn races(model: &Model, diagnostics: &mut Diagnostics) {
+    let (graph, mut walker) = (&model.graph, Walker::default());
+    let condition = |event: &Event| event.trigger().map_or(Id::TRUE, |own| own.condition);
+    let watched: Vec<Vec<usize>> =
+        model.events.iter().map(|own| walker.reads(graph, &[condition(own)])).collect();
+    let sets_any = |event: &Event, variables: &[usize]| {
+        event.updates.iter().any(|own| variables.contains(&own.0))
+    };
+    for (place, later) in model.events.iter().enumerate() {
+        let Some(trigger) = later.trigger().filter(|_| !later.name.starts_with('_')) else {
+            continue;
+        };
+        let mut earlier = model.events[..place].iter().zip(&watched);
+        if diagnostics.is_in_file(later.site) {
+            let written: Vec<usize> = later.updates.iter().map(|own| own.0).collect();
+            let is_unordered = |own: Trigger<Id>| {
+                own.condition == trigger.condition && own.priority.zip(trigger.priority).is_none()
+            };
+            if let Some((first, _)) = earlier
+                .find(|(own, _)| own.trigger().is_some_and(is_unordered) && sets_any(own, &written))
+            {
+                let (first, second) = (&first.name, &later.name);
+                let message = format!(
+                    "`{first}` and `{second}` set one value at one moment, and SBML leaves their order open unless both \
+                     have a priority; one that has goes first, and otherwise the first in the file"
+                );
+                diagnostics.warn(later.site, message);
+            }
+            continue;
+        }
+        let may_coincide = |own: &Event, reads: &[usize]| {
+            let by_the_clock = own.trigger().is_none() || graph[condition(own)].reads_time;
+            let shares = reads.iter().any(|read| watched[place].contains(read));
+            (shares || (by_the_clock && graph[trigger.condition].reads_time))
+                && !Facts::given(graph, trigger.condition).and(condition(own), true).impossible()
+        };
+        if let Some((first, _)) =
+            earlier.find(|(own, reads)| sets_any(own, &watched[place]) && may_coincide(own, reads))
+        {
+            let (first, second) = (&first.name, &later.name);
+            let message = format!(
+                "`{second}` can be set off at the same moment as `{first}`, and then happens even if `{first}` has made \
+                 its condition false; put the condition into its updates too, or start its name with `_` if that is meant"
+            );
+            diagnostics.warn(later.site, message);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Runs the stages that may find mistakes, in order.
 
 use crate::diagnostics::Diagnostics;
-use crate::ir::Model;
+use crate::ir::{self, Model};
 use crate::monitor::{self, Monitor, Temporal};
 use crate::syntax::{Header, Source};
 use crate::{check, lower};
@@ -43,11 +43,20 @@ fn monitors(model: &mut Model, diagnostics: &mut Diagnostics) -> Vec<Monitor> {
         });
         monitors.extend(compiled.map(|mut monitor| {
             monitor.atoms.extend(property.stops.iter().flatten().map(|stop| stop.0));
-            if property.stops.is_some() || property.quantity.is_some() {
+            if property.stops.is_some()
+                || property.quantity.is_some()
+                || property.combination.is_some()
+            {
                 monitor.syntax.clear();
             }
             monitor
         }));
+    }
+    for place in 0..model.properties.len() {
+        let ir::Property { owner, refusal, .. } = &model.properties[place];
+        if let (&Some(owner), Some(refusal)) = (owner, refusal.clone()) {
+            model.properties[owner].refusal = Some(refusal);
+        }
     }
     monitors
 }

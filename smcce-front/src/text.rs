@@ -11,6 +11,7 @@ use crate::import;
 use crate::syntax::{self, Dialect, Header, Name, Source};
 
 pub use crate::limits::FILE_BYTES;
+pub use crate::syntax::Given;
 
 /// The stack that the most deeply nested model within the limits may take to compile, with a margin.
 const STACK_BYTES: usize = 32 << 20;
@@ -35,6 +36,10 @@ pub struct Request {
     pub formulas: Vec<String>,
     /// What one unit of an SBML file's amounts is.
     pub molecules: Option<Molecules>,
+    /// Whether an SBML law's `A^2` stands for `A (A - 1)`, if that is said.
+    pub falling_powers: Option<bool>,
+    /// The values of the file that are to be set.
+    pub given: Given,
     /// Names that become parameters, unless the model declares them.
     pub free_names: Vec<String>,
 }
@@ -82,7 +87,7 @@ pub fn compile(request: &Request) -> Result<Compiled, Vec<Mistake>> {
 fn compile_here(request: &Request) -> Result<Compiled, Vec<Mistake>> {
     let mut diagnostics = Diagnostics::standalone();
     let (source, groups) = read(request, &mut diagnostics).map_err(|_| mistakes(&diagnostics))?;
-    let undefined = source.undefined.clone();
+    let (undefined, compiled_in) = (source.undefined.clone(), source.compiled_in.clone());
     let Checked { header, model, reads, monitors, diagnostics } =
         driver::conclude(source, diagnostics);
     let Some(header) = header.filter(|_| !diagnostics.failed()) else {
@@ -111,7 +116,7 @@ fn compile_here(request: &Request) -> Result<Compiled, Vec<Mistake>> {
         Some(UndefinedConstant { parameter, in_model })
     });
     let warnings = diagnostics.messages().into_iter().map(|(_, text)| text).collect();
-    let notes = Notes { warnings, undefined: undefined.collect(), groups };
+    let notes = Notes { warnings, compiled_in, undefined: undefined.collect(), groups };
     Ok(Compiled { description: assemble(&header, model, &reads, &monitors, None), notes })
 }
 
@@ -155,6 +160,11 @@ fn read(request: &Request, diagnostics: &mut Diagnostics) -> Outcome<(Source, Ve
         let count = if let Molecules::Count(count) = molecules { Some(count) } else { None };
         source.molecules = Some((count, model.site));
     }
+    if request.falling_powers.is_some() && dialect != Dialect::Sbml {
+        return Err(diagnostics.error(model.site, "`--powers` is only for an SBML file"));
+    }
+    source.falling_powers = request.falling_powers.map(|falling| (falling, model.site));
+    source.given = request.given.clone();
     let query_files: Vec<_> = queries.iter().map(|query| query.file.clone()).collect();
     let ranges = import::add(&mut source, dialect, &model, &query_files, diagnostics)?;
     let mut groups = Vec::new();

@@ -102,7 +102,8 @@ pub fn methods(root: &TokenStream, model: &Interface, bytes: &[u8], stub: bool) 
             }
 
             fn to_parameters(&self) -> ::std::vec::Vec<__F> {
-                ::std::vec![#(#floats),*]
+                let __fields: &[__F] = &[#(#floats),*];
+                Self::definition().with_file_values(__fields)
             }
 
             fn from_parameters(__parameters: &[__F]) -> Self {

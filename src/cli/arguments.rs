@@ -42,6 +42,9 @@ pub fn file_grammar() -> Command {
         "N",
         "The molecules in one unit of an SBML file's amounts, or `declared`",
     );
+    let powers =
+        option("powers", "READING", "What an SBML law's `A^2` stands for: `A (A - 1)`, or itself");
+    let powers = powers.value_parser(["falling", "written"]);
     let for_file = |command: Command| {
         let own = command.get_positionals().next().map(|words| words.get_id().clone());
         let (name, help) = match (&own, command.get_name()) {
@@ -68,7 +71,11 @@ pub fn file_grammar() -> Command {
             None => command.arg(words(Arg::new("files"))),
         };
         command
-            .args([model.clone(), molecules.clone().value_parser(values::molecules)])
+            .args([
+                model.clone(),
+                molecules.clone().value_parser(values::molecules),
+                powers.clone(),
+            ])
             .args(common())
             .after_help(EXAMPLES)
     };

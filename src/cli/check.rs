@@ -124,6 +124,7 @@ impl Run<'_, '_> {
         context.seed = Some(estimate.seed);
         self.print(call, &label, &estimate)?;
         estimate.warnings.iter().for_each(|warning| warn(format_args!("{label}: {warning}")));
+        estimate.advice.iter().for_each(|advice| warn(format_args!("{label}: {advice}")));
         self.files.keep(&estimate);
         Ok(Status::of(estimate.trusted))
     }

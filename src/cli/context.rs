@@ -46,10 +46,9 @@ impl<'t> Context<'t> {
         // The common options may stand before the subcommand and after it.
         let after = matches.subcommand().map(|(_, options)| options);
         let sides: Vec<&ArgMatches> = [matches].into_iter().chain(after).collect();
-        let undefined = notes.map_or(&[][..], |notes| &notes.undefined);
         let assignments = sides.iter().flat_map(|side| strings(side, "set"));
-        let settings = Settings::new(&definition.parameters, undefined, defaults, assignments)
-            .map_err(Failure::Call)?;
+        let settings =
+            Settings::new(definition, notes, defaults, assignments).map_err(Failure::Call)?;
         let last = |name| sides.iter().rev().find_map(|side| value::<u64>(side, name));
         let interrupt = Arc::new(AtomicBool::new(false));
         let flag = interrupt.clone();

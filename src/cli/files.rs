@@ -108,7 +108,7 @@ impl Files {
             let mut report = Report::of(context.definition, settings.points[0].clone());
             report.command_line = Some(context.command_line());
             report.unset =
-                (0..settings.points[0].len()).filter(|&i| !settings.has_value(i)).collect();
+                (0..settings.points[0].len()).filter(|&i| !settings.is_listed(i)).collect();
             report.decisions = self.decisions;
             self.kept
                 .into_iter()

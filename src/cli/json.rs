@@ -51,6 +51,7 @@ pub fn estimate(estimate: &Estimate, parameters: &Value, sensitivity: bool) -> V
         "confidence": estimate.confidence,
         "trusted": estimate.trusted,
         "warnings": texts(&estimate.warnings),
+        "advice": estimate.advice,
         "checks": checks(&estimate.checks),
         "stages": stages(&estimate.stages),
         "method": estimate.method.to_string(),

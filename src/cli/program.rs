@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use smcce_core::__private::Definition;
-pub use smcce_front::text::{Compiled, Molecules, Request, compile};
+pub use smcce_front::text::{Compiled, Given, Molecules, Request, compile};
 
 pub use super::arguments::file_grammar;
 pub use super::claims::claimed;

@@ -1,12 +1,14 @@
 //! The values of the parameters, as `--set` gives them.
 
-use smcce_core::__private::{Input, Kind};
+use smcce_core::__private::{Definition, Input, Kind, Notes};
 
 use super::{names, sweeps, values};
 use smcce_core::__private::UndefinedConstant;
 
 pub struct Settings {
     inputs: &'static [Input],
+    /// How many of them were declared as parameters; the others are values of a file.
+    declared: usize,
     undefined: &'static [UndefinedConstant],
     /// The parameters that were set, in that order, and those of them that are swept.
     pub given: Vec<usize>,
@@ -18,15 +20,23 @@ pub struct Settings {
 impl Settings {
     /// Of two assignments to one name, the later counts.
     pub fn new(
-        inputs: &'static [Input],
-        undefined: &'static [UndefinedConstant],
+        definition: &'static Definition,
+        notes: Option<&'static Notes>,
         defaults: &[f64],
         assignments: impl Iterator<Item = String>,
     ) -> Result<Settings, String> {
+        let (inputs, undefined) =
+            (&definition.parameters[..], notes.map_or(&[][..], |own| &own.undefined));
         let mut lists: Vec<(usize, Vec<f64>)> = Vec::new();
         for text in assignments {
-            let (index, list) = assignment(inputs, undefined, defaults, &text)
+            let (index, list) = assignment(definition, undefined, defaults, &text)
                 .map_err(|cause| format!("in `--set {text}`: {cause}"))?;
+            let name = &inputs[index].name;
+            if list.len() > 1 && notes.is_some_and(|own| own.compiled_in.contains(name)) {
+                return Err(format!(
+                    "`{name}` enters a stoichiometry, so it takes one value and no sweep"
+                ));
+            }
             lists.retain(|earlier| earlier.0 != index);
             lists.push((index, list));
         }
@@ -38,7 +48,14 @@ impl Settings {
             point
         };
         let points = sweeps::crossed(&lists)?.into_iter().map(complete).collect();
-        Ok(Settings { inputs, undefined, given, swept, points })
+        Ok(Settings {
+            inputs,
+            declared: definition.declared_parameters,
+            undefined,
+            given,
+            swept,
+            points,
+        })
     }
 
     /// The one point, for a subcommand that cannot sweep.
@@ -52,6 +69,11 @@ impl Settings {
     pub fn has_value(&self, index: usize) -> bool {
         self.given.contains(&index)
             || self.undefined.iter().all(|constant| constant.parameter != index)
+    }
+
+    /// Whether a result lists it. The other values of a file are many, and only listed if they are set.
+    pub fn is_listed(&self, index: usize) -> bool {
+        self.has_value(index) && (index < self.declared || self.given.contains(&index))
     }
 
     /// Refuses to go on without the model's own constants, or without one that is `read`.
@@ -84,23 +106,27 @@ impl Settings {
     /// Each parameter that has a value at a point.
     pub fn named(&self, point: usize) -> impl Iterator<Item = (&'static Input, f64)> {
         let all = self.inputs.iter().zip(self.points[point].iter().copied()).enumerate();
-        all.filter(|(index, _)| self.has_value(*index)).map(|(_, pair)| pair)
+        all.filter(|(index, _)| self.is_listed(*index)).map(|(_, pair)| pair)
     }
 }
 
 /// `NAME=VALUES`, as the index of a parameter and those values.
 fn assignment(
-    inputs: &[Input],
+    definition: &Definition,
     undefined: &[UndefinedConstant],
     defaults: &[f64],
     text: &str,
 ) -> Result<(usize, Vec<f64>), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    let index = names::find("parameter", name.trim(), inputs.iter().map(|input| &*input.name))?;
+    let (inputs, name) = (&definition.parameters, name.trim());
+    let index = names::find("parameter", name, inputs.iter().map(|input| &*input.name))
+        .map_err(|unknown| definition.why_unsettable(name).map_or(unknown, str::to_owned))?;
     let Input { name, kind, .. } = &inputs[index];
     let is_fraction = *kind == Kind::Integer && values::real(value).is_ok_and(|x| x.fract() != 0.0);
     let explain = |cause| match is_fraction {
-        true if undefined.iter().any(|constant| constant.parameter == index) => {
+        true if index >= definition.declared_parameters
+            || undefined.iter().any(|constant| constant.parameter == index) =>
+        {
             format!("{cause}, and the file declares `{name}` as an integer")
         }
         true => format!(

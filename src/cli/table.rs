@@ -1,6 +1,6 @@
 //! Estimates as text: two lines each, or the rows of a sweep.
 
-use smcce_core::__private::{show_confidence, show_estimate, show_value};
+use smcce_core::__private::{has_a_figure, show_confidence, show_estimate, show_value};
 use smcce_core::Estimate;
 
 pub fn lines(estimate: &Estimate) -> String {
@@ -44,7 +44,11 @@ pub fn head(first: &Estimate, width: usize) -> String {
 
 pub fn row(label: &str, estimate: &Estimate, width: usize) -> String {
     let [value, low, high] = show_estimate(estimate);
-    let value = if crate::report::saw_no_hits(estimate) { "no hits" } else { &value };
+    let value = match has_a_figure(estimate) {
+        _ if crate::report::saw_no_hits(estimate) => "no hits",
+        true => &value,
+        false => "no estimate",
+    };
     let interval = format!("[{low}, {high}]");
     let seconds = format!("{:.2}", estimate.seconds);
     let paths = (estimate.paths + estimate.training_paths).to_string();

@@ -105,5 +105,7 @@ pub fn print(
         explain::print(&mut context.output, is_text, &label, &decision.stages, &decision.checks)?;
     }
     decision.warnings.iter().for_each(|warning| warn(format_args!("{label}: {warning}")));
+    let advice = decision.estimate.iter().flat_map(|estimate| &estimate.advice);
+    advice.for_each(|advice| warn(format_args!("{label}: {advice}")));
     Ok(Status::of(decision.answer != Answer::Undecided))
 }

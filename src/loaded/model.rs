@@ -55,6 +55,16 @@ impl Program {
         Ok(Arc::new(Program { definition: Definition::interpreted(description), notes }))
     }
 
+    /// Whether a value needs compiling again: its name is no parameter yet, it decides what a reaction
+    /// does, or it is an amount that may be rounded.
+    fn must_know(&self, name: &str, value: f64) -> bool {
+        let definition = &self.definition;
+        let is_an_amount = definition.output_names().any(|own| own == name);
+        definition.parameters.iter().all(|input| input.name != name)
+            || self.notes.compiled_in.iter().any(|own| own == name)
+            || (is_an_amount && value.fract() != 0.0)
+    }
+
     /// The properties that a formula became, if it is the one that this was compiled with.
     fn properties_of(&self, formula: &str) -> Option<&[usize]> {
         let mut groups = self.notes.groups.iter();
@@ -68,23 +78,32 @@ impl LoadedModel {
         Ok(LoadedModel { source: Arc::new(source), values: BTreeMap::new() })
     }
 
-    /// The same model with another value of a parameter. A Boolean is 0 or 1.
+    /// The same model with another value of a parameter, or of any constant, size or initial amount of
+    /// a PRISM or SBML file. A Boolean is 0 or 1.
     ///
     /// # Errors
     ///
-    /// If it has no such parameter, or the value is not of its type.
+    /// If it has no such value, or the new one is not of its type.
     pub fn with(&self, parameter: &str, value: f64) -> Result<LoadedModel, Error> {
-        let inputs = &self.source.bare.definition.parameters;
-        let Some(input) = inputs.iter().find(|input| input.name == parameter) else {
-            let known = list(inputs.iter().map(|input| input.name.clone()));
-            let cause = format!("there is no parameter `{parameter}`; the model has {known}");
-            return Err(Error::Setting(cause));
+        let mut changed = self.clone();
+        if self.source.bare.must_know(parameter, value) {
+            let mut request = self.source.request.clone();
+            request.given.values.retain(|own| own.0 != parameter);
+            request.given.values.push((parameter.to_owned(), Some(value)));
+            changed.source = LoadedModel::new(request)?.source;
+        }
+        let definition = &changed.source.bare.definition;
+        let Some(input) = definition.parameters.iter().find(|input| input.name == parameter) else {
+            let known = list(definition.parameters.iter().map(|input| input.name.clone()));
+            let unknown = format!("there is no parameter `{parameter}`; the model has {known}");
+            return Err(Error::Setting(
+                definition.why_unsettable(parameter).map_or(unknown, str::to_owned),
+            ));
         };
         if !fits(input.kind, value) {
             let cause = format!("`{parameter}` is {}, and cannot be {value}", input.kind.name());
             return Err(Error::Setting(cause));
         }
-        let mut changed = self.clone();
         changed.values.insert(parameter.to_owned(), value);
         Ok(changed)
     }

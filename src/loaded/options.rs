@@ -23,6 +23,7 @@ use super::LoadedModel;
 pub struct LoadOptions {
     property_files: Vec<PathBuf>,
     molecules: Option<Molecules>,
+    falling_powers: Option<bool>,
 }
 
 impl LoadOptions {
@@ -45,6 +46,11 @@ impl LoadOptions {
     /// Takes it as what the file's own units say, such as a nanomole.
     pub fn declared_molecules(self) -> Self {
         Self { molecules: Some(Molecules::Declared), ..self }
+    }
+
+    /// Says whether an SBML law's `A^2`, in a reaction that takes two of `A`, stands for `A (A - 1)`.
+    pub fn falling_powers(self, are_falling: bool) -> Self {
+        Self { falling_powers: Some(are_falling), ..self }
     }
 
     /// As [`load`](crate::load).
@@ -74,8 +80,14 @@ impl LoadOptions {
         }
         let files = self.property_files.iter().map(|path| read(path).map_err(unreadable));
         let property_files = files.collect::<Result<_, _>>()?;
-        let molecules = self.molecules;
-        LoadedModel::new(Request { model, property_files, molecules, ..Request::default() })
+        let (molecules, falling_powers) = (self.molecules, self.falling_powers);
+        LoadedModel::new(Request {
+            model,
+            property_files,
+            molecules,
+            falling_powers,
+            ..Request::default()
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the reader came for: each value, and how far it can be believed.
 
-use smcce_core::__private::{show_confidence, show_estimate};
+use smcce_core::__private::{has_a_figure, show_confidence, show_estimate};
 use smcce_core::{Answer, Decision, Estimate, Warning};
 
 use super::Report;
@@ -36,10 +36,10 @@ pub fn saw_no_hits(estimate: &Estimate) -> bool {
 /// The probability, or its bound if nothing hit, and the interval.
 fn figures_of(estimate: &Estimate) -> [String; 2] {
     let [value, low, high] = show_estimate(estimate);
-    let value = if estimate.value.is_nan() {
-        "no estimate".to_owned()
-    } else if saw_no_hits(estimate) {
+    let value = if saw_no_hits(estimate) && !estimate.value.is_nan() {
         format!("at most {high}")
+    } else if !has_a_figure(estimate) {
+        "no estimate".to_owned()
     } else {
         value
     };
@@ -64,6 +64,14 @@ fn warnings(warnings: &[Warning], prefix: &str) -> String {
     warnings.iter().map(line).collect()
 }
 
+fn advice(estimate: &Estimate, prefix: &str) -> String {
+    estimate
+        .advice
+        .iter()
+        .map(|own| format!("<p>What may help: {prefix}{}.</p>\n", text(own)))
+        .collect()
+}
+
 fn one(report: &Report, estimate: &Estimate) -> String {
     let [value, interval] = figures_of(estimate);
     let meaning = match (estimate.proved, estimate.trusted) {
@@ -77,7 +85,7 @@ fn one(report: &Report, estimate: &Estimate) -> String {
         doc(report.formula(estimate).map_or("", |formula| &formula.doc)),
         verdict(estimate),
         warnings(&estimate.warnings, ""),
-    )
+    ) + &advice(estimate, "")
 }
 
 fn several(report: &Report) -> String {
@@ -98,9 +106,10 @@ fn several(report: &Report) -> String {
     if estimates.iter().any(|estimate| estimate.trusted && !estimate.proved) {
         part += &note(&format!("Trusted: {TRUSTED}."));
     }
-    part.extend(
-        estimates.iter().map(|e| warnings(&e.warnings, &format!("{}: ", code(report.label(e))))),
-    );
+    for estimate in estimates {
+        let prefix = format!("{}: ", code(report.label(estimate)));
+        part += &(warnings(&estimate.warnings, &prefix) + &advice(estimate, &prefix));
+    }
     part
 }
 

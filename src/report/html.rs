@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use smcce_core::__private::Kind;
+
 pub fn text(raw: impl Display) -> String {
     let escapes = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     escapes.iter().fold(raw.to_string(), |text, (from, to)| text.replace(*from, to))
@@ -9,6 +11,11 @@ pub fn text(raw: impl Display) -> String {
 
 pub fn code(raw: impl Display) -> String {
     format!("<code>{}</code>", text(raw))
+}
+
+/// A number with this many digits after its first.
+pub fn rounded(value: f64, decimals: usize) -> String {
+    Kind::Real.show(format!("{value:.decimals$e}").parse().unwrap_or(value))
 }
 
 /// A paragraph in grey; nothing if there is no text.

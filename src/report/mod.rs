@@ -6,6 +6,7 @@ mod evidence;
 mod html;
 mod sections;
 mod sweeps;
+mod timeline;
 mod trace;
 mod training;
 mod witness;
@@ -42,7 +43,7 @@ pub struct Report {
     swept: BTreeSet<usize>,
     /// Each with the call that it is about.
     pub(crate) decisions: Vec<(String, Decision)>,
-    /// The parameters that no property needed a value for.
+    /// The parameters that are not listed: they have no value, or are values of a file that were not set.
     pub(crate) unset: Vec<usize>,
     pub(crate) command_line: Option<String>,
 }
@@ -60,7 +61,7 @@ impl Report {
             estimates: Default::default(),
             swept: Default::default(),
             decisions: Default::default(),
-            unset: Default::default(),
+            unset: (definition.declared_parameters..definition.parameters.len()).collect(),
             command_line: None,
         }
     }

@@ -3,6 +3,7 @@
 use smcce_core::Event;
 
 use super::chart::{Chart, MOST_SERIES};
+use super::{Report, timeline};
 
 const MOST_POINTS: usize = 600;
 
@@ -27,23 +28,50 @@ pub fn thinned(events: impl Iterator<Item = Event>) -> Vec<Event> {
     kept
 }
 
-/// The variables that move most along a path, after the `watched` ones.
-pub fn most_variable(path: &[Event], watched: &[usize]) -> Vec<usize> {
-    let Some(first) = path.first().map(|event| event.state.values()) else { return Vec::new() };
-    let reach = |i: usize| {
-        path.iter().map(|event| (event.state.values()[i] - first[i]).abs()).fold(0.0, f64::max)
-    };
-    let mut variables: Vec<(f64, usize)> = (0..first.len()).map(|i| (reach(i), i)).collect();
-    variables.sort_by(|a, b| b.0.total_cmp(&a.0));
-    variables.retain(|&(reach, _)| reach > 0.0 || first.len() <= MOST_SERIES);
-    variables.sort_by_cached_key(|(_, variable)| !watched.contains(variable));
-    let mut variables: Vec<usize> = variables.iter().take(MOST_SERIES).map(|v| v.1).collect();
-    variables.sort_by_key(|variable| (!watched.contains(variable), *variable));
-    variables
+/// The places, among what a path shows, of the variables that are drawn.
+pub struct Shown {
+    counts: Vec<usize>,
+    booleans: Vec<usize>,
+}
+
+impl Shown {
+    /// Those that move most along a path, after the `watched` ones.
+    pub fn of(report: &Report, path: &[Event], watched: &[usize]) -> Shown {
+        let definition = &report.definition;
+        let is_boolean =
+            |&place: &usize| definition.outputs.is_empty() && definition.variables[place].boolean;
+        let mut moving: Vec<usize> = (0..definition.output_names().count()).collect();
+        moving.retain(|&own| reach(path, own) > 0.0);
+        moving.sort_by(|&a, &b| reach(path, b).total_cmp(&reach(path, a)));
+        moving.sort_by_cached_key(|own| !watched.contains(own));
+        let (mut booleans, mut counts): (Vec<usize>, Vec<usize>) =
+            moving.into_iter().partition(is_boolean);
+        for (variables, most) in [(&mut counts, MOST_SERIES), (&mut booleans, timeline::MOST_ROWS)]
+        {
+            variables.truncate(most);
+            variables.sort_by_key(|own| (!watched.contains(own), *own));
+        }
+        Shown { counts, booleans }
+    }
+}
+
+/// How far a variable gets from its first value.
+fn reach(path: &[Event], variable: usize) -> f64 {
+    let values = || path.iter().map(|event| event.state.values()[variable]);
+    let first = values().next().unwrap_or(0.0);
+    values().map(|value| (value - first).abs()).fold(0.0, f64::max)
+}
+
+/// A chart of the counts and a timeline of the Booleans, unless none of those moves.
+pub fn chart(title: &str, across: &str, path: &[Event], shown: &Shown) -> String {
+    let [counts, booleans] = [&shown.counts, &shown.booleans].map(|own| {
+        if own.iter().any(|&variable| reach(path, variable) > 0.0) { &own[..] } else { &[] }
+    });
+    stairs(title, across, path, counts) + &timeline::figure(title, across, path, booleans)
 }
 
 /// Each variable keeps its value until the next event.
-pub fn chart(title: &str, across: &str, path: &[Event], variables: &[usize]) -> String {
+fn stairs(title: &str, across: &str, path: &[Event], variables: &[usize]) -> String {
     let series = variables.iter().filter_map(|&variable| {
         let (name, _) = path.first()?.state.iter().nth(variable)?;
         let ends = path.iter().skip(1).chain(path.last());

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use smcce_core::__private::{Formula, Kind, simulation};
+use smcce_core::__private::{Formula, simulation};
 use smcce_core::{Estimate, Event, Witness};
 
-use super::html::{charts, code, note, table};
-use super::{Report, trace};
+use super::Report;
+use super::html::{charts, code, note, rounded, table};
+use super::trace::{self, Shown};
 
 const MOST_STEPS: usize = 12;
 /// A last stretch is shown alone if it takes less than this share of the witness's time.
@@ -20,7 +21,7 @@ const MOST_TYPICAL_STEPS: usize = 1_000_000;
 pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> String {
     let Some(witness) = estimate.witnesses.first().filter(|witness| witness.steps() > 0) else {
         let path = typical(report, estimate, None);
-        let variables = trace::most_variable(&path, &watched(report, formula));
+        let variables = Shown::of(report, &path, &watched(report, formula));
         return charts(&trace::chart("A typical path", "time", &path, &variables));
     };
     let whole = trace::thinned(witness.events());
@@ -30,7 +31,7 @@ pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> Strin
     let mut stretch = trace::thinned(witness.events().skip(first));
     let start = stretch.get(1).map_or(0.0, |event| event.time);
     let zoomed = start < end && end - start < BRIEF * end;
-    let variables = trace::most_variable(if zoomed { &stretch } else { &whole }, &watched);
+    let variables = Shown::of(report, if zoomed { &stretch } else { &whole }, &watched);
     let main = if zoomed {
         stretch
             .iter_mut()
@@ -158,8 +159,4 @@ fn steps(witness: &Witness, first: usize, start: f64) -> String {
         "<figure><figcaption>{title}</figcaption>{}</figure>\n",
         table(["Step", "Time", "Command", "Changes"], rows)
     )
-}
-
-fn rounded(value: f64, decimals: usize) -> String {
-    Kind::Real.show(format!("{value:.decimals$e}").parse().unwrap_or(value))
 }

@@ -14,7 +14,10 @@ mod models {
     pub use case::Case;
 }
 
+mod advice;
 mod clocks;
+mod combinations;
+mod files;
 mod large_chains;
 mod parts;
 mod splitting;

@@ -191,12 +191,12 @@ fn sbml_events_follow_their_priorities_and_flags() {
         events[1..],
         [(0.0, "opening", 0.0), (1.0, "first", 1.5), (1.0, "early", 1.5), (1.0, "late", 4.5)]
     );
-    // A hundred molecules in a volume of four decay at a half each, from time one.
+    // The concentration of 25 was set in the volume of one. Each decays at a half, from time one.
     let ensemble = Rules::default().simulate(3.0).every(3.0).seed(1).ensemble(4000).unwrap();
-    assert_eq!((ensemble.means[0][0], ensemble.means[1][1]), (100.0, 13.5));
+    assert_eq!((ensemble.means[0][0], ensemble.means[1][1]), (25.0, 13.5));
     assert_within(
         ensemble.means[1][0],
-        100.0 / 1_f64.exp(),
+        25.0 / 1_f64.exp(),
         ensemble.deviations[1][0] / 4000_f64.sqrt(),
     );
     assert_agrees(&Rules::default().check(Rules::heads()).seed(1).run().unwrap(), 0.5);

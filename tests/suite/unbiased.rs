@@ -238,7 +238,7 @@ proptest! {
     /// The variance has no closed form here, so the paths give it, and it must be small.
     #[test]
     fn under_any_guide(
-        race in races(), proposal in prop_oneof![4 => guides(), 2 => diagrams(), 2 => forced_guides()],
+        race in races(), proposal in prop_oneof![4 => guides(), 3 => ladders(), 2 => diagrams(), 2 => forced_guides()],
         k in 2..4_i64, t in 1.0..2.0, seed: u64,
     ) {
         let (p, late) = (race.a / (race.a + race.b), poisson_below(race.a * t, k));

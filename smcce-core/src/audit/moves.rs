@@ -56,8 +56,8 @@ impl Move {
 struct Tie(f64);
 
 impl Follower for Tie {
-    fn draw(&mut self) -> Option<f64> {
+    fn choose(&mut self, count: usize) -> Option<usize> {
         let next = (scramble(self.0.to_bits()) >> 11) as f64 / (1_u64 << 53) as f64;
-        Some(std::mem::replace(&mut self.0, next))
+        Some((std::mem::replace(&mut self.0, next) * count as f64) as usize)
     }
 }

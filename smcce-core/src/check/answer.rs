@@ -8,6 +8,7 @@ use crate::budgets::PATIENCE;
 use crate::estimate::Estimate;
 use crate::execute::{Halt, Sampler};
 use crate::model::{Error, Fault, Problem};
+use crate::numeric::Wide;
 use crate::paths::{Witness, witnesses};
 use crate::plan::{self, Conclusion, Request};
 use crate::verdict::{Basis, Criterion, Finding, Precision, Target, Warning};
@@ -42,6 +43,10 @@ impl Check {
         let finding = &mut conclusion.finding;
         if !trust.trusted() && finding.warnings().is_empty() {
             finding.note(Warning::Unchecked);
+        }
+        if !trust.trusted() && finding.was_interrupted() && !self.formula().judges_paths() {
+            // Some of its terms may be missing.
+            finding.value = Wide::NAN;
         }
         finding.confine(conclusion.bounds, trust.trusted());
 
@@ -119,7 +124,10 @@ impl Check {
         sampler: &mut Sampler<'_>,
         target: Target,
     ) -> Result<Conclusion, Fault> {
-        let is_formula = self.formula().quantity.is_none();
+        if let Some(combination) = &self.formula().combination {
+            return self.combine(combination, problem, sampler, target);
+        }
+        let is_formula = self.formula().judges_paths();
         let start = self.start.as_ref().filter(|_| is_formula);
         let warm = start.and_then(|tilt| tilt.0.start_for(problem).tilt);
         let proven = start.and_then(|_| self.proven_start(problem));
@@ -148,7 +156,7 @@ impl Check {
         finding: &Finding,
     ) -> Result<Vec<Witness>, Fault> {
         let counts = finding.counts;
-        if self.witnesses == 0 || counts.hits == 0 || self.formula().quantity.is_some() {
+        if self.witnesses == 0 || counts.hits == 0 || !self.formula().judges_paths() {
             return Ok(Vec::new());
         }
         let wanted = (50 + 10 * self.witnesses) as f64 * (1.0 + counts.relative_variance);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::Check;
+use super::publish::records;
 use crate::budgets::EXPLORE_FIRST;
 use crate::estimate::{Answer, Decision, Hypothesis};
 use crate::execute::{Halt, Ranks, Sampler};
@@ -92,7 +93,9 @@ impl Check {
                     "any that were cut off counted against the answer",
                 );
             }
-            decision.checks = self.records(&problem, &finding);
+            let situation = self.situation(&problem, &finding);
+            decision.warnings.iter_mut().for_each(|warning| warning.place_in(situation));
+            decision.checks = records(&finding, situation);
             decision.answer = answer;
             decision.paths = count.paths;
             decision.indifference = Some(hypothesis.region());
@@ -103,7 +106,6 @@ impl Check {
         if decision.answer == Answer::Undecided && decision.warnings.is_empty() {
             decision.warnings.push(Warning::NearThreshold);
         }
-        self.advise(&problem, &mut decision.warnings);
         Ok(Decision {
             proved: trust.proved(),
             stages: sampler.stages,
@@ -202,7 +204,7 @@ impl Check {
             interval.low = interval.high.min(Wide::exp(f64::from(i32::MIN)));
         }
         decision.answer = hypothesis.within(interval);
-        decision.checks = self.records(problem, finding);
+        decision.checks = records(finding, self.situation(problem, finding));
         Trust::of(finding, bounds, decides)
     }
 }

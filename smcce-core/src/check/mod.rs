@@ -2,6 +2,7 @@
 
 mod answer;
 mod builder;
+mod combination;
 mod curve;
 mod decide;
 mod fingerprint;

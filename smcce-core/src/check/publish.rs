@@ -7,9 +7,9 @@ use super::fingerprint::fingerprint;
 use crate::estimate::{Estimate, Route};
 use crate::model::{Measure, Problem};
 use crate::numeric::{Interval, Wide};
-use crate::plan::{COMMON, Conclusion};
+use crate::plan::Conclusion;
 use crate::tilt::{LearntTilt, Proposal, TiltRecord};
-use crate::verdict::{Basis, CheckRecord, Finding, Method, Situation, Trust, Warning};
+use crate::verdict::{Basis, Bound, CheckRecord, Finding, Method, Situation, Trust};
 
 impl Check {
     /// It has no steps, stages, witnesses or elasticities yet.
@@ -20,7 +20,7 @@ impl Check {
         trust: Trust,
     ) -> Estimate {
         let (finding, bounds) = (&conclusion.finding, conclusion.bounds.interval());
-        let is_formula = self.formula().quantity.is_none();
+        let is_formula = self.formula().judges_paths();
         let is_probability = self.formula().is_probability();
         let mut value = finding.value.float();
         if finding.value.is_finite() && value.is_infinite() {
@@ -35,7 +35,13 @@ impl Check {
         let mut rounds = conclusion.rounds.clone();
         rounds.iter_mut().for_each(|round| round.lambdas.truncate(shown));
         let mut warnings = finding.warnings();
-        self.advise(problem, &mut warnings);
+        let situation = Situation {
+            could_explore_more: conclusion.could_explore_more,
+            ..self.situation(problem, finding)
+        };
+        warnings.retain(|warning| !(situation.was_cut_short && warning.comes_of_haste()));
+        warnings.iter_mut().for_each(|warning| warning.place_in(situation));
+        let advice = warnings.iter().find_map(|warning| warning.advice(situation));
         let is_tilted = is_formula && !finding.proposal.is_plain();
 
         Estimate {
@@ -53,7 +59,8 @@ impl Check {
             confidence: self.target.confidence,
             trusted: trust.trusted(),
             warnings,
-            checks: self.records(problem, finding),
+            advice: advice.filter(|_| !trust.trusted() && !situation.was_cut_short),
+            checks: records(finding, situation),
             stages: Vec::new(),
             method: self.method_of(finding),
             paths: finding.counts.paths,
@@ -82,14 +89,10 @@ impl Check {
         }
     }
 
-    /// Where plain paths answer, or would have if there were no proof, the method is theirs.
+    /// Where plain paths answer, the method is theirs.
     fn method_of(&self, finding: &Finding) -> Method {
         let is_plain = match finding.basis {
             Basis::PlainPaths => true,
-            Basis::Bounds if self.formula().quantity.is_none() => {
-                finding.notes.contains(&Warning::DecidedAtStart)
-                    || finding.interval.low >= COMMON.into()
-            }
             Basis::Payoffs | Basis::LongPayoffs => {
                 matches!(self.method, Method::Auto | Method::Split) && finding.proposal.is_plain()
             }
@@ -98,21 +101,22 @@ impl Check {
         if is_plain { Method::MonteCarlo } else { self.method }
     }
 
-    pub(super) fn records(&self, problem: &Problem, finding: &Finding) -> Vec<CheckRecord> {
-        finding.checks.records(|warning| {
-            let mut own = [warning.clone()];
-            self.advise(problem, &mut own);
-            own[0].to_string()
-        })
-    }
-
-    /// Fits the advice in warnings to what was asked.
-    pub(super) fn advise(&self, problem: &Problem, warnings: &mut [Warning]) {
-        let measure = self.formula().quantity.as_ref().map(|quantity| quantity.measure);
-        let bounded = !problem.windows.deadlines().is_empty()
-            || matches!(measure, Some(Measure::Mean(_) | Measure::Total(_)));
-        for warning in warnings {
-            warning.place_in(Situation { method: self.method, bounded });
+    /// As far as the question and a finding tell it.
+    pub(super) fn situation(&self, problem: &Problem, finding: &Finding) -> Situation {
+        let formula = self.formula();
+        let bound = match formula.quantity.as_ref().map(|quantity| quantity.measure) {
+            Some(Measure::Mean(_) | Measure::Total(_)) => Bound::Given,
+            _ if !formula.judges_paths() => Bound::Impossible,
+            _ if problem.windows.deadlines().is_empty() => Bound::Lacking,
+            _ => Bound::Given,
+        };
+        Situation {
+            method: self.method,
+            bound,
+            has_distance: formula.has_distance,
+            counts_paths: self.target.counts_paths(),
+            could_explore_more: false,
+            was_cut_short: finding.was_interrupted(),
         }
     }
 
@@ -144,6 +148,14 @@ impl Check {
             ..TiltRecord::new(&self.definition, proposal)
         })
     }
+}
+
+pub(super) fn records(finding: &Finding, situation: Situation) -> Vec<CheckRecord> {
+    finding.checks.records(|warning| {
+        let mut own = warning.clone();
+        own.place_in(situation);
+        own.to_string()
+    })
 }
 
 fn log10(value: Wide) -> f64 {

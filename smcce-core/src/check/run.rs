@@ -42,11 +42,7 @@ impl Check {
             self.target.validate(is_probability)?;
             self.cross_entropy.validate(self.definition.shown_commands().len())?;
             self.start.iter().try_for_each(|tilt| tilt.0.check_model(&self.definition))?;
-            let mut problem = self.problem()?;
-            if matches!(self.method, Method::Auto | Method::Split) {
-                problem.kept = without_bystanders(&problem);
-            }
-            Ok(Arc::new(problem))
+            Ok(Arc::new(self.problem_to_run()?))
         };
         let question = (
             &self.definition.name,
@@ -63,6 +59,15 @@ impl Check {
 
     pub(super) fn problem(&self) -> Result<Problem, Fault> {
         Problem::new(&self.definition, &self.parameters, Some((self.property, &self.arguments)))
+    }
+
+    /// The same without the commands that only cost time.
+    pub(super) fn problem_to_run(&self) -> Result<Problem, Fault> {
+        let mut problem = self.problem()?;
+        if matches!(self.method, Method::Auto | Method::Split) {
+            problem.kept = without_bystanders(&problem);
+        }
+        Ok(problem)
     }
 
     pub(super) fn sampler<'a>(
@@ -91,12 +96,15 @@ impl Check {
     }
 
     pub(super) fn formula(&self) -> &Formula {
-        &self.definition.properties[self.property]
+        let properties = &self.definition.properties;
+        properties
+            .get(self.property)
+            .unwrap_or_else(|| &self.definition.parts[self.property - properties.len()])
     }
 
     /// Whether the property is a formula, with no arithmetic on its probability.
     pub(super) fn is_plain(&self) -> bool {
-        self.formula().quantity.is_none() && self.formula().map.is_none()
+        self.formula().judges_paths() && self.formula().map.is_none()
     }
 
     pub(super) fn named_parameters(&self) -> Vec<(String, f64)> {

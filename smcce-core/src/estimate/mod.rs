@@ -9,7 +9,9 @@ mod weighted;
 pub use digits::{show_confidence, show_value};
 pub use hypothesis::{Answer, Decision, Hypothesis};
 pub(crate) use monte_carlo::{Count, monte_carlo};
-pub use result::{Estimate, Route, Sensitivity, Uncovered, show_estimate, unoptimised};
+pub use result::{
+    Estimate, Route, Sensitivity, Uncovered, has_a_figure, show_estimate, unoptimised,
+};
 pub(crate) use weighted::{
     finding_of, payoffs, planned_paths, weighted, weighted_with_spare_paths,
 };

@@ -7,7 +7,7 @@ use super::{show_confidence, show_value};
 use crate::paths::Witness;
 use crate::tilt::LearntTilt;
 use crate::train::Round;
-use crate::verdict::{CheckRecord, Method, Warning};
+use crate::verdict::{CheckOutcome, CheckRecord, Criterion, Method, Warning};
 use crate::work::Stage;
 
 /// A probability or a quantity with its interval, and how it was found. Look at `trusted` before the rest.
@@ -43,11 +43,13 @@ pub struct Estimate {
     pub trusted: bool,
     /// What to know about the result.
     pub warnings: Vec<Warning>,
+    /// What else may help, if it is not trusted and the warnings do not say.
+    pub advice: Option<String>,
     /// Each check that applies to the way in which it was found.
     pub checks: Vec<CheckRecord>,
     /// What the run did, in order.
     pub stages: Vec<Stage>,
-    /// The method that was used: `MonteCarlo` where `Auto` found the event common, proved or not.
+    /// The method that was used: `MonteCarlo` where `Auto` left the answer to plain paths.
     pub method: Method,
     /// The paths of the estimate.
     pub paths: u64,
@@ -121,6 +123,17 @@ pub fn show_estimate(estimate: &Estimate) -> [String; 3] {
     }
 }
 
+/// Whether anything supports its value, so that it is worth showing. An estimate that is not trusted
+/// needs an interval of its own, or even weights and no check against it.
+pub fn has_a_figure(estimate: &Estimate) -> bool {
+    let outcomes = || estimate.checks.iter().map(|check| (&*check.name, check.outcome));
+    let lacks_only_an_opinion = outcomes()
+        .any(|own| own == (Criterion::Weights.name(), CheckOutcome::Passed))
+        && outcomes().all(|(_, outcome)| outcome != CheckOutcome::Failed);
+    !estimate.value.is_nan()
+        && (estimate.trusted || estimate.interval != estimate.bounds || lacks_only_an_opinion)
+}
+
 /// The hits that end in one way. No hit belongs to two routes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -175,7 +188,7 @@ impl fmt::Display for Estimate {
             write!(f, "{name} is too large for a float, and is in [{low}, {high}] for certain")?;
         } else if !self.trusted && self.interval == self.bounds {
             let [value, low, high] = self.roughly();
-            match self.hits == 0 || self.value.is_nan() {
+            match !has_a_figure(self) {
                 true => write!(f, "{name} has no estimate")?,
                 false => write!(f, "{name} may be about {value}")?,
             }
@@ -191,6 +204,7 @@ impl fmt::Display for Estimate {
             f.write_str(", NOT TRUSTED")?;
             if !f.alternate() {
                 self.warnings.iter().try_for_each(|warning| write!(f, "\n  {warning}"))?;
+                self.advice.iter().try_for_each(|advice| write!(f, "\n  {advice}"))?;
             }
         }
         let advice = unoptimised(self.seconds).filter(|_| !f.alternate());

@@ -49,6 +49,7 @@ pub(crate) fn solve_with_stretches(
         tolerance: error / 100.0,
         ln_loss: LN_LOSS,
         ln_guess: &[],
+        ends_when_idle: false,
         closed_class: &|class| judge.end(class),
     };
     let budget = Budget::new(meter, EXPLORE_FIRST.narrow);

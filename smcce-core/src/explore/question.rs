@@ -11,11 +11,17 @@ pub(crate) struct Question {
     pub horizon: f64,
     /// It holds the reward of every state.
     pub reward_range: [f64; 2],
+    /// See [`Request::ends_when_idle`](crate::numeric::Request::ends_when_idle).
+    pub ends_when_idle: bool,
 }
 
 impl Question {
-    pub(crate) const PROBABILITY: Question =
-        Question { objective: Objective::Probability, horizon: 0.0, reward_range: [0.0, 1.0] };
+    pub(crate) const PROBABILITY: Question = Question {
+        objective: Objective::Probability,
+        horizon: 0.0,
+        reward_range: [0.0, 1.0],
+        ends_when_idle: false,
+    };
 
     /// That of a problem's quantity.
     pub(crate) fn of(problem: &Problem, quantity: &Quantity) -> Result<Question, Fault> {
@@ -35,7 +41,7 @@ impl Question {
         let [low, high] = quantity.range.map(|slot| problem.constants[slot]);
         let reward_range =
             if low <= high { [low, high] } else { [f64::NEG_INFINITY, f64::INFINITY] };
-        Ok(Question { objective, horizon, reward_range })
+        Ok(Question { objective, horizon, reward_range, ends_when_idle: quantity.ends_when_idle })
     }
 
     pub(crate) fn is_probability(&self) -> bool {

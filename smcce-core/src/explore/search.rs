@@ -208,7 +208,7 @@ impl<'a, S: Space> Search<'a, S> {
 
     /// The logarithm of the probability that would make up a value, at the largest reward.
     pub(super) fn ln_share(&self, value: Wide) -> f64 {
-        let Question { objective, horizon, reward_range: [low, high] } = self.explorer.question;
+        let Question { objective, horizon, reward_range: [low, high], .. } = self.explorer.question;
         let largest = match self.explorer.question.is_bounded_by_a_part() {
             true => high.max(-low),
             false => self.explorer.largest_reward,
@@ -334,6 +334,7 @@ impl<'a, S: Space> Search<'a, S> {
             tolerance: error / 100.0 / deadlines.len() as f64,
             ln_loss: self.ln_loss + 8.0 * LN_LOSS,
             ln_guess: &[],
+            ends_when_idle: false,
             closed_class: &|class| judge.end(class),
         };
         solve_shortened(&self.explorer.chain, &request, meter, deadlines)
@@ -382,7 +383,7 @@ impl<S: Space> Explorer<'_, S> {
         tolerance: f64,
         ln_loss: f64,
     ) -> Result<Option<Solution>, Stopped> {
-        let Question { objective, reward_range, .. } = self.question;
+        let Question { objective, reward_range, ends_when_idle, .. } = self.question;
         let judge = Judge::new(self);
         let closed_class = &|class: &[u32]| judge.end(class);
         let request = Request {
@@ -391,6 +392,7 @@ impl<S: Space> Explorer<'_, S> {
             tolerance,
             ln_loss,
             ln_guess: &self.ln_visits,
+            ends_when_idle,
             closed_class,
         };
         solve(&self.chain, &request, meter, budget)

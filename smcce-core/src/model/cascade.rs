@@ -11,8 +11,8 @@ const LONGEST: usize = 10_000;
 
 /// Whoever follows a path through its events.
 pub(crate) trait Follower {
-    /// A number from zero to one, unless no chance can be had.
-    fn draw(&mut self) -> Option<f64> {
+    /// One of so many equally likely alternatives, unless no chance can be had.
+    fn choose(&mut self, _count: usize) -> Option<usize> {
         None
     }
 
@@ -70,6 +70,7 @@ struct Queue {
     waiting: Vec<(usize, Option<usize>)>,
     sources: Vec<f64>,
     values: Vec<f64>,
+    sizes: Vec<f64>,
 }
 
 thread_local! {
@@ -108,13 +109,17 @@ impl Queue {
             schedule.events[event].priority.map_or(f64::NEG_INFINITY, value)
         };
         let top = self.waiting.iter().map(rank).fold(f64::NEG_INFINITY, f64::max);
-        let mut tied = (0..self.waiting.len()).filter(|&place| rank(&self.waiting[place]) == top);
-        let (count, first) = (tied.clone().count(), tied.clone().next().unwrap_or(0));
+        let highest = (0..self.waiting.len()).filter(|&place| rank(&self.waiting[place]) == top);
+        let first = highest.clone().next().unwrap_or(0);
+        // The order of the groups changes nothing.
+        let group = |place: usize| schedule.events[self.waiting[place].0].group;
+        let mut tied = highest.filter(|&place| group(place) == group(first));
+        let count = tied.clone().count();
         if count < 2 || !schedule.may_tie || top == f64::NEG_INFINITY {
             return Ok(first);
         }
-        match follower.draw() {
-            Some(uniform) => Ok(tied.nth((uniform * count as f64) as usize).unwrap_or(first)),
+        match follower.choose(count) {
+            Some(chosen) => Ok(tied.nth(chosen).unwrap_or(first)),
             None => Err([first, tied.nth(1).unwrap_or(first)]),
         }
     }
@@ -151,7 +156,7 @@ impl Problem {
                 }
                 let place = queue.next(self, schedule, state, follower).map_err(|places| {
                     let [a, b] = places.map(|place| &events[queue.waiting[place].0].name);
-                    let what = format!("the events `{a}` and `{b}` have one priority at the very start, which is not supported");
+                    let what = format!("the events `{a}` and `{b}` have one priority at the very start, and their order decides the first state; give one of them a higher priority");
                     self.fault(FaultKind::Event, None, state, 0.0, &what)
                 })?;
                 let waiting = queue.waiting.remove(place);
@@ -187,6 +192,18 @@ impl Problem {
         }
         queue.values.resize(rule.writes.len(), 0.0);
         self.definition.run(rule.values, &self.constants, source, &mut queue.values);
+        if let Some(sizes) = rule.sizes {
+            queue.sizes.resize(rule.writes.len(), 0.0);
+            self.definition.run(sizes, &self.constants, state, &mut queue.sizes);
+            for ((value, size), &variable) in
+                queue.values.iter_mut().zip(&queue.sizes).zip(&rule.writes)
+            {
+                *value *= size;
+                if !self.definition.variables[variable].real {
+                    *value = value.floor() + f64::from(*value - value.floor() >= 0.5);
+                }
+            }
+        }
         let written = || rule.writes.iter().copied().zip(queue.values.iter().copied());
         if let Some(outside) = written()
             .find(|&(variable, value)| follower.checks(variable) && !self.allows(variable, value))

@@ -38,6 +38,12 @@ impl Problem {
             let waits = matches!(rule.timing, Timing::When { at_start: false, .. });
             state[schedule.latches() + event] = if waits { holds[2 * event] } else { 0.0 };
         }
+        if let Some(opened) =
+            schedule.may_tie.then(|| self.in_any_order(schedule, &state)).flatten()
+        {
+            (self.initial, self.opening) = opened;
+            return Ok(());
+        }
         let mut opening = Log::default();
         opening.see(0, &state);
         self.cascade(schedule, &mut state, true, &mut opening)?;

@@ -84,9 +84,20 @@ impl Definition {
         })
     }
 
+    /// All the parameters, from those that were declared as such.
+    pub fn with_file_values(&self, declared: &[f64]) -> Vec<f64> {
+        [declared, self.defaults.get(declared.len()..).unwrap_or_default()].concat()
+    }
+
+    /// Why a name that is no parameter cannot be given a value, if the model knows it.
+    pub fn why_unsettable(&self, name: &str) -> Option<&str> {
+        self.unsettable.iter().find(|own| own.0 == name).map(|own| &*own.1)
+    }
+
     /// Computes all that does not depend on the state, from the parameters and from one property
     /// (by its index; any other index means none) with its arguments.
     pub fn constants(&self, parameters: &[f64], property: usize, arguments: &[f64]) -> Vec<f64> {
+        let property = self.formula(property).and_then(|own| own.owner).unwrap_or(property);
         let mut inputs = [&[property as f64], parameters, arguments].concat();
         inputs.resize(1 + parameters.len() + self.most_arguments, 0.0);
         let routine = self.compute_constants;

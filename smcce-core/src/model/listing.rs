@@ -18,14 +18,18 @@ impl Definition {
             doc.lines().map(|doc| format!("/// {doc}\n")).collect::<String>() + &line + ";\n"
         };
         let header = item(&self.doc, format!("model {}: {}", self.name, self.chain()));
-        let parameters = self.parameters.iter().zip(parameters).map(|(input, &value)| {
-            let shown = if input.kind == Kind::Real {
-                format!("{value:?}")
-            } else {
-                input.kind.show(value)
-            };
-            item(&input.doc, format!("param {} = {shown}", input.name))
-        });
+        let parameters = self.parameters.iter().zip(parameters);
+        // A species shows its own initial amount.
+        let is_a_variable = |name: &str| self.variables.iter().any(|own| own.name == name);
+        let parameters =
+            parameters.filter(|(input, _)| !is_a_variable(&input.name)).map(|(input, &value)| {
+                let shown = if input.kind == Kind::Real {
+                    format!("{value:?}")
+                } else {
+                    input.kind.show(value)
+                };
+                item(&input.doc, format!("param {} = {shown}", input.name))
+            });
         let variables = self.shown_variables().iter().map(|variable| {
             let kind = if variable.boolean { Kind::Boolean } else { Kind::Integer };
             let range = match declared_range(variable, constants) {

@@ -9,6 +9,7 @@ mod faults;
 mod generated;
 mod listing;
 mod names;
+mod orders;
 mod problem;
 mod quantity;
 mod recurrence;

@@ -49,7 +49,7 @@ impl Problem {
         property: Option<(usize, &[f64])>,
     ) -> Result<Problem, Fault> {
         let (index, arguments) = property.unwrap_or((usize::MAX, &[]));
-        let formula = definition.properties.get(index);
+        let formula = definition.formula(index);
         check_inputs("parameter", &definition.parameters, parameters)?;
         check_inputs("argument", formula.map_or(&[], |formula| &formula.arguments), arguments)?;
         let constants = definition.constants(parameters, index, arguments);

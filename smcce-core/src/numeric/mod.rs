@@ -6,6 +6,7 @@
 //! terms only, and keep a bound on what they round and what they leave out.
 
 mod absorb;
+mod arithmetic;
 mod bins;
 mod chain;
 mod chances;
@@ -49,6 +50,7 @@ mod uniformise;
 mod visits;
 mod wide;
 
+pub(crate) use arithmetic::Arithmetic;
 pub(crate) use chain::{Chain, FAULT, FIRST_HIT, MISS, Node, Span, UNKNOWN};
 pub(crate) use chances::{Hints, Keep, chances};
 pub(crate) use interval::{Bounds, Interval, mapped};

@@ -25,6 +25,8 @@ pub(crate) struct Request<'r> {
     pub objective: Objective,
     /// Holds the reward of any state, explored or not. Its ends may be infinite.
     pub reward_range: [f64; 2],
+    /// Whether a total until a hit also ends in a closed class that earns nothing.
+    pub ends_when_idle: bool,
     /// The relative error that stopping an iteration may add.
     pub tolerance: f64,
     /// The logarithm of the probability that cutting series short may lose. For a reward it is

@@ -46,6 +46,7 @@ pub(crate) fn before_exploring(
         tolerance: 0.0,
         ln_loss: 0.0,
         ln_guess: &[],
+        ends_when_idle: false,
         closed_class,
     };
     let solution = solve(chain, &request, &mut Free, Budget::new(&Free, f64::INFINITY));

@@ -31,9 +31,14 @@ pub(super) fn until(
         Ok(Some(Leaks::default().solution(chain, bounds, value, true)))
     };
     let mut classes = Classes::new(&mut layout, context, |_| true)?;
-    if chain.is_hit(chain.start) {
+    let is_idle =
+        |class: &Vec<u32>| class.iter().all(|&node| chain.nodes[node as usize].reward == 0.0);
+    let never_ends = classes.closed.iter().any(|class| !(request.ends_when_idle && is_idle(class)));
+    let idle_classes = classes.closed.len();
+    if chain.is_hit(chain.start) || (!never_ends && classes.transient.live == 0 && idle_classes > 0)
+    {
         return exactly(Wide::ZERO);
-    } else if !classes.closed.is_empty() || layout.stops.contains(&MISS) {
+    } else if never_ends || layout.stops.contains(&MISS) {
         return exactly(Wide::INFINITY);
     }
     let is_open = |node: u32| Leaks::is_undecided(chain, node);
@@ -43,7 +48,7 @@ pub(super) fn until(
     if !is_complete {
         let leaky = classes.transient;
         classes = Classes::new(&mut layout, context, |to| !is_open(to))?;
-        let has_no_value = !classes.closed.is_empty() || !chain.is_live(chain.start);
+        let has_no_value = classes.closed.len() > idle_classes || !chain.is_live(chain.start);
         // In a large chain the dropped jumps stand in for the chance of one, to save a solution.
         if (has_no_value || leaky.live < LARGE_CHAIN)
             && !first_leaks(chain, &leaky, context, &is_open, &mut leaks)?

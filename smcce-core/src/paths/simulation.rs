@@ -249,7 +249,7 @@ impl Simulation {
             None if !Arc::ptr_eq(model, &self.definition) => {
                 format!("`{}` is a property of `{}`, another model", formula.name, model.name)
             }
-            None if formula.quantity.is_some() => {
+            None if !formula.judges_paths() => {
                 format!("`{}` is a quantity, and only a formula can stop a path", formula.name)
             }
             None => {

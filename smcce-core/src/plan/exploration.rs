@@ -126,6 +126,12 @@ impl<'a> Exploration<'a> {
         Ok(())
     }
 
+    /// Whether more states could narrow the bounds.
+    pub(super) fn could_go_further(&self) -> bool {
+        let Solution { ln_unknown, ln_frontier, .. } = self.search.solution;
+        self.search.follows_the_model() && !self.search.is_complete() && ln_unknown <= ln_frontier
+    }
+
     /// Whether every variable that matters has a last value.
     fn has_ranges(&self) -> bool {
         let problem = self.search.explorer.problem;

@@ -10,7 +10,7 @@ use super::{Strategy, aggregate, importance};
 use crate::budgets::SPARE_WORK;
 use crate::budgets::{
     EXPLORE_FIRST, EXPLORE_LAST, EXPLORE_MOST, EXPLORE_RARE, EXPLORE_SHARE, Effort, LEAST_PRICE,
-    TRIFLING_WORK,
+    TRIFLING_WORK, scale_for,
 };
 use crate::budgets::{FEW_PATHS, PILOT_PATHS};
 use crate::execute::Halt;
@@ -120,7 +120,8 @@ pub(super) const EXPLORE_AGAIN: Strategy = Strategy {
     },
     attempt: |run| {
         let value = run.finding.value;
-        let mut effort = EXPLORE_LAST;
+        let mut effort =
+            EXPLORE_LAST.at_least(EXPLORE_LAST.any * scale_for(run.request.max_states));
         if run.is_answered() {
             let share = EXPLORE_SHARE * (run.sampler.work - run.explored_at);
             let is_near = run.exploration.bounds().interval().low * 2.0.into() > value;

@@ -59,6 +59,8 @@ pub(crate) struct Conclusion {
     pub rounds: Vec<Round>,
     /// The largest relative error of anything that went into the value.
     pub coarsest: f64,
+    /// Whether there are states that were not explored, and that a chain could follow.
+    pub could_explore_more: bool,
 }
 
 impl Conclusion {
@@ -185,6 +187,7 @@ impl<'r, 'a> Run<'r, 'a> {
             finding: self.finding,
             bounds,
             states: self.exploration.states(),
+            could_explore_more: self.exploration.could_go_further(),
             training_paths: self.training_paths,
             rounds: self.rounds,
         }

@@ -47,8 +47,8 @@ struct InLane<'a> {
 }
 
 impl Follower for InLane<'_> {
-    fn draw(&mut self) -> Option<f64> {
-        Some(self.lanes.draw(self.lane))
+    fn choose(&mut self, count: usize) -> Option<usize> {
+        Some((self.lanes.draw(self.lane) * count as f64) as usize)
     }
 
     fn see(&mut self, cause: usize, state: &[f64]) {

@@ -46,7 +46,7 @@ pub(crate) enum Criterion {
 }
 
 impl Criterion {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Criterion::Bounds => "bounds",
             Criterion::ConfirmingPaths => "confirming paths",

@@ -36,6 +36,8 @@ pub(crate) enum Basis {
     SplitPaths,
     /// Its rate once they have settled, for a long run or a total until a goal.
     LongSplitPaths,
+    /// Other results, not all of which are bounds.
+    Arithmetic,
 }
 
 /// The paths behind a value.
@@ -48,6 +50,15 @@ pub(crate) struct PathCounts {
     pub relative_variance: f64,
     /// With this they can be replayed.
     pub stream: Option<Stream>,
+}
+
+/// One of the results that some arithmetic combines.
+#[derive(Clone, Debug)]
+pub(crate) struct Operand {
+    /// Before any arithmetic on it alone, and its value after that.
+    pub unmapped: Finding,
+    pub value: Wide,
+    pub work: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +75,7 @@ pub(crate) struct Finding {
     pub checks: Checks,
     /// What is worth knowing, but does not speak against it.
     pub notes: Vec<Warning>,
+    pub operands: Vec<Operand>,
 }
 
 impl Finding {
@@ -84,6 +96,7 @@ impl Finding {
             proposal: Proposal::default(),
             checks: Checks::default(),
             notes: Vec::new(),
+            operands: Vec::new(),
         }
     }
 

@@ -3,6 +3,7 @@
 //! A result starts out with no trust. It earns it by passing the checks that its [`Basis`] calls
 //! for, and any failed check takes it away.
 
+mod advice;
 mod checks;
 mod finding;
 mod method;
@@ -10,12 +11,12 @@ mod record;
 mod target;
 mod warning;
 
+pub(crate) use advice::{Bound, Situation};
 pub(crate) use checks::{Checks, Criterion};
-pub(crate) use finding::{Basis, Finding, PathCounts, WIDE_CHANCE};
+pub(crate) use finding::{Basis, Finding, Operand, PathCounts, WIDE_CHANCE};
 pub use method::Method;
 pub use record::{CheckOutcome, CheckRecord};
 pub(crate) use target::{Precision, Target};
-pub(crate) use warning::Situation;
 pub use warning::Warning;
 
 use crate::numeric::Bounds;
@@ -67,6 +68,7 @@ impl Trust {
             Basis::LongPayoffs => [Criterion::Parts, Criterion::RareCauses, Criterion::FarStates]
                 .into_iter()
                 .all(passed),
+            Basis::Arithmetic => passed(Criterion::Parts),
             Basis::SplitPaths => OF_TREES.into_iter().all(passed),
             Basis::LongSplitPaths => OF_TREES.into_iter().chain(OF_LONG_TREES).all(passed),
         };
@@ -88,7 +90,8 @@ mod tests {
     use super::*;
     use crate::numeric::{Interval, Wide};
 
-    const BASES: [Basis; 11] = [
+    const BASES: [Basis; 12] = [
+        Basis::Arithmetic,
         Basis::Nothing,
         Basis::Bounds,
         Basis::Truncation,

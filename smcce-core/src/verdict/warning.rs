@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use super::Method;
+use super::Situation;
 
-/// Something to know about a result. Its text says what happened and what to try.
+/// Something to know about a result. Its text says what happened, and often what to try; see also
+/// [`Estimate::advice`](crate::Estimate::advice).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
@@ -101,26 +102,6 @@ pub enum Warning {
     ClockedLongRun,
 }
 
-/// What decides which advice can help.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Situation {
-    /// The method that was asked for.
-    pub(crate) method: Method,
-    /// Whether the property has a bound on time or on steps.
-    pub(crate) bounded: bool,
-}
-
-impl Situation {
-    /// What to try about a poor tilt.
-    fn for_weights(self) -> &'static str {
-        match self.method {
-            Method::CrossEntropy => "try the method auto, whose tilt follows the state",
-            Method::Split => "try the method auto, or give the property a `distance`",
-            _ => "allow more states (--max-states), or give the property a `distance`",
-        }
-    }
-}
-
 impl Warning {
     /// What happened, without the advice.
     pub(crate) fn cause(&self) -> String {
@@ -137,6 +118,35 @@ impl Warning {
 
     pub(crate) fn undecided(paths: u64, max_steps: u64) -> Warning {
         Warning::Undecided { paths, max_steps, situation: Situation::default() }
+    }
+
+    /// What else to try in a situation, where its own text cannot say.
+    pub(crate) fn advice(&self, situation: Situation) -> Option<String> {
+        match self {
+            Warning::Unsettled { drifting: false }
+            | Warning::GoalNotMet
+            | Warning::RareCommand { .. }
+            | Warning::ClockedLongRun => situation.for_states().map(str::to_owned),
+            Warning::TooManyRoutes
+            | Warning::Refuted
+            | Warning::NothingEarned
+            | Warning::Unchecked
+            | Warning::NoAscent
+            | Warning::BlindCoordinate => Some(situation.remedies()),
+            _ => None,
+        }
+    }
+
+    /// Whether it only says that too little was seen, as any run does that is stopped early.
+    pub(crate) fn comes_of_haste(&self) -> bool {
+        matches!(
+            self,
+            Warning::NothingEarned
+                | Warning::GoalNotMet
+                | Warning::Unsettled { .. }
+                | Warning::Unchecked
+                | Warning::NoAscent
+        )
     }
 
     pub(crate) fn place_in(&mut self, actual: Situation) {
@@ -167,52 +177,46 @@ impl fmt::Display for Warning {
                     Some(lasted) => write!(f, "; the best lasted for {}", -lasted)?,
                     None => {}
                 }
-                f.write_str(match situation.method {
-                    Method::Auto => "; check that the goal can be reached, or give the property a `distance`",
-                    _ => "; the method auto finds rarer events",
-                })
+                let check = if situation.was_cut_short { "" } else { "check that the goal can be reached, or " };
+                write!(f, "; {check}{}", situation.remedies())
             }
-            Warning::Undecided { paths, max_steps, situation } => {
-                let bound = match situation.bounded {
-                    true => "shorten the property's bound",
-                    false => "give the property a time bound or a step bound, as in `F[<= t]`",
-                };
-                write!(
-                    f,
-                    "{paths} paths were still undecided after {max_steps} steps, and the interval \
-                     spans both their outcomes; {bound}, or raise the step limit (--max-steps)"
-                )
-            }
+            Warning::Undecided { paths, max_steps, situation } => write!(
+                f,
+                "{paths} paths were still undecided after {max_steps} steps, and the interval \
+                 spans both their outcomes; {}",
+                situation.for_long_paths()
+            ),
             Warning::NearThreshold => f.write_str(
                 "the value is too near the threshold to tell; try a smaller indifference",
             ),
             Warning::Interrupted => f.write_str(
-                "the time limit or an interrupt stopped the run, so the target was missed",
+                "the time limit or an interrupt stopped the run, so the target was missed; allow more time",
             ),
             Warning::TargetMissed => f.write_str(
-                "the target was missed: reaching it would take too many paths, or more digits than a float has",
+                "the target was missed: reaching it would take too many paths, or more digits than a float has; \
+                 ask for less precision, or for an absolute error if the value is near zero",
             ),
             Warning::FewEffectivePaths { effective, situation } => write!(
                 f,
-                "the weights are worth only {effective:.0} effective paths; allow more paths, or else {}",
-                situation.for_weights()
+                "the weights are worth only {effective:.0} effective paths; {}",
+                situation.remedies()
             ),
             Warning::DominantWeight { share, situation } => write!(
                 f,
-                "one path makes up {:.1}% of the estimate; allow more paths, or else {}",
+                "one path makes up {:.1}% of the estimate; {}",
                 100.0 * share,
-                situation.for_weights()
+                situation.remedies()
             ),
             Warning::Disagreement { ratio, situation } => write!(
                 f,
                 "a second opinion found {} times this value, so the paths may miss something rare \
                  that matters; {}",
                 if (0.01..1e4).contains(ratio) { format!("{ratio:.4}") } else { format!("{ratio:.1e}") },
-                situation.for_weights()
+                situation.remedies()
             ),
             Warning::NothingEarned => f.write_str(
                 "the reward, or a term of it, was zero on every path, which does not make its mean zero; \
-                 check that it can be earned, and use the method auto",
+                 check that it can be earned",
             ),
             Warning::Unsettled { drifting: true } => f.write_str(
                 "the state keeps drifting, as in a queue that grows without end, so there may be no long \
@@ -220,38 +224,36 @@ impl fmt::Display for Warning {
             ),
             Warning::Unsettled { drifting: false } => f.write_str(
                 "paths from some reachable states never came to behave as those from the start do: there are \
-                 several closed classes, or a switch that flips too seldom to be seen; allow more states \
-                 (--max-states), or ask for `mean[t]`",
+                 several closed classes, or a switch that flips too seldom to be seen; ask for `mean[t]`",
             ),
             Warning::GoalNotMet => f.write_str(
-                "the goal may never come, and then the value is infinite: from some reachable states, paths \
-                 did not meet it; allow more states (--max-states), or ask for `total[<= t]`",
+                "paths from some reachable states did not meet the goal in the steps that they had, so they \
+                 do not show how long it takes; ask for its chance by a deadline, or for `total[<= t]`",
             ),
             Warning::OutOfRange => f.write_str(
-                "the value is beyond 1e308, the largest float, or is no number; `log10_bounds` has what \
+                "the value is beyond 1e308, the largest float, or is no number, as after a division by zero; `log10_bounds` has what \
                  is known of it, and a larger unit may bring it within range",
             ),
             Warning::RareCommand { command } => write!(
                 f,
                 "the command `{command}` seldom or never fired where it has a large effect, which \
-                 the estimate leaves out; allow more states (--max-states), or ask about what follows it as a \
+                 the estimate leaves out; ask about what follows it as a \
                  property of its own"
             ),
             Warning::Unchecked => f.write_str(
-                "no independent check saw enough to confirm the estimate; allow more states \
-                 (--max-states), or give the property a `distance`",
+                "no independent check saw enough to confirm the estimate",
             ),
             Warning::NoAscent => f.write_str(
                 "splitting could not bring paths to the goal, as its coordinate leads no further; check that \
-                 the goal can be reached, or give the property a `distance`",
+                 the goal can be reached",
             ),
             Warning::BlindCoordinate => f.write_str(
                 "some reachable state is far nearer the goal than the coordinate of splitting says, so the \
-                 estimate may be low; give the property a `distance` that counts what makes the goal likely",
+                 estimate may be low",
             ),
             Warning::ClockedLongRun => f.write_str(
                 "the long run of a model with `at` or `every` is only found from its states, and those were \
-                 not solved; allow more states (--max-states), or ask for `total[<= t](...) / t` with a large `t`",
+                 not solved; ask for `total[<= t](...) / t` with a large `t`",
             ),
             Warning::NotSplittable => f.write_str(
                 "splitting cannot check its result where rates, events or rewards read the time, where events \
@@ -259,19 +261,17 @@ impl fmt::Display for Warning {
             ),
             Warning::TooManyRoutes => f.write_str(
                 "the tilt takes only some of the ways to the goal and nothing could weigh the others, so \
-                 the estimate may be low; check the alternatives as properties of their own",
+                 the estimate may be low",
             ),
-            Warning::Refuted => write!(
-                f,
-                "the estimate lay outside the bounds that the explored states prove, so the tilt \
-                 misses some ways to the goal; {}",
-                Situation::default().for_weights()
+            Warning::Refuted => f.write_str(
+                "the estimate lay outside the bounds that the explored states prove, so its paths \
+                 miss some ways to the goal",
             ),
             Warning::HeavyTail { index, situation } => write!(
                 f,
                 "the weights have a heavy tail (Pareto index {index:.2}), so the estimate may be \
                  low; {}",
-                situation.for_weights()
+                situation.remedies()
             ),
         }
     }
@@ -281,8 +281,11 @@ impl fmt::Display for Warning {
 mod tests {
     use super::*;
 
+    use crate::verdict::{Bound, Method};
+
     fn advice(mut warning: Warning, method: Method, bounded: bool) -> String {
-        warning.place_in(Situation { method, bounded });
+        let bound = if bounded { Bound::Given } else { Bound::Lacking };
+        warning.place_in(Situation { method, bound, ..Situation::default() });
         warning.to_string()
     }
 

@@ -33,13 +33,21 @@ pub fn read_by(model: &Model, property: &Property) -> BTreeSet<usize> {
     let rates = model.commands.iter().map(|command| command.rate);
     let rates = rates.filter(|&rate| !model.graph[rate].operands.is_empty()).collect();
     let end = property.quantity.iter().filter_map(|quantity| match quantity.measure {
+        // That goal is not the modeller's.
+        _ if quantity.ends_when_idle => None,
         Measure::Mean(end) | Measure::Total(end) | Measure::Until(end) => Some(end),
         Measure::LongRun => None,
     });
     let condition = property.quantity.iter().filter_map(|quantity| quantity.condition);
     let roots = formula_roots(property).chain(end).chain(condition);
+    let roots =
+        roots.chain(property.combination.iter().flat_map(|own| own.constants.iter().copied()));
     let roots: Vec<Id> = roots.chain(property.map.into_iter().flatten()).collect();
-    beneath(&model.graph, &roots, &rates)
+    let operands =
+        property.combination.iter().flat_map(|own| &model.properties[own.operands.clone()]);
+    let mut read = beneath(&model.graph, &roots, &rates);
+    read.extend(operands.flat_map(|operand| read_by(model, operand)));
+    read
 }
 
 /// The `timing` of a `Formula`.

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use smcce_description::{self as out, Aggregate, Automaton, Clock, Formula, Input, Terms};
+use smcce_description::{self as out, Aggregate, Automaton, Clock, Formula, Input, Step, Terms};
 
 use super::shapes::terms;
 use super::tapes::Tapes;
 use crate::analysis::aggregates::split;
 use crate::analysis::parameters::{read_by, timing};
 use crate::analysis::readings::Readings;
-use crate::ir::{Claim, Graph, Id, Measure, Model, Op, Quantity, Walker};
+use crate::ir::{Claim, Combination, Graph, Id, Measure, Model, Op, Quantity, Walker};
 use crate::monitor::{Edge, Monitor, Timer};
 
 /// Every property and every part, and the terms of their aggregates.
@@ -82,6 +82,8 @@ fn formula(
         refusal: property.refusal.clone(),
         quantity: property.quantity.as_ref().map(|own| quantity(own, tapes)),
         map: property.map.map(|map| map.map(|id| tapes.slot(id))),
+        combination: property.combination.as_ref().map(|own| combination(own, tapes)),
+        owner: property.owner,
         parameters: read_by(model, property).into_iter().collect(),
         timing: timing(model, property, monitor).into_iter().collect(),
         timers: monitor.timers.iter().map(|own| timer(own, tapes)).collect(),
@@ -92,6 +94,14 @@ fn formula(
         },
         syntax: monitor.syntax.clone(),
     }
+}
+
+fn combination(combination: &Combination, tapes: &mut Tapes) -> out::Combination {
+    let steps = combination.steps.iter().map(|&step| match step {
+        Step::Constant(place) => Step::Constant(tapes.slot(combination.constants[place])),
+        other => other,
+    });
+    out::Combination { operands: combination.operands.clone(), steps: steps.collect() }
 }
 
 fn quantity(quantity: &Quantity, tapes: &mut Tapes) -> out::Quantity {
@@ -105,6 +115,7 @@ fn quantity(quantity: &Quantity, tapes: &mut Tapes) -> out::Quantity {
     out::Quantity {
         measure,
         is_share: quantity.condition.is_some() && quantity.measure == Measure::LongRun,
+        ends_when_idle: quantity.ends_when_idle,
         range: ends(&quantity.range),
         terms: quantity.terms.iter().map(ends).collect(),
         variables: quantity.variables.clone(),

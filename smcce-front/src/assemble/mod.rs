@@ -70,6 +70,8 @@ pub fn assemble(
         doc: header.doc.clone(),
         discrete: header.discrete,
         parameters: parameters.collect(),
+        declared_parameters: model.parameters.partition_point(|own| own.is_declared),
+        unsettable: std::mem::take(&mut model.unsettable),
         defaults: model.parameters.iter().map(|parameter| parameter.default).collect(),
         variables,
         commands,

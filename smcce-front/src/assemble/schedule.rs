@@ -32,11 +32,13 @@ pub fn schedule(
         enclose: tapes.routine(graph, &ends),
         conditions: tapes.routine(graph, schedule.conditions.as_flattened()),
         restless: tapes.routine(graph, &[schedule.restless]),
-        events: events.iter().map(|event| rule(graph, event, tapes)).collect(),
+        events: (events.iter().zip(&schedule.groups))
+            .map(|(event, &group)| rule(graph, event, group, tapes))
+            .collect(),
     }
 }
 
-fn rule(graph: &mut Graph, event: &Event, tapes: &mut Tapes) -> Rule {
+fn rule(graph: &mut Graph, event: &Event, group: usize, tapes: &mut Tapes) -> Rule {
     let timing = match event.timing {
         Timing::At(time) => out::Timing::At(tapes.slot(time)),
         Timing::Every(period) => out::Timing::Every(tapes.slot(period)),
@@ -47,12 +49,20 @@ fn rule(graph: &mut Graph, event: &Event, tapes: &mut Tapes) -> Rule {
         },
     };
     let priority = event.trigger().and_then(|trigger| trigger.priority);
-    let (writes, values): (Vec<usize>, Vec<Id>) = event.updates.iter().copied().unzip();
+    let (writes, mut values): (Vec<usize>, Vec<Id>) = event.updates.iter().copied().unzip();
+    let mut sizes = vec![Id::ONE; writes.len()];
+    for (place, variable) in writes.iter().enumerate() {
+        if let Some(own) = event.concentrations.iter().find(|own| own.variable == *variable) {
+            (values[place], sizes[place]) = (own.value, own.size);
+        }
+    }
     Rule {
         name: event.name.clone(),
         timing,
         priority: priority.map(|priority| tapes.routine(graph, &[priority])),
+        group,
         writes,
+        sizes: (!event.concentrations.is_empty()).then(|| tapes.routine(graph, &sizes)),
         values: tapes.routine(graph, &values),
         requirements: requirements(graph, &event.requirements, tapes),
     }

@@ -74,3 +74,11 @@ pub fn declare_undefined(source: &mut Source, name: Name, ty: Type, in_model: bo
 pub fn declare_if_free(source: &mut Source, text: &str, site: Site) {
     declare_undefined(source, name(text, site), Type::Real, false);
 }
+
+/// A literal of a type.
+pub fn literal(value: f64, ty: Type, site: Site) -> Expr {
+    match ty {
+        Type::Boolean => Expr::new(ExprKind::Truth(value != 0.0), site),
+        _ => Expr::new(ExprKind::Number(value, ty), site),
+    }
+}

@@ -193,6 +193,22 @@ impl Builder {
         graph.not(any)
     }
 
+    /// The condition that no command can change the state.
+    pub fn at_rest(&mut self) -> Id {
+        let Model { graph, commands, states, .. } = &mut self.model;
+        let any = commands.iter().fold(Id::FALSE, |any, command| {
+            let stays = command.updates.iter().fold(Id::TRUE, |all, &(variable, value)| {
+                let same = graph.equal(states[variable], value);
+                graph.and(all, same)
+            });
+            let (positive, moves) = (graph.less(Id::ZERO, command.rate), graph.not(stays));
+            let own =
+                [positive, moves].into_iter().fold(command.guard, |all, next| graph.and(all, next));
+            graph.or(any, own)
+        });
+        graph.not(any)
+    }
+
     /// A condition as a formula.
     pub fn atom(&self, condition: Id) -> Temporal {
         let node = &self.model.graph[condition];

@@ -24,7 +24,7 @@ pub use reward::Term;
 pub use schedule::Schedule;
 
 use smallvec::SmallVec;
-use smcce_description::Elementary;
+use smcce_description::{Elementary, Step};
 
 use crate::diagnostics::Site;
 use crate::monitor::Temporal;
@@ -38,13 +38,15 @@ pub struct Model {
     pub states: Vec<Id>,
     pub commands: Vec<Command>,
     pub events: Vec<Event>,
-    /// The modeller's, and after them the parts of those that are quantities.
+    /// The modeller's, and after them the hidden ones: operands, and the parts of quantities.
     pub properties: Vec<Property>,
     pub requirements: Vec<Requirement>,
     /// What `Op::Constant` and `Op::Call` refer to.
     pub externals: Vec<External>,
     /// What the `site` of a monitor's window refers to.
     pub windows: Vec<Site>,
+    /// The names that cannot be set, each with what to do instead.
+    pub unsettable: Vec<(String, String)>,
     /// The `let`s outside loops.
     pub named: Vec<Named>,
     /// What a simulation shows, if that is not just the variables.
@@ -63,6 +65,8 @@ pub struct Parameter {
     pub doc: Doc,
     pub ty: Type,
     pub default: f64,
+    /// False for a file's value that can be set all the same. Those come last.
+    pub is_declared: bool,
 }
 
 pub struct Variable {
@@ -91,9 +95,18 @@ pub struct Event {
     pub name: String,
     pub timing: Timing<Id>,
     pub updates: Vec<(usize, Id)>,
+    /// Those of them whose two factors are read at different moments.
+    pub concentrations: Vec<Concentration>,
     /// The requirements of its updates, which are checked only when it happens.
     pub requirements: Vec<Requirement>,
     pub site: Site,
+}
+
+/// A value from the state that set an event off, times a size from the state in which it happens.
+pub struct Concentration {
+    pub variable: usize,
+    pub value: Id,
+    pub size: Id,
 }
 
 /// When an event happens.
@@ -186,6 +199,41 @@ pub struct Property {
     pub map: Option<[Id; 4]>,
     /// For a part of a quantity, two more atoms: where the quantity ends, and where a cycle does.
     pub stops: Option<[Id; 2]>,
+    pub combination: Option<Combination>,
+    /// For an operand of one, the property that it belongs to.
+    pub owner: Option<usize>,
+}
+
+/// Arithmetic on several results.
+pub struct Combination {
+    /// Their places among the properties.
+    pub operands: std::ops::Range<usize>,
+    /// A constant is known by its place among `constants`.
+    pub steps: Vec<Step>,
+    pub constants: Vec<Id>,
+}
+
+impl Property {
+    /// A hidden one that serves this one.
+    pub fn helper(&self, formula: Temporal) -> Property {
+        Property {
+            name: self.name.clone(),
+            name_site: self.name_site,
+            doc: Doc { text: String::new(), markdown: false },
+            text: self.text.clone(),
+            arguments: Vec::new(),
+            formula,
+            distance: self.distance,
+            claim: None,
+            refusal: None,
+            site: self.site,
+            quantity: None,
+            map: None,
+            stops: None,
+            combination: None,
+            owner: None,
+        }
+    }
 }
 
 /// What is taken of a reward.
@@ -203,6 +251,8 @@ pub enum Measure<E> {
 /// The expectation of a reward, as the `Quantity` of `smcce_core` explains it.
 pub struct Quantity {
     pub measure: Measure<Id>,
+    /// Whether it is a total that also ends where nothing more can be earned.
+    pub ends_when_idle: bool,
     pub reward: Id,
     /// The condition that the reward counts, if that is all that it is.
     pub condition: Option<Id>,
@@ -232,7 +282,8 @@ impl Model {
 
     /// The properties that the modeller wrote.
     pub fn asked(&self) -> &[Property] {
-        &self.properties[..self.properties.partition_point(|property| property.stops.is_none())]
+        &self.properties
+            [..self.properties.partition_point(|own| own.stops.is_none() && own.owner.is_none())]
     }
 }
 

@@ -24,6 +24,8 @@ pub struct Schedule {
     pub hidden: usize,
     pub clocked: bool,
     pub may_tie: bool,
+    /// For each event; see [`groups`].
+    pub groups: Vec<usize>,
     /// An event that a command can set off reads the time, other than in its condition.
     pub events_read_time: bool,
     /// Guards and rates only add and multiply what reads the time alone.
@@ -59,7 +61,8 @@ impl Model {
         ids.extend(
             self.properties.iter_mut().flat_map(|p| &mut p.quantity).map(|q| &mut q.weighted),
         );
-        for Event { timing, updates, requirements, .. } in &mut self.events {
+        for Event { timing, updates, concentrations, requirements, .. } in &mut self.events {
+            ids.extend(concentrations.iter_mut().flat_map(|own| [&mut own.value, &mut own.size]));
             ids.extend(updates.iter_mut().map(|update| &mut update.1));
             ids.extend(requirements.iter_mut().flat_map(|r| [&mut r.broken, &mut r.value]));
             if let Timing::When(trigger) = timing {
@@ -81,7 +84,8 @@ impl Schedule {
         let momentary: Vec<Id> = model.momentary().into_iter().map(|id| *id).collect();
         let hidden = model.variables.len();
         let clocked = model.is_clocked();
-        let may_tie = may_tie(model);
+        let groups = groups(model);
+        let may_tie = may_tie(model, &groups);
         let events_read_time = events_read_time(model);
         let is_separable = is_separable(model);
         if !clocked
@@ -136,6 +140,7 @@ impl Schedule {
             hidden,
             clocked,
             may_tie,
+            groups,
             events_read_time,
             is_separable,
             terms,
@@ -262,20 +267,39 @@ fn is_separable(model: &Model) -> bool {
     })
 }
 
-/// Whether two events may have one priority, and their order may matter. Chance then decides it.
-fn may_tie(model: &Model) -> bool {
+/// For each event, the first of those that it is tied to by what they read and write. The order of two
+/// events can only matter within such a group.
+fn groups(model: &Model) -> Vec<usize> {
     let mut walker = Walker::default();
-    let ranked = model.events.iter().filter_map(|event| {
-        let written: BTreeSet<usize> = event.updates.iter().map(|update| update.0).collect();
-        let mut touched = written.clone();
-        touched.extend(walker.reads(&model.graph, &event.roots()));
-        Some((model.graph.value(event.trigger()?.priority?), written, touched))
-    });
+    let mut users = vec![Vec::new(); model.variables.len()];
+    let mut is_written = vec![false; model.variables.len()];
+    for (place, event) in model.events.iter().enumerate() {
+        let written = event.updates.iter().map(|update| update.0);
+        written.clone().for_each(|variable| is_written[variable] = true);
+        written
+            .chain(walker.reads(&model.graph, &event.roots()))
+            .for_each(|own| users[own].push(place));
+    }
+    let mut groups: Vec<usize> = (0..model.events.len()).collect();
+    for (users, _) in users.iter().zip(is_written).filter(|own| own.1) {
+        let joined: BTreeSet<usize> = users.iter().map(|&event| groups[event]).collect();
+        if let Some(&first) = joined.first().filter(|_| joined.len() > 1) {
+            groups.iter_mut().filter(|own| joined.contains(own)).for_each(|own| *own = first);
+        }
+    }
+    groups
+}
+
+/// Whether two events of a group may have one priority. Chance then decides their order.
+fn may_tie(model: &Model, groups: &[usize]) -> bool {
+    let ranked =
+        model.events.iter().zip(groups).filter_map(|(event, group)| {
+            Some((model.graph.value(event.trigger()?.priority?), group))
+        });
     let ranked: Vec<_> = ranked.collect();
-    ranked.iter().enumerate().any(|(place, (rank, written, touched))| {
-        ranked[..place].iter().any(|(other, its_written, its_touched)| {
-            rank.zip(*other).is_none_or(|(a, b)| a == b)
-                && !(written.is_disjoint(its_touched) && touched.is_disjoint(its_written))
+    ranked.iter().enumerate().any(|(place, (rank, group))| {
+        ranked[..place].iter().any(|(other, its_group)| {
+            group == its_group && rank.zip(*other).is_none_or(|(a, b)| a == b)
         })
     })
 }

@@ -1,13 +1,11 @@
 //! The functions that only model files have.
 
 use super::Lowerer;
+use super::samples::NEARLY_WHOLE;
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{Id, Op, Type};
 use crate::limits::LARGEST_COUNT;
 use crate::syntax::{Builtin, Expr, Fraction};
-
-/// A concentration times a volume may miss its whole number by this share.
-const NEARLY_WHOLE: f64 = 1e-9;
 
 impl<'a> Lowerer<'a> {
     /// The importers give each function its number of arguments.
@@ -28,13 +26,18 @@ impl<'a> Lowerer<'a> {
             Builtin::Modulo | Builtin::Quotient => {
                 self.builder.require_exact(&[a, b], "a side of a whole division")
             }
-            Builtin::Round => self.builder.require_exact_parts(a),
+            Builtin::Round | Builtin::Molecules => self.builder.require_exact_parts(a),
             _ => {}
         }
         let graph = self.graph();
         Ok(match builtin {
             Builtin::Iff => graph.equal(a, b),
             Builtin::Round => self.rounded(a),
+            Builtin::Molecules => {
+                self.warn_of_rounding(a, site);
+                self.rounded(a)
+            }
+            Builtin::Ordinal => return self.ordinal(a, b, site),
             Builtin::Count => return self.count(a, site, "a stoichiometry", ""),
             Builtin::Curve(curve) => graph.curve(curve, a),
             Builtin::Logarithm => graph.logarithm(a, b),
@@ -76,6 +79,26 @@ impl<'a> Lowerer<'a> {
         })
     }
 
+    fn ordinal(&mut self, number: Id, last: Id, site: Site) -> Outcome<Id> {
+        let number = self.fixed(number, site, "the number of a reward structure")?;
+        let graph = self.graph();
+        let whole = graph.floor(number);
+        let rules = [
+            graph.equal(whole, number),
+            graph.at_most(Id::ONE, number),
+            graph.at_most(number, last),
+        ];
+        let holds = rules.into_iter().fold(Id::TRUE, |all, rule| graph.and(all, rule));
+        let last = graph.value(last).unwrap_or(0.0);
+        let rule =
+            format!("the model's reward structures are numbered from 1 to {last}, but this is");
+        if let Some(value) = graph.value(number).filter(|_| holds == Id::FALSE) {
+            return self.fail(site, format!("{rule} {value}"));
+        }
+        self.builder.require(holds, number, rule);
+        Ok(number)
+    }
+
     /// Rounds to the nearest integer, and a half upward.
     fn rounded(&mut self, value: Id) -> Id {
         let graph = self.graph();
@@ -100,6 +123,16 @@ impl<'a> Lowerer<'a> {
             return self.fail(site, format!("this is {value:e} molecules, and a count must be below 2^53; a smaller `molecules` stands for a smaller volume"));
         }
         match *fraction {
+            Fraction::Refused(ref advice)
+                if (value - value.round()).abs() > NEARLY_WHOLE * value.abs() =>
+            {
+                self.fail(
+                    site,
+                    format!(
+                        "an amount counts molecules and must be whole, but is {value:?}{advice}"
+                    ),
+                )
+            }
             Fraction::Refused(ref advice) => self.count(id, site, "an amount", advice),
             Fraction::Rounded(share) => {
                 if (value - value.round()).abs() > share.max(NEARLY_WHOLE) * value {
@@ -132,7 +165,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A value that does not read the state, with the parameters at their defaults.
-    fn by_default(&self, id: Id) -> f64 {
+    pub(super) fn by_default(&self, id: Id) -> f64 {
         let model = &self.builder.model;
         let default = |op| match op {
             Op::Parameter(index) => [model.parameters[index].default],

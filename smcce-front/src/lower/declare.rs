@@ -4,13 +4,13 @@ use super::{Lowerer, Value};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{Id, Level, Parameter, Type, Variable};
 use crate::limits::{self, LARGEST_COUNT};
-use crate::syntax::{Binder, Body, Declaration, Expr, Range, Role};
+use crate::syntax::{AS_SET, Binder, Body, Declaration, Expr, Range, Role};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Outcome<Value> {
         let body = declaration.body.as_ref().map_err(|&reported| reported);
         match declaration.role {
-            Role::Param => self.parameter(declaration, body).map(Value::Scalar),
+            Role::Param | Role::Setting => self.parameter(declaration, body).map(Value::Scalar),
             Role::Let => match body?.ty {
                 Some(ty) => self.declared(&body?.value, ty).map(Value::Scalar),
                 None => self.value(&body?.value),
@@ -40,8 +40,21 @@ impl<'a> Lowerer<'a> {
         let (value, ty) = default.unwrap_or((0.0, declaration.guess));
         let name = &declaration.name;
         let doc = self.doc(&declaration.doc, declaration.name.site);
-        let (name, name_site) = (name.text.clone(), name.site);
-        let id = self.builder.parameter(Parameter { name, name_site, doc, ty, default: value });
+        let (name, name_site) = (name.text.trim_end_matches(AS_SET).to_owned(), name.site);
+        // What is read off the defaults, such as a rounding that needs a warning, is then read off these.
+        let fits = |given: &f64| {
+            ty == Type::Real || (given.fract() == 0.0 && given.abs() <= LARGEST_COUNT)
+        };
+        let value = self.source.given.value(&name).filter(fits).unwrap_or(value);
+        let is_declared = declaration.role == Role::Param;
+        let id = self.builder.parameter(Parameter {
+            name,
+            name_site,
+            doc,
+            ty,
+            default: value,
+            is_declared,
+        });
         default.map(|_| id)
     }
 

@@ -5,7 +5,7 @@ use super::{Lowerer, all};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Timing, Trigger};
 use crate::limits;
-use crate::syntax::{Event, Expr};
+use crate::syntax::{Concentration, Event, Expr};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn event(&mut self, event: &'a Event) -> Outcome<()> {
@@ -18,8 +18,11 @@ impl<'a> Lowerer<'a> {
         let earlier = self.builder.model.requirements.len();
         let mut assigned = Assigned::new();
         let updated = all(event.updates.iter().map(|update| self.update(update, &mut assigned)));
+        let concentrations = all(event.concentrations.iter().map(|own| self.concentration(own)));
         let requirements = self.builder.model.requirements.split_off(earlier);
-        let (timing, _) = (timing?, updated?);
+        let (timing, _, mut concentrations) = (timing?, updated?, concentrations?);
+        let reads_early = matches!(timing, Timing::When(Trigger { early_values: true, .. }));
+        concentrations.retain(|own| reads_early && self.builder.model.graph[own.size].reads_state);
         if self.builder.is_dead() {
             return Ok(());
         } else if self.builder.model.events.len() >= limits::EVENTS {
@@ -32,10 +35,20 @@ impl<'a> Lowerer<'a> {
             name,
             timing,
             updates,
+            concentrations,
             requirements,
             site: event.site,
         });
         Ok(())
+    }
+
+    fn concentration(&mut self, own: &'a Concentration) -> Outcome<ir::Concentration> {
+        let variable = self.targets(&own.species)?[0].1;
+        Ok(ir::Concentration {
+            variable,
+            value: self.number(&own.value)?,
+            size: self.number(&own.size)?,
+        })
     }
 
     fn moment(&mut self, expr: &'a Expr, repeats: bool) -> Outcome<Id> {

@@ -52,9 +52,9 @@ impl<'a> Lowerer<'a> {
             ExprKind::Fired(label, indices, direction) => {
                 self.fired(label, indices, direction.as_ref(), expr.site)
             }
-            ExprKind::Probability(_) | ExprKind::Quantity(..) => self.fail(
+            ExprKind::Probability(_) | ExprKind::Quantity(..) | ExprKind::EndlessTotal(_) => self.fail(
                 expr.site,
-                "a quantity or a probability can only be a whole property, with `+ - * /` of constants; to compare it with a threshold, use `test`",
+                "a quantity or a probability can only be a whole property, or an operand of its `+ - * /`; to compare it with a threshold, use `test`",
             ),
             _ => self.fail(
                 expr.site,

@@ -2,6 +2,7 @@
 
 mod array;
 mod builtin;
+mod combination;
 mod command;
 mod declare;
 mod event;
@@ -14,6 +15,8 @@ mod quantity;
 mod reaction;
 mod result;
 mod reversible;
+mod samples;
+mod start;
 mod synchronise;
 
 use std::collections::{BTreeMap, HashMap};
@@ -30,6 +33,7 @@ use names::{Global, Local};
 pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
     let mut lowerer = Lowerer {
         builder: Builder::default(),
+        source,
         diagnostics,
         globals: Vec::new(),
         positions: HashMap::new(),
@@ -46,6 +50,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
         refused: None,
     };
     lowerer.declarations(&source.declarations);
+    source.start.iter().for_each(|condition| _ = lowerer.start(condition));
     lowerer.init = Some(lowerer.builder.init());
     lowerer.commands(&source.statements);
     lowerer.deadlock = Some(lowerer.builder.deadlock());
@@ -68,6 +73,7 @@ enum Value {
 
 struct Lowerer<'a> {
     builder: Builder,
+    source: &'a Source,
     diagnostics: &'a mut Diagnostics,
     globals: Vec<Global<'a>>,
     positions: HashMap<&'a str, usize>,

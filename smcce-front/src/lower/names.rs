@@ -42,9 +42,12 @@ impl<'a> Lowerer<'a> {
             self.positions.insert(&name.text, self.globals.len());
             self.globals.push(Global { declaration, value: None, in_progress: false, used: false });
         }
-        for position in 0..self.globals.len() {
-            if self.globals[position].declaration.role != Role::Let {
-                self.global(position).ok();
+        // A macro's fields are the first parameters.
+        for is_due in [|role| role == Role::Param, |role| role != Role::Let] {
+            for position in 0..self.globals.len() {
+                if is_due(self.globals[position].declaration.role) {
+                    self.global(position).ok();
+                }
             }
         }
     }
@@ -106,6 +109,11 @@ impl<'a> Lowerer<'a> {
         }
         self.builder.model.requirements.truncate(requirements);
 
+        let declarations = self.globals.iter().map(|global| global.declaration);
+        let unsettable =
+            declarations.filter_map(|own| Some((own.name.text.clone(), self.why_unsettable(own)?)));
+        self.builder.model.unsettable = unsettable.collect();
+
         for global in self.globals.iter().filter(|global| !global.used) {
             let Declaration { role, name, .. } = global.declaration;
             if matches!(role, Role::Param | Role::Species | Role::Var)
@@ -119,6 +127,35 @@ impl<'a> Lowerer<'a> {
                 );
                 self.diagnostics.suspect(name.site, message);
             }
+        }
+    }
+
+    /// What to tell someone who gives a name a value, unless it can have one.
+    fn why_unsettable(&self, declaration: &Declaration) -> Option<String> {
+        let Declaration { role, name, body, .. } = declaration;
+        let is_a_value =
+            *role == Role::Derived || body.as_ref().is_ok_and(|own| own.value.literal().is_some());
+        let name_is = |what: &str| Some(format!("`{}` {what}", name.text));
+        match role {
+            Role::Param | Role::Setting => None,
+            Role::Const => {
+                name_is("is a `const`, which may shape the model; make it a `param`, or edit it")
+            }
+            Role::Let | Role::Derived
+                if is_a_value
+                    && !self.diagnostics.standalone
+                    && self.diagnostics.is_in_file(name.site) =>
+            {
+                name_is(
+                    "shapes the model, and was fixed as that was compiled; give it a `param` in the macro, or edit the file",
+                )
+            }
+            Role::Let | Role::Derived => {
+                name_is("is defined by a formula; set what that reads, or edit it")
+            }
+            _ => name_is(
+                "is a variable; to set its initial value, write that as a `param` or a constant",
+            ),
         }
     }
 

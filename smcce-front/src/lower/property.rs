@@ -16,58 +16,66 @@ use crate::syntax::{
 impl<'a> Lowerer<'a> {
     pub(super) fn properties(&mut self, properties: &'a [Property]) {
         let mut seen = HashMap::new();
-        let mut all_parts = Vec::new();
+        let mut questions = Vec::new();
         for property in properties {
             let repeated = self.repeats(&property.name, &mut seen, "the property");
             let model = &self.builder.model;
             let (windows, requirements) = (model.windows.len(), model.requirements.len());
             let checkpoint = self.diagnostics.checkpoint();
             let in_file = self.diagnostics.is_in_file(property.name.site);
-            let (mut lowered, mut parts) = self.scoped(|this| this.property(property));
+            let (mut lowered, mut question) = self.scoped(|this| this.property(property));
             // A file's query with a mistake must not stop the others.
             if in_file
                 && self.refused.is_none()
                 && let Some((site, cause)) = self.diagnostics.retract(checkpoint)
             {
                 lowered.refusal = Some(self.diagnostics.set_aside(site, &lowered.name, &cause));
-                lowered.formula = Temporal::Const(false);
                 lowered.claim = None;
-                lowered.quantity = None;
                 lowered.map = None;
-                parts = Vec::new();
+                question = Lowered::Formula(Temporal::Const(false));
                 self.builder.model.windows.truncate(windows);
                 self.builder.model.requirements.truncate(requirements);
                 self.forget_failures();
             }
             if !repeated {
                 self.builder.model.properties.push(lowered);
-                all_parts.push(parts);
+                questions.push(question);
             }
         }
-        all_parts.into_iter().enumerate().for_each(|(owner, parts)| self.add_parts(owner, parts));
+        questions
+            .into_iter()
+            .enumerate()
+            .for_each(|(place, question)| self.complete(place, question));
     }
 
-    fn add_parts(&mut self, owner: usize, parts: Vec<Part>) {
+    /// Gives a property its question, and adds the hidden ones that this needs.
+    fn complete(&mut self, place: usize, question: Lowered) {
         let properties = &mut self.builder.model.properties;
-        let places = properties.len()..properties.len() + parts.len();
-        properties[owner].quantity.iter_mut().for_each(|quantity| quantity.parts = places.clone());
-        for Part { formula, done, home } in parts {
-            let ir::Property { name, name_site, text, distance, site, .. } = &properties[owner];
-            properties.push(ir::Property {
-                name: name.clone(),
-                name_site: *name_site,
-                doc: ir::Doc { text: String::new(), markdown: false },
-                text: text.clone(),
-                arguments: Vec::new(),
-                formula,
-                distance: *distance,
-                claim: None,
-                refusal: None,
-                site: *site,
-                quantity: None,
-                map: None,
-                stops: Some([done, home]),
-            });
+        let first = properties.len();
+        match question {
+            Lowered::Formula(formula) => properties[place].formula = formula,
+            Lowered::Quantity(quantity, parts) => {
+                properties[place].quantity =
+                    Some(ir::Quantity { parts: first..first + parts.len(), ..quantity });
+                for Part { formula, done, home } in parts {
+                    properties.push(ir::Property {
+                        stops: Some([done, home]),
+                        ..properties[place].helper(formula)
+                    });
+                }
+            }
+            Lowered::Combination(combination, operands) => {
+                let places = first..first + operands.len();
+                properties[place].combination =
+                    Some(ir::Combination { operands: places, ..combination });
+                for &(_, map) in &operands {
+                    let helper = properties[place].helper(Temporal::Const(false));
+                    properties.push(ir::Property { owner: Some(place), map, ..helper });
+                }
+                (first..)
+                    .zip(operands)
+                    .for_each(|(place, operand)| self.complete(place, operand.0));
+            }
         }
     }
 
@@ -85,7 +93,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A property with a mistake keeps its signature, so that its uses in Rust compile.
-    fn property(&mut self, property: &'a Property) -> (ir::Property, Vec<Part>) {
+    fn property(&mut self, property: &'a Property) -> (ir::Property, Lowered) {
         self.builder.begin_property();
         let mut seen = HashMap::new();
         let mut arguments = Vec::new();
@@ -105,16 +113,15 @@ impl<'a> Lowerer<'a> {
         }
         let written = property.formula.as_ref().ok();
         let question = written.and_then(|expr| self.question(expr, arguments.len()).ok());
-        let never = Temporal::Const(false);
-        let (lowered, map) =
-            question.unwrap_or((Lowered::Formula(never.clone()), Mobius::IDENTITY));
-        let (formula, quantity, parts) = match lowered {
-            Lowered::Formula(formula) => (formula, None, Vec::new()),
-            Lowered::Quantity(quantity, parts) => (never, Some(quantity), parts),
+        let (question, map) =
+            question.unwrap_or((Lowered::Formula(Temporal::Const(false)), Mobius::IDENTITY));
+        let is_share = match &question {
+            Lowered::Formula(_) => true,
+            Lowered::Quantity(own, _) => {
+                own.condition.is_some() && own.measure == ir::Measure::LongRun
+            }
+            Lowered::Combination(..) => false,
         };
-        let is_share = quantity.as_ref().is_none_or(|quantity| {
-            quantity.condition.is_some() && quantity.measure == ir::Measure::LongRun
-        });
         let lowered = ir::Property {
             name: property.name.text.clone(),
             name_site: property.name.site,
@@ -123,20 +130,29 @@ impl<'a> Lowerer<'a> {
             refusal: property.refusal.clone(),
             text: property.text.clone(),
             arguments,
-            formula,
+            formula: Temporal::Const(false),
             distance: property.distance.as_ref().and_then(|expr| {
                 self.number(expr).and_then(|id| self.timeless(id, expr.site)).ok()
             }),
             site: written.map_or(property.name.site, |expr| expr.site),
-            quantity,
+            quantity: None,
             map: self.unless_identity(map),
             stops: None,
+            combination: None,
+            owner: None,
         };
-        (lowered, parts)
+        (lowered, question)
     }
 
     /// What a property with this many arguments asks for, and what is then done to the result.
-    fn question(&mut self, expr: &'a Expr, arguments: usize) -> Outcome<(Lowered, Mobius)> {
+    pub(super) fn question(
+        &mut self,
+        expr: &'a Expr,
+        arguments: usize,
+    ) -> Outcome<(Lowered, Mobius)> {
+        if expr.results() > 1 {
+            return Ok((self.combination(expr, arguments)?, Mobius::IDENTITY));
+        }
         let (core, map) =
             if expr.has_result() { self.result(expr)? } else { (expr, Mobius::IDENTITY) };
         let opposite = self.of_opposite(map);
@@ -145,6 +161,9 @@ impl<'a> Lowerer<'a> {
                 let opposite = opposite.filter(|_| self.is_share(measure, reward));
                 let lowered = self.quantity(measure, reward, arguments, opposite.is_some())?;
                 return Ok((lowered, opposite.unwrap_or(map)));
+            }
+            ExprKind::EndlessTotal(reward) => {
+                return Ok((self.endless_total(reward, arguments)?, map));
             }
             ExprKind::Probability(formula) => self.formula(formula)?,
             _ => self.formula(core)?,

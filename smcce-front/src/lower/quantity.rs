@@ -7,7 +7,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Lowerer;
 use crate::diagnostics::{Outcome, Site};
-use crate::ir::{Graph, Id, Measure, Model, Quantity, Term, Type, Walker, ZeroTimesInfinity};
+use crate::ir::{
+    Combination, Graph, Id, Measure, Model, Quantity, Term, Type, Walker, ZeroTimesInfinity,
+};
 use crate::monitor::{Edge, Temporal};
 use crate::syntax::Expr;
 
@@ -20,11 +22,13 @@ pub(super) struct Part {
     pub home: Id,
 }
 
-/// What a quantity is lowered to.
+/// What a question is lowered to.
 pub(super) enum Lowered {
     /// The mean of a condition is a probability like any other.
     Formula(Temporal),
     Quantity(Quantity, Vec<Part>),
+    /// Arithmetic on the results of some others, each with what is done to it first.
+    Combination(Combination, Vec<(Lowered, Option<[Id; 4]>)>),
 }
 
 impl<'a> Lowerer<'a> {
@@ -44,6 +48,38 @@ impl<'a> Lowerer<'a> {
             }
             Measure::LongRun => Ok(Measure::LongRun),
         };
+        self.measured(measure, reward, shown, opposite)
+    }
+
+    /// A total over all time. It ends in a state that lasts and earns nothing; the solver also ends it
+    /// in a closed class of such states.
+    pub(super) fn endless_total(&mut self, reward: &'a Expr, shown: usize) -> Outcome<Lowered> {
+        self.firings = Some(Vec::new());
+        let written = self.reward(reward);
+        let rates = self.firings.take().unwrap_or_default();
+        let number = written.map(|id| self.graph().as_number(id))?;
+        let terms = self.graph().terms(number, &rates).unwrap_or_default();
+        let at_rest = self.builder.at_rest();
+        let graph = self.graph();
+        let rate = terms.iter().fold(Id::ZERO, |sum, term| graph.add(sum, term.value));
+        let (is_zero, is_negative) = (graph.equal(rate, Id::ZERO), graph.less(rate, Id::ZERO));
+        let (goal, is_sound) = (graph.and(at_rest, is_zero), graph.not(is_negative));
+        let rule = "a reward over all time must not be negative, but is";
+        self.builder.require(is_sound, rate, rule.to_owned());
+        let mut lowered = self.measured(Ok(Measure::Until(goal)), reward, shown, false)?;
+        if let Lowered::Quantity(quantity, _) = &mut lowered {
+            quantity.ends_when_idle = true;
+        }
+        Ok(lowered)
+    }
+
+    fn measured(
+        &mut self,
+        measure: Outcome<Measure<Id>>,
+        reward: &'a Expr,
+        shown: usize,
+        opposite: bool,
+    ) -> Outcome<Lowered> {
         self.firings = (!matches!(measure, Ok(Measure::Mean(_)))).then(Vec::new);
         let written = self.reward(reward);
         let rates = self.firings.take().unwrap_or_default();
@@ -80,6 +116,7 @@ impl<'a> Lowerer<'a> {
         let reward = whole;
         let quantity = Quantity {
             measure,
+            ends_when_idle: false,
             reward,
             condition,
             weighted,

@@ -45,6 +45,9 @@ impl<'a> Lowerer<'a> {
             Rate::Lowered(id, _) => id,
         };
 
+        if let (true, Ok(reactants)) = (self.source.is_sbml, &reactants) {
+            rate = self.with_powers(rate, reactants, site);
+        }
         let mut changes = products?;
         for (variable, count) in reactants? {
             *changes.entry(variable).or_default() -= count;

@@ -23,11 +23,11 @@ impl<'a> Lowerer<'a> {
                 let (core, map) = self.result(inner)?;
                 return Ok((core, map.negated(self.graph())));
             }
-            ExprKind::Chain(first, rest) => (first, rest),
+            ExprKind::Chain(first, rest) if expr.is_arithmetic() => (first, rest),
             _ => return Ok((expr, Mobius::IDENTITY)),
         };
         let mut rest = rest.iter();
-        let (core, mut map) = if first.has_result() {
+        let (core, mut map) = if first.yields_a_result() {
             self.result(first)?
         } else {
             let mut before = self.factor(first)?;
@@ -35,7 +35,7 @@ impl<'a> Lowerer<'a> {
                 let Some((operator, operand)) = rest.next() else {
                     return Ok((expr, Mobius::IDENTITY));
                 };
-                if operand.has_result() && *operator != Binary::Remainder {
+                if operand.yields_a_result() && *operator != Binary::Remainder {
                     let (core, map) = self.result(operand)?;
                     break (core, map.after(self.graph(), before, *operator));
                 }
@@ -44,10 +44,8 @@ impl<'a> Lowerer<'a> {
             }
         };
         for (operator, operand) in rest {
-            if operand.has_result() || *operator == Binary::Remainder {
-                let message = "only `+ - * /` of one result and constants are supported; \
-                               ask for each result by itself";
-                return self.fail(operand.site, message);
+            if *operator == Binary::Remainder {
+                return self.fail(operand.site, "only `+ - * /` can be done to results");
             }
             let constant = self.factor(operand)?;
             map = map.followed_by(self.graph(), *operator, constant);
@@ -55,7 +53,7 @@ impl<'a> Lowerer<'a> {
         Ok((core, map))
     }
 
-    fn factor(&mut self, expr: &'a Expr) -> Outcome<Id> {
+    pub(super) fn factor(&mut self, expr: &'a Expr) -> Outcome<Id> {
         let id = self.number(expr)?;
         self.fixed(id, expr.site, "arithmetic on a result")
     }

@@ -59,6 +59,10 @@ impl<'a> Lowerer<'a> {
         let Some([forward, back]) = halves.filter(|&[forward, back]| {
             are_rates(&self.builder.model, forward, back, reactants, products)
         }) else {
+            // Without its reactants the reaction is off, so the sign of its law there means nothing.
+            if sign(&where_possible(&self.builder.model, law, reactants)) == Some(true) {
+                return direction(self, left, right, law, "");
+            }
             return self.fail(command.site, format!(
                 "`{name}` is reversible and its law can be negative, but the law is not a forward rate minus a \
                  backward rate that needs a product, so it cannot be split; write it as two reactions, or say \
@@ -75,11 +79,10 @@ impl<'a> Lowerer<'a> {
 }
 
 fn sample(model: &Model, root: Id, reactants: &Stoichiometry, products: &Stoichiometry) -> Samples {
-    let count = |variable: usize, point: usize| {
+    sample_at(model, root, |variable: usize, point: usize| {
         let (consumed, made) =
             (reactants.contains_key(&variable), products.contains_key(&variable));
-        let mixed = ((variable * POINTS + point + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let draw = ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as usize;
+        let draw = scrambled(variable, point);
         match KINDS[point % KINDS.len()] {
             Kind::Any => COUNTS[draw % COUNTS.len()],
             Kind::NoReactants if consumed && !made => 0.0,
@@ -87,7 +90,24 @@ fn sample(model: &Model, root: Id, reactants: &Stoichiometry, products: &Stoichi
             Kind::NothingMade if made && !consumed => 0.0,
             _ => COUNTS[1 + draw % (COUNTS.len() - 1)],
         }
+    })
+}
+
+/// A law in states that have all its reactants.
+fn where_possible(model: &Model, law: Id, reactants: &Stoichiometry) -> [f64; POINTS] {
+    let count = |variable: usize, point: usize| {
+        COUNTS[scrambled(variable, point) % COUNTS.len()] + reactants.get(&variable).unwrap_or(&0.0)
     };
+    sample_at(model, law, count)[&law]
+}
+
+fn scrambled(variable: usize, point: usize) -> usize {
+    let mixed = ((variable * POINTS + point + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) as usize
+}
+
+/// `count` gives that of a variable at a point.
+fn sample_at(model: &Model, root: Id, count: impl Fn(usize, usize) -> f64) -> Samples {
     model.graph.evaluate(root, |op| match op {
         Op::Variable(variable) => std::array::from_fn(|point| count(variable, point)),
         Op::Time => std::array::from_fn(|point| COUNTS[point / KINDS.len() % COUNTS.len()]),

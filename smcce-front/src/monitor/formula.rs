@@ -51,6 +51,26 @@ impl Window {
 }
 
 impl Temporal {
+    /// Whether it is the same as another, wherever that was written.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let unplaced = |window: &Option<Window>| window.map(|own| Window { site: 0, ..own });
+        match (self, other) {
+            (Self::Not(a), Self::Not(b)) | (Self::Next(a), Self::Next(b)) => a.is_like(b),
+            (Self::And(a), Self::And(b)) | (Self::Or(a), Self::Or(b)) => {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b))
+            }
+            (
+                Self::Until { left, right, window },
+                Self::Until { left: its_left, right: its_right, window: its_window },
+            ) => {
+                left.is_like(its_left)
+                    && right.is_like(its_right)
+                    && unplaced(window) == unplaced(its_window)
+            }
+            _ => self == other,
+        }
+    }
+
     /// `!p`.
     pub fn not(p: Self) -> Self {
         match p {

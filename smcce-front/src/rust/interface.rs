@@ -79,7 +79,7 @@ pub(super) struct Tokens<'a> {
 impl Tokens<'_> {
     pub fn interface(&self, header: &Header, model: &Model) -> Interface {
         let trees = |sites: &[Site]| sites.iter().filter_map(|&site| self.tree(site)).collect();
-        let fields = model.parameters.iter().map(|parameter| Field {
+        let fields = model.parameters.iter().filter(|own| own.is_declared).map(|parameter| Field {
             name: self.ident(&parameter.name, parameter.name_site),
             doc: markdown(&parameter.doc),
             kind: parameter.ty.kind(),

@@ -45,6 +45,13 @@ impl Parser<'_> {
             "every" => Timing::Every(expr),
             _ => Timing::When(Trigger::plain(expr)),
         };
-        Ok(Box::new(Event { label, text, timing, updates, site: site.to(self.last) }))
+        Ok(Box::new(Event {
+            label,
+            concentrations: Vec::new(),
+            text,
+            timing,
+            updates,
+            site: site.to(self.last),
+        }))
     }
 }

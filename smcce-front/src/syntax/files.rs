@@ -37,6 +37,22 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// `powers = falling` or `powers = written`
+    pub fn powers(&mut self, source: &mut Source) -> Outcome<()> {
+        if self.dialect != Dialect::Sbml || source.falling_powers.is_some() {
+            return Err(self.error("`powers` is given once, and only in `sbml!`"));
+        }
+        self.advance();
+        self.advance();
+        let site = self.here();
+        let are_falling = self.eat("falling");
+        if !are_falling {
+            self.expect("written", "`falling` or `written`")?;
+        }
+        source.falling_powers = Some((are_falling, site));
+        Ok(())
+    }
+
     /// `properties from "path"`
     pub fn property_file(&mut self, source: &mut Source) -> Outcome<()> {
         if self.dialect != Dialect::Prism {

@@ -56,6 +56,7 @@ impl<'a> Parser<'a> {
                 _ if (self.peek(0), self.peek(1)) == ("molecules", "=") => {
                     self.molecules(&mut source)
                 }
+                _ if (self.peek(0), self.peek(1)) == ("powers", "=") => self.powers(&mut source),
                 _ if self.is_word(0) && self.is_word(1) && !self.looks_like_command() => {
                     self.unknown_item(&doc, &mut source)
                 }

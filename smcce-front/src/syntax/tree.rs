@@ -21,6 +21,34 @@ pub struct Source {
     pub outputs: Vec<Name>,
     /// The molecules in one unit of a file's amounts, or none if its units are to say.
     pub molecules: Option<(Option<f64>, Site)>,
+    /// Whether its laws were written for concentrations, as those of an SBML file may be.
+    pub is_sbml: bool,
+    /// Whether a law's `A^2` stands for `A (A - 1)`, if that was said.
+    pub falling_powers: Option<(bool, Site)>,
+    pub given: Given,
+    /// Those of the given values that were compiled in.
+    pub compiled_in: Vec<String>,
+    /// What PRISM's `init ... endinit` asks of the initial state.
+    pub start: Option<Expr>,
+}
+
+/// The values of a file that the caller means to set.
+#[derive(Clone, Debug, Default)]
+pub struct Given {
+    /// Each name, with its value or one of its values if that is known.
+    pub values: Vec<(String, Option<f64>)>,
+    /// Whether every plain value is to be a parameter, as it must be to have an elasticity.
+    pub all: bool,
+}
+
+impl Given {
+    pub(crate) fn names(&self, name: &str) -> bool {
+        self.values.iter().any(|own| own.0 == name)
+    }
+
+    pub(crate) fn value(&self, name: &str) -> Option<f64> {
+        self.values.iter().rfind(|own| own.0 == name)?.1.filter(|value| value.is_finite())
+    }
 }
 
 #[derive(Clone)]
@@ -48,9 +76,15 @@ pub struct Name {
     pub site: Site,
 }
 
+/// Tells the setting of a species' initial amount from the species.
+pub const AS_SET: &str = " as set";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Param,
+    /// A file's value that can be set like a parameter, but is no field. Its name may end in
+    /// [`AS_SET`], which is not shown.
+    Setting,
     Const,
     Species,
     /// A file's species that no reaction changes. It is a variable only if its amount is a count.
@@ -134,7 +168,16 @@ pub struct Event {
     pub text: String,
     pub timing: Timing<Expr>,
     pub updates: Vec<Update>,
+    /// Those of its updates that set a concentration, in another form.
+    pub concentrations: Vec<Concentration>,
     pub site: Site,
+}
+
+/// A species gets the product of these two.
+pub struct Concentration {
+    pub species: Expr,
+    pub value: Expr,
+    pub size: Expr,
 }
 
 pub enum Action {
@@ -245,6 +288,8 @@ pub enum ExprKind {
     Probability(Expr),
     /// What is taken of a reward, and the reward.
     Quantity(Measure<Expr>, Expr),
+    /// PRISM's total reward over all time.
+    EndlessTotal(Expr),
     /// `fired(label[indices].direction)`. PRISM's commands without an action have the empty label.
     Fired(Name, Vec<Expr>, Option<Name>),
 }
@@ -279,6 +324,10 @@ pub enum Aggregate {
 pub enum Builtin {
     Iff,
     Round,
+    /// The same for an amount that an event assigns, with a warning if it may be needed.
+    Molecules,
+    /// A number from 1 to the second, as that of a reward structure is.
+    Ordinal,
     /// Of two integers, an integer.
     Power,
     /// Never negative.
@@ -325,18 +374,52 @@ impl Expr {
         Expr { kind: Box::new(kind), site }
     }
 
-    /// Whether it is a probability or a quantity, or arithmetic with one in it.
+    /// Whether it is a probability or a quantity, or arithmetic on such results.
     pub fn has_result(&self) -> bool {
-        use Binary::{Add, Divide, Multiply, Subtract};
+        self.results() > 0
+    }
+
+    /// How many of them it has. Under arithmetic, a temporal formula stands for its probability.
+    pub fn results(&self) -> usize {
+        let of_operand = |own: &Expr| own.results().max(own.is_temporal().into());
         match &*self.kind {
-            ExprKind::Probability(_) | ExprKind::Quantity(..) => true,
-            ExprKind::Negate(inner) => inner.has_result(),
-            ExprKind::Chain(first, rest) => {
-                matches!(rest[0].0, Add | Subtract | Multiply | Divide)
-                    && (first.has_result() || rest.iter().any(|(_, expr)| expr.has_result()))
+            ExprKind::Probability(_) | ExprKind::Quantity(..) | ExprKind::EndlessTotal(_) => 1,
+            ExprKind::Negate(inner) => of_operand(inner),
+            ExprKind::Chain(first, rest) if self.is_arithmetic() => {
+                of_operand(first) + rest.iter().map(|(_, expr)| of_operand(expr)).sum::<usize>()
             }
-            _ => false,
+            _ => 0,
         }
+    }
+
+    /// Whether it is a sum, a product or the like.
+    pub fn is_arithmetic(&self) -> bool {
+        use Binary::{Add, Divide, Multiply, Subtract};
+        matches!(&*self.kind, ExprKind::Chain(_, rest) if matches!(rest[0].0, Add | Subtract | Multiply | Divide))
+    }
+
+    /// Whether, as an operand of arithmetic, it holds a result.
+    pub fn yields_a_result(&self) -> bool {
+        self.has_result() || self.is_temporal()
+    }
+
+    /// Its value, if it is made of numbers alone and is finite.
+    pub fn literal(&self) -> Option<f64> {
+        let apply = |left: f64, (operator, right): &(Binary, Expr)| match operator {
+            Binary::Add => Some(left + right.literal()?),
+            Binary::Subtract => Some(left - right.literal()?),
+            Binary::Multiply => Some(left * right.literal()?),
+            Binary::Divide => Some(left / right.literal()?),
+            _ => None,
+        };
+        let value = match &*self.kind {
+            ExprKind::Number(value, _) => *value,
+            ExprKind::Truth(value) => f64::from(*value),
+            ExprKind::Negate(inner) => -inner.literal()?,
+            ExprKind::Chain(first, rest) => rest.iter().try_fold(first.literal()?, apply)?,
+            _ => return None,
+        };
+        value.is_finite().then_some(value)
     }
 
     /// Whether it is a temporal operator, or a Boolean combination with one in it.
@@ -358,7 +441,7 @@ impl Role {
     pub fn noun(self) -> &'static str {
         match self {
             Role::Param => "parameter",
-            Role::Const | Role::Derived => "constant",
+            Role::Const | Role::Derived | Role::Setting => "constant",
             Role::Species | Role::Reservoir => "species",
             Role::Var | Role::Real => "variable",
             Role::Let => "named expression",

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use smcce::__private::program::{Molecules, Request, claimed, is_call, read};
+use smcce::__private::program::{Given, Molecules, Request, claimed, is_call, read};
 
 const PROPERTY_EXTENSIONS: [&str; 5] = ["csl", "pctl", "props", "prop", "ltl"];
 
@@ -36,6 +36,10 @@ pub fn of(matches: &ArgMatches) -> Result<Asked, String> {
     request.molecules = strings(own, "molecules").first().map(molecules);
 
     let assignments = [matches, own].map(|side| strings(side, "set")).concat();
+    request.falling_powers = strings(own, "powers").first().map(|reading| reading == "falling");
+    let all = own.try_get_one::<bool>("sensitivity").ok().flatten().is_some_and(|&wanted| wanted);
+    request.given =
+        Given { values: assignments.iter().filter_map(|text| given(text)).collect(), all };
     let mut names: Vec<&str> =
         assignments.iter().filter_map(|text| Some(text.split_once('=')?.0.trim())).collect();
     names.sort_unstable();
@@ -45,6 +49,12 @@ pub fn of(matches: &ArgMatches) -> Result<Asked, String> {
     names.retain(|name| !name.is_empty() && words().any(|word| word == *name));
     request.free_names = names.into_iter().map(str::to_owned).collect();
     Ok(Asked { request, names: bare_names })
+}
+
+/// The name in `NAME=VALUES`, and the first value if that is a plain number. The program reads the rest.
+fn given(assignment: &str) -> Option<(String, Option<f64>)> {
+    let (name, values) = assignment.split_once('=')?;
+    Some((name.trim().to_owned(), values.split([',', ':']).next()?.trim().parse().ok()))
 }
 
 fn strings(matches: &ArgMatches, id: &str) -> Vec<String> {

@@ -22,7 +22,7 @@ const LEAST_EFFECTIVE: f64 = 30.0;
 
 type Findings = (Vec<Sensitivity>, Vec<Uncovered>);
 /// A parameter's elasticity with the half-width of its interval, or why it has none.
-type Elasticity = Result<[f64; 2], &'static str>;
+pub(super) type Elasticity = Result<[f64; 2], &'static str>;
 
 impl Check {
     /// Those of the value that a finding gives after any arithmetic. It took this much work.
@@ -36,10 +36,13 @@ impl Check {
         if !self.sensitivity {
             return Ok(Findings::default());
         }
-        let is_formula = self.formula().quantity.is_none();
+        let is_formula = self.formula().judges_paths();
         let (mut found, left) = match finding.basis {
             _ if finding.value.is_zero() || !finding.value.is_finite() => {
                 self.listed(|_| Ok(Err("the value was not seen to be finite and other than zero")))?
+            }
+            _ if self.formula().combination.is_some() => {
+                self.combined_elasticities(problem, sampler, finding)?
             }
             _ if is_formula && finding.interval.low == Wide::ONE => {
                 self.listed(|_| Ok(Ok([0.0; 2])))?
@@ -76,7 +79,7 @@ impl Check {
         }
     }
 
-    fn listed(
+    pub(super) fn listed(
         &self,
         mut elasticity: impl FnMut(usize) -> Result<Elasticity, Halt>,
     ) -> Result<Findings, Fault> {

@@ -109,6 +109,7 @@ impl PartChain {
             tolerance: context.tolerance,
             ln_loss: context.ln_loss,
             ln_guess: &[],
+            ends_when_idle: false,
             closed_class: &|_| UNKNOWN,
         };
         let mut chances = Vec::new();

@@ -78,6 +78,7 @@ impl Case {
             tolerance: self.tolerance,
             ln_loss: self.ln_loss,
             ln_guess: &[],
+            ends_when_idle: false,
             closed_class: &|class| closed_class(chain, class),
         };
         // On a stiff chain these two would use up any budget.
@@ -209,6 +210,7 @@ fn no_bound_of_a_curve_excludes_the_truth() {
         }
         let request = Request {
             ln_guess: &[],
+            ends_when_idle: false,
             closed_class: &|class| closed_class(&chain, class),
             ..request(Objective::Probability)
         };

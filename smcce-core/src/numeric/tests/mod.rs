@@ -64,6 +64,7 @@ fn request(objective: Objective) -> Request<'static> {
         tolerance: 1e-7,
         ln_loss: -50.0,
         ln_guess: &[],
+        ends_when_idle: false,
         closed_class: &|_| UNKNOWN,
     }
 }

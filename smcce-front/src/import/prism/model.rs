@@ -7,7 +7,7 @@ use super::rewards::Rewards;
 use crate::diagnostics::{Outcome, Reported};
 use crate::import::build;
 use crate::ir::Type;
-use crate::syntax::{ExprKind, Name, Role, Source, Statement};
+use crate::syntax::{Expr, ExprKind, Name, Role, Source, Statement};
 
 /// A constant without a value, for which the macro has no `param`.
 pub struct UndefinedConstant {
@@ -58,6 +58,17 @@ pub fn read(
                 parser.advance();
                 source.declarations.push(parser.variable()?);
             }
+            "init" => {
+                let site = parser.site(parser.rest[0]);
+                parser.advance();
+                let condition = parser.expr()?;
+                parser.expect("endinit")?;
+                if source.start.replace(Expr { site, ..condition }).is_some() {
+                    return Err(parser
+                        .diagnostics
+                        .error(site, "`init ... endinit` is given twice"));
+                }
+            }
             "module" => modules.push(Module::outline(parser)?),
             "rewards" => rewards.push(reward_structure(parser)?),
             other => return Err(unsupported(parser, other)),
@@ -105,7 +116,6 @@ fn unsupported(parser: &mut Parser<'_>, word: &str) -> Reported {
         "mdp" | "nondeterministic" | "pomdp" | "ctmdp" | "imdp" => "MDPs are",
         "pta" | "popta" => "timed automata (PTAs) are",
         "smg" | "csg" | "lts" | "idtmc" | "ma" => "models of this type are",
-        "init" => "a set of initial states (`init ... endinit`) is",
         "system" => "composition by `system ... endsystem` is",
         "observables" | "observable" | "player" => "observables and players are",
         _ => {
@@ -142,9 +152,18 @@ pub fn constant(
     }
     let value = parser.expect("=").and_then(|()| parser.expr())?;
     parser.expect(";")?;
-    // Without a macro to declare parameters in, every rate constant is one.
-    let is_rate = ty == Type::Real && matches!(*value.kind, ExprKind::Number(..));
-    let role = if parser.diagnostics.standalone && is_rate { Role::Param } else { role };
+    if build::bind_parameter(source, &name.text, ty) {
+        return Ok(None);
+    }
+    // A whole number may shape the model, which runs faster if it is known.
+    let is_rate = ty == Type::Real && value.literal().is_some();
+    let is_plain = matches!(*value.kind, ExprKind::Number(..));
+    let (role, value) = match value.literal() {
+        _ if parser.diagnostics.standalone && is_rate && is_plain => (Role::Param, value),
+        Some(_) if source.given.all || (is_rate && role == Role::Derived) => (Role::Setting, value),
+        _ if source.given.names(&name.text) => (Role::Setting, build::literal(1.0, ty, value.site)),
+        _ => (role, value),
+    };
     source.declarations.push(build::declaration(role, name, Some(ty), value, None));
     Ok(None)
 }

@@ -151,7 +151,14 @@ pub fn compose<'a>(
         let mut number = 0;
         while !body.eat("endmodule") {
             if body.peek(0) != "[" {
+                let start = body.rest;
                 let variable = body.variable()?;
+                if source.start.is_some() && body.taken(start).iter().any(|own| own.text == "init")
+                {
+                    let message =
+                        "with `init ... endinit`, no variable may have an `init` of its own";
+                    return Err(body.diagnostics.error(variable.name.site, message));
+                }
                 if let Some(owner) =
                     owners.insert(variable.name.text.clone(), name).filter(|_| base.is_some())
                 {

@@ -1,6 +1,6 @@
 //! Property files. A query that is wrong or not supported stays as a property that refuses to run.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::lexer::{Token, stray};
 use super::model::{constant, definition};
@@ -11,15 +11,21 @@ use crate::import::build;
 use crate::syntax::{Expr, ExprKind, Property, Role, Source};
 
 const DEFINITIONS: [&str; 3] = ["const", "formula", "label"];
+/// Queries that name each other could otherwise double in length with each line.
+const MOST_TOKENS: usize = crate::limits::WORK / 4;
+
+/// The tokens of each query that has a name.
+type Queries<'a> = HashMap<&'a str, Vec<Token<'a>>>;
 
 pub fn read(parser: &mut Parser<'_>, source: &mut Source, rewards: &[Rewards]) {
     let named = parser.rest.windows(2).filter(|pair| pair[0].is_string() && pair[1].text == ":");
     let named: HashSet<&str> = named.map(|pair| pair[0].text).collect();
+    let mut earlier = Queries::new();
     while !parser.rest.is_empty() {
         if DEFINITIONS.contains(&parser.peek(0)) {
             define(parser, source);
         } else if !parser.eat(";") {
-            let property = property(parser, source, &named, rewards);
+            let property = property(parser, source, &named, &mut earlier, rewards);
             source.properties.push(property);
         }
     }
@@ -54,10 +60,11 @@ fn define(parser: &mut Parser<'_>, source: &mut Source) {
     }
 }
 
-fn property(
-    parser: &mut Parser<'_>,
+fn property<'a>(
+    parser: &mut Parser<'a>,
     source: &Source,
     named: &HashSet<&str>,
+    earlier: &mut Queries<'a>,
     rewards: &[Rewards],
 ) -> Property {
     let first = parser.rest[0];
@@ -94,9 +101,13 @@ fn property(
         refusal: None,
     };
     let checkpoint = parser.diagnostics.checkpoint();
+    let tokens = &spelt_out(tokens, earlier)[..];
     let fault = tokens.iter().find_map(|&token| Some((token, stray(token.text)?)));
     if tokens.is_empty() {
         parser.diagnostics.error(site, "this name has no query after it");
+    } else if tokens.len() > MOST_TOKENS {
+        let message = format!("with the queries that it names, this has over {MOST_TOKENS} tokens");
+        parser.diagnostics.error(site, message);
     } else if let Some((token, cause)) = fault.or_else(|| {
         unsupported(tokens, named).map(|(token, what)| (token, format!("{what} not supported")))
     }) {
@@ -105,17 +116,36 @@ fn property(
     } else if let Ok((claim, formula)) = query(&mut parser.over(tokens), rewards) {
         property.claim = claim;
         property.formula = Ok(formula);
+        earlier.extend(has_name.then(|| (first.text, tokens.to_vec())));
     }
     let error = parser.diagnostics.retract(checkpoint);
     property.refusal = error.map(|(site, cause)| parser.diagnostics.set_aside(site, &name, &cause));
     property
 }
 
+/// A query's tokens, with those of each earlier one that it names in the place of the name.
+fn spelt_out<'a>(tokens: &[Token<'a>], earlier: &Queries<'a>) -> Vec<Token<'a>> {
+    let (mut all, mut depth) = (Vec::new(), 0_usize);
+    for &token in tokens {
+        depth += usize::from(matches!(token.text, "[" | "{"));
+        depth = depth.saturating_sub(matches!(token.text, "]" | "}").into());
+        match earlier.get(token.text).filter(|_| depth == 0 && all.len() <= MOST_TOKENS) {
+            Some(query) => {
+                let bracket = |text| Token { text, ..token };
+                all.extend([bracket("(")].iter().chain(query).chain([&bracket(")")]));
+            }
+            None => all.push(token),
+        }
+    }
+    all
+}
+
 /// Whether a line begins here with what can only be a new query or definition.
 fn starts_item(tokens: &[Token<'_>]) -> bool {
     let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
     let asks = matches!((text(1), text(2)), ("=", "?") | ("{", _));
-    let claims = matches!(text(0), "P" | "S" | "R") && text(1).starts_with(['<', '>']);
+    let claims =
+        matches!(text(0), "P" | "S" | "R" | "T" | "LRA") && text(1).starts_with(['<', '>']);
     tokens.first().is_some_and(|first| {
         first.starts_line
             && (asks

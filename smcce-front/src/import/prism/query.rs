@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use super::lexer::Token;
 use super::parser::{Parser, Query};
-use super::rewards::Rewards;
+use super::rewards::{Chosen, Rewards};
 use crate::diagnostics::Outcome;
+use crate::import::build;
 use crate::ir::Measure;
 use crate::syntax::{Claim, Expr, ExprKind};
 
@@ -15,6 +16,10 @@ const FILTERS: [&str; 13] = [
     "printall",
 ];
 
+/// `T`, the mean time, and `LRA`, the long-run average, are Storm's.
+const OPERATORS: [&str; 13] =
+    ["P", "Pmin", "Pmax", "S", "R", "Rmin", "Rmax", "T", "Tmin", "Tmax", "LRA", "LRAmin", "LRAmax"];
+
 /// One query, with its threshold if it has one.
 pub fn query<'a>(
     parser: &mut Parser<'a>,
@@ -23,13 +28,17 @@ pub fn query<'a>(
     parser.query = Some(Query { rewards, claim: None });
     let expr = parser.expr()?;
     let claim = parser.query.take().and_then(|query| query.claim);
-    let whole = matches!(*expr.kind, ExprKind::Probability(_) | ExprKind::Quantity(..));
+    let whole = matches!(
+        *expr.kind,
+        ExprKind::Probability(_) | ExprKind::Quantity(..) | ExprKind::EndlessTotal(_)
+    );
     if !parser.rest.is_empty() {
         Err(parser.expected("the end of the query"))
     } else if whole || (expr.has_result() && claim.is_none()) {
         Ok((claim, expr))
     } else {
-        let message = "a query must be one `P`, `S` or `R`, or `+ - * /` of one and of constants";
+        let message =
+            "a query must be one `P`, `S` or `R`, or `+ - * /` of those with `=?` and of constants";
         Err(parser.diagnostics.error(expr.site, message))
     }
 }
@@ -44,7 +53,7 @@ pub fn is_operator(tokens: &[Token<'_>], at: usize) -> bool {
     });
     let mut ahead = tokens.iter().skip(at + 1).take(64).map(|token| token.text);
     let stop = |text: &&str| matches!(*text, "[" | "]" | "&" | "|" | "U" | "W" | "F" | "G");
-    matches!(text(at), "P" | "Pmin" | "Pmax" | "S" | "R" | "Rmin" | "Rmax")
+    OPERATORS.contains(&text(at))
         && !after_operand
         && matches!(text(at + 1), "=" | "<" | "<=" | ">" | ">=" | "{" | "min" | "max")
         && ahead.find(stop) == Some("[")
@@ -56,16 +65,16 @@ pub fn unsupported<'a>(
     named: &HashSet<&str>,
 ) -> Option<(Token<'a>, &'static str)> {
     let text = |at: usize| tokens.get(at).map_or("", |token| token.text);
-    let mut operators = 0;
+    let mut depth = 0_usize;
     tokens.iter().enumerate().find_map(|(at, &token)| {
-        operators += usize::from(is_operator(tokens, at));
+        depth = (depth + usize::from(token.text == "[")).saturating_sub((token.text == "]").into());
         let what = match token.text {
-            _ if operators > 1 => "a second or nested `P`, `S` or `R` in one query is",
+            _ if depth > 0 && is_operator(tokens, at) => "a `P`, `S` or `R` within another is",
             "E" | "A" if text(at + 1) == "[" => "the path quantifiers `E` and `A` are",
             "multi" if text(at + 1) == "(" => "`multi` is",
             "{" if matches!(text(at.wrapping_sub(1)), "F" | "G" | "U" | "^") => "reward bounds are",
             name if named.contains(name) && text(at.wrapping_sub(1)) != "{" => {
-                "a reference to another query is"
+                "a reference to a query that comes later, or has a mistake, is"
             }
             _ => return None,
         };
@@ -89,10 +98,16 @@ impl<'a> Parser<'a> {
         let rewards = operator.starts_with('R').then(|| self.structure()).transpose()?;
         self.relation()?;
         self.expect("[")?;
-        self.temporal = operator != "S";
+        let is_long_run = operator == "S" || operator.starts_with("LRA");
+        self.temporal = !is_long_run;
         let kind = match rewards {
-            Some(rewards) => self.reward(rewards)?,
-            None if operator == "S" => ExprKind::Quantity(Measure::LongRun, self.expr()?),
+            Some(rewards) => self.reward(&rewards)?,
+            None if is_long_run => ExprKind::Quantity(Measure::LongRun, self.expr()?),
+            None if operator.starts_with('T') => {
+                let goal = self.goal()?;
+                let one = build::real(1.0, goal.site);
+                ExprKind::Quantity(Measure::Until(goal), one)
+            }
             None => ExprKind::Probability(self.expr()?),
         };
         self.temporal = false;
@@ -129,47 +144,70 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// `{"name"}`, `{2}`, or nothing for the first.
-    fn structure(&mut self) -> Outcome<&'a Rewards> {
+    /// `{"name"}`, `{2}`, `{c + 1}`, or nothing for the first.
+    fn structure(&mut self) -> Outcome<Chosen<'a>> {
         let all = self.query.as_ref().map_or(&[][..], |query| query.rewards);
-        if !self.eat("{") {
-            return all.first().ok_or_else(|| self.error("the model has no rewards"));
+        if all.is_empty() {
+            return Err(self.error("the model has no rewards"));
+        } else if !self.eat("{") {
+            return Ok(Chosen::One(&all[0]));
         }
         let wanted = self.peek(0);
         let found = match wanted.parse::<usize>() {
-            Ok(number) => all.get(number.wrapping_sub(1)),
-            Err(_) => all.iter().find(|rewards| rewards.name.as_deref() == Some(wanted)),
+            Ok(number) if self.peek(1) == "}" => all.get(number.wrapping_sub(1)),
+            _ if wanted.starts_with('"') => {
+                all.iter().find(|own| own.name.as_deref() == Some(wanted))
+            }
+            _ => {
+                let number = self.expr()?;
+                return self.expect("}").map(|()| Chosen::ByNumber(number, all));
+            }
         };
         let Some(found) = found else {
             let known = (1..).zip(all).map(|(n, r)| r.name.clone().unwrap_or(format!("{n}")));
-            let known = known.reduce(|all, next| all + ", " + &next).unwrap_or("none".to_owned());
+            let known = known.collect::<Vec<_>>().join(", ");
             return Err(self.error(format!("the model has no rewards {wanted}; it has {known}")));
         };
         self.advance();
-        self.expect("}").map(|()| found)
+        self.expect("}").map(|()| Chosen::One(found))
     }
 
-    fn reward(&mut self, rewards: &Rewards) -> Outcome<ExprKind> {
-        let (taken, measure): (usize, fn(Expr) -> Measure<Expr>) =
-            match (self.peek(0), self.peek(1), self.peek(2)) {
-                ("S", ..) => {
-                    self.advance();
-                    return Ok(ExprKind::Quantity(Measure::LongRun, rewards.sum(false)));
-                }
-                ("I", "=", _) => (2, Measure::Mean),
-                ("C", "<=", _) => (2, Measure::Total),
-                ("C", ..) => {
-                    return Err(self.error(
-                        "`C` without a bound is not supported; write `C<=t`, or `F` and a goal",
-                    ));
-                }
-                ("F", ..) => (1, Measure::Until),
-                _ => return Err(self.expected("`I=t`, `C<=t`, `F goal` or `S`")),
-            };
-        (0..taken).for_each(|_| _ = self.advance());
-        let measure = measure(self.expr()?);
-        let reward = rewards.sum(matches!(measure, Measure::Mean(_)));
-        Ok(ExprKind::Quantity(measure, reward))
+    fn reward(&mut self, rewards: &Chosen<'_>) -> Outcome<ExprKind> {
+        let brackets = (0..).take_while(|&ahead| self.peek(ahead) == "(").count();
+        let word = [0, 1].map(|ahead| self.peek(brackets + ahead));
+        let taken = match word {
+            ["S" | "LRA" | "C", "]" | ")" | "{"] => 1,
+            ["I", "="] | ["C", "<="] => 2,
+            ["C" | "I" | "S", _] => {
+                return Err(self.expected("`I=t`, `C<=t`, `C`, `F goal` or `S`"));
+            }
+            _ => return Ok(ExprKind::Quantity(Measure::Until(self.goal()?), rewards.sum(false))),
+        };
+        (0..brackets + taken).for_each(|_| _ = self.advance());
+        let kind = match word {
+            ["I", _] => ExprKind::Quantity(Measure::Mean(self.expr()?), rewards.sum(true)),
+            ["C", "<="] => ExprKind::Quantity(Measure::Total(self.expr()?), rewards.sum(false)),
+            ["C", _] => ExprKind::EndlessTotal(rewards.sum(false)),
+            _ => ExprKind::Quantity(Measure::LongRun, rewards.sum(false)),
+        };
+        (0..brackets).try_for_each(|_| self.expect(")")).map(|()| kind)
+    }
+
+    /// `F goal`, in any brackets.
+    fn goal(&mut self) -> Outcome<Expr> {
+        let Expr { kind, site } = self.expr()?;
+        let message = match *kind {
+            ExprKind::Eventually(None, goal) if !goal.is_temporal() => return Ok(goal),
+            ExprKind::Eventually(Some(_), _) => {
+                "the `F` of a reward takes no bound; for a reward up to a time, write `C<=t`"
+            }
+            kind if Expr::new(kind.clone(), site).is_temporal() => {
+                "a reward until a co-safe formula is not supported, only until `F` of a condition; \
+                 let a variable of the model record the formula's progress"
+            }
+            _ => "expected `I=t`, `C<=t`, `C`, `F goal` or `S`",
+        };
+        Err(self.diagnostics.error(site, message))
     }
 
     /// `(operation, query, "init")`

@@ -2,7 +2,7 @@
 
 use crate::diagnostics::Site;
 use crate::import::build;
-use crate::syntax::{Binary, Expr, ExprKind, Name};
+use crate::syntax::{Binary, Builtin, Expr, ExprKind, Name};
 
 pub struct Rewards {
     /// With its quotes.
@@ -37,5 +37,36 @@ impl Rewards {
         let terms: Vec<_> = items.map(|item| (Binary::Add, item.clone())).collect();
         let zero = build::real(0.0, self.site);
         if terms.is_empty() { zero } else { Expr::new(ExprKind::Chain(zero, terms), self.site) }
+    }
+}
+
+/// The structure that a query names.
+pub enum Chosen<'a> {
+    One(&'a Rewards),
+    /// By its number among these, which may be open until the model is run.
+    ByNumber(Expr, &'a [Rewards]),
+}
+
+impl Chosen<'_> {
+    /// See [`Rewards::sum`].
+    pub fn sum(&self, at_an_instant: bool) -> Expr {
+        let (number, all) = match self {
+            Chosen::One(rewards) => return rewards.sum(at_an_instant),
+            Chosen::ByNumber(number, all) => (number, all),
+        };
+        let site = number.site;
+        let limit = build::real(all.len() as f64, site);
+        let checked =
+            Expr::new(ExprKind::Builtin(Builtin::Ordinal, vec![number.clone(), limit]), site);
+        let branch = |(place, rewards): (u32, &Rewards)| {
+            let is_it = build::binary(
+                checked.clone(),
+                Binary::Equal,
+                build::real(place.into(), site),
+                site,
+            );
+            (is_it, rewards.sum(at_an_instant))
+        };
+        Expr::new(ExprKind::If((1..).zip(*all).map(branch).collect(), build::real(0.0, site)), site)
     }
 }

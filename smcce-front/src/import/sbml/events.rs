@@ -7,7 +7,9 @@ use super::{Reader, attribute, child, items, tag};
 use crate::diagnostics::Outcome;
 use crate::import::build;
 use crate::ir::{Timing, Trigger};
-use crate::syntax::{Binary, Builtin, Event, Expr, ExprKind, Source, Statement, Update};
+use crate::syntax::{
+    Binary, Builtin, Concentration, Event, Expr, ExprKind, Source, Statement, Update,
+};
 
 /// A child of an event, unless it has no `math`: SBML treats such a one as absent.
 fn part<'a>(event: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
@@ -42,15 +44,22 @@ impl<'a> Reader<'a> {
             early_values: self.flag(event, "useValuesFromTriggerTime", true)?,
             priority: part(event, "priority").map(|own| self.math(own, &frame)).transpose()?,
         });
-        let updates =
-            assignments(event).map(|own| self.assignment(event, own)).collect::<Outcome<_>>()?;
+        let (mut updates, mut concentrations) = (Vec::new(), Vec::new());
+        for own in assignments(event) {
+            updates.push(self.assignment(own, &mut concentrations)?);
+        }
         let text = attribute(event, "id").map_or_else(|| format!("event {number}"), str::to_owned);
-        let event = Event { label: None, text, timing, updates, site: self.site(event) };
+        let event =
+            Event { label: None, text, timing, updates, concentrations, site: self.site(event) };
         source.statements.push(Statement::Event(Box::new(event)));
         Ok(())
     }
 
-    fn assignment(&mut self, event: Node<'a, 'a>, assignment: Node<'a, 'a>) -> Outcome<Update> {
+    fn assignment(
+        &mut self,
+        assignment: Node<'a, 'a>,
+        concentrations: &mut Vec<Concentration>,
+    ) -> Outcome<Update> {
         let id = self.required(assignment, "variable")?;
         let site = self.site(assignment);
         let target = self.element(assignment, id)?;
@@ -65,19 +74,20 @@ impl<'a> Reader<'a> {
         }
         let mut value = self.math(assignment, &frame)?;
         if tag(target) == "species" {
-            // A concentration is that in the compartment as the event leaves it.
+            value = self.in_molecules(value);
+            // The size is that just before the event's assignments, even if one of them changes it.
             if let Some(compartment) = self.diluted_in(target)? {
-                let size = match assignments(event)
-                    .find(|other| attribute(*other, "variable") == Some(compartment))
-                {
-                    Some(resizing) => self.math(resizing, &frame)?,
-                    None => self.stored(compartment, Moment::Always, site),
-                };
+                let size = self.stored(compartment, Moment::Always, site);
+                let species = build::reference(id, site);
+                concentrations.push(Concentration {
+                    species,
+                    value: value.clone(),
+                    size: size.clone(),
+                });
                 value = build::binary(value, Binary::Multiply, size, site);
             }
-            value = self.in_molecules(value);
             if self.reacts(id, target)? {
-                value = Expr::new(ExprKind::Builtin(Builtin::Round, vec![value]), site);
+                value = Expr::new(ExprKind::Builtin(Builtin::Molecules, vec![value]), site);
             }
         }
         Ok(Update { target: build::reference(id, site), operator: None, value })

@@ -151,7 +151,7 @@ impl<'a> Reader<'a> {
         let id = text(node).next().unwrap_or("");
         match (frame.names.iter().find(|(name, _)| *name == id), frame.caller) {
             (Some(&(_, argument)), Some(caller)) => self.term(argument, caller),
-            (Some(&(_, local)), None) => self.given(local, "value").map(Term::Number),
+            (Some(&(_, local)), None) => self.local(local).map(Term::Number),
             (None, _) => self.symbol(node, id, frame).map(Term::Number),
         }
     }

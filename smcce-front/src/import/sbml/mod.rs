@@ -6,6 +6,7 @@ mod math;
 mod operators;
 mod quantities;
 mod reactions;
+mod settings;
 mod symbols;
 mod units;
 
@@ -15,6 +16,7 @@ use roxmltree::Node;
 
 use crate::diagnostics::{Diagnostics, File, Outcome, Reported, Site};
 use crate::syntax::{Fraction, Source};
+use settings::Settings;
 use symbols::Symbols;
 
 struct Reader<'a> {
@@ -23,6 +25,7 @@ struct Reader<'a> {
     model: Node<'a, 'a>,
     level: u8,
     symbols: Symbols<'a>,
+    settings: Settings<'a>,
     /// The symbols whose initial values were asked for, in order.
     initials: Vec<&'a str>,
     /// The MathML elements converted so far, and those now under way.
@@ -45,6 +48,7 @@ pub fn import(source: &mut Source, file: &Rc<File>, diagnostics: &mut Diagnostic
         model,
         level: 0,
         symbols,
+        settings: Settings::default(),
         initials,
         terms: 0,
         depth: 0,
@@ -55,8 +59,15 @@ pub fn import(source: &mut Source, file: &Rc<File>, diagnostics: &mut Diagnostic
     reader.refuse_unsupported()?;
     reader.index()?;
     reader.settle_units(source.molecules)?;
+    reader.settings.given = source.given.clone();
+    reader.settings.structural = reader.read_by_stoichiometry();
+    source.is_sbml = true;
     let (quantities, reactions) = (reader.quantities(source), reader.reactions(source));
-    quantities.and(reactions).and(reader.events(source)).and(reader.initial_values(source))
+    let outcome =
+        quantities.and(reactions).and(reader.events(source)).and(reader.initial_values(source));
+    source.declarations.append(&mut reader.settings.declarations);
+    source.compiled_in = reader.settings.compiled_in;
+    outcome
 }
 
 impl<'a> Reader<'a> {

@@ -15,13 +15,12 @@ use crate::syntax::{Binary, Declaration, Expr, ExprKind, Role, Source};
 impl<'a> Reader<'a> {
     pub(super) fn quantities(&mut self, source: &mut Source) -> Outcome<()> {
         let model = self.model;
-        let structural = self.read_by_stoichiometry();
         let lists = ["listOfCompartments", "listOfParameters", "listOfSpecies"];
         let references = items(model, "listOfReactions").flat_map(Self::references);
         let mut outcome = Ok(());
         for element in lists.into_iter().flat_map(|list| items(model, list)).chain(references) {
             if let Some(id) = attribute(element, "id") {
-                outcome = outcome.and(self.quantity(source, id, element, structural.contains(id)));
+                outcome = outcome.and(self.quantity(source, id, element));
             }
         }
         let site = self.site(model);
@@ -33,7 +32,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The ids that a stoichiometry depends on, which must be known when the model is compiled.
-    fn read_by_stoichiometry(&self) -> HashSet<&'a str> {
+    pub(super) fn read_by_stoichiometry(&self) -> HashSet<&'a str> {
         let assigned =
             |id| self.symbols.rules.get(id).or(self.symbols.initial_assignments.get(id)).copied();
         let references = items(self.model, "listOfReactions").flat_map(Self::references);
@@ -53,13 +52,7 @@ impl<'a> Reader<'a> {
         read
     }
 
-    fn quantity(
-        &mut self,
-        source: &mut Source,
-        id: &'a str,
-        element: Node<'a, 'a>,
-        structural: bool,
-    ) -> Outcome<()> {
+    fn quantity(&mut self, source: &mut Source, id: &'a str, element: Node<'a, 'a>) -> Outcome<()> {
         let site = self.site(element);
         let is_species = tag(element) == "species";
         let ruled = self.symbols.rules.contains_key(id);
@@ -80,7 +73,9 @@ impl<'a> Reader<'a> {
             _ if set => Role::Real,
             _ if is_species => Role::Reservoir,
             ExprKind::Number(x, _)
-                if tag(element) == "parameter" && x.is_finite() && !structural =>
+                if tag(element) == "parameter"
+                    && x.is_finite()
+                    && !self.settings.structural.contains(id) =>
             {
                 Role::Param
             }
@@ -128,7 +123,12 @@ impl<'a> Reader<'a> {
         let (value, compartment) = match (assigned, tag(element)) {
             (Some(assignment), kind) => {
                 let compartment = if kind == "species" { self.diluted_in(element)? } else { None };
-                (self.math(assignment, &Frame::at(moment))?, compartment)
+                let value =
+                    match tag(assignment) == "initialAssignment" && self.settings.given.names(id) {
+                        true => self.setting(id, 1.0, "initial value", site),
+                        false => self.math(assignment, &Frame::at(moment))?,
+                    };
+                (value, compartment)
             }
             (None, "reaction") => (self.law(element, moment)?, None),
             (None, "speciesReference") => (self.written_stoichiometry(element)?, None),
@@ -137,13 +137,13 @@ impl<'a> Reader<'a> {
                     && attribute(element, "initialConcentration").is_some() =>
             {
                 (
-                    self.given(element, "initialConcentration")?,
+                    self.settable(id, element, "initialConcentration")?,
                     Some(self.required(element, "compartment")?),
                 )
             }
-            (None, "species") => (self.given(element, "initialAmount")?, None),
-            (None, "compartment") => (self.given(element, "size")?, None),
-            (None, _) => (self.given(element, "value")?, None),
+            (None, "species") => (self.settable(id, element, "initialAmount")?, None),
+            (None, "compartment") => (self.settable(id, element, "size")?, None),
+            (None, _) => (self.settable(id, element, "value")?, None),
         };
         let value = match compartment {
             Some(compartment) => {

@@ -53,6 +53,7 @@ impl<'a> Reader<'a> {
         let mut frame = Frame::at(moment);
         for local in items(law, "listOfParameters").chain(items(law, "listOfLocalParameters")) {
             frame.names.push((self.required(local, "id")?, local));
+            self.local(local)?;
         }
         self.math(law, &frame)
     }

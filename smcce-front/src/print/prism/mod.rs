@@ -54,7 +54,10 @@ pub fn export(model: &Model, discrete: bool) -> Export {
         reached.into_iter().any(|id| matches!(graph[id].op, Op::Argument { .. }))
     };
     let expressible = |p: &Property| {
-        p.refusal.is_none() && !calls(&query_roots(p)) && !rewarded(p).is_some_and(reads_arguments)
+        p.refusal.is_none()
+            && p.combination.is_none()
+            && !calls(&query_roots(p))
+            && !rewarded(p).is_some_and(reads_arguments)
     };
     let in_model = roots.len();
     roots.extend(model.asked().iter().filter(|p| expressible(p)).flat_map(query_roots));

@@ -127,6 +127,7 @@ fn reward(
         Measure::Mean(time) if fits(time) => format!("I=({})", text(time)?),
         Measure::Total(time) if fits(time) => format!("C<=({})", text(time)?),
         Measure::Mean(_) | Measure::Total(_) => return None,
+        Measure::Until(_) if quantity.ends_when_idle => "C".to_owned(),
         Measure::Until(goal) => format!("F ({})", text(goal)?),
         Measure::LongRun => "S".to_owned(),
     })
