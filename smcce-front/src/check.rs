@@ -1,6 +1,6 @@
 //! The checks that need no syntax, and so serve every front end.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::diagnostics::Diagnostics;
 use crate::ir::{Command, Event, Facts, Id, Model, Op, Origin, Trigger, Type, Variable, Walker};
@@ -105,8 +105,11 @@ fn races(model: &Model, diagnostics: &mut Diagnostics) {
     let sets_any = |event: &Event, variables: &[usize]| {
         event.updates.iter().any(|own| variables.contains(&own.0))
     };
+    // The events of a loop share their site, and get one warning.
+    let mut warned = HashSet::new();
     for (place, later) in model.events.iter().enumerate() {
-        let Some(trigger) = later.trigger().filter(|_| !later.name.starts_with('_')) else {
+        let is_exempt = later.name.starts_with('_') || warned.contains(&later.site);
+        let Some(trigger) = later.trigger().filter(|_| !is_exempt) else {
             continue;
         };
         let mut earlier = model.events[..place].iter().zip(&watched);
@@ -141,6 +144,7 @@ fn races(model: &Model, diagnostics: &mut Diagnostics) {
                 "`{second}` can be set off at the same moment as `{first}`, and then happens even if `{first}` has made \
                  its condition false; put the condition into its updates too, or start its name with `_` if that is meant"
             );
+            warned.insert(later.site);
             diagnostics.warn(later.site, message);
         }
     }
