@@ -146,7 +146,7 @@ const _: fn() = || {
             commands: Vec<String>, lambdas: Vec<f64>, rounds: Vec<Round>, routes: Vec<Route>,
             witnesses: Vec<Witness>, tilt: Option<LearntTilt>, bounds: [f64; 2],
             log10_bounds: [f64; 2], proved: bool, states: u64, value: f64,
-            sensitivity: Vec<Sensitivity>, not_covered: Vec<Uncovered>,
+            sensitivity: Vec<Sensitivity>, not_covered: Vec<Uncovered>, advice: Vec<String>,
             parameters: Vec<(String, f64)>,
             checks: Vec<CheckRecord>, stages: Vec<Stage>,
         }
@@ -228,6 +228,7 @@ const _: fn() = || {
         LoadOptions::properties => fn(LoadOptions, PathBuf) -> LoadOptions;
         LoadOptions::molecules => fn(LoadOptions, f64) -> LoadOptions;
         LoadOptions::declared_molecules => fn(LoadOptions) -> LoadOptions;
+        LoadOptions::falling_powers => fn(LoadOptions, bool) -> LoadOptions;
         LoadOptions::load => fn(&LoadOptions, PathBuf) -> Result<LoadedModel, Error>;
         LoadOptions::parse => fn(&LoadOptions, &str) -> Result<LoadedModel, Error>;
         LoadedModel::with => fn(&LoadedModel, &str, f64) -> Result<LoadedModel, Error>;

@@ -89,3 +89,23 @@ fn elasticities_follow_the_chain_rule() {
         estimate.sensitivity
     );
 }
+
+#[test]
+fn a_complement_keeps_its_digits_in_a_sum() {
+    let model = smcce::parse("var x = 0 in 0..=3; x < 3 -> x += 1 @ 1e-12;").unwrap();
+    // Three arrivals within a time t have the chance (1e-12 t)^3 / 6.
+    assert_proved(&model, "1 - G[<= 1](x < 3) + F[<= 2](x == 3)", 9e-36 / 6.0);
+    assert_proved(&model, "F[<= 2](x == 3) + 1 - G[<= 1](x < 3)", 9e-36 / 6.0);
+}
+
+#[test]
+fn truncations_that_cancel_are_refined() {
+    let model = smcce::parse("var x = 0; true -> x += 1 @ 1000; x > 0 -> x -= 1 @ x;").unwrap();
+    let variance = model.check("long_run(x * x) - long_run(x) * long_run(x)").unwrap();
+    let estimate = variance.seed(1).run().unwrap();
+    let [low, high] = estimate.interval;
+    assert!(
+        estimate.trusted && low <= 1000.0 && 1000.0 <= high && high - low <= 101.0,
+        "{estimate}"
+    );
+}

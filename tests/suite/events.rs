@@ -145,7 +145,7 @@ macro_rules! ward {
                 x[i] > 0 -> x[i] -= 1 @ 0.2 * x[i];
                 every 5 + i: x[i] = 0;
             }
-            when x[0] + x[1] > 3 + sin(time): alarms += 1;
+            _alarm: when x[0] + x[1] > 3 + sin(time): alarms += 1;
             property noisy = F[<= 12](alarms >= 4);
         }
     };
@@ -181,6 +181,7 @@ sbml! {
 sbml! {
     pub model Pairing from "tests/fixtures/moles.xml";
     molecules = 1e4;
+    powers = written;
 }
 
 #[test]

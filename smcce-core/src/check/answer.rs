@@ -100,7 +100,11 @@ impl Check {
             if is_met || was_stopped || !trust.trusted() || (self.is_plain() && !is_solved) {
                 return Ok((unmapped, conclusion));
             }
-            let work = (sampler.work - started) * if is_solved { 1.0 } else { excess * excess };
+            let takes_paths = match &finding.operands[..] {
+                [] => finding.basis.is_sampled(),
+                operands => operands.iter().any(|own| own.unmapped.basis.is_sampled()),
+            };
+            let work = (sampler.work - started) * if takes_paths { excess * excess } else { 1.0 };
             if passes == MOST_PASSES || work > 5.0 * PATIENCE || self.is_plain() {
                 conclusion.finding.note(Warning::TargetMissed);
                 return Ok((unmapped, conclusion));

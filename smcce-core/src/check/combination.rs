@@ -25,6 +25,7 @@ impl Check {
     ) -> Result<Conclusion, Fault> {
         // The errors of independent estimates add up in squares.
         let share = 1.0 / (combination.operands.len() as f64).sqrt();
+        let asked = target;
         let target = match target.counts_paths() {
             true => target,
             false => target.with_relative_error(share * target.error_or_usual(Wide::ONE)),
@@ -46,6 +47,12 @@ impl Check {
         let arithmetic = Arithmetic { steps: &combination.steps, constants: &problem.constants };
         let bounds = arithmetic.bounds(&parts.iter().map(|own| own.bounds).collect::<Vec<_>>());
         let mut finding = combined(arithmetic, &parts, bounds, target);
+        if finding.basis != Basis::Bounds && asked.is_met_by(bounds) {
+            // The results that are not proved are too small to matter.
+            let counts = finding.counts;
+            finding =
+                Finding { counts, ..Finding::of_bounds(bounds, finding.value, target.confidence) };
+        }
         finding.operands = operands;
         Ok(Conclusion {
             finding,
@@ -79,10 +86,12 @@ impl Check {
             let found = sampler.on(&own, |sampler| {
                 check.elasticities(&own, sampler, &operand.unmapped, operand.work)
             })?;
-            each.push((
-                (arithmetic.slope(&values, place) * operand.value / finding.value).float(),
-                found,
-            ));
+            let weight = (arithmetic.slope(&values, place) * operand.value / finding.value).float();
+            each.extend((weight != 0.0).then_some((weight, found)));
+        }
+        if finding.interval.contains(Wide::ZERO) {
+            return self
+                .listed(|_| Ok(Err("the results cancel, so the value is not known well enough")));
         }
         self.listed(|parameter| {
             let name = &self.definition.parameters[parameter].name;
@@ -148,9 +157,7 @@ fn interval(arithmetic: Arithmetic<'_>, parts: &[&Finding]) -> Interval {
     let worst = arithmetic.interval(&parts.iter().map(|own| own.interval).collect::<Vec<_>>());
     let values: Vec<Wide> = parts.iter().map(|own| own.value).collect();
     let slopes: Vec<Wide> = (0..parts.len()).map(|by| arithmetic.slope(&values, by)).collect();
-    let is_sampled = |own: &Finding| {
-        !matches!(own.basis, Basis::Bounds | Basis::Truncation | Basis::Cells | Basis::DeadEnd)
-    };
+    let is_sampled = |own: &Finding| own.basis.is_sampled();
     let effects = parts.iter().zip(&slopes).filter(|(own, _)| is_sampled(own));
     let effects: Vec<Wide> =
         effects.map(|(own, slope)| slope.abs() * own.interval.width()).collect();

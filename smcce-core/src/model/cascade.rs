@@ -96,6 +96,29 @@ impl Queue {
         }
     }
 
+    /// A priority that is no number has no place in the order.
+    fn check_priorities(
+        &self,
+        problem: &Problem,
+        schedule: &Schedule,
+        state: &[f64],
+    ) -> Result<(), Fault> {
+        for &(event, _) in &self.waiting {
+            let value = |own| problem.definition.value(own, &problem.constants, state, 0);
+            if schedule.events[event].priority.is_some_and(|own| value(own).is_nan()) {
+                let cause = Some(problem.commands() + event);
+                return Err(problem.fault(
+                    FaultKind::Event,
+                    cause,
+                    state,
+                    f64::NAN,
+                    "its priority is no number",
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// The place of the one that goes next; or of two between which no chance could decide.
     fn next(
         &self,
@@ -154,6 +177,7 @@ impl Problem {
                 if queue.waiting.is_empty() {
                     return Ok(count > 0);
                 }
+                queue.check_priorities(self, schedule, state)?;
                 let place = queue.next(self, schedule, state, follower).map_err(|places| {
                     let [a, b] = places.map(|place| &events[queue.waiting[place].0].name);
                     let what = format!("the events `{a}` and `{b}` have one priority at the very start, and their order decides the first state; give one of them a higher priority");

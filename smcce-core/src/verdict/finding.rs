@@ -40,6 +40,13 @@ pub(crate) enum Basis {
     Arithmetic,
 }
 
+impl Basis {
+    /// Whether more digits take more paths, and not only a finer solution.
+    pub(crate) fn is_sampled(self) -> bool {
+        !matches!(self, Basis::Bounds | Basis::Truncation | Basis::Cells | Basis::DeadEnd)
+    }
+}
+
 /// The paths behind a value.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PathCounts {

@@ -231,8 +231,8 @@ impl fmt::Display for Warning {
                  do not show how long it takes; ask for its chance by a deadline, or for `total[<= t]`",
             ),
             Warning::OutOfRange => f.write_str(
-                "the value is beyond 1e308, the largest float, or is no number, as after a division by zero; `log10_bounds` has what \
-                 is known of it, and a larger unit may bring it within range",
+                "the value is no number, as after a division by zero or infinity less infinity; or it is beyond 1e308, the largest \
+                 float, where `log10_bounds` has it and a larger unit may bring it within range",
             ),
             Warning::RareCommand { command } => write!(
                 f,

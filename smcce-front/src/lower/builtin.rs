@@ -34,7 +34,7 @@ impl<'a> Lowerer<'a> {
             Builtin::Iff => graph.equal(a, b),
             Builtin::Round => self.rounded(a),
             Builtin::Molecules => {
-                self.warn_of_rounding(a, site);
+                self.amounts.push((a, site));
                 self.rounded(a)
             }
             Builtin::Ordinal => return self.ordinal(a, b, site),

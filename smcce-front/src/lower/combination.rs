@@ -4,12 +4,16 @@ use smcce_description::Step;
 
 use super::Lowerer;
 use super::quantity::Lowered;
+use super::result::Mobius;
 use crate::diagnostics::Outcome;
 use crate::ir::{Combination, Id};
 use crate::syntax::{Binary, Expr, ExprKind};
 
 /// Each is a run of its own.
 const MOST_RESULTS: usize = 64;
+
+/// A probability or a quantity, and what is done to it alone.
+type Operand<'a> = (&'a Expr, Mobius);
 
 impl<'a> Lowerer<'a> {
     /// For a property with this many arguments.
@@ -26,8 +30,8 @@ impl<'a> Lowerer<'a> {
         self.add_steps(expr, &mut combination, &mut results)?;
         let mut operands: Vec<(Lowered, Option<[Id; 4]>)> = Vec::new();
         let mut places = Vec::new();
-        for result in results {
-            let (lowered, map) = self.question(result, arguments)?;
+        for (core, map) in results {
+            let (lowered, map) = self.question_about(core, map, arguments)?;
             let own = (lowered, self.unless_identity(map));
             // A result that comes twice, as in `a / (a + b)`, is found once.
             let known =
@@ -48,7 +52,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         expr: &'a Expr,
         whole: &mut Combination,
-        results: &mut Vec<&'a Expr>,
+        results: &mut Vec<Operand<'a>>,
     ) -> Outcome<()> {
         let constant = |whole: &mut Combination, value| {
             whole.steps.push(Step::Constant(whole.constants.len()));
@@ -62,23 +66,39 @@ impl<'a> Lowerer<'a> {
                 whole.steps.push(Step::Subtract);
             }
             ExprKind::Chain(first, rest) if expr.results() > 1 => {
-                self.add_steps(first, whole, results)?;
-                for (operator, operand) in rest {
-                    self.add_steps(operand, whole, results)?;
+                let mut terms = std::iter::once((None, first))
+                    .chain(rest.iter().map(|(operator, term)| (Some(*operator), term)))
+                    .peekable();
+                while let Some((operator, operand)) = terms.next() {
+                    // `1 - p` is one result, whose digits would be lost in the subtraction.
+                    let is_added = operator.is_none_or(|own| own == Binary::Add);
+                    let taken = terms.next_if(|(next, term)| {
+                        let takes_one = *next == Some(Binary::Subtract) && term.results() == 1;
+                        takes_one && is_added && !operand.yields_a_result()
+                    });
+                    if let Some((_, term)) = taken {
+                        let (minuend, (core, map)) = (self.factor(operand)?, self.result(term)?);
+                        whole.steps.push(Step::Result(results.len()));
+                        results.push((core, map.after(self.graph(), minuend, Binary::Subtract)));
+                    } else {
+                        self.add_steps(operand, whole, results)?;
+                    }
+                    let Some(operator) = operator else { continue };
                     whole.steps.push(match operator {
                         Binary::Add => Step::Add,
                         Binary::Subtract => Step::Subtract,
                         Binary::Multiply => Step::Multiply,
                         Binary::Divide => Step::Divide,
                         _ => {
-                            return self.fail(operand.site, "only `+ - * /` can be done to results");
+                            return self
+                                .fail(operand.site, "only `+ - * /` can be done to results");
                         }
                     });
                 }
             }
             _ => {
                 whole.steps.push(Step::Result(results.len()));
-                results.push(expr);
+                results.push(self.result(expr)?);
             }
         }
         Ok(())

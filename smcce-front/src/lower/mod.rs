@@ -43,6 +43,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
         families: BTreeMap::from([(String::new(), Vec::new())]),
         firings: None,
         in_reward: false,
+        amounts: Vec::new(),
         init: None,
         deadlock: None,
         depth: 0,
@@ -53,6 +54,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
     source.start.iter().for_each(|condition| _ = lowerer.start(condition));
     lowerer.init = Some(lowerer.builder.init());
     lowerer.commands(&source.statements);
+    lowerer.warn_of_rounding();
     lowerer.deadlock = Some(lowerer.builder.deadlock());
     lowerer.properties(&source.properties);
     lowerer.outputs(&source.outputs);
@@ -88,6 +90,8 @@ struct Lowerer<'a> {
     firings: Option<Vec<Id>>,
     /// Inside a reward, a condition counts as 0 or 1.
     in_reward: bool,
+    /// What a file's events assign to counts, before it is rounded.
+    amounts: Vec<(Id, Site)>,
     /// Known once the variables are.
     init: Option<Id>,
     /// Known once the commands are.

@@ -155,6 +155,16 @@ impl<'a> Lowerer<'a> {
         }
         let (core, map) =
             if expr.has_result() { self.result(expr)? } else { (expr, Mobius::IDENTITY) };
+        self.question_about(core, map, arguments)
+    }
+
+    /// The same for one result, with its map.
+    pub(super) fn question_about(
+        &mut self,
+        core: &'a Expr,
+        map: Mobius,
+        arguments: usize,
+    ) -> Outcome<(Lowered, Mobius)> {
         let opposite = self.of_opposite(map);
         let formula = match &*core.kind {
             ExprKind::Quantity(measure, reward) => {

@@ -102,7 +102,7 @@ impl Mobius {
     }
 
     /// `constant operator self`
-    fn after(self, graph: &mut Graph, constant: Id, operator: Binary) -> Mobius {
+    pub(super) fn after(self, graph: &mut Graph, constant: Id, operator: Binary) -> Mobius {
         match operator {
             Binary::Subtract => self.negated(graph).followed_by(graph, Binary::Add, constant),
             Binary::Divide => {

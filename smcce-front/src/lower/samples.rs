@@ -11,47 +11,73 @@ const TIMES: [f64; 4] = [0.7, 1.3, 2.9, 11.1];
 const MOST_ORDER: f64 = crate::limits::ORDER as f64;
 /// A concentration times a volume may miss its whole number by this share.
 pub(super) const NEARLY_WHOLE: f64 = 1e-9;
+/// The events whose values of sizes and parameters are tried. More would take quadratic time.
+const MOST_EVENTS: usize = 64;
+
+type Samples = [f64; COUNTS.len()];
 
 impl Lowerer<'_> {
-    /// Its values with the parameters at their defaults. One variable may be held at a count.
-    fn sampled(&self, id: Id, held: Option<(usize, f64)>) -> [f64; COUNTS.len()] {
+    /// Its values with the parameters at their defaults. Some variables may be held at given values.
+    fn sampled(&self, id: Id, held: &[(usize, Samples)]) -> Samples {
         let model = &self.builder.model;
-        model.graph.evaluate(id, |op| match (op, held) {
-            (Op::Variable(variable), Some((own, count))) if own == variable => {
-                [count; COUNTS.len()]
-            }
-            // What only events set may have any value, such as its first.
-            (Op::Variable(variable), _) if !model.graph.is_integer(model.states[variable]) => {
-                let first = self.by_default(model.variables[variable].initial);
-                [first, first + 0.3, first, first + 1.7]
-            }
-            (Op::Variable(variable), _) => {
+        let of_variable = |variable: usize| match held.iter().find(|own| own.0 == variable) {
+            Some(&(_, values)) => values,
+            None if model.graph.is_integer(model.states[variable]) => {
                 std::array::from_fn(|point| COUNTS[(point + variable) % COUNTS.len()])
             }
-            (Op::Parameter(index), _) => [model.parameters[index].default; COUNTS.len()],
+            None => [self.by_default(model.variables[variable].initial); COUNTS.len()],
+        };
+        model.graph.evaluate(id, |op| match op {
+            Op::Variable(variable) => of_variable(variable),
+            Op::Parameter(index) => [model.parameters[index].default; COUNTS.len()],
             _ => TIMES,
         })[&id]
     }
 
-    /// Warns if an amount that an event assigns is not always whole.
-    pub(super) fn warn_of_rounding(&mut self, amount: Id, site: Site) {
-        let is_a_fraction =
-            |value: &f64| (value - value.round()).abs() > NEARLY_WHOLE * value.abs();
-        if let Some(example) = self.sampled(amount, None).into_iter().find(is_a_fraction) {
-            let message = format!(
-                "this assignment can give an amount that is not whole, such as {example:?}, which is rounded to the \
-                 nearest count; `molecules` makes a unit more than one molecule"
-            );
-            self.diagnostics.warn(site, message);
+    /// Warns of the amounts that events assign, if they are not always whole. A size or a parameter
+    /// has its first value, or one that an event gives it.
+    pub(super) fn warn_of_rounding(&mut self) {
+        let amounts = std::mem::take(&mut self.amounts);
+        if amounts.is_empty() {
+            return;
+        }
+        let model = &self.builder.model;
+        let after_events = model.events.iter().map(|event| {
+            let real =
+                event.updates.iter().filter(|own| !model.graph.is_integer(model.states[own.0]));
+            real.map(|&(variable, value)| (variable, self.sampled(value, &[]))).collect::<Vec<_>>()
+        });
+        let mut states: Vec<_> =
+            after_events.filter(|own| !own.is_empty()).take(MOST_EVENTS).collect();
+        states.push(Vec::new());
+        let is_a_fraction = |value: f64| (value - value.round()).abs() > NEARLY_WHOLE * value.abs();
+        for (amount, site) in amounts {
+            if states.iter().flat_map(|held| self.sampled(amount, held)).any(is_a_fraction) {
+                let message = "this assignment can give an amount that is not whole, which is rounded to the nearest \
+                               count; `molecules` makes a unit more than one molecule";
+                self.diagnostics.warn(site, message);
+            }
         }
     }
 
-    /// A law for concentrations has `A^2` where `A (A - 1)` pairs can meet. It shows by not vanishing
-    /// with one molecule too few. Gives the propensity, by what was said of such laws.
+    /// Whether a law is a multiple of `A^order`, as one for concentrations is where `A (A - 1)` pairs can
+    /// meet. A law of another shape, such as one that saturates, has no such counterpart.
+    fn is_a_power(&self, law: Id, variable: usize, order: f64) -> bool {
+        let at = |counts: Samples| self.sampled(law, &[(variable, counts)]);
+        let (units, rates) = (at([1.0; COUNTS.len()]), at(COUNTS.map(|count| count + 1.0)));
+        let fits = |point: usize| {
+            let power = units[point] * (COUNTS[point] + 1.0).powf(order);
+            (rates[point] - power).abs() <= NEARLY_WHOLE * power.abs()
+        };
+        units.iter().any(|&rate| rate > 0.0) && (0..COUNTS.len()).all(fits)
+    }
+
+    /// The propensity of a law, by what was said of its powers.
     pub(super) fn with_powers(&mut self, mut law: Id, reactants: &Stoichiometry, site: Site) -> Id {
+        let written = law;
         for (&variable, &order) in reactants.iter().filter(|own| (2.0..=MOST_ORDER).contains(own.1))
         {
-            if !self.sampled(law, Some((variable, order - 1.0))).iter().any(|&rate| rate > 0.0) {
+            if !self.is_a_power(written, variable, order) {
                 continue;
             }
             let (name, count) =

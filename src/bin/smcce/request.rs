@@ -54,7 +54,10 @@ pub fn of(matches: &ArgMatches) -> Result<Asked, String> {
 /// The name in `NAME=VALUES`, and the first value if that is a plain number. The program reads the rest.
 fn given(assignment: &str) -> Option<(String, Option<f64>)> {
     let (name, values) = assignment.split_once('=')?;
-    Some((name.trim().to_owned(), values.split([',', ':']).next()?.trim().parse().ok()))
+    Some((
+        name.trim().to_owned(),
+        values.split([',', ':']).next()?.trim_matches(['[', ']', ' ']).parse().ok(),
+    ))
 }
 
 fn strings(matches: &ArgMatches, id: &str) -> Vec<String> {

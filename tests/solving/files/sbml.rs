@@ -120,6 +120,10 @@ fn a_square_in_a_law_is_read_as_was_said() {
         assert!(said.warnings().is_empty());
         assert_proved(&said, "time_to(A == 0)", time(rates));
     }
+    // One of the first order has no pairs to count.
+    let single =
+        LoadOptions::new().falling_powers(true).parse(&file(2, "(times A cell)", &[])).unwrap();
+    assert_proved(&single, "time_to(A == 0)", time([6.0, 4.0, 2.0]));
     // A law that counts pairs already is left alone.
     let pairs = file(2, "(times A cell (minus (times A cell) 1))", &[]);
     let model = LoadOptions::new().falling_powers(true).parse(&pairs).unwrap();
