@@ -146,7 +146,7 @@ const _: fn() = || {
             commands: Vec<String>, lambdas: Vec<f64>, rounds: Vec<Round>, routes: Vec<Route>,
             witnesses: Vec<Witness>, tilt: Option<LearntTilt>, bounds: [f64; 2],
             log10_bounds: [f64; 2], proved: bool, states: u64, value: f64,
-            sensitivity: Vec<Sensitivity>, not_covered: Vec<Uncovered>, advice: Vec<String>,
+            sensitivity: Vec<Sensitivity>, not_covered: Vec<Uncovered>, advice: Option<String>,
             parameters: Vec<(String, f64)>,
             checks: Vec<CheckRecord>, stages: Vec<Stage>,
         }
