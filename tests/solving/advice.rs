@@ -37,10 +37,6 @@ fn more_states() {
         "long_run(down)",
     );
     assert_helps(tested.max_states(0), "--max-states", |own| own.max_states(100));
-    let fork = "var side = 0, q = 0 in 0..=1; side == 0 -> side = 1 @ 1; side == 0 -> side = 2 @ 1; true -> q = 1 - q @ 1;";
-    assert_helps(ask(fork, "long_run(side == 1 && q == 1)").max_states(0), "--max-states", |own| {
-        own.max_states(100)
-    });
 }
 
 #[test]

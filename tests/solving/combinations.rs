@@ -11,7 +11,7 @@ fn queue() -> LoadedModel {
     smcce::parse(
         "param load = 0.6; var q = 0 in 0..=6;
          arrive: q < 6 -> q += 1 @ load; drop: q == 6 -> skip @ load; serve: q > 0 -> q -= 1 @ 1;
-         property given(a: i64, b: i64) = (q < b U q >= a && X(q > 0 U q >= b)) / (true U q >= a);",
+         property given(a: i64, b: i64) = (q < a U q >= a && X(q > 0 U q >= b)) / (true U q >= a);",
     )
     .unwrap()
 }

@@ -10,7 +10,7 @@ use crate::statistics::{SIGMAS, assert_agrees, assert_close, assert_within, fixe
 fn auto_samples_plainly_only_where_the_event_is_common() {
     let queue = Queue::default();
     for (n, method) in [(2, Method::MonteCarlo), (25, Method::Auto)] {
-        let estimate = queue.check(Queue::overflow(n.into())).seed(1).run().unwrap();
+        let estimate = queue.check(Queue::overflow(n.into())).max_states(0).seed(1).run().unwrap();
         assert_eq!(estimate.method, method);
         assert_agrees(&estimate, queue.exact(n));
     }

@@ -159,7 +159,7 @@ fn sums_that_move_by_their_change_mean_the_same() {
     a.lambdas.iter().zip(&b.lambdas).for_each(|(&a, &b)| assert_close(a, b, 1e-6));
 }
 
-/// Tables and a guide's product change a few lambdas at a time, and so a few leaves of the tree.
+/// Tables and a guide's products change a few lambdas at a time, and so a few leaves of the tree.
 #[test]
 fn a_tilt_that_changes_along_a_path_leaves_the_sparse_form_unbiased() {
     // Uncoupled, the parts are independent, and the law of their worth is a convolution.
@@ -176,7 +176,7 @@ fn a_tilt_that_changes_along_a_path_leaves_the_sparse_form_unbiased() {
         law = next;
     }
     for (property, form) in
-        [(SparseMarket::stocked(), "Product"), (SparseMarket::stocked_in_steps(), "Table {")]
+        [(SparseMarket::stocked(), "Ladder"), (SparseMarket::stocked_in_steps(), "Table {")]
     {
         let check = SparseMarket { coupled: 0 }.check(property).max_states(0);
         // At this precision, no rival to the first tilt is worth its training.

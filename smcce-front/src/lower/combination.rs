@@ -73,7 +73,9 @@ impl<'a> Lowerer<'a> {
                     // `1 - p` is one result, whose digits would be lost in the subtraction.
                     let is_added = operator.is_none_or(|own| own == Binary::Add);
                     let taken = terms.next_if(|(next, term)| {
-                        let takes_one = *next == Some(Binary::Subtract) && term.results() == 1;
+                        let takes_one = *next == Some(Binary::Subtract)
+                            && term.yields_a_result()
+                            && term.results() <= 1;
                         takes_one && is_added && !operand.yields_a_result()
                     });
                     if let Some((_, term)) = taken {

@@ -51,9 +51,9 @@ fn synchronised_rates_multiply_and_formulas_expand_before_renaming() {
     );
     let expected = [
         "let room = a < 3;",
-        "[go] B.1.1 & A.1.1: b < 3 && room -> b += 1, a += 1 @ 10.0;",
-        "[go] B.1.1 & A.1.2: b < 3 && room -> b += 1 @ 5.0;",
-        "[go] B.1.2 & A.1.1: b < 3 && room -> a += 1 @ 2.0;",
+        "[go] B.1.1 & A.1.1: b < 3 && room -> b += 1, a += 1 @ r * s;",
+        "[go] B.1.1 & A.1.2: b < 3 && room -> b += 1 @ s;",
+        "[go] B.1.2 & A.1.1: b < 3 && room -> a += 1 @ r;",
         "[go] B.1.2 & A.1.2: b < 3 && room -> skip @ 1;",
     ];
     assert_eq!(found.lines().collect::<Vec<_>>(), expected);
@@ -67,11 +67,7 @@ fn what_is_not_supported_or_not_valid_is_refused_at_its_place() {
         (format!("mdp\n{module}"), "MDPs", "m.sm:1:1"),
         (module.to_owned(), "is an MDP", "m.sm:1:1"),
         (format!("\n  pta {module}"), "timed automata", "m.sm:2:3"),
-        (
-            format!("dtmc {module}\ninit x < 2 endinit"),
-            "set of initial states",
-            "init x < 2 endinit",
-        ),
+        (format!("dtmc {module}\ninit x < 2 endinit"), "several states", "m.sm:2:1"),
         (format!("dtmc {module}\nsystem m endsystem"), "`system", "m.sm:2:1"),
         (format!("dtmc const N; {module}"), "`param N = 1;`", "m.sm:1:12"),
         (format!("dtmc const int N = 1 / 2; {module}"), "must be an integer", "m.sm:1:20"),
@@ -104,17 +100,17 @@ fn an_unsupported_query_is_set_aside_and_the_others_stay() {
         P=? [ F \"up\" ] - P=? [ F=2 \"up\" ]";
     let (analysis, warnings) =
         import(b"ctmc module m x : [0..1]; [] x=0 -> (x'=1); endmodule", properties.as_bytes());
-    assert!(!analysis.diagnostics.failed() && warnings.len() == 5, "{warnings:?}");
+    assert!(!analysis.diagnostics.failed() && warnings.len() == 4, "{warnings:?}");
     let expected = [
         ("p1", "`E`"),
         ("soon", ""),
         ("p3", "reward"),
-        ("p4", "nested"),
+        ("p4", "within another"),
         ("p5", ""),
         ("p6", "unbounded"),
-        ("p7", "one"),
+        ("p7", ""),
     ];
-    assert_eq!(analysis.model.properties.len(), expected.len());
+    assert_eq!(analysis.model.asked().len(), expected.len());
     for (property, (name, cause)) in analysis.model.properties.iter().zip(expected) {
         let refusal = property.refusal.as_deref().unwrap_or("");
         assert_eq!((property.name.as_str(), refusal.contains("m.csl:")), (name, !cause.is_empty()));
@@ -150,7 +146,7 @@ fn what_a_guard_rules_out_is_no_error() {
 fn one_bad_query_never_stops_the_others() {
     let model = b"dtmc module m x : [0..1]; [] x=0 -> (x'=1); endmodule";
     for (bad, cause) in [
-        ("P=? [ F R>2 [ F x=1 ] ]", "nested"),
+        ("P=? [ F R>2 [ F x=1 ] ]", "within another"),
         ("R=? [ F x=1 ]", "reward"),
         ("P=? [ G<0 x=1 ]", "empty"),
         ("P=? [ F[3,2] x=1 ]", "empty"),

@@ -2,7 +2,7 @@
 
 use super::analyse;
 use crate::driver::Checked;
-use crate::ir::{Model, Op};
+use crate::ir::{Id, Model, Op};
 use crate::print::listing;
 use crate::syntax::Dialect;
 
@@ -42,12 +42,17 @@ fn mathml(prefix: &str) -> String {
 
 /// Each command's rate with these amounts of `A` and `B`.
 fn rates(model: &Model, amounts: [f64; 2]) -> Vec<f64> {
-    let input = |op| if let Op::Variable(index) = op { [amounts[index]] } else { [f64::NAN] };
-    model
-        .commands
-        .iter()
-        .map(|command| model.graph.evaluate(command.rate, input)[&command.rate][0])
-        .collect()
+    model.commands.iter().map(|command| value(model, command.rate, amounts)).collect()
+}
+
+/// An expression's value with those, and with the file's own values.
+fn value(model: &Model, id: Id, amounts: [f64; 2]) -> f64 {
+    let input = |op| match op {
+        Op::Variable(index) => [amounts[index]],
+        Op::Parameter(index) => [model.parameters[index].default],
+        _ => [f64::NAN],
+    };
+    model.graph.evaluate(id, input)[&id][0]
 }
 
 #[test]
@@ -122,7 +127,7 @@ fn a_reversible_difference_is_split_with_a_warning() {
     ] {
         let (Checked { model, .. }, warnings) = import(document(true, &mathml(law), "").as_bytes());
         assert!(warnings.len() == 1 && warnings[0].contains("split in two"), "{warnings:?}");
-        assert_eq!(model.graph.value(model.variables[0].initial), Some(8.0));
+        assert_eq!(value(&model, model.variables[0].initial, [0.0; 2]), 8.0);
         assert_eq!(rates(&model, [10.0, 7.0]), [30.0, 28.0], "{law}");
         assert!(listing(&model).contains("r.back: B >= 1 -> A += 1, B -= 1 @"), "{law}");
     }
@@ -144,7 +149,7 @@ fn the_molecules_in_a_unit_are_given_or_declared_and_never_guessed() {
         let (Checked { model, .. }, messages) =
             analyse(Dialect::Sbml, &items, &mut [("m.xml", text.as_bytes())]);
         (
-            model.variables.first().and_then(|own| model.graph.value(own.initial)),
+            model.variables.first().map(|own| value(&model, own.initial, [0.0; 2])),
             messages.concat(),
             model,
         )

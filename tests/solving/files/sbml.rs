@@ -89,7 +89,7 @@ fn chance_decides_a_tie_that_only_a_third_event_sees() {
 fn a_tie_at_the_start_is_a_fault_only_if_its_order_matters() {
     let first = |sets| Event { trigger: "(geq time 0)", priority: Some(1), sets };
     let harmless = still(&[first(&[("a", "1"), ("c", "5")]), first(&[("b", "2"), ("c", "5")])]);
-    assert_proved(&harmless, "mean[0](a + b + c)", 8.0);
+    assert_proved(&harmless, "mean[1](a + b + c)", 8.0);
     let harmful = still(&[first(&[("c", "1")]), first(&[("c", "2")])]);
     assert_refused(harmful.check("mean[0](c)").unwrap().run(), "`e0` and `e1` have one priority");
 }
