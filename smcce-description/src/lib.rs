@@ -7,6 +7,7 @@
 #[macro_use]
 mod bytes;
 
+mod chance;
 mod elementary;
 mod form;
 mod formula;
@@ -17,6 +18,7 @@ mod schedule;
 mod tape;
 mod terms;
 
+pub use chance::{Delay, DelayLaw, Domain, Draw, DrawLaw};
 pub use elementary::Elementary;
 pub use form::{Dense, Form, Readings, Sparse, Update, Write};
 pub use formula::{Claim, Combination, Formula, Measure, Quantity, Step};
@@ -26,6 +28,6 @@ pub use model::{
     Variable,
 };
 pub use notes::{Group, Notes, UndefinedConstant};
-pub use schedule::{Rule, Schedule, Timing, UNSETTLED, multiple};
+pub use schedule::{Effect, Rule, Schedule, Timing, UNSETTLED, multiple};
 pub use tape::{Instruction, Operation, Routine, Source, Tape};
 pub use terms::{Aggregate, Gate, Shapes, Structure, Term, Terms};

@@ -1,7 +1,7 @@
 //! The whole description of a model.
 
 use crate::bytes::Packed;
-use crate::{Form, Formula, Readings, Routine, Schedule, Structure, Tape, Terms};
+use crate::{Effect, Form, Formula, Readings, Routine, Schedule, Structure, Tape, Terms};
 
 /// The largest whole number that is exact in the `f64` that holds it.
 pub const LARGEST_COUNT: f64 = 9_007_199_254_740_991.0;
@@ -26,6 +26,8 @@ record! {
         pub defaults: Vec<f64>,
         /// The variables, with arrays unrolled.
         pub variables: Vec<Variable>,
+        /// How many of them the modeller wrote. The next count the firings that are pending.
+        pub shown: usize,
         /// The commands, with loops and reversible pairs unrolled.
         pub commands: Vec<Command>,
         /// The properties.
@@ -152,6 +154,10 @@ record! {
         pub sources: Vec<usize>,
         /// The variables that it writes, each with its increment if that is a literal.
         pub writes: Vec<(usize, Option<f64>)>,
+        /// Its updates, if they draw.
+        pub effect: Option<Effect>,
+        /// The places of the delays whose timers it may start or stop.
+        pub stirs: Vec<usize>,
     }
 }
 
@@ -220,6 +226,12 @@ impl Description {
     /// The variables that the modeller wrote.
     #[inline]
     pub fn shown_variables(&self) -> &[Variable] {
+        &self.variables[..self.shown]
+    }
+
+    /// Those, and the counts of pending firings: all but the schedule's own.
+    #[inline]
+    pub fn model_variables(&self) -> &[Variable] {
         &self.variables[..self.schedule.as_ref().map_or(self.variables.len(), |own| own.hidden)]
     }
 

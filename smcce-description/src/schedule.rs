@@ -3,11 +3,12 @@
 //! The kernel knows neither. Time is cut into *windows*, and hidden variables hold the ends, over the
 //! current one, of each *term* that reads the time. A command that reads one runs at its least rate.
 //! A hidden command has the rest of its greatest rate, and is *thinned* (Lewis and Shedler, 1979).
-//! Whatever needs this module makes the valuation [`UNSETTLED`], so that the kernel stops.
+//! Nor does the kernel know delays or draws: it leaves out a command with a delay, and of one that
+//! draws it only notes the firing. Whatever needs this module makes the valuation [`UNSETTLED`], so that the kernel stops.
 
-use crate::{Requirements, Routine};
+use crate::{Delay, Draw, Requirements, Routine};
 
-/// A valuation is this or more once a hidden command has fired or an event's condition may turn.
+/// A valuation is this or more once a command has set the `candidate` or an event's condition may turn.
 pub const UNSETTLED: f64 = 4_294_967_296.0;
 
 record! {
@@ -41,6 +42,12 @@ record! {
         pub restless: Routine,
         /// In the order in which they go.
         pub events: Vec<Rule>,
+        /// Whether the first of those draws the initial values. Its latch tells whether it has.
+        pub starts_at_random: bool,
+        /// In the order of their commands.
+        pub delays: Vec<Delay>,
+        /// The commands that stand for draws, which come just before the hidden ones.
+        pub draws: std::ops::Range<usize>,
     }
 }
 
@@ -55,6 +62,17 @@ record! {
         pub priority: Option<Routine>,
         /// The same for events whose order may matter, be it only to a third.
         pub group: usize,
+        /// What it does.
+        pub effect: Effect,
+    }
+}
+
+record! {
+    /// Updates that are made outside the kernel. Its routines read a state followed by its draws.
+    pub struct Effect {
+        /// Each may read the earlier ones. One whose arguments are wrong gives zero, and is left to the
+        /// requirements, which know whether it is used.
+        pub draws: Vec<Draw>,
         /// The variables that it sets.
         pub writes: Vec<usize>,
         /// What it sets them to.
@@ -95,7 +113,7 @@ impl Schedule {
         self.hidden
     }
 
-    /// Not zero once a hidden command has fired.
+    /// Not zero once a command has fired that is hidden, draws, or may start or stop a timer.
     #[inline]
     pub fn candidate(&self) -> usize {
         self.hidden + 1

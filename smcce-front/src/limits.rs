@@ -24,3 +24,7 @@ pub const ORDER: usize = 16;
 pub const FILE_BYTES: usize = 16 << 20;
 /// XML elements inside one another, with the model's own functions expanded.
 pub const ELEMENTS: usize = 150;
+/// The draws of a model, each of which is a command to a tilt.
+pub const DRAWS: usize = COMMANDS;
+/// The firings of one delayed reaction that may be pending on a path, at 16 bytes each.
+pub const PENDING: f64 = 1e6;

@@ -14,12 +14,28 @@ fn documented(doc: &str, note: &str) -> TokenStream {
     quote!(#(#[doc = #lines])*)
 }
 
+/// Some elements as the nested arrays of a shape. With no dimensions it is the one element.
+fn nested(shape: &[usize], elements: &[TokenStream]) -> TokenStream {
+    let Some((length, inner)) = shape.split_first() else { return elements[0].clone() };
+    let rows = elements.chunks(elements.len() / length).map(|row| nested(inner, row));
+    quote!([#(#rows),*])
+}
+
 fn default(parameter: &Field) -> TokenStream {
-    match parameter.kind {
-        Kind::Boolean => (parameter.default != 0.0).to_token_stream(),
-        Kind::Integer => Literal::i64_unsuffixed(parameter.default as i64).to_token_stream(),
-        Kind::Real => Literal::f64_unsuffixed(parameter.default).to_token_stream(),
-    }
+    let literal = |&value: &f64| match parameter.kind {
+        Kind::Boolean => (value != 0.0).to_token_stream(),
+        Kind::Integer => Literal::i64_unsuffixed(value as i64).to_token_stream(),
+        Kind::Real => Literal::f64_unsuffixed(value).to_token_stream(),
+    };
+    nested(&parameter.shape, &parameter.defaults.iter().map(literal).collect::<Vec<_>>())
+}
+
+/// Each element of a field, in order.
+fn elements(parameter: &Field) -> Vec<TokenStream> {
+    let name = &parameter.name;
+    parameter.shape.iter().fold(vec![quote!(self.#name)], |rows, &length| {
+        rows.iter().flat_map(|row| (0..length).map(index).map(move |place| quote!(#row[#place]))).collect()
+    })
 }
 
 fn to_float(value: &TokenStream, kind: Kind) -> TokenStream {
@@ -32,7 +48,7 @@ fn to_float(value: &TokenStream, kind: Kind) -> TokenStream {
 pub fn structure(model: &Interface) -> TokenStream {
     let Interface { attributes, visibility, name, .. } = model;
     let chain = if model.discrete { "A discrete" } else { "A continuous" };
-    let fallback = format!("{chain}-time Markov chain, whose fields are its parameters.");
+    let fallback = format!("{chain}-time model, whose fields are its parameters.");
     let doc = documented(&model.doc, if model.doc.is_empty() { &fallback } else { "" });
     let fields = model.fields.iter().map(|parameter| {
         let shown = default(parameter).to_string().replace(' ', "");
@@ -43,7 +59,9 @@ pub fn structure(model: &Interface) -> TokenStream {
             Kind::Integer => quote!(i64),
             Kind::Real => quote!(f64),
         };
-        quote!(#doc pub #ident: ::core::primitive::#ty)
+        let lengths = parameter.shape.iter().rev().map(|&length| index(length));
+        let ty = lengths.fold(quote!(::core::primitive::#ty), |inner, length| quote!([#inner; #length]));
+        quote!(#doc pub #ident: #ty)
     });
     quote! {
         #doc
@@ -59,15 +77,16 @@ pub fn methods(root: &TokenStream, model: &Interface, bytes: &[u8], stub: bool) 
     let (name, bytes) = (&model.name, Literal::byte_string(bytes));
     let fields: Vec<_> = model.fields.iter().map(|parameter| &parameter.name).collect();
     let defaults = model.fields.iter().map(default);
-    let floats =
-        model.fields.iter().map(|Field { name, kind, .. }| to_float(&quote!(self.#name), *kind));
-    let values = model.fields.iter().enumerate().map(|(position, parameter)| {
-        let position = index(position);
-        match parameter.kind {
+    let floats = (model.fields.iter()).flat_map(|own| elements(own).into_iter().map(|value| to_float(&value, own.kind)));
+    let mut positions = (0..).map(index);
+    let values = model.fields.iter().map(|parameter| {
+        let value = |position| match parameter.kind {
             Kind::Boolean => quote!(__parameters[#position] != 0.0),
             Kind::Integer => quote!(__parameters[#position] as ::core::primitive::i64),
             Kind::Real => quote!(__parameters[#position]),
-        }
+        };
+        let values: Vec<_> = positions.by_ref().take(parameter.defaults.len()).map(value).collect();
+        nested(&parameter.shape, &values)
     });
     let properties = model.functions.iter().enumerate().map(|(i, p)| property(root, i, p, stub));
     let check = model

@@ -17,7 +17,7 @@ use crate::model::MOST_MOMENTS;
 use crate::simulate::{ImportanceFunction, Tally};
 use crate::tilt::Keys;
 use betting::{EVIDENCE, wealth};
-use ensemble::{BRANCH_WORK, Ensemble, PARTICLE_WORK};
+use ensemble::{BRANCH_WORK, Ensemble, PARTICLE_WORK, RACE_WORK};
 
 /// The independent runs that the work is planned for, and the most.
 const PLANNED_RUNS: u64 = 12;
@@ -51,8 +51,9 @@ impl Audit {
             ImportanceFunction::new(problem),
         );
         let (mut runs, mut spent) = (Vec::new(), 0.0);
+        let timers = problem.delays().len() as f64;
         let particle_work =
-            PARTICLE_WORK + problem.scalar_cost() + BRANCH_WORK * problem.commands() as f64 / 2.0;
+            PARTICLE_WORK + problem.scalar_cost() + RACE_WORK * timers + (BRANCH_WORK + timers) * problem.commands() as f64 / 2.0;
         let each = PLANNED_RUNS as f64
             * 2.0
             * (pilot.mean_steps() + 5.0 + problem.moments(MOST_MOMENTS).count() as f64)

@@ -1,7 +1,7 @@
 //! The ways in which a state of the ensemble can go on.
 
 use crate::lanes::scramble;
-use crate::model::{Follower, Problem};
+use crate::model::{Expired, Fault, Follower, Problem, Schedule, Timers};
 use crate::simulate::{Monitor, Now};
 
 /// What may become of a particle.
@@ -10,36 +10,75 @@ pub(super) enum Move {
     Command(usize),
     /// It rests: until the monitor's next alarm, or until a hidden command fires in vain.
     Rest,
-    /// It comes to the next moment of the schedule.
+    /// It comes to the next moment of the schedule, or to the end of a delay that is known.
     Moment,
+    /// The random delay at this place ends.
+    Expiry(usize),
 }
 
 impl Move {
+    /// The command that it fires, if it is sure to fire one.
+    pub fn command(self, problem: &Problem) -> Option<usize> {
+        match self {
+            Move::Command(command) => Some(command),
+            Move::Expiry(place) => Some(problem.delays()[place].command),
+            Move::Rest | Move::Moment => None,
+        }
+    }
+
     /// Makes it, and tells whether the state has changed, unless that has a fault.
     #[inline]
     pub fn apply(
         self,
         problem: &Problem,
         state: &mut [f64],
+        timers: &mut Timers,
         (monitor, now): (&Monitor<'_>, &mut Now),
         chance: f64,
     ) -> Option<bool> {
-        let (schedule, mut follower) = (problem.definition.schedule(), Tie(chance));
-        let moved = match (self, schedule) {
+        let moved = match (self, problem.definition.schedule()) {
             (Move::Command(command), None) => problem.fire(state, command).then_some(true)?,
-            (Move::Command(command), Some(schedule)) => {
-                let latest = problem.next_moment(|variable| state[variable]).next_down();
-                let time = monitor.origin.absolute(now.time).min(latest);
-                problem.fire_alone(state, command).then_some(())?;
-                problem.settle(schedule, state, time, &mut follower).is_ok().then_some(true)?
+            (_, None) | (Move::Rest, _) => false,
+            (_, Some(schedule)) => {
+                let time = monitor.origin.absolute(now.time);
+                self.apply_in_time(problem, schedule, state, timers, time, &mut Replay(chance)).ok()?
             }
-            (Move::Moment, Some(schedule)) => {
-                problem.pass_moment(schedule, state, &mut follower).ok()?
-            }
-            _ => false,
         };
-        now.steps += u64::from(moved);
+        now.steps += u64::from(moved && !monitor.progress.is_waiting);
         Some(moved)
+    }
+
+    fn apply_in_time(
+        self,
+        problem: &Problem,
+        schedule: &Schedule,
+        state: &mut [f64],
+        timers: &mut Timers,
+        time: f64,
+        follower: &mut Replay,
+    ) -> Result<bool, Fault> {
+        let of_the_clock = problem.next_moment(|variable| state[variable]);
+        let moment = of_the_clock.min(timers.earliest());
+        let time = time.min(moment.next_down());
+        match self {
+            Move::Command(command) => {
+                problem.fire_drawing(state, command, follower)?;
+                problem.settle(schedule, state, time, follower)?;
+                timers.follow(problem, state, time, Some(command), follower)?;
+            }
+            Move::Expiry(place) => {
+                timers.running[place] = None;
+                timers.fire(problem, schedule, state, time, problem.delays()[place].command, follower)?;
+            }
+            Move::Moment | Move::Rest => {
+                let happened = of_the_clock == moment && problem.pass_moment(schedule, state, follower)?;
+                if happened {
+                    timers.follow(problem, state, moment, None, follower)?;
+                }
+                return Ok(timers.expire(problem, schedule, state, moment, follower)? != Expired::Nothing || happened);
+            }
+        }
+        Ok(true)
     }
 
     #[inline]
@@ -52,12 +91,16 @@ impl Move {
     }
 }
 
-/// Decides among events of one priority, in the same way each time that a branch is taken.
-struct Tie(f64);
+/// Makes the draws of a move, in the same way each time that its branch is taken.
+struct Replay(f64);
 
-impl Follower for Tie {
-    fn choose(&mut self, count: usize) -> Option<usize> {
+impl Follower for Replay {
+    fn uniform(&mut self) -> Option<f64> {
         let next = (scramble(self.0.to_bits()) >> 11) as f64 / (1_u64 << 53) as f64;
-        Some((std::mem::replace(&mut self.0, next) * count as f64) as usize)
+        Some(std::mem::replace(&mut self.0, next))
+    }
+
+    fn draws_delays(&self) -> bool {
+        true
     }
 }

@@ -12,6 +12,8 @@ use crate::team::Team;
 use crate::tilt::{Form, Grid};
 use crate::work::{Stage, Stopped, WorkMeter};
 
+/// The work of keeping one timer under a tilt, at each visit.
+const TIMER_WORK: f64 = 4.0;
 /// A block holds about this much work at most, so that an interrupt loses little.
 const BLOCK_WORK: f64 = 3e7;
 const LEAST_BLOCK_WORK: f64 = 2e6;
@@ -229,7 +231,8 @@ impl<'a> Sampler<'a> {
     ) -> Result<(), Halt> {
         let kernel = &self.problem.definition.kernel;
         let step_work = kernel.step_cost + if job.grid.weighted { kernel.tilt_cost } else { 0.0 };
-        let visit_work = visit_work(job.grid, O::GATHERS);
+        let timers = if job.grid.weighted { self.problem.delays().len() as f64 } else { 0.0 };
+        let visit_work = visit_work(job.grid, O::GATHERS) + TIMER_WORK * timers;
         let work = |steps: u64, visits: u64| steps as f64 * step_work + visits as f64 * visit_work;
         let mut flow = ControlFlow::Continue(());
         let last_work = (self.work + job.most_work).min(self.turn_ends);

@@ -18,6 +18,8 @@ const EDGE_WORK: f64 = 6.0;
 const BATCHES_TO_DOUBLE: usize = 16;
 /// The most work that the rates of one batch take. What is listed then stays in the cache.
 const BATCH_WORK: f64 = 1e5;
+/// A move that is likelier than this is never left out.
+const MOST_UNLISTED: f64 = 1e-3;
 /// What a node takes up here and in the solvers, and the same for an edge.
 const NODE_BYTES: usize = 160;
 const EDGE_BYTES: usize = 56;
@@ -44,6 +46,9 @@ pub(crate) struct Explorer<'a, S> {
     pub(super) entries: Vec<Entry>,
     /// The largest size of an expanded node's reward.
     pub(super) largest_reward: f64,
+    /// The largest chance that a move was left out for being too unlikely to list. That is only done
+    /// where paths recur, since they would all end in such a move at last.
+    pub(super) unlisted: f64,
     /// Those of the last solution, if it has any.
     pub(super) ln_visits: Vec<f64>,
     /// The first node of each place, and the others by their labels.
@@ -82,6 +87,7 @@ impl<'a, S: Space> Explorer<'a, S> {
             labels: vec![Label::default(); ends],
             entries: Vec::new(),
             largest_reward: 0.0,
+            unlisted: 0.0,
             ln_visits: Vec::new(),
             firsts: Vec::new(),
             others: FxHashMap::default(),
@@ -193,7 +199,7 @@ impl<'a, S: Space> Explorer<'a, S> {
                 expanded.lasting = self.node(place, stay, self.problem.commands());
                 self.link(node, &jumps, Move::Jump);
                 expanded.jumps = first..self.chain.edges.len() as u32;
-                self.link_exits(node, &jumps, expanded.lasting);
+                work += self.link_exits(node, &jumps, expanded.lasting);
                 expanded.exits = expanded.jumps.end..self.chain.edges.len() as u32;
             }
             Some(Unsound::Fault) => expanded.lasting = FAULT,
@@ -212,6 +218,9 @@ impl<'a, S: Space> Explorer<'a, S> {
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
         let inflow = self.frontier.inflow(from);
         for jump in jumps {
+            if self.leaves_out(jump.to, jump.rate / total) {
+                continue;
+            }
             let fresh = self.labels.len() as u32;
             let to = self.follow(from, what, jump.to, jump.command);
             if to == fresh && self.question.recurs() {
@@ -228,8 +237,9 @@ impl<'a, S: Space> Explorer<'a, S> {
         }
     }
 
-    /// Adds the edges that the end of its phase takes a node along.
-    fn link_exits(&mut self, from: u32, jumps: &[Jump], lasting: u32) {
+    /// Adds the edges that the end of its phase takes a node along. Gives the work of their draws.
+    fn link_exits(&mut self, from: u32, jumps: &[Jump], lasting: u32) -> f64 {
+        let mut work = 0.0;
         let phase = self.chain.nodes[from as usize].phase as usize;
         let clocked = self.modes.phases.follow_the_clock();
         match self.chain.spans[phase] {
@@ -241,7 +251,7 @@ impl<'a, S: Space> Explorer<'a, S> {
                 let mut exits = std::mem::take(&mut self.exits);
                 exits.clear();
                 if clocked {
-                    self.space.exits(place, self.modes.phases.beginning(phase + 1), &mut exits);
+                    work = self.space.exits(place, self.modes.phases.beginning(phase + 1), &mut exits);
                 } else {
                     exits.push(Exit {
                         to: Destination::Place(place),
@@ -252,14 +262,30 @@ impl<'a, S: Space> Explorer<'a, S> {
                 // About the chance of being here when the phase ends.
                 let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
                 let inflow = self.frontier.inflow(from) / (1.0 + total * length);
+                let whole: f64 = exits.iter().map(|exit| exit.weight).sum();
                 for exit in &exits {
+                    if self.leaves_out(exit.to, exit.weight / whole) {
+                        continue;
+                    }
                     let what = if exit.by_events { Move::Events } else { Move::Exit };
                     let to = self.follow(from, what, exit.to, self.problem.commands());
-                    self.add_edge(from, to, exit.weight, inflow);
+                    let share = if S::EXACT { exit.weight } else { 1.0 };
+                    self.add_edge(from, to, exit.weight, inflow * share);
                 }
                 self.exits = exits;
             }
         }
+        work
+    }
+
+    #[inline]
+    fn leaves_out(&mut self, to: Destination, chance: f64) -> bool {
+        // A draw that could not be listed at all is unknown like anything else.
+        let is_left_out = to == Destination::Unlisted && self.question.recurs() && chance < MOST_UNLISTED;
+        if is_left_out {
+            self.unlisted = self.unlisted.max(chance).max(f64::MIN_POSITIVE);
+        }
+        is_left_out
     }
 
     /// The node that a move leads to.
@@ -272,7 +298,7 @@ impl<'a, S: Space> Explorer<'a, S> {
                 self.node(place, next, command)
             }
             Destination::Fault => FAULT,
-            Destination::Unknown => UNKNOWN,
+            Destination::Unknown | Destination::Unlisted => UNKNOWN,
         }
     }
 

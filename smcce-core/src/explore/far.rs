@@ -5,7 +5,8 @@ use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
 use crate::budgets::TRIFLING_WORK;
-use crate::model::{Enabled, Problem, Successors};
+use crate::model::{Enabled, Follower, Problem, Successors};
+use crate::stats::Amount;
 
 /// The random walks, and as many rays. Their lengths are the powers of two up to `2^LONGEST_WALK`.
 pub(super) const WALKS: u32 = 40;
@@ -19,6 +20,18 @@ const RAY_RATIO: f64 = 1.2;
 const RAY_STEPS: i32 = 100;
 /// A step that multiplies the size of a reward by more than this is a leap, and not growth.
 const LEAP: f64 = 100.0;
+
+/// The outcomes of a command that the search tries, if it may draw.
+const DRAW_TRIES: usize = 4;
+
+/// Gives the draws of events any outcome that is possible.
+struct Bold<'r, R>(&'r mut R);
+
+impl<R: Rng> Follower for Bold<'_, R> {
+    fn draw(&mut self, _: usize, law: Amount) -> f64 {
+        law.draw_boldly(self.0.random())
+    }
+}
 
 /// A command, and a state that it leads to.
 #[derive(Clone, Debug)]
@@ -73,7 +86,8 @@ impl FarStates {
         groups: &[Vec<usize>],
         is_decided: &dyn Fn(&[f64]) -> bool,
     ) {
-        let mut successors = Successors::new(problem);
+        let mut successors = Successors::bold(problem, 0);
+        let tries = if problem.has_draws() { DRAW_TRIES } else { 1 };
         let mut fired = vec![false; problem.commands()];
         let mut seen = FxHashSet::<(usize, u64)>::default();
         let mut has_new_value = |state: &[f64], written: &mut dyn Iterator<Item = usize>| {
@@ -95,8 +109,8 @@ impl FarStates {
             next += 1;
             self.has_dead_end |= is_sound && successors.enabled().is_empty();
             self.work += 2.0 * problem.scalar_cost();
-            for index in 0..successors.enabled().len() {
-                let command = successors.enabled()[index].command;
+            for index in 0..tries * successors.enabled().len() {
+                let command = successors.enabled()[index / tries].command;
                 self.work += 10.0 + sums_work;
                 let Some(after) = successors.after(command) else { continue };
                 let writes = &problem.definition.commands[command].writes;
@@ -138,7 +152,13 @@ impl FarStates {
     ) {
         let bias = |_| libm::exp(LN_BIAS * (2.0 * random.random::<f64>() - 1.0));
         let biases: Vec<f64> = (0..problem.commands()).map(bias).collect();
-        let (mut successors, mut state) = (Successors::new(problem), problem.initial.clone());
+        let salt = if problem.has_draws() { random.random() } else { 0 };
+        let (mut successors, mut state) = (Successors::bold(problem, salt), problem.initial.clone());
+        if let Some(schedule) = problem.definition.schedule().filter(|_| problem.is_undrawn(&state))
+            && problem.run_events_at(schedule, &mut state, 0.0, &mut Bold(random)).is_err()
+        {
+            return;
+        }
         for step in 0..=length {
             if let Some(schedule) = problem.definition.schedule()
                 && !moments.is_empty()
@@ -149,7 +169,7 @@ impl FarStates {
                 let (passed, later) = moments.split_at(count.min(moments.len()));
                 for &time in passed {
                     problem.stamp(schedule, &mut state, time);
-                    if problem.run_events_at(schedule, &mut state, time, &mut ()).is_err() {
+                    if problem.run_events_at(schedule, &mut state, time, &mut Bold(random)).is_err() {
                         return;
                     }
                 }

@@ -2,7 +2,8 @@
 
 use super::store::Store;
 use super::{Destination, Period};
-use crate::model::{Enabled, Fault, FaultKind, Problem, Successors, Unsound};
+use crate::kernel::LEAST_TOTAL;
+use crate::model::{Branch, Enabled, Fault, FaultKind, Problem, Successors, Unsound};
 
 /// Where a jump leads.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +16,8 @@ pub(super) enum Target {
     },
 }
 
+const UNKNOWN: Target = Target::Known(Destination::Unknown);
+
 /// What was found in one state.
 #[derive(Clone, Debug)]
 pub(super) struct Listed {
@@ -24,6 +27,8 @@ pub(super) struct Listed {
     pub jumps: std::ops::Range<usize>,
     /// Zero if the problem has none.
     pub reward: Result<f64, Box<Fault>>,
+    /// The outcomes of draws that were tried for it.
+    pub tries: usize,
 }
 
 #[derive(Debug)]
@@ -37,6 +42,7 @@ pub(super) struct Listing<'a> {
     pub keys: Vec<u64>,
     /// The first that it has ever met.
     pub fault: Option<Fault>,
+    tries: usize,
 }
 
 impl<'a> Listing<'a> {
@@ -49,6 +55,7 @@ impl<'a> Listing<'a> {
             jumps: Vec::new(),
             keys: Vec::new(),
             fault: None,
+            tries: 0,
         }
     }
 
@@ -60,13 +67,14 @@ impl<'a> Listing<'a> {
         for &place in places {
             let first = self.jumps.len();
             let unsound = self.list_jumps(store, place, period).err();
-            let has_reward = self.problem.has_reward && unsound.is_none();
+            let has_reward = self.problem.has_reward && unsound.is_none() && !self.problem.is_undrawn(&self.state);
             let reward = if has_reward {
                 self.problem.reward(&self.state).map_err(Box::new)
             } else {
                 Ok(0.0)
             };
-            self.states.push(Listed { place, unsound, jumps: first..self.jumps.len(), reward });
+            let tries = std::mem::take(&mut self.tries);
+            self.states.push(Listed { place, unsound, jumps: first..self.jumps.len(), reward, tries });
         }
     }
 
@@ -79,6 +87,9 @@ impl<'a> Listing<'a> {
         let problem = self.problem;
         let is_flat = period.is_none_or(|period| period.is_flat);
         store.read(place, &mut self.state);
+        if problem.is_undrawn(&self.state) {
+            return Ok(());
+        }
         if let Some((period, schedule)) = period.zip(problem.definition.schedule()) {
             period.stamp(schedule, &mut self.state);
             // An event's condition may turn at some moment within the period.
@@ -96,8 +107,15 @@ impl<'a> Listing<'a> {
         }
         for index in 0..self.successors.enabled().len() {
             let enabled = self.successors.enabled()[index];
-            let target = self.target(store, place, enabled.command, is_flat);
-            self.jumps.push((enabled, target));
+            // A hidden command stands for the part of a rate that depends on the very moment.
+            if enabled.command >= problem.definition.shown_commands().len() {
+                self.jumps.push((enabled, UNKNOWN));
+            } else if problem.has_draws() {
+                self.list_branches(store, place, enabled, is_flat);
+            } else {
+                let target = self.target(store, place, enabled.command, is_flat);
+                self.jumps.push((enabled, target));
+            }
         }
         Ok(())
     }
@@ -106,37 +124,8 @@ impl<'a> Listing<'a> {
     /// read the time vary.
     #[inline]
     fn target(&mut self, store: &Store, place: u32, command: usize, is_flat: bool) -> Target {
-        const UNKNOWN: Target = Target::Known(Destination::Unknown);
         let problem = self.problem;
-        // A hidden command stands for the part of a rate that depends on the very moment.
-        if command >= problem.definition.shown_commands().len() {
-            return UNKNOWN;
-        }
-        let found = self.successors.after(command).map(|next| {
-            let word = self.keys.len();
-            self.keys.extend(store.key(place).iter().copied());
-            let key = &mut self.keys[word..];
-            let has_events = problem.definition.schedule().is_some();
-            let written = problem.definition.commands[command].writes.iter().map(|write| write.0);
-            let fits = match has_events {
-                true => store.write(key, next, 0..next.len()),
-                false => store.write(key, next, written),
-            };
-            let known = if fits {
-                store.find(key).map(Destination::Place)
-            } else {
-                Some(Destination::Unknown)
-            };
-            if let Some(destination) = known {
-                self.keys.truncate(word);
-                return Target::Known(destination);
-            }
-            let valuation = match has_events || problem.relevance.watched[command] {
-                true => problem.valuation(next),
-                false => store.valuation(place),
-            };
-            Target::New { word: word as u32, valuation }
-        });
+        let found = self.successors.after(command).map(|next| find(problem, store, place, command, next, &mut self.keys));
         match found {
             // What an event does may depend on the very moment too.
             _ if self.successors.set_off_events() && (!is_flat || problem.events_read_time()) => {
@@ -147,6 +136,55 @@ impl<'a> Listing<'a> {
             None => Target::Known(failure(problem, self.successors.fault(), &mut self.fault)),
         }
     }
+
+    /// The same for a command that may draw, as one jump for each outcome.
+    fn list_branches(&mut self, store: &Store, place: u32, Enabled { command, rate }: Enabled, is_flat: bool) {
+        let problem = self.problem;
+        let is_timeless = is_flat && !problem.events_read_time();
+        let (branches, tries) = self.successors.branches(command);
+        self.tries += tries;
+        let mut unlisted = 0.0;
+        for Branch { chance, outcome } in branches {
+            let rate = rate * chance;
+            let target = match outcome.filter(|_| rate >= LEAST_TOTAL) {
+                None => {
+                    unlisted += rate.max(LEAST_TOTAL);
+                    continue;
+                }
+                Some(Ok(own)) if is_timeless || !own.set_off_events => find(problem, store, place, command, &own.state, &mut self.keys),
+                Some(Err(fault)) if is_timeless => Target::Known(failure(problem, Some(fault), &mut self.fault)),
+                Some(_) => UNKNOWN,
+            };
+            self.jumps.push((Enabled { command, rate }, target));
+        }
+        if unlisted > 0.0 {
+            self.jumps.push((Enabled { command, rate: unlisted }, Target::Known(Destination::Unlisted)));
+        }
+    }
+}
+
+/// The state that a command has led to from a place. The key of a new one is added to `keys`.
+#[inline]
+fn find(problem: &Problem, store: &Store, place: u32, command: usize, next: &[f64], keys: &mut Vec<u64>) -> Target {
+    let word = keys.len();
+    keys.extend(store.key(place).iter().copied());
+    let key = &mut keys[word..];
+    let has_events = problem.definition.schedule().is_some();
+    let written = problem.definition.commands[command].writes.iter().map(|write| write.0);
+    let fits = match has_events {
+        true => store.write(key, next, 0..next.len()),
+        false => store.write(key, next, written),
+    };
+    let known = if fits { store.find(key).map(Destination::Place) } else { Some(Destination::Unknown) };
+    if let Some(destination) = known {
+        keys.truncate(word);
+        return Target::Known(destination);
+    }
+    let valuation = match has_events || problem.relevance.watched[command] {
+        true => problem.valuation(next),
+        false => store.valuation(place),
+    };
+    Target::New { word: word as u32, valuation }
 }
 
 fn may_tie(problem: &Problem) -> bool {

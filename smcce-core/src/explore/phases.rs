@@ -92,7 +92,9 @@ impl Phases {
             phases.in_time = !problem.definition.discrete;
             phases.ends.extend(problem.first_jumps_of_the_clock().last());
         }
-        let last = *phases.ends.last().filter(|&&last| phases.in_time && last > 0.0)?;
+        let is_undrawn = problem.is_undrawn(&problem.initial);
+        let last = phases.ends.last().copied().filter(|&last| last > 0.0).or(is_undrawn.then_some(0.0));
+        let last = last.filter(|_| phases.in_time)?;
         phases.cut_until(problem, question, last, exact)?;
         // From then on mean rates and no events are good enough for a guide.
         if has_no_deadline && !exact {
@@ -191,6 +193,8 @@ impl Phases {
         let stride = if exact { 1 } else { smooth.len().div_ceil(FEW_MOMENTS).max(1) };
         let cuts = sharp.into_iter().chain(smooth.into_iter().step_by(stride));
         self.ends.extend(cuts.filter(|&time| time < last));
+        // Initial values are drawn at the end of a first phase that has no length.
+        self.ends.extend(problem.is_undrawn(&problem.initial).then_some(0.0));
         self.ends.sort_by(f64::total_cmp);
         self.ends.dedup();
         // A mean sees the events of its very time, in one more phase that has no length.

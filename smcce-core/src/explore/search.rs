@@ -75,6 +75,9 @@ impl<'a, S: Space> Search<'a, S> {
                 None => {}
             }
         }
+        if S::EXACT && problem.has_delays() {
+            room.nodes = 0;
+        }
         let modes = Modes::new(problem, &question, phases, S::EXACT);
         Search::of(Explorer::new(problem, question, modes, space), room)
     }
@@ -88,7 +91,7 @@ impl<'a, S: Space> Search<'a, S> {
         room: Room,
         resolution: Resolution,
     ) -> Option<Self> {
-        let phases = Phases::averaged(problem, &question, resolution)?;
+        let phases = Phases::averaged(problem, &question, resolution).filter(|_| !problem.has_delays())?;
         let modes = Modes::new(problem, &question, phases, true);
         Some(Search::of(Explorer::new(problem, question, modes, space), room))
     }
@@ -148,6 +151,7 @@ impl<'a, S: Space> Search<'a, S> {
         let explorer = &self.explorer;
         explorer.stretch(explorer.chain.start).is_none()
             && !explorer.problem.events_read_time()
+            && !explorer.problem.has_delays()
             && !explorer.modes.phases.leave_the_clock()
             && (explorer.modes.phases.follow_the_clock() || !explorer.problem.is_clocked())
     }
@@ -395,6 +399,11 @@ impl<S: Space> Explorer<'_, S> {
             ends_when_idle,
             closed_class,
         };
-        solve(&self.chain, &request, meter, budget)
+        let mut solved = solve(&self.chain, &request, meter, budget)?;
+        if let Some(solution) = solved.as_mut().filter(|_| self.unlisted > 0.0) {
+            solution.bounds = before_exploring(&self.chain, objective, reward_range).bounds;
+            solution.ln_unknown = ln_add(solution.ln_unknown, libm::log(self.unlisted));
+        }
+        Ok(solved)
     }
 }

@@ -29,6 +29,8 @@ pub(crate) enum Destination {
     Fault,
     /// A chain cannot follow the path there.
     Unknown,
+    /// The outcomes of a draw that are too unlikely to be listed.
+    Unlisted,
 }
 
 /// What listing the jumps of a place cost, and whether the place itself is sound.
@@ -54,9 +56,10 @@ pub(crate) trait Space {
     /// chain follows the clock.
     fn jumps(&mut self, place: u32, period: Option<&Period>, jumps: &mut Vec<Jump>) -> Expansion;
 
-    /// Lists where the events of a moment take a place.
-    fn exits(&mut self, place: u32, _time: f64, exits: &mut Vec<Exit>) {
+    /// Lists where the events of a moment take a place. Gives the work that their draws took.
+    fn exits(&mut self, place: u32, _time: f64, exits: &mut Vec<Exit>) -> f64 {
         exits.push(Exit { to: Destination::Place(place), weight: 1.0, by_events: false });
+        0.0
     }
 
     /// The reward of a place whose jumps were just listed, unless it has a fault.

@@ -6,13 +6,15 @@
 use super::listing::{Listed, Listing, Target, failure};
 use super::store::Store;
 use super::{Destination, Exit, Expansion, Jump, Period, Space};
-use crate::model::{Enabled, Fault, Problem};
+use crate::model::{Branch, Enabled, Fault, Problem};
 use crate::team::Team;
 
 /// The states that a thread lists at a time.
 const PIECE: usize = 128;
 /// The work of a jump: firing it, and looking up where it leads.
 const JUMP_WORK: f64 = 8.0;
+/// That of following one outcome of its draws.
+const TRY_WORK: f64 = 15.0;
 
 #[derive(Debug)]
 pub(crate) struct States<'a> {
@@ -87,7 +89,7 @@ impl Space for States<'_> {
             0
         });
         let listing = &self.listings[index / PIECE];
-        let Listed { unsound, ref reward, jumps: ref own, .. } = listing.states[index % PIECE];
+        let Listed { unsound, ref reward, jumps: ref own, tries, .. } = listing.states[index % PIECE];
         debug_assert_eq!(listing.states[index % PIECE].place, place);
         if self.fault.is_none() {
             self.fault.clone_from(&listing.fault);
@@ -105,21 +107,30 @@ impl Space for States<'_> {
             jumps.push(Jump { command, to, rate });
         }
         let each = JUMP_WORK + self.store.width() as f64;
-        Expansion { work: self.problem.scalar_cost() + each * jumps.len() as f64, unsound }
+        let work = self.problem.scalar_cost() + each * jumps.len() as f64 + TRY_WORK * tries as f64;
+        Expansion { work, unsound }
     }
 
-    fn exits(&mut self, place: u32, time: f64, exits: &mut Vec<Exit>) {
-        let (problem, mut state) = (self.problem, self.state(place));
-        let outcome = (problem.definition.schedule()).map_or(Ok(false), |schedule| {
-            problem.run_events_at(schedule, &mut state, time, &mut ())
+    fn exits(&mut self, place: u32, time: f64, exits: &mut Vec<Exit>) -> f64 {
+        let (problem, before) = (self.problem, self.state(place));
+        let Some(schedule) = problem.definition.schedule() else { return 0.0 };
+        let (branches, tries) = problem.branches(true, |follower| {
+            let mut state = before.clone();
+            problem.run_events_at(schedule, &mut state, time, follower).map(|by_events| (state, by_events))
         });
-        let by_events = outcome == Ok(true);
-        let to = match outcome.map(|_| self.key(&state)) {
-            Ok(Some(key)) => Destination::Place(self.store.number(&key, problem.valuation(&state))),
-            Ok(None) => Destination::Unknown,
-            Err(fault) => failure(problem, Some(fault), &mut self.fault),
-        };
-        exits.push(Exit { to, weight: 1.0, by_events });
+        for Branch { chance, outcome } in branches {
+            let by_events = matches!(outcome, Some(Ok((_, true))));
+            let to = match outcome {
+                Some(Ok((state, _))) => match self.key(&state) {
+                    Some(key) => Destination::Place(self.store.number(&key, problem.valuation(&state))),
+                    None => Destination::Unknown,
+                },
+                Some(Err(fault)) => failure(problem, Some(fault), &mut self.fault),
+                None => Destination::Unlisted,
+            };
+            exits.push(Exit { to, weight: chance, by_events });
+        }
+        (TRY_WORK + JUMP_WORK) * (tries - 1) as f64
     }
 
     fn reward(&mut self, _: u32) -> Option<f64> {

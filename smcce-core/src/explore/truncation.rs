@@ -58,6 +58,8 @@ impl<S: Space> Search<'_, S> {
         let ln_leak = ln_add(solution.ln_unknown, solution.ln_fault);
         let ln_leak = ln_add(ln_leak, solution.ln_dropped_share());
         let ln_allowed = self.ln_allowed_leak(error);
+        // Only the outcomes that were not listed may lead on from a chain that never ends.
+        let is_steady = is_steady && (size.is_finite() || explorer.unlisted == 0.0);
         if !(solution.converged && is_steady && size > Wide::ZERO && ln_leak <= ln_allowed) {
             return false;
         } else if self.is_complete() && ln_leak == f64::NEG_INFINITY {
@@ -67,7 +69,7 @@ impl<S: Space> Search<'_, S> {
         let problem = explorer.problem;
         let was_followed = |command: usize| match explorer.space.first_destination(command) {
             Some(Destination::Place(place)) => explorer.has_settled(place),
-            Some(Destination::Fault | Destination::Unknown) | None => false,
+            Some(Destination::Fault | Destination::Unknown | Destination::Unlisted) | None => false,
         };
         // Over a finite time the leak bounds whatever lies beyond, but for the size of its reward.
         let endless = !explorer.question.has_horizon();

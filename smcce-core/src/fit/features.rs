@@ -145,12 +145,12 @@ fn variables_by_relevance(problem: &Problem) -> Vec<usize> {
     let mut met = vec![false; count];
     let mut patterns = BTreeSet::new();
     let mut order = Vec::new();
-    let shown = problem.definition.shown_variables().len();
+    let shown = problem.definition.model_variables().len();
     let mut rest = 0..count;
     let events = problem.definition.schedule().map_or(&[][..], |schedule| &schedule.events);
     events
         .iter()
-        .flat_map(|rule| &rule.writes)
+        .flat_map(|rule| &rule.effect.writes)
         .for_each(|&variable| writers[variable].push((usize::MAX, None)));
     while let Some(variable) = queue.pop_front().or_else(|| rest.next()) {
         if variable >= shown || std::mem::replace(&mut met[variable], true) {

@@ -226,7 +226,7 @@ impl Space for Cells<'_> {
         expansion
     }
 
-    fn exits(&mut self, place: u32, time: f64, exits: &mut Vec<Exit>) {
+    fn exits(&mut self, place: u32, time: f64, exits: &mut Vec<Exit>) -> f64 {
         let problem = self.problem;
         let members = std::mem::take(&mut self.cells[place as usize].members);
         let mut state = std::mem::take(&mut self.state);
@@ -252,6 +252,7 @@ impl Space for Cells<'_> {
         self.lumpable &= exits.iter().all(|exit| exit.to == exits[0].to);
         self.cells[place as usize].members = members;
         self.state = state;
+        0.0
     }
 
     fn reward(&mut self, place: u32) -> Option<f64> {

@@ -19,7 +19,9 @@ const FLOOR: f64 = 1e-3;
 /// Whether the monitor counts no jumps, other than from the start and with no time beside them.
 pub(crate) fn can_be_guided(problem: &Problem) -> bool {
     let windows = &problem.windows;
-    windows.stretches.iter().all(|stretch| stretch.clock == Clock::Time)
+    // A guide looks one jump ahead, and takes that to have one outcome.
+    !problem.has_draws()
+        && windows.stretches.iter().all(|stretch| stretch.clock == Clock::Time)
         && !(windows.timed && windows.steps.iter().any(|moment| moment.at > 0.0))
 }
 

@@ -1,5 +1,7 @@
 //! The memory that the step loop works on: one row a quantity, one column a path in flight.
 
+use std::f64::consts::LN_2;
+
 use smcce_description::Write;
 
 use super::draws::Draws;
@@ -205,6 +207,13 @@ impl Lanes {
     /// Multiplies a path's density under the tilt.
     pub(crate) fn reweigh(&mut self, lane: usize, factor: f64) {
         self.ratio.multiply::<f64>((), lane, factor);
+    }
+
+    /// The same by a factor's logarithm.
+    pub(crate) fn reweigh_by_ln(&mut self, lane: usize, ln_factor: f64) {
+        let doublings = (ln_factor / LN_2).floor();
+        self.reweigh(lane, libm::exp(ln_factor - doublings * LN_2));
+        self.ratio.exponent[lane] = self.ratio.exponent[lane].wrapping_add_signed(doublings as i64);
     }
 
     /// Keeps the state that some updates would have led to, out of a range.

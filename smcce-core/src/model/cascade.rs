@@ -4,17 +4,39 @@ use std::cell::RefCell;
 
 use smcce_description::Rule;
 
-use super::{Fault, FaultKind, Kind, Problem, Schedule, Timing};
+use super::{Fault, FaultKind, Problem, Schedule, Timer, Timing};
+use crate::stats::Amount;
 
 /// A moment with more events than this is taken to have no end.
 const LONGEST: usize = 10_000;
 
 /// Whoever follows a path through its events.
 pub(crate) trait Follower {
-    /// One of so many equally likely alternatives, unless no chance can be had.
-    fn choose(&mut self, _count: usize) -> Option<usize> {
+    /// A random number from zero to one, unless no chance can be had.
+    fn uniform(&mut self) -> Option<f64> {
         None
     }
+
+    /// One of so many equally likely alternatives.
+    fn choose(&mut self, count: usize) -> Option<usize> {
+        self.uniform().map(|uniform| (uniform * count as f64) as usize)
+    }
+
+    /// The value of the draw that a command stands for; without chance, the likeliest.
+    fn draw(&mut self, _command: usize, law: Amount) -> f64 {
+        self.uniform().map_or(law.mode(), |uniform| law.draw(uniform))
+    }
+
+    /// Whether it decides for itself when a guarded command's random delay ends.
+    fn draws_delays(&self) -> bool {
+        false
+    }
+
+    /// A timer of this command starts.
+    fn starts(&mut self, _command: usize) {}
+
+    /// One ends, and the command is about to fire. A queued one has no [`Timer`].
+    fn ends(&mut self, _command: usize, _timer: Option<Timer>) {}
 
     /// Whether this variable's range is to be checked.
     fn checks(&self, _variable: usize) -> bool {
@@ -70,7 +92,6 @@ struct Queue {
     waiting: Vec<(usize, Option<usize>)>,
     sources: Vec<f64>,
     values: Vec<f64>,
-    sizes: Vec<f64>,
 }
 
 thread_local! {
@@ -166,9 +187,10 @@ impl Problem {
         QUEUE.with_borrow_mut(|queue| {
             let (now, events, mut endless) = (state[schedule.now()], &schedule.events, Vec::new());
             let due = |&event: &usize| follower.awaits(event) && self.is_due(&events[event], now);
+            let first = usize::from(schedule.starts_at_random);
             queue.waiting.clear();
             queue.sources.clear();
-            queue.waiting.extend((0..events.len()).filter(|_| timed).filter(due).map(|event| (event, None)));
+            queue.waiting.extend((first..events.len()).filter(|_| timed).filter(due).map(|event| (event, None)));
             let has_conditions = events.iter().any(|rule| matches!(rule.timing, Timing::When { .. }));
             for count in 0..LONGEST {
                 if has_conditions {
@@ -183,9 +205,9 @@ impl Problem {
                     let what = format!("the events `{a}` and `{b}` have one priority at the very start, and their order decides the first state; give one of them a higher priority");
                     self.fault(FaultKind::Event, None, state, 0.0, &what)
                 })?;
-                let waiting = queue.waiting.remove(place);
-                let event = waiting.0;
-                self.happen(schedule, waiting, queue, state, follower)?;
+                let (event, source) = queue.waiting.remove(place);
+                let source = source.map(|start| &queue.sources[start..][..state.len()]);
+                self.apply(&events[event].effect, self.commands() + event, source, state, follower)?;
                 follower.see(self.commands() + event, state);
                 if count > LONGEST / 2 && !endless.contains(&event) {
                     endless.push(event);
@@ -196,45 +218,5 @@ impl Problem {
             let what = format!("the events `{}` set each other off without end", names.join("`, `"));
             Err(self.fault(FaultKind::Event, None, state, LONGEST as f64, &what))
         })
-    }
-
-    fn happen(
-        &self,
-        schedule: &Schedule,
-        (event, source): (usize, Option<usize>),
-        queue: &mut Queue,
-        state: &mut [f64],
-        follower: &dyn Follower,
-    ) -> Result<(), Fault> {
-        let (rule, cause) = (&schedule.events[event], Some(self.commands() + event));
-        let source = source.map_or(&*state, |start| &queue.sources[start..][..state.len()]);
-        if let Some(broken) =
-            self.definition.first_broken(&rule.requirements, &self.constants, source)
-        {
-            let what = format!("{} {}", broken.what, Kind::Real.show(broken.value));
-            return Err(self.fault(FaultKind::Requirement, cause, state, broken.value, &what));
-        }
-        queue.values.resize(rule.writes.len(), 0.0);
-        self.definition.run(rule.values, &self.constants, source, &mut queue.values);
-        if let Some(sizes) = rule.sizes {
-            queue.sizes.resize(rule.writes.len(), 0.0);
-            self.definition.run(sizes, &self.constants, state, &mut queue.sizes);
-            for ((value, size), &variable) in
-                queue.values.iter_mut().zip(&queue.sizes).zip(&rule.writes)
-            {
-                *value *= size;
-                if !self.definition.variables[variable].real {
-                    *value = value.floor() + f64::from(*value - value.floor() >= 0.5);
-                }
-            }
-        }
-        let written = || rule.writes.iter().copied().zip(queue.values.iter().copied());
-        if let Some(outside) = written()
-            .find(|&(variable, value)| follower.checks(variable) && !self.allows(variable, value))
-        {
-            return Err(self.outside(cause, state, outside));
-        }
-        written().for_each(|(variable, value)| state[variable] = value);
-        Ok(())
     }
 }

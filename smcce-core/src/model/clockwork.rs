@@ -1,5 +1,7 @@
 //! Keeping a state's hidden variables up with the time.
 
+use std::cell::RefCell;
+
 use super::timetable::{Timetable, samples};
 use super::{Fault, FaultKind, Follower, Kind, Log, Problem, Schedule, Timing, UNSETTLED};
 
@@ -14,8 +16,17 @@ pub(crate) const MOST_MOMENTS: usize = 2000;
 /// As many of them as serve a rough model, or a question that has no deadline.
 pub(crate) const FEW_MOMENTS: usize = 100;
 
+thread_local! {
+    /// Kept, so that a path allocates nothing.
+    static CONDITIONS: RefCell<Vec<f64>> = RefCell::default();
+}
+
+/// The valuation of a state whose initial values have yet to be drawn. No atom holds in it.
+pub(crate) const UNDRAWN: u32 = 1 << 31;
+
 impl Problem {
-    /// Runs the events of time zero, which are over before a path begins.
+    /// Runs the events of time zero, which are over before a path begins unless they draw. Then
+    /// the initial state is only a typical one, and each path has those events as its first moment.
     pub(super) fn open(&mut self, schedule: &Schedule) -> Result<(), Fault> {
         for rule in &schedule.events {
             let (value, rule_is) = match rule.timing {
@@ -31,13 +42,17 @@ impl Problem {
                 format!("event `{}`: its {rule_is}, but is {}", rule.name, Kind::Real.show(value));
             return Err(Fault::early(FaultKind::Parameter, value, message));
         }
-        let (mut state, mut holds) = (self.initial.clone(), vec![0.0; 2 * schedule.events.len()]);
+        let mut state = self.initial.clone();
         self.stamp(schedule, &mut state, 0.0);
-        self.definition.run(schedule.conditions, &self.constants, &state, &mut holds);
-        for (event, rule) in schedule.events.iter().enumerate() {
-            let waits = matches!(rule.timing, Timing::When { at_start: false, .. });
-            state[schedule.latches() + event] = if waits { holds[2 * event] } else { 0.0 };
+        if schedule.starts_at_random {
+            // If that has a fault, paths will show it.
+            _ = self.draw_initial_values(schedule, &mut state, &mut ());
+            state[schedule.latches()] = 0.0;
+            self.opening.see(0, &state);
+            self.initial = state;
+            return Ok(());
         }
+        self.set_latches(schedule, &mut state);
         if let Some(opened) =
             schedule.may_tie.then(|| self.in_any_order(schedule, &state)).flatten()
         {
@@ -49,6 +64,37 @@ impl Problem {
         self.cascade(schedule, &mut state, true, &mut opening)?;
         (self.initial, self.opening) = (state, opening);
         Ok(())
+    }
+
+    /// Notes the conditions that hold from the start, and so have not turned true.
+    fn set_latches(&self, schedule: &Schedule, state: &mut [f64]) {
+        CONDITIONS.with_borrow_mut(|holds| {
+            holds.resize(2 * schedule.events.len(), 0.0);
+            self.definition.run(schedule.conditions, &self.constants, state, holds);
+            for (event, rule) in schedule.events.iter().enumerate() {
+                let waits = matches!(rule.timing, Timing::When { at_start: false, .. });
+                state[schedule.latches() + event] = if waits { holds[2 * event] } else { 0.0 };
+            }
+        });
+    }
+
+    fn draw_initial_values(&self, schedule: &Schedule, state: &mut [f64], follower: &mut dyn Follower) -> Result<(), Fault> {
+        self.apply(&schedule.events[0].effect, self.commands(), None, state, follower)?;
+        self.set_latches(schedule, state);
+        state[schedule.latches()] = 1.0;
+        follower.see(self.commands(), state);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn starts_at_random(&self) -> bool {
+        self.definition.schedule().is_some_and(|own| own.starts_at_random)
+    }
+
+    /// Whether a state's initial values have yet to be drawn.
+    #[inline]
+    pub(crate) fn is_undrawn(&self, state: &[f64]) -> bool {
+        self.definition.schedule().is_some_and(|own| own.starts_at_random && state[own.latches()] == 0.0)
     }
 
     /// Gives the state that paths start in. The terms of `initial` become their means, for whatever
@@ -71,7 +117,7 @@ impl Problem {
         if schedule.clocked {
             let slack = if jumps.is_nan() { SLACK[0] } else { HIDDEN_JUMPS / jumps };
             self.timetable = Timetable::new(span, slack.clamp(SLACK[0], SLACK[1]));
-            state[schedule.due()] = self.due_after(schedule, 0.0);
+            state[schedule.due()] = if self.is_undrawn(&state) { 0.0 } else { self.due_after(schedule, 0.0) };
             self.enter_window(schedule, &mut state, 0.0)?;
         }
         Ok(if schedule.clocked { state } else { self.initial.clone() })
@@ -122,7 +168,11 @@ impl Problem {
             return Ok(false);
         }
         self.stamp(schedule, state, time);
-        self.cascade(schedule, state, true, follower)
+        let is_undrawn = self.is_undrawn(state);
+        if is_undrawn {
+            self.draw_initial_values(schedule, state, follower)?;
+        }
+        Ok(self.cascade(schedule, state, true, follower)? || is_undrawn)
     }
 
     /// Runs the events that a command has set off. False if it left the schedule nothing to do.
@@ -205,7 +255,7 @@ impl Problem {
     pub(crate) fn is_at_rest(&self, schedule: &Schedule, state: &[f64]) -> bool {
         let mut restless = [0.0];
         self.definition.run(schedule.restless, &self.constants, state, &mut restless);
-        restless[0] == 0.0
+        restless[0] == 0.0 && !self.is_undrawn(state)
     }
 
     /// The times of the first few events that the clock decides, up to the span of a path.

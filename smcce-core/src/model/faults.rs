@@ -59,7 +59,10 @@ impl Problem {
         let kind = if value.abs() > LARGEST_COUNT { FaultKind::Overflow } else { FaultKind::Range };
         let (name, why) =
             (&self.definition.variables[variable].name, self.why_not(variable, value));
-        let what = format!("`{name}` would become {}, {why}", Kind::Real.show(value));
+        let what = match variable < self.definition.shown {
+            true => format!("`{name}` would become {}, {why}", Kind::Real.show(value)),
+            false => format!("{value} of its firings would be pending at once, and the limit is {}", value - 1.0),
+        };
         self.fault(kind, cause, state, value, &what)
     }
 
@@ -86,7 +89,7 @@ impl Problem {
 
     pub(super) fn first_outside(&self, state: &[f64]) -> Option<(usize, f64)> {
         let mut shown =
-            state.iter().copied().enumerate().take(self.definition.shown_variables().len());
+            state.iter().copied().enumerate().take(self.definition.model_variables().len());
         shown.find(|&(variable, value)| !self.allows(variable, value))
     }
 
@@ -111,7 +114,7 @@ impl Problem {
         let command = cause.map(|index| self.definition.cause(index).to_owned());
         let noun = if cause < Some(self.commands()) { "command" } else { "event" };
         let place = command.as_ref().map_or(String::new(), |name| format!("{noun} `{name}`: "));
-        let clock = self.definition.schedule().filter(|schedule| schedule.clocked);
+        let clock = self.definition.schedule().filter(|own| own.clocked || !own.delays.is_empty());
         let time = clock.map_or(String::new(), |own| {
             format!(" at the time {}", Kind::Real.show(state[own.now()]))
         });

@@ -6,7 +6,7 @@ use smcce_description::Readings;
 
 use super::timetable::Timetable;
 use super::{
-    Definition, Fault, FaultKind, Formula, Input, Kind, Log, Payoff, Quantity, Relevance, Windows,
+    Command, Definition, Fault, FaultKind, Formula, Input, Kind, Log, Payoff, Quantity, Relevance, UNDRAWN, Windows,
 };
 use crate::kernel::{LARGEST_COUNT, MOST_DISTANCES, bounded};
 
@@ -33,6 +33,8 @@ pub(crate) struct Problem {
     /// The initial state in the first window of time, followed by those distances in it.
     pub origin: Vec<f64>,
     pub relevance: Relevance,
+    /// For each delay whose law is constant, the rate that a rough model has in its place.
+    pub(super) matching_rates: Vec<Option<f64>>,
     /// For each command, one; or zero if paths leave it out. Empty if they leave none out.
     pub kept: Vec<f64>,
     /// It only means something in a part of a quantity.
@@ -82,6 +84,14 @@ impl Problem {
         };
         let reward_reads_time = part_of.is_some_and(|quantity| quantity.reads_time);
         windows.timed |= reward_reads_time || definition.schedule().is_some_and(|own| own.clocked);
+        if let Some(schedule) = definition.schedule() {
+            // The lambda of a draw counts for itself, while on the embedded chain only their ratios do.
+            windows.timed |= !schedule.delays.is_empty() || !(schedule.draws.is_empty() || definition.discrete);
+            if schedule.starts_at_random && formula.is_some_and(|own| own.atoms.len() > UNDRAWN.ilog2() as usize) {
+                let message = "with initial values that are drawn, a property may have 31 conditions at most";
+                return Err(Fault::early(FaultKind::Bound, f64::NAN, message.to_owned()));
+            }
+        }
         let also = part_of.map_or(&[][..], |quantity| &quantity.variables);
         let relevance = Relevance::new(definition, &constants, formula, also);
         Ok(Problem {
@@ -95,6 +105,7 @@ impl Problem {
             opening: Log::default(),
             timetable: Timetable::default(),
             relevance,
+            matching_rates: Vec::new(),
             windows,
             distances: formula.map_or(Vec::new(), joint_distances),
             origin: Vec::new(),
@@ -112,7 +123,11 @@ impl Problem {
             Some(schedule) => self.wind(schedule)?,
             None => self.initial.clone(),
         };
-        self.check_requirements(&origin)?;
+        if !self.is_undrawn(&origin) {
+            self.check_requirements(&origin)?;
+        }
+        let constant = self.delays().iter().map(|own| own.is_constant.then(|| self.matching_rate(own, &origin)));
+        self.matching_rates = constant.collect();
         origin.extend(
             self.distances.iter().map(|&aims| bounded((), self.distance(&self.initial, aims))),
         );
@@ -125,9 +140,14 @@ impl Problem {
         self.reward_reads_time || self.definition.schedule().is_some_and(|own| own.clocked)
     }
 
+    /// Whether a path goes on from any state as a new one would from there.
+    pub(crate) fn forgets_its_past(&self) -> bool {
+        !self.is_clocked() && !self.has_delays()
+    }
+
     /// Whether [`Problem::rates`] and [`Problem::fire`] are the model itself, and not a rough one.
     pub(crate) fn is_explorable(&self) -> bool {
-        !self.is_clocked() && self.definition.schedule().is_none_or(|own| !own.may_tie)
+        !(self.is_clocked() || self.has_delays() || self.has_draws()) && self.definition.schedule().is_none_or(|own| !own.may_tie)
     }
 
     /// Whether what an event does may depend on the moment at which a command sets it off.
@@ -160,6 +180,9 @@ impl Problem {
     }
 
     pub(crate) fn valuation(&self, state: &[f64]) -> u32 {
+        if self.is_undrawn(state) {
+            return UNDRAWN;
+        }
         self.definition.value(self.readings.valuation, &self.constants, state, 0) as u64 as u32
     }
 
@@ -205,13 +228,18 @@ impl Problem {
                 .is_none_or(|own| own.events.is_empty() || settles(state, own))
     }
 
-    /// Fires a command, and tells whether all that it wrote is still within its range.
+    /// Fires a command, and tells whether all that it wrote is still within its range. Each draw has
+    /// its likeliest value.
     #[inline]
     pub(crate) fn fire_alone(&self, state: &mut [f64], command: usize) -> bool {
-        let writes = &self.definition.commands[command].writes;
+        let Command { writes, effect, .. } = &self.definition.commands[command];
+        if let Some(effect) = effect {
+            return self.apply(effect, command, None, state, &mut ()).is_ok();
+        }
         let adds = writes.iter().all(|write| write.1.is_some());
         if !adds {
             self.definition.kernel.fire(&self.constants, state, command);
+            self.definition.schedule().inspect(|own| state[own.candidate()] = 0.0);
         }
         writes.iter().fold(true, |inside, &(variable, by)| {
             let ([low, high], value) = (self.range(variable), &mut state[variable]);

@@ -73,7 +73,10 @@ impl Relevance {
         // What the clock does is not traced, so all that its events touch is kept.
         let clocked = definition.schedule().filter(|schedule| schedule.clocked);
         if let Some(schedule) = clocked.filter(|schedule| !schedule.events.is_empty()) {
-            roots.extend((0..schedule.hidden).chain(schedule.latches()..schedule.terms()));
+            // The draws of the initial values read nothing but each other.
+            let only_draws = schedule.starts_at_random && schedule.events.len() == 1;
+            roots.extend((0..schedule.hidden).filter(|_| !only_draws));
+            roots.extend(schedule.latches()..schedule.terms());
         }
         // Where steps count, so does every command, as it takes one.
         let all_count =
@@ -102,8 +105,10 @@ impl Relevance {
             checked,
         );
 
-        // The clock's own variables are no part of a state.
         if let Some(schedule) = definition.schedule() {
+            slice.commands[schedule.draws.clone()].fill(true);
+            on_paths.commands[schedule.draws.clone()].fill(true);
+            // The clock's own variables are no part of a state.
             slice.variables[schedule.hidden..schedule.latches()].fill(false);
             slice.variables[schedule.terms()..].fill(false);
         }

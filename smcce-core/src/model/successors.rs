@@ -1,7 +1,12 @@
 //! The one meaning of a step outside the kernel: which commands a state enables, and where each leads.
+//!
+//! A command with a delay has the rate of a rough model. One that draws has an outcome at random,
+//! unless all of them are asked for.
 
-use super::{Fault, Follower, Problem};
+use super::{Branch, Fault, Follower, Problem};
 use crate::kernel::LEAST_TOTAL;
+use crate::lanes::scramble;
+use crate::stats::Amount;
 
 /// A command that can fire.
 #[derive(Clone, Copy, Debug)]
@@ -9,6 +14,13 @@ pub(crate) struct Enabled {
     pub command: usize,
     /// Positive and finite. In a DTMC it is a weight, and its share of the total is a probability.
     pub rate: f64,
+}
+
+/// Where a command has led.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub state: Vec<f64>,
+    pub set_off_events: bool,
 }
 
 /// Why a state has no successors to list.
@@ -36,14 +48,28 @@ pub(crate) struct Successors<'a> {
     next: Vec<f64>,
     fired: Option<usize>,
     set_off_events: bool,
+    /// The number of draws so far, and of those before the last command.
+    draws: [u64; 2],
+    is_bold: bool,
 }
 
-/// Tells a cascade of events which variables are sliced away.
-struct Slice<'s>(&'s Successors<'s>);
+/// Tells a cascade of events which variables are sliced away, and makes its draws.
+struct Slice<'a> {
+    problem: &'a Problem,
+    sliced: bool,
+    draws: u64,
+    is_bold: bool,
+}
 
 impl Follower for Slice<'_> {
     fn checks(&self, variable: usize) -> bool {
-        self.0.checks(variable)
+        !self.sliced || self.problem.relevance.has_variable(variable)
+    }
+
+    fn draw(&mut self, _: usize, law: Amount) -> f64 {
+        self.draws += 1;
+        let uniform = (scramble(self.draws) >> 11) as f64 / (1_u64 << 53) as f64;
+        if self.is_bold { law.draw_boldly(uniform) } else { law.draw(uniform) }
     }
 }
 
@@ -60,7 +86,14 @@ impl<'a> Successors<'a> {
             next: problem.initial.clone(),
             fired: None,
             set_off_events: false,
+            draws: [0; 2],
+            is_bold: false,
         }
+    }
+
+    /// The same, where a draw may have any outcome that is possible. Each `salt` gives others.
+    pub(crate) fn bold(problem: &'a Problem, salt: u64) -> Successors<'a> {
+        Successors { is_bold: true, draws: [salt >> 1; 2], ..Successors::new(problem) }
     }
 
     /// Those of the whole model.
@@ -72,7 +105,11 @@ impl<'a> Successors<'a> {
     pub(crate) fn enter(&mut self, state: &[f64]) -> Result<(), Unsound> {
         let problem = self.problem;
         self.state.copy_from_slice(state);
-        self.next.copy_from_slice(state);
+        if let Some(schedule) = problem.definition.schedule().filter(|own| own.starts_at_random) {
+            // The typical initial state stands for those that may be drawn.
+            self.state[schedule.latches()] = 1.0;
+        }
+        self.next.copy_from_slice(&self.state);
         self.fired = None;
         self.enabled.clear();
         self.total = 0.0;
@@ -82,6 +119,11 @@ impl<'a> Successors<'a> {
             return Err(if matters { Unsound::Fault } else { Unsound::Unknown });
         }
         let looping = problem.definition.kernel.rates(&problem.constants, state, &mut self.rates);
+        for (delay, known) in problem.delays().iter().zip(&problem.matching_rates) {
+            if self.rates[delay.command] > 0.0 {
+                self.rates[delay.command] *= known.unwrap_or_else(|| problem.matching_rate(delay, state));
+            }
+        }
         let mut valid = true;
         for command in 0..self.rates.len() {
             if !self.keeps(command) {
@@ -139,18 +181,27 @@ impl<'a> Successors<'a> {
             None => {}
         }
         self.set_off_events = false;
-        if !problem.fire_alone(&mut self.next, command) && self.first_outside().is_some() {
-            return None;
+        if schedule.is_none() {
+            let is_sound = problem.fire_alone(&mut self.next, command) || self.first_outside().is_none();
+            return is_sound.then_some(&self.next);
         }
-        let events = schedule.filter(|schedule| !schedule.events.is_empty());
-        self.set_off_events = events.is_some() && !problem.is_settled(&self.next);
-        if let Some(schedule) = events.filter(|_| self.set_off_events) {
-            let mut next = std::mem::take(&mut self.next);
-            let outcome = problem.cascade(schedule, &mut next, false, &mut Slice(self));
-            self.next = next;
-            outcome.ok()?;
-        }
-        Some(&self.next)
+        let mut slice = self.slice(self.draws[0]);
+        let outcome = fire_with_events(problem, &mut self.next, command, &mut slice, &mut self.set_off_events);
+        self.draws = [slice.draws, self.draws[0]];
+        outcome.is_ok().then_some(&self.next)
+    }
+
+    /// Every way in which that can turn out, with whether it set off events; and the work that it took.
+    pub(crate) fn branches(&self, command: usize) -> (Vec<Branch<Result<Outcome, Fault>>>, usize) {
+        self.problem.branches(!self.sliced, |follower| {
+            let mut outcome = Outcome { state: self.state.clone(), set_off_events: false };
+            fire_with_events(self.problem, &mut outcome.state, command, follower, &mut outcome.set_off_events)?;
+            Ok(outcome)
+        })
+    }
+
+    fn slice(&self, draws: u64) -> Slice<'a> {
+        Slice { problem: self.problem, sliced: self.sliced, draws, is_bold: self.is_bold }
     }
 
     /// One jump of a plain path, by a number from zero to one. There is none if the state lasts for
@@ -181,12 +232,11 @@ impl<'a> Successors<'a> {
             let requirements = problem.check_requirements(&self.state);
             return requirements.and_then(|()| problem.check_rates(&self.state, &self.rates)).err();
         };
-        if let Some(outside) = self.first_outside() {
-            return Some(problem.outside(Some(command), &self.state, outside));
+        if problem.definition.schedule().is_none() {
+            return Some(problem.outside(Some(command), &self.state, self.first_outside()?));
         }
-        let mut next = self.state.clone();
-        problem.fire_alone(&mut next, command);
-        problem.cascade(problem.definition.schedule()?, &mut next, false, &mut Slice(self)).err()
+        let mut slice = self.slice(self.draws[1]);
+        fire_with_events(problem, &mut self.state.clone(), command, &mut slice, &mut false).err()
     }
 
     #[inline]
@@ -207,4 +257,21 @@ impl<'a> Successors<'a> {
             self.checks(variable) && !(low..=high).contains(&value)
         })
     }
+}
+
+/// Notes whether the command may have turned an event's condition.
+fn fire_with_events(
+    problem: &Problem,
+    state: &mut [f64],
+    command: usize,
+    follower: &mut dyn Follower,
+    set_off_events: &mut bool,
+) -> Result<(), Fault> {
+    problem.fire_drawing(state, command, follower)?;
+    let events = problem.definition.schedule().filter(|schedule| !schedule.events.is_empty());
+    if let Some(schedule) = events.filter(|_| !problem.is_settled(state)) {
+        *set_off_events = true;
+        problem.cascade(schedule, state, false, follower)?;
+    }
+    Ok(())
 }

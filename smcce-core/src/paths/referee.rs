@@ -38,7 +38,7 @@ impl Referee {
     /// The path has been taken into a state: by a command, or else by events alone.
     pub fn moved(&mut self, state: &[f64], time: f64, by_command: bool) {
         let valuation = self.problem.valuation(state);
-        let steps = self.now.steps + 1;
+        let steps = self.now.steps + u64::from(!self.progress.is_waiting);
         self.now = Now { valuation, time, steps };
         self.consult(
             |monitor, now| if by_command { monitor.enter(now) } else { monitor.meet(now) },

@@ -20,7 +20,10 @@ const LONG_CHAIN: usize = 1000;
 
 pub(super) const CELLS: Strategy = Strategy {
     name: "cells",
-    applies: |run| run.needs_a_quantity() && run.reference.is_none(),
+    applies: |run| {
+        let problem = run.sampler.problem;
+        run.needs_a_quantity() && run.reference.is_none() && !problem.has_delays() && !problem.has_draws()
+    },
     attempt: |run| {
         let far = run.far()?;
         by_cells(run, &far, 0)

@@ -30,6 +30,7 @@ pub(super) const AVERAGED: Strategy = Strategy {
         let schedule = run.sampler.problem.definition.schedule();
         !run.is_answered()
             && run.request.max_states > 0
+            && !run.sampler.problem.has_delays()
             && schedule.is_some_and(|own| own.clocked && own.switches.contains(&false))
     },
     attempt: |run| {

@@ -5,6 +5,7 @@ mod corrector;
 mod ends;
 mod fast_path;
 mod forms;
+mod hazards;
 mod importance;
 mod job;
 mod lambdas;

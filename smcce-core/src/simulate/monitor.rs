@@ -3,7 +3,7 @@
 use super::Verdict;
 use super::origin::Origin;
 use crate::lanes::scramble;
-use crate::model::{ACCEPT, Clock, Event, Problem, REJECT};
+use crate::model::{ACCEPT, Clock, Event, Problem, REJECT, UNDRAWN};
 
 /// Where a path is when its monitor is consulted.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,6 +33,8 @@ pub(crate) struct MonitorState {
     /// Stretches that are under way, and those whose outcome the automaton knows.
     pub holding: u32,
     pub settled: u32,
+    /// It has read nothing yet, since the initial values have not been drawn.
+    pub is_waiting: bool,
 }
 
 impl MonitorState {
@@ -81,6 +83,10 @@ impl<'a> Monitor<'a> {
         self.progress = MonitorState::at(state);
         self.since.clear();
         self.since.resize(problem.windows.stretches.len(), 0.0);
+        if now.valuation == UNDRAWN && problem.starts_at_random() {
+            self.progress.is_waiting = true;
+            return;
+        }
         for moment in problem.windows.times.iter().take_while(|moment| moment.at < 0.0) {
             self.pass(moment.timer, moment.opens.then_some(Event::OpenBefore(moment.timer)), now);
             self.progress.next_time += 1;
@@ -138,6 +144,9 @@ impl<'a> Monitor<'a> {
     /// The path has jumped into a state.
     #[inline]
     pub(crate) fn enter(&mut self, now: Now) {
+        if self.progress.is_waiting {
+            return self.begin(now);
+        }
         let moments = &self.problem.windows.steps;
         let steps = now.steps as f64;
         while let Some(moment) = moments.get(self.progress.next_step)
@@ -159,6 +168,9 @@ impl<'a> Monitor<'a> {
 
     /// Events have taken the path into a state, at a time that may be the very end of a window.
     pub(crate) fn meet(&mut self, now: Now) {
+        if self.progress.is_waiting {
+            return self.begin(Now { steps: 0, ..now });
+        }
         for (index, stretch) in self.problem.windows.stretches.iter().enumerate() {
             let under_way =
                 stretch.clock == Clock::Time && self.progress.holding >> stretch.timer & 1 == 1;
@@ -179,6 +191,9 @@ impl<'a> Monitor<'a> {
 
     /// Time has reached an alarm while the path rests in a state.
     pub(crate) fn wake(&mut self, now: Now) {
+        if self.progress.is_waiting {
+            return;
+        }
         while let Some(moment) = self.problem.windows.times.get(self.progress.next_time)
             && self.origin.until(moment.at) <= now.time
         {

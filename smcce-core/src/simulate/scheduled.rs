@@ -45,7 +45,7 @@ impl<O: Observer> Simulator<'_, O> {
             }
             lanes.time[lane] = lanes.alarm[lane];
             happening = Happening::Nothing;
-            let next = problem.next_moment(|variable| lanes.state[variable][lane]);
+            let next = keeper.next_moment(problem, lanes, lane);
             if origin.until(next) <= lanes.time[lane] {
                 happening = keeper.at_moment(problem, lanes, lane)?;
             } else {
@@ -53,13 +53,16 @@ impl<O: Observer> Simulator<'_, O> {
                     .absolute(lanes.time[lane])
                     .min(next.next_down())
                     .max(lanes.state[now][lane]);
+                keeper.weigh_timers(problem, lanes, lane, lanes.state[now][lane]);
             }
         }
         if earns_by_the_clock {
             let time = lanes.state[now][lane];
             lanes.gain[lane] += keeper.earned(problem, lanes, lane, time)?;
         }
-        keeper.remember(lanes, lane);
+        if !keeper.schedule.thinned.is_empty() || earns_by_the_clock {
+            keeper.remember(lanes, lane);
+        }
         let state = lanes.read_state(lane, &mut self.state);
         lanes.valuation[lane] = problem.valuation(state).into();
         for &(row, aims) in &lanes.distances {

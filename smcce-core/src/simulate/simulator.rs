@@ -60,6 +60,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
     pub(crate) fn new(job: Job<'a>, observer: O, places: Range<u64>) -> Self {
         let problem = job.problem;
         let grid = job.grid;
+        let kept = problem.kept_in_the_kernel();
         let mode = Mode {
             property: problem.property,
             timed: problem.timed(),
@@ -69,13 +70,13 @@ impl<'a, O: Observer> Simulator<'a, O> {
             score: job.importance.is_some(),
             span: O::SPANS,
             careful: problem.needs_care(job.max_steps),
-            sliced: !problem.kept.is_empty(),
+            sliced: !kept.is_empty(),
             sensing: O::SENSES,
             earning: O::EARNS && !problem.reward_reads_time,
             discrete: problem.definition.discrete,
         };
         let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
-        lanes.kept.clone_from(&problem.kept);
+        lanes.kept = kept;
         let rows = grid.axes.iter().map(|axis| axis.source.row(problem.initial.len()));
         let bounds = |(axis, row): (usize, Option<usize>)| {
             Some(Bounds { axis, row: row?, ..Bounds::default() })
@@ -101,7 +102,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
             !(O::SEES_STATES || lanes.mode.tabled) && steering.is_none() && timekeeper.is_none();
         lanes.anonymous = !(O::SEES_COMMANDS || lanes.mode.weighted) && timekeeper.is_none();
         let weighs_jumps = lanes.mode.weighted && !problem.definition.thinned().is_empty();
-        let every_jump = O::TRACES || weighs_jumps || (O::EARNS && problem.reward_reads_time);
+        let weighs_timers = (lanes.mode.weighted || O::GATHERS) && problem.has_delays();
+        let every_jump = O::TRACES || weighs_jumps || weighs_timers || (O::EARNS && problem.reward_reads_time);
         let simple = !(O::TRACES || O::EARNS)
             && timekeeper.is_none()
             && job.importance.is_none()

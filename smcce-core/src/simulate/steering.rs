@@ -80,6 +80,11 @@ impl<'a> Steering<'a> {
         }
     }
 
+    /// More has happened to a lane than one command.
+    pub fn lose_track(&mut self, lane: usize) {
+        self.stale |= 1 << lane;
+    }
+
     /// Lets the kernel follow the memo's links. It does not move the lanes' automata meanwhile.
     #[inline(always)]
     pub fn lend_links(&mut self, lanes: &mut Lanes, elders: u32) {

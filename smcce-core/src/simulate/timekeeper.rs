@@ -1,9 +1,10 @@
-//! Events and rates that read the time: their effect on a lane that the kernel has stopped for.
+//! Events, delays, draws and rates that read the time: their effect on a lane that the kernel has stopped for.
 
 use std::sync::Arc;
 
-use crate::kernel::{LEAST_TOTAL, Lanes, Row};
-use crate::model::{Fault, FaultKind, Follower, Kind, Log, Problem, Schedule};
+use super::hazards::{InLane, retilt, weigh};
+use crate::kernel::{LANES, LEAST_TOTAL, Lanes, Row};
+use crate::model::{Expired, Fault, FaultKind, Follower, Kind, Log, Problem, Schedule, Timers};
 
 /// The share by which rounding may take a rate outside its bounds.
 const ROUNDING: f64 = 1e-9;
@@ -16,7 +17,9 @@ pub(super) enum Happening {
     /// It is in the same state, perhaps later.
     Nothing,
     Command(usize),
-    /// Events at a time of their own.
+    /// The delay of a command has ended.
+    Expiry(usize),
+    /// Events at a time of their own, or the ends of several delays.
     Events,
     /// A tilt has fired a command whose true rate is zero, so the path has no weight.
     Impossible,
@@ -34,25 +37,18 @@ pub(super) struct Timekeeper {
     pub logged: u32,
     /// Each lane's state at its last visit. It is only of use where every jump gets one.
     pub earlier: Vec<Row>,
+    /// Each lane's.
+    timers: [Timers; LANES],
     state: Vec<f64>,
     /// Room for another state, and for its rates.
     other: Vec<f64>,
     rates: Vec<f64>,
 }
 
-struct InLane<'a> {
-    lanes: &'a mut Lanes,
-    lane: usize,
-    log: Option<&'a mut Log>,
-}
-
-impl Follower for InLane<'_> {
-    fn choose(&mut self, count: usize) -> Option<usize> {
-        Some((self.lanes.draw(self.lane) * count as f64) as usize)
-    }
-
-    fn see(&mut self, cause: usize, state: &[f64]) {
-        self.log.iter_mut().for_each(|log| log.see(cause, state));
+impl Happening {
+    /// Whether the path has taken a step.
+    pub fn is_a_move(self) -> bool {
+        matches!(self, Happening::Command(_) | Happening::Expiry(_) | Happening::Events)
     }
 }
 
@@ -67,10 +63,37 @@ impl Timekeeper {
             log: Log::default(),
             logged: 0,
             earlier,
+            timers: std::array::from_fn(|_| Timers::new(problem)),
             other: state.clone(),
             state,
             rates,
         })
+    }
+
+    /// A new path is about to begin in a lane.
+    pub fn restart(&mut self, lane: usize) {
+        self.timers[lane].restart();
+    }
+
+    /// The next time at which a path needs a look, unless it jumps before.
+    #[inline]
+    pub fn next_moment(&self, problem: &Problem, lanes: &Lanes, lane: usize) -> f64 {
+        problem.next_moment(|variable| lanes.state[variable][lane]).min(self.timers[lane].earliest())
+    }
+
+    /// Under a tilt or in training, brings the weight of a path's timers up to a time.
+    pub fn weigh_timers(&mut self, problem: &Problem, lanes: &mut Lanes, lane: usize, time: f64) {
+        if lanes.mode.weighted || lanes.mode.gather {
+            weigh(problem, &mut self.timers[lane], lanes, lane, time);
+        }
+    }
+
+    /// After that, gives them the lambdas that the lane now has.
+    pub fn retilt_timers(&mut self, problem: &Problem, lanes: &mut Lanes, lane: usize) {
+        if (lanes.mode.weighted || lanes.mode.gather) && problem.has_delays() {
+            let time = lanes.state[self.schedule.now()][lane];
+            retilt(problem, &mut self.timers[lane], lanes, lane, time);
+        }
     }
 
     pub fn remember(&mut self, lanes: &Lanes, lane: usize) {
@@ -80,7 +103,7 @@ impl Timekeeper {
     /// Reads a lane, at a time that rounding is kept from taking out of its window.
     fn read(&mut self, problem: &Problem, lanes: &mut Lanes, lane: usize, time: f64) -> f64 {
         let now = self.schedule.now();
-        let next = problem.next_moment(|v| lanes.state[v][lane]);
+        let next = self.next_moment(problem, lanes, lane);
         lanes.state[now][lane] = time.min(next.next_down()).max(lanes.state[now][lane]);
         lanes.read_state(lane, &mut self.state)[now]
     }
@@ -95,6 +118,8 @@ impl Timekeeper {
     ) -> Result<Happening, Fault> {
         let schedule = self.schedule.clone();
         let time = self.read(problem, lanes, lane, time);
+        self.weigh_timers(problem, lanes, lane, time);
+        let was_noted = std::mem::take(&mut self.state[schedule.candidate()]) != 0.0;
         let fired = lanes.command[lane] as usize;
         let first_hidden = problem.commands() - schedule.thinned.len();
         let is_hidden = fired >= first_hidden;
@@ -105,7 +130,6 @@ impl Timekeeper {
         };
         if let Some(place) = place {
             command = schedule.thinned[place];
-            self.state[schedule.candidate()] = 0.0;
             match is_hidden {
                 true => self.other.copy_from_slice(&self.state),
                 false => {
@@ -116,14 +140,17 @@ impl Timekeeper {
             if happening != Happening::Command(command) {
                 lanes.write_state(lane, &self.state);
                 return Ok(happening);
-            } else if is_hidden && !problem.fire_alone(&mut self.state, command) {
-                return Err(problem.refusal(command, &self.other, &self.state));
             }
         }
         let mut follower =
             InLane { lanes, lane, log: (self.logged >> lane & 1 == 1).then_some(&mut self.log) };
+        if is_hidden || problem.definition.commands[command].effect.is_some() {
+            problem.fire_drawing(&mut self.state, command, &mut follower)?;
+        }
         follower.see(command, &self.state);
-        if problem.settle(&schedule, &mut self.state, time, &mut follower)? || is_hidden {
+        let has_settled = !schedule.events.is_empty() && problem.settle(&schedule, &mut self.state, time, &mut follower)?;
+        self.timers[lane].follow(problem, &self.state, time, Some(command), &mut follower)?;
+        if has_settled || was_noted {
             lanes.write_state(lane, &self.state);
         }
         Ok(Happening::Command(command))
@@ -194,11 +221,26 @@ impl Timekeeper {
         lane: usize,
     ) -> Result<Happening, Fault> {
         lanes.read_state(lane, &mut self.state);
+        let (schedule, state) = (&self.schedule, &mut self.state);
+        let of_the_clock = problem.next_moment(|variable| state[variable]);
+        let timers = &mut self.timers[lane];
+        let time = of_the_clock.min(timers.earliest());
+        if lanes.mode.weighted || lanes.mode.gather {
+            weigh(problem, timers, lanes, lane, time);
+        }
         let mut follower =
             InLane { lanes, lane, log: (self.logged >> lane & 1 == 1).then_some(&mut self.log) };
-        let happened = problem.pass_moment(&self.schedule, &mut self.state, &mut follower)?;
-        lanes.write_state(lane, &self.state);
-        Ok(if happened { Happening::Events } else { Happening::Nothing })
+        let happened = of_the_clock == time && problem.pass_moment(schedule, state, &mut follower)?;
+        if happened {
+            timers.follow(problem, state, time, None, &mut follower)?;
+        }
+        let expired = timers.expire(problem, schedule, state, time, &mut follower)?;
+        lanes.write_state(lane, state);
+        Ok(match expired {
+            Expired::Nothing if !happened => Happening::Nothing,
+            Expired::One(command) if !happened => Happening::Expiry(command),
+            _ => Happening::Events,
+        })
     }
 
     /// The kernel could fire nothing.
@@ -209,12 +251,18 @@ impl Timekeeper {
         lane: usize,
         time: f64,
     ) -> Result<Happening, Fault> {
-        self.read(problem, lanes, lane, time);
+        let time = self.read(problem, lanes, lane, time);
+        self.weigh_timers(problem, lanes, lane, time);
+        let has_timers = self.timers[lane].earliest().is_finite();
         let schedule = &self.schedule;
         let state = &mut self.state;
         let rates = &mut self.rates;
         if !schedule.clocked {
-            return problem.check_stuck(state, rates).map(|()| Happening::Forever);
+            problem.check_stuck(state, rates)?;
+            let is_over = !has_timers || problem.is_at_rest(schedule, state);
+            return Ok(if is_over { Happening::Forever } else { Happening::Waiting });
+        } else if problem.is_undrawn(state) {
+            return Ok(Happening::Waiting);
         }
         let mut is_sound = |state: &[f64]| {
             problem.rates(state, rates);
@@ -234,7 +282,7 @@ impl Timekeeper {
             problem.check_stuck(state, rates)?;
         }
         let over = problem.is_at_rest(schedule, state)
-            || problem.next_moment(|v| state[v]) == f64::INFINITY;
+            || (problem.next_moment(|v| state[v]) == f64::INFINITY && !has_timers);
         Ok(if over { Happening::Forever } else { Happening::Waiting })
     }
 

@@ -68,8 +68,10 @@ impl Trajectories {
     ) -> Trajectories {
         let timed = problem.timed();
         let careful = problem.needs_care(max_steps);
-        let mode = Mode { property: problem.property, timed, careful, ..Mode::default() };
-        let lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
+        let kept = problem.kept_in_the_kernel();
+        let mode = Mode { property: problem.property, timed, careful, sliced: !kept.is_empty(), ..Mode::default() };
+        let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
+        lanes.kept = kept;
         let state = problem.initial.clone();
         let rates = vec![0.0; problem.commands()];
         let looks = [0.0; LANES];
@@ -94,6 +96,7 @@ impl Trajectories {
         self.lanes.vacate(lane);
         self.lanes.clear(lane, &problem.origin);
         self.born[lane] = self.iteration;
+        self.timekeeper.iter_mut().for_each(|keeper| keeper.restart(lane));
         if let Some(number) = number {
             self.lanes.launch(lane, self.stream.path(number));
         }
@@ -102,13 +105,17 @@ impl Trajectories {
     /// Sets the time at which a lane stops next, and whether it stops at each jump too.
     pub(crate) fn aim(&mut self, problem: &Problem, lane: usize, time: f64, every_jump: bool) {
         self.looks[lane] = time;
-        self.lanes.alarm[lane] = time.min(problem.next_moment(|v| self.lanes.state[v][lane]));
+        self.lanes.alarm[lane] = time.min(self.next_moment(problem, lane));
         if let Some(keeper) = &mut self.timekeeper {
             keeper.log.clear();
             keeper.logged = u32::from(every_jump) << lane;
         }
         self.lanes.quiet[lane] = if every_jump { -1.0 } else { 0.0 };
         self.arrival[lane] = if self.lanes.mode.timed { u64::MAX } else { time as u64 };
+    }
+
+    fn next_moment(&self, problem: &Problem, lane: usize) -> f64 {
+        self.timekeeper.as_ref().map_or(f64::INFINITY, |keeper| keeper.next_moment(problem, &self.lanes, lane))
     }
 
     /// A lane's state, as it is seen at this time.
@@ -168,16 +175,16 @@ impl Trajectories {
             (_, _, true) => Some(Happening::Waiting),
             (_, stuck, _) => Some(self.explain(problem, lane, stuck)?),
         };
-        let next = problem.next_moment(|variable| self.lanes.state[variable][lane]);
+        let next = self.next_moment(problem, lane);
         if let Some(keeper) = &mut self.timekeeper {
             if happening == Some(Happening::Waiting) && next <= self.looks[lane] {
                 self.lanes.time[lane] = next;
                 happening = Some(keeper.at_moment(problem, &mut self.lanes, lane)?);
             }
             self.lanes.alarm[lane] =
-                self.looks[lane].min(problem.next_moment(|v| self.lanes.state[v][lane]));
+                self.looks[lane].min(keeper.next_moment(problem, &self.lanes, lane));
         }
-        let moved = matches!(happening, None | Some(Happening::Command(_) | Happening::Events));
+        let moved = happening.is_none_or(Happening::is_a_move);
         self.born[lane] += u64::from(!moved);
         let time =
             if self.lanes.mode.timed { self.lanes.time[lane] } else { self.steps(lane) as f64 };

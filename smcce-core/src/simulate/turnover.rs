@@ -89,6 +89,7 @@ impl<O: Observer> Simulator<'_, O> {
         let was_released = attended && path.is_released(grid);
         path.restart(&self.first);
         if let Some(keeper) = &mut self.timekeeper {
+            keeper.restart(lane);
             keeper.remember(&self.lanes, lane);
         }
         if O::EARNS {

@@ -22,7 +22,8 @@ impl<O: Observer> Simulator<'_, O> {
             self.lanes.time[lane] = self.lanes.alarm[lane];
         }
         let happening = self.keep_time(lane, among(signals.stuck), among(signals.late))?;
-        let moved = matches!(happening, Happening::Command(_) | Happening::Events);
+        // Drawing the initial values is no step.
+        let moved = happening.is_a_move() && !self.paths[lane].monitor.progress.is_waiting;
         self.blocks.of(lane).counts.steps -= u64::from(!moved);
         let job = &self.job;
         let lanes = &mut *self.lanes;
@@ -44,7 +45,14 @@ impl<O: Observer> Simulator<'_, O> {
                 path.last_command = command;
                 path.monitor.enter(path.now);
             }
-            Happening::Events => path.monitor.meet(path.now),
+            Happening::Expiry(command) => {
+                path.last_command = command;
+                path.monitor.meet(path.now);
+            }
+            Happening::Events => {
+                self.steering.iter_mut().for_each(|steering| steering.lose_track(lane));
+                path.monitor.meet(path.now);
+            }
             Happening::Nothing | Happening::Waiting => path.monitor.wake(path.now),
             Happening::Impossible => return Ok(Some(Verdict::Miss)),
             Happening::Forever => {}
@@ -87,6 +95,9 @@ impl<O: Observer> Simulator<'_, O> {
             } else {
                 self.follow_cell(lane)
             }
+            if let Some(keeper) = &mut self.timekeeper {
+                keeper.retilt_timers(self.job.problem, &mut self.lanes, lane);
+            }
             self.arm(lane, self.paths[lane].alerts(&self.job, self.every_jump));
         }
         Ok(verdict)
@@ -99,8 +110,8 @@ impl<O: Observer> Simulator<'_, O> {
         let path = &mut self.paths[lane % LANES];
         lanes.quiet[lane] = alerts.quiet;
         lanes.alarm[lane] = alerts.time;
-        if self.timekeeper.is_some() {
-            let next = self.job.problem.next_moment(|variable| lanes.state[variable][lane]);
+        if let Some(keeper) = &self.timekeeper {
+            let next = keeper.next_moment(self.job.problem, lanes, lane);
             lanes.alarm[lane] = alerts.time.min(path.monitor.origin.until(next).max(path.now.time));
         }
         if lanes.mode.score {

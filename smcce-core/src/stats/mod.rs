@@ -1,10 +1,14 @@
 //! Statistics that know nothing of models.
 
+mod amount;
 mod binomial;
+mod duration;
 mod least_squares;
 mod moments;
 mod tail;
 
+pub(crate) use amount::{Amount, Outcomes};
+pub(crate) use duration::Duration;
 pub(crate) use binomial::{clopper_pearson, hits_for_relative_error, paths_for_absolute_error};
 pub(crate) use least_squares::solve_positive_definite;
 pub(crate) use moments::{Moments, ln_add};

@@ -44,7 +44,10 @@ pub(super) fn replay(problem: &Problem, trace: &Trace, mut visit: impl FnMut(&[f
     let mut successors = Successors::new(problem);
     for &(command, time) in trace {
         visit(successors.state(), time);
-        successors.follow(command as usize);
+        // Several delays that ended at once are not written down.
+        if (command as usize) < problem.commands() {
+            successors.follow(command as usize);
+        }
     }
     visit(successors.state(), f64::INFINITY);
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use smcce_description::Use;
 
-use crate::ir::{Event, Graph, Id, Level, Measure, Model, Op, Property, Type, Walker};
+use crate::ir::{Command, Event, Graph, Id, Level, Measure, Model, Op, Property, Type, Walker};
 use crate::monitor::Monitor;
 use crate::print::formula_roots;
 
@@ -66,7 +66,8 @@ pub fn timing(model: &Model, property: &Property, monitor: &Monitor) -> BTreeSet
         return in_bounds;
     }
     let commands = model.commands.iter().flat_map(|command| {
-        command.updates.iter().map(|update| update.1).chain([command.guard, command.rate])
+        let updates = command.updates.iter().map(|update| update.1);
+        updates.chain([command.guard, command.rate]).chain(command.delay_arguments())
     });
     let variables =
         model.variables.iter().flat_map(|v| v.range.into_iter().flatten().chain([v.initial]));
@@ -125,6 +126,7 @@ pub fn uses(model: &mut Model) -> (Vec<Use>, Vec<(usize, Id)>) {
             under(commands.iter().flat_map(|c| c.updates.iter().map(|update| update.1)).collect()),
             "it enters an update",
         ),
+        (under(commands.iter().flat_map(Command::delay_arguments).collect()), "it enters a delay"),
         (under(events.iter().flat_map(Event::roots).collect()), "it enters an event"),
         (under(timed), "it shapes a rate that reads the time"),
         (under(steps), "it enters a condition or a rounding within a rate"),

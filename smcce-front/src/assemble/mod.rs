@@ -14,7 +14,7 @@ use smcce_description::{Description, Export, Form, Input, Structure, Variable};
 
 use crate::analysis::readings::Readings;
 use crate::analysis::{aggregates, gates, parameters, rates, update};
-use crate::ir::{Id, Model, Schedule, Type};
+use crate::ir::{HIDDEN, Id, Model, Schedule, Type};
 use crate::monitor::Monitor;
 use crate::print;
 use crate::syntax::Header;
@@ -44,8 +44,12 @@ pub fn assemble(
         Layout::Dense => Form::Dense(dense::dense(model, &rates, &readings, tapes)),
         Layout::Sparse => Form::Sparse(sparse::sparse(model, &rates, &readings, tapes)),
     };
+    // The commands that stand for draws read nothing.
+    let mut reads = reads.to_vec();
+    reads.resize(model.commands.len() - thinned.len(), Vec::new());
+    let reads = &reads[..];
     let all_reads = reads.iter().chain(thinned.iter().map(|&original| &reads[original]));
-    let commands = commands::commands(model, all_reads, schedule.as_ref());
+    let commands = commands::commands(model, all_reads, schedule.as_ref(), tapes);
     let factors = factor_slots(factors, reads.len(), thinned, tapes);
     let schedule = schedule.as_ref().map(|own| schedule::schedule(model, own, reads, tapes));
     let (mut properties, terms) = formula::formulas(model, monitors, tapes);
@@ -73,6 +77,7 @@ pub fn assemble(
         declared_parameters: model.parameters.partition_point(|own| own.is_declared),
         unsettable: std::mem::take(&mut model.unsettable),
         defaults: model.parameters.iter().map(|parameter| parameter.default).collect(),
+        shown: variables.partition_point(|own| !own.name.starts_with(HIDDEN)),
         variables,
         commands,
         properties,

@@ -64,7 +64,9 @@ pub struct Node {
     /// Whether it is finite in every valid state, barring overflow.
     pub tame: bool,
     pub reads_time: bool,
+    /// A draw counts as part of the state.
     pub reads_state: bool,
+    pub draws: bool,
 }
 
 pub struct Graph {
@@ -127,25 +129,28 @@ impl Graph {
         let operands = SmallVec::new();
         let reads_time = op == Op::Time;
         let reads_state = level == Level::State && !reads_time;
-        self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state })
+        self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state, draws: false })
     }
 
     /// The operation as it stands, without folding.
     pub fn node(&mut self, op: Op, operands: &[Id], ty: Type) -> Id {
         let nodes = || operands.iter().map(|&id| &self[id]);
-        let level = nodes().map(|node| node.level).fold(Level::Rust, Level::max);
+        let draws = matches!(op, Op::Draw(_)) || nodes().any(|node| node.draws);
+        let least = if draws { Level::State } else { Level::Rust };
+        let level = nodes().map(|node| node.level).fold(least, Level::max);
         let ranges: SmallVec<[Interval; 3]> = nodes().map(|node| node.range).collect();
         let tame = match op {
             _ if ty == Type::Boolean => true,
+            Op::Draw(_) => true,
             Op::Divide => self[operands[0]].tame && ranges[1].excludes(0.0),
             Op::Remainder | Op::Sqrt | Op::Exp | Op::Ln | Op::Pow | Op::Call(_) => false,
             _ => nodes().all(|node| node.tame),
         };
         let range = Interval::apply(op, &ranges);
         let reads_time = nodes().any(|node| node.reads_time);
-        let reads_state = nodes().any(|node| node.reads_state);
+        let reads_state = draws || nodes().any(|node| node.reads_state);
         let operands = operands.into();
-        self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state })
+        self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state, draws })
     }
 
     pub fn time(&mut self) -> Id {
@@ -164,6 +169,26 @@ impl Graph {
             }
         }
         *new.get(&root).unwrap_or(&root)
+    }
+
+    /// Some expressions with each draw read from a place of its own, from the variable `first` on.
+    /// Gives the draws too, each with its arguments and after those that these read.
+    pub fn with_stored_draws(&mut self, roots: &mut [Id], first: usize) -> Vec<(usize, Vec<Id>)> {
+        let (mut new, mut draws) = (HashMap::new(), Vec::new());
+        for id in Walker::default().reach(self, roots, |node| node.draws) {
+            let Node { op, ty, draws: true, ref operands, .. } = self[id] else { continue };
+            let operands: Vec<Id> = operands.iter().map(|id| *new.get(id).unwrap_or(id)).collect();
+            let stored = match op {
+                Op::Draw(index) => {
+                    draws.push((index, operands));
+                    self.input(Op::Variable(first + draws.len() - 1), Type::Number)
+                }
+                _ => self.node(op, &operands, ty),
+            };
+            new.insert(id, stored);
+        }
+        roots.iter_mut().for_each(|root| *root = *new.get(root).unwrap_or(root));
+        draws
     }
 
     fn intern(&mut self, node: Node) -> Id {

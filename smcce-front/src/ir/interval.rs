@@ -1,6 +1,7 @@
 //! Interval arithmetic. Rounding is monotone, so the ends need no outward rounding.
 
 use super::{Curve, Op};
+use crate::limits::LARGEST_COUNT;
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -147,6 +148,7 @@ impl Interval {
             Op::If if a.low == 1.0 => b,
             Op::If if a.high == 0.0 => c,
             Op::If => b.hull(c),
+            Op::Draw(_) => Interval::new(0.0, LARGEST_COUNT),
             Op::AddWhere => a.hull(a.plus(c)),
             _ => Self::ANYTHING,
         }

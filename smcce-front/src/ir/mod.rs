@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod builder;
+mod chance;
 mod enclosure;
 mod evaluate;
 mod exact;
@@ -15,6 +16,7 @@ mod reward;
 mod schedule;
 
 pub use builder::{Builder, Scope};
+pub use chance::{Delay, Draw};
 pub use enclosure::ZeroTimesInfinity;
 pub use facts::Facts;
 pub use graph::{Graph, Id, Level, Type, Walker};
@@ -29,6 +31,9 @@ use smcce_description::{Elementary, Step};
 use crate::diagnostics::Site;
 use crate::monitor::Temporal;
 
+/// What the name of a variable starts with if the modeller did not write it. Those come last.
+pub const HIDDEN: char = '(';
+
 #[derive(Default)]
 pub struct Model {
     pub graph: Graph,
@@ -38,6 +43,10 @@ pub struct Model {
     pub states: Vec<Id>,
     pub commands: Vec<Command>,
     pub events: Vec<Event>,
+    /// Whether the first event draws initial values.
+    pub starts_at_random: bool,
+    /// What `Op::Draw` refers to.
+    pub draws: Vec<Draw>,
     /// The modeller's, and after them the hidden ones: operands, and the parts of quantities.
     pub properties: Vec<Property>,
     pub requirements: Vec<Requirement>,
@@ -67,6 +76,8 @@ pub struct Parameter {
     pub default: f64,
     /// False for a file's value that can be set all the same. Those come last.
     pub is_declared: bool,
+    /// The lengths of the array that it is an element of, if it is one.
+    pub shape: Vec<usize>,
 }
 
 pub struct Variable {
@@ -81,8 +92,9 @@ pub struct Variable {
 pub struct Command {
     pub name: String,
     pub guard: Id,
-    /// The rate where the guard holds.
+    /// The rate where the guard holds; with a delay, the number of its timers.
     pub rate: Id,
+    pub delay: Option<Delay>,
     /// Each variable at most once, with its new value.
     pub updates: SmallVec<[(usize, Id); 4]>,
     /// Whether the rate is a rate constant times the ways to choose the reactants.
@@ -141,7 +153,11 @@ impl Command {
     /// All that it evaluates, but for what [`Graph::inputs_of_update`] leaves out.
     pub fn inputs(&self, graph: &Graph) -> Vec<Id> {
         let updates = self.updates.iter().flat_map(|&(own, id)| graph.inputs_of_update(own, id));
-        updates.chain([self.guard, self.rate]).collect()
+        updates.chain([self.guard, self.rate]).chain(self.delay_arguments()).collect()
+    }
+
+    pub fn delay_arguments(&self) -> impl Iterator<Item = Id> + use<> {
+        self.delay.into_iter().flat_map(|delay| delay.arguments)
     }
 }
 
@@ -275,7 +291,7 @@ impl Model {
 
     /// Whether any of its expressions does. An event that is due at set times need not.
     pub fn reads_time(&self) -> bool {
-        let commands = self.commands.iter().flat_map(|command| [command.guard, command.rate]);
+        let commands = self.commands.iter().flat_map(|own| own.delay_arguments().chain([own.guard, own.rate]));
         let mut roots = commands.chain(self.events.iter().flat_map(Event::roots));
         roots.any(|id| self.graph[id].reads_time)
     }

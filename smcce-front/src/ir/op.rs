@@ -27,6 +27,8 @@ pub enum Op {
     Aim(u32),
     /// An external function of the later operands where the first holds, and zero elsewhere.
     Call(usize),
+    /// One of the model's draws, whose arguments are the operands. Only in an update.
+    Draw(usize),
     Add,
     Subtract,
     Multiply,

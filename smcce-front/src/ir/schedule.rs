@@ -6,6 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use smallvec::smallvec;
 
+use super::chance::Chance;
 use super::enclosure::{Ends, ZeroTimesInfinity};
 use super::{Command, Event, Graph, Id, Model, Op, Timing, Type, Variable, Walker};
 use crate::diagnostics::Site;
@@ -41,6 +42,7 @@ pub struct Schedule {
     pub unsettled: Id,
     /// Where anything may yet change the state, at whatever later time.
     pub restless: Id,
+    pub chance: Chance,
 }
 
 impl Model {
@@ -61,6 +63,7 @@ impl Model {
         ids.extend(
             self.properties.iter_mut().flat_map(|p| &mut p.quantity).map(|q| &mut q.weighted),
         );
+        ids.extend(self.commands.iter_mut().flat_map(|own| &mut own.delay).flat_map(|own| &mut own.arguments));
         for Event { timing, updates, concentrations, requirements, .. } in &mut self.events {
             ids.extend(concentrations.iter_mut().flat_map(|own| [&mut own.value, &mut own.size]));
             ids.extend(updates.iter_mut().map(|update| &mut update.1));
@@ -79,7 +82,7 @@ impl Schedule {
         (self.hidden + COMMON.len()..).take(self.conditions.len())
     }
 
-    /// A model without events that never reads the time has none, and stays as it is.
+    /// A model without events, delays or draws that never reads the time has none, and stays as it is.
     pub fn of(model: &mut Model) -> Option<Schedule> {
         let momentary: Vec<Id> = model.momentary().into_iter().map(|id| *id).collect();
         let hidden = model.variables.len();
@@ -90,6 +93,8 @@ impl Schedule {
         let is_separable = is_separable(model);
         if !clocked
             && model.events.is_empty()
+            && !model.has_delays()
+            && !model.has_draws()
             && !momentary.iter().any(|&id| model.graph[id].reads_time)
         {
             return None;
@@ -101,6 +106,7 @@ impl Schedule {
         let stamped: Vec<Id> =
             momentary.into_iter().map(|id| model.graph.at_time(id, now)).collect();
         model.momentary().into_iter().zip(stamped).for_each(|(place, id)| *place = id);
+        let chance = Chance::take_from(model, hidden + 1);
 
         let triggers =
             model.events.iter().map(|event| event.trigger().map_or(Id::FALSE, |t| t.condition));
@@ -127,7 +133,7 @@ impl Schedule {
         let graph = &mut model.graph;
         let conditions: Vec<Ends> = triggers.iter().map(|id| ends[id]).collect();
         let mut unsettled =
-            if thinned.is_empty() { Id::FALSE } else { graph.less(Id::ZERO, candidate) };
+            if thinned.is_empty() && !chance.interrupts { Id::FALSE } else { graph.less(Id::ZERO, candidate) };
         for (&[surely, possibly], latch) in
             conditions.iter().zip(latches).filter(|c| c.0[1] != Id::FALSE)
         {
@@ -148,6 +154,7 @@ impl Schedule {
             conditions,
             unsettled,
             restless,
+            chance,
         })
     }
 }
@@ -158,7 +165,7 @@ fn restless(model: &mut Model, now: Id, latches: &[Id]) -> Id {
     let mut any = Id::FALSE;
     let changes = |graph: &mut Graph, updates: &[(usize, Id)]| {
         updates.iter().fold(Id::FALSE, |any, &(variable, value)| {
-            let same = graph.equal(states[variable], value);
+            let same = if graph[value].draws { Id::FALSE } else { graph.equal(states[variable], value) };
             let differs = graph.not(same);
             graph.or(any, differs)
         })
@@ -235,6 +242,7 @@ fn thin(
             name: format!("{} (thinned)", command.name),
             guard: possibly,
             rate: graph.max(Id::ZERO, rest),
+            delay: None,
             updates: smallvec![(candidate_variable, graph.add(candidate, number))],
             mass_action: false,
             origin: command.origin,

@@ -8,7 +8,7 @@ use super::{Lowerer, Value, all};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Op, Origin, Type};
 use crate::limits;
-use crate::syntax::{Action, Binary, Command, Expr, ExprKind, Law, Name, Role, Statement, Update};
+use crate::syntax::{Action, Binary, Binder, Command, Expr, ExprKind, Law, Name, Pace, Role, Statement, Update};
 
 /// For each variable assigned so far, where it is assigned and its new value.
 pub(super) type Assigned = BTreeMap<usize, (Id, Id)>;
@@ -64,7 +64,7 @@ impl<'a> Lowerer<'a> {
         }
         for position in outer..self.locals.len() {
             if !self.locals[position].used {
-                self.under(Id::FALSE, |this| this.local(position)).ok();
+                self.under(Id::FALSE, |this| this.drawing(|this| this.local(position))).ok();
             }
         }
         self.locals.truncate(outer);
@@ -73,14 +73,21 @@ impl<'a> Lowerer<'a> {
     fn command(&mut self, command: &'a Command) -> Outcome<()> {
         self.spend(4, command.site)?;
         match &command.action {
-            Action::Guarded { text, guard, updates, rate } => {
+            Action::Guarded { text, guard, updates, pace } => {
                 let name = self.command_name(command.label.as_ref(), text, "");
-                self.add_command(command, |this| this.guarded(name, guard, updates, rate))
+                self.add_outcomes(command, |this| this.guarded(name.clone(), guard, updates, pace))
             }
-            Action::Reaction { left, right, forward, back } => {
+            Action::Reaction { left, right, forward, delay: Some(delay), .. } => {
+                self.delayed_reaction(command, [left, right], forward, delay)
+            }
+            Action::Completion { pending, updates, delay } => {
+                let name = self.command_name(command.label.as_ref(), "", "");
+                self.add_command(command, |this| this.completed(name, pending, updates, delay))
+            }
+            Action::Reaction { left, right, forward, back, delay: None } => {
                 let mut direction = |left, right, law: &'a Law, suffix| {
-                    self.add_command(command, |this| {
-                        this.reaction(command, left, right, Rate::Written(law), suffix)
+                    self.add_outcomes(command, |this| {
+                        this.reaction(command, left, Some(right), Rate::Written(law), suffix)
                     })
                 };
                 let Some(back) = back else { return direction(left, right, forward, "") };
@@ -96,18 +103,41 @@ impl<'a> Lowerer<'a> {
         source: &Command,
         lower: impl FnOnce(&mut Self) -> Outcome<ir::Command>,
     ) -> Outcome<()> {
+        let command = self.lowered_command(lower)?;
+        self.keep_command(source, command)
+    }
+
+    /// Lowers what is to be the next command.
+    pub(super) fn lowered_command(
+        &mut self,
+        lower: impl FnOnce(&mut Self) -> Outcome<ir::Command>,
+    ) -> Outcome<ir::Command> {
+        self.draws.begin();
         let command = self.scoped(|this| {
             this.builder.begin_command();
             lower(this)
         })?;
+        if command.updates.iter().any(|update| self.builder.model.graph[update.1].reads_time) {
+            let message = "a command's update cannot read the time; set a flag, and let a `when` do it";
+            return self.fail(command.origin.updates.unwrap_or(command.origin.guard), message);
+        }
+        Ok(command)
+    }
+
+    pub(super) fn keep_command(&mut self, source: &Command, command: ir::Command) -> Outcome<()> {
+        let place = self.builder.model.commands.len();
+        self.keep_unlabelled(command, source.site)?;
+        if let Some(family) = source.label.as_ref().and_then(|l| self.families.get_mut(&l.text)) {
+            family.extend(place..self.builder.model.commands.len());
+        }
+        Ok(())
+    }
+
+    pub(super) fn keep_unlabelled(&mut self, command: ir::Command, site: Site) -> Outcome<()> {
         if self.builder.is_dead() {
             return Ok(());
-        }
-        if self.builder.model.commands.len() >= limits::COMMANDS {
-            return self.refuse(source.site, limits::COMMANDS, "commands");
-        }
-        if let Some(family) = source.label.as_ref().and_then(|l| self.families.get_mut(&l.text)) {
-            family.push(self.builder.model.commands.len());
+        } else if self.builder.model.commands.len() >= limits::COMMANDS {
+            return self.refuse(site, limits::COMMANDS, "commands");
         }
         self.builder.command(command);
         Ok(())
@@ -135,30 +165,47 @@ impl<'a> Lowerer<'a> {
         name: String,
         guard: &'a Expr,
         updates: &'a [Update],
-        rate: &'a Expr,
+        pace: &'a Pace,
     ) -> Outcome<ir::Command> {
+        let (Pace::Rate(timing) | Pace::After(timing)) = pace;
         let written = updates.first().zip(updates.last());
         let written = written.map(|(first, last)| first.target.site.to(last.value.site));
-        let origin = Origin { guard: guard.site, updates: written, rate: rate.site };
+        let origin = Origin { guard: guard.site, updates: written, rate: timing.site };
 
         // After a mistake in the guard the rest is lowered as dead code, which raises no false errors.
         let guard = self.condition(guard);
         self.builder.assume(guard.unwrap_or(Id::FALSE));
-        let rate = self.number(rate);
-        if let Ok(rate) = rate {
+        let paced = match pace {
+            Pace::Rate(rate) => self.number(rate).map(|rate| (rate, None)),
+            Pace::After(delay) => self.delay(delay, Id::ONE),
+        };
+        if let Ok((rate, _)) = paced {
             let positive = self.graph().less(Id::ZERO, rate);
             self.builder.assume(positive);
         }
         let mut assigned = Assigned::new();
-        all(updates.iter().map(|update| self.update(update, &mut assigned)))?;
-        if assigned.values().any(|&(_, value)| self.builder.model.graph[value].reads_time) {
-            let message =
-                "a command's update cannot read the time; set a flag, and let a `when` do it";
-            return self.fail(written.unwrap_or(origin.guard), message);
+        self.updates(updates, &mut assigned)?;
+        let (guard, (rate, delay)) = (guard?, paced?);
+        if delay.is_some() && self.graph()[guard].reads_time {
+            let message = "the guard of a delay cannot read the time; set a flag with `at` or `when`, and read that";
+            return self.fail(origin.guard, message);
         }
         let updates =
             assigned.into_iter().map(|(variable, (_, value))| (variable, value)).collect();
-        Ok(ir::Command { name, guard: guard?, rate: rate?, updates, mass_action: false, origin })
+        Ok(ir::Command { name, guard, rate, delay, updates, mass_action: false, origin })
+    }
+
+    pub(super) fn updates(&mut self, updates: &'a [Update], assigned: &mut Assigned) -> Outcome<()> {
+        self.drawing(|this| all(updates.iter().map(|own| this.repeat(own, &own.loops, assigned)))).map(drop)
+    }
+
+    /// An update, for each turn of some loops.
+    fn repeat(&mut self, update: &'a Update, loops: &'a [Binder], assigned: &mut Assigned) -> Outcome<()> {
+        let Some((binder, inner)) = loops.split_first() else { return self.update(update, assigned) };
+        // The body of an empty loop is only checked.
+        let mut unused = Assigned::new();
+        let assigned = if self.indices(binder)?.is_empty() { &mut unused } else { assigned };
+        self.unroll(binder, |this, _| this.repeat(update, inner, assigned)).map(drop)
     }
 
     pub(super) fn update(&mut self, update: &'a Update, assigned: &mut Assigned) -> Outcome<()> {

@@ -1,16 +1,16 @@
-//! Parameters, constants and variables.
+//! Constants and variables.
 
 use super::{Lowerer, Value};
 use crate::diagnostics::{Outcome, Site};
-use crate::ir::{Id, Level, Parameter, Type, Variable};
-use crate::limits::{self, LARGEST_COUNT};
-use crate::syntax::{AS_SET, Binder, Body, Declaration, Expr, Range, Role};
+use crate::ir::{Id, Level, Type, Variable};
+use crate::limits;
+use crate::syntax::{Binder, Body, Declaration, Expr, Range, Role};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare(&mut self, declaration: &'a Declaration) -> Outcome<Value> {
         let body = declaration.body.as_ref().map_err(|&reported| reported);
         match declaration.role {
-            Role::Param | Role::Setting => self.parameter(declaration, body).map(Value::Scalar),
+            Role::Param | Role::Setting => self.parameters(declaration, body),
             Role::Let => match body?.ty {
                 Some(ty) => self.declared(&body?.value, ty).map(Value::Scalar),
                 None => self.value(&body?.value),
@@ -31,49 +31,6 @@ impl<'a> Lowerer<'a> {
                 self.fail(declaration.name.site, "this array has too many dimensions")
             }
             _ => self.elements(declaration, body?, &body?.dimensions, &declaration.name.text),
-        }
-    }
-
-    fn parameter(&mut self, declaration: &Declaration, body: Outcome<&'a Body>) -> Outcome<Id> {
-        let default = body.and_then(|body| self.default(body));
-        // A parameter with a mistake still gets its field, so that its uses in Rust compile.
-        let (value, ty) = default.unwrap_or((0.0, declaration.guess));
-        let name = &declaration.name;
-        let doc = self.doc(&declaration.doc, declaration.name.site);
-        let (name, name_site) = (name.text.trim_end_matches(AS_SET).to_owned(), name.site);
-        // What is read off the defaults, such as a rounding that needs a warning, is then read off these.
-        let fits = |given: &f64| {
-            ty == Type::Real || (given.fract() == 0.0 && given.abs() <= LARGEST_COUNT)
-        };
-        let value = self.source.given.value(&name).filter(fits).unwrap_or(value);
-        let is_declared = declaration.role == Role::Param;
-        let id = self.builder.parameter(Parameter {
-            name,
-            name_site,
-            doc,
-            ty,
-            default: value,
-            is_declared,
-        });
-        default.map(|_| id)
-    }
-
-    fn default(&mut self, body: &'a Body) -> Outcome<(f64, Type)> {
-        let id = match body.ty {
-            Some(Type::Boolean) => self.condition(&body.value),
-            Some(Type::Integer) => self.integer(&body.value, "the default of an `i64`"),
-            Some(_) => self.number(&body.value),
-            None => self.scalar(&body.value),
-        }?;
-        let ty = body.ty.unwrap_or(self.graph()[id].ty);
-        let site = body.value.site;
-        match self.graph().value(id) {
-            None => self.fail(site, "a default may use only literals and `const`s made of them; for a derived value, use `let`"),
-            Some(value) if !value.is_finite() => self.fail(site, format!("this default is {value}")),
-            Some(value) if ty == Type::Integer && value.abs() > LARGEST_COUNT => {
-                self.fail(site, "integers must be below 2^53")
-            }
-            Some(value) => Ok((value, ty)),
         }
     }
 
@@ -127,11 +84,13 @@ impl<'a> Lowerer<'a> {
         }
         let species = matches!(declaration.role, Role::Species | Role::Reservoir);
         let range = body.range.as_ref().map_or(Ok([None; 2]), |range| self.range(range));
-        let mut initial = match body.ty {
-            Some(ty) => self.declared(&body.value, ty),
-            None => self.scalar(&body.value),
-        }?;
-        self.fixed(initial, site, "an initial value")?;
+        let mut initial = self.drawing(|this| match body.ty {
+            Some(ty) => this.declared(&body.value, ty),
+            None => this.scalar(&body.value),
+        })?;
+        if !self.graph()[initial].draws {
+            self.fixed(initial, site, "an initial value")?;
+        }
         if declaration.role == Role::Reservoir {
             initial = self.count(initial, site, "an amount", "")?;
         } else if declaration.role == Role::Real {
@@ -144,6 +103,12 @@ impl<'a> Lowerer<'a> {
         let mut range = range?;
         if species {
             range[0] = Some(self.graph().max(range[0].unwrap_or(Id::ZERO), Id::ZERO));
+        }
+        if self.graph()[initial].draws {
+            self.draw_at_the_start(initial, site)?;
+            // Until then it needs some value within its range.
+            let some = range[0].or(range[1]).unwrap_or(Id::ZERO);
+            initial = if self.is_boolean(initial) { Id::FALSE } else { some };
         }
         Ok(self.builder.variable(Variable { name: name.to_owned(), initial, range, site }))
     }

@@ -17,7 +17,8 @@ impl<'a> Lowerer<'a> {
         };
         let earlier = self.builder.model.requirements.len();
         let mut assigned = Assigned::new();
-        let updated = all(event.updates.iter().map(|update| self.update(update, &mut assigned)));
+        self.draws.begin();
+        let updated = self.updates(&event.updates, &mut assigned);
         let concentrations = all(event.concentrations.iter().map(|own| self.concentration(own)));
         let requirements = self.builder.model.requirements.split_off(earlier);
         let (timing, _, mut concentrations) = (timing?, updated?, concentrations?);

@@ -93,6 +93,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn typed(&mut self, id: Id, boolean: bool, site: Site) -> Outcome<Id> {
         match (boolean, self.is_boolean(id)) {
+            (true, false) if self.draws.is_a_coin(id) => Ok(self.graph().less(Id::ZERO, id)),
             (true, false) => {
                 self.fail(site, "expected a condition, found a number; compare it, as in `x > 0`")
             }

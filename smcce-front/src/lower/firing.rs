@@ -45,8 +45,18 @@ impl<'a> Lowerer<'a> {
         let end = direction.map_or(String::new(), |name| format!(".{}", name.text));
         let Model { graph, commands, .. } = &mut self.builder.model;
         let named =
-            |&k: &usize| commands[k].name.starts_with(&start) && commands[k].name.ends_with(&end);
+            |&k: &usize| {
+            let name = commands[k].name.split(" (drew ").next().unwrap_or_default();
+            name.starts_with(&start) && name.ends_with(&end)
+        };
         let chosen: Vec<usize> = family.into_iter().filter(named).collect();
+        if let Some(delayed) = chosen.iter().map(|&k| &commands[k]).find(|own| own.delay.is_some()) {
+            let message = format!(
+                "`{}` has a delay, so its firings have no rate; count them in a variable, and ask for its `mean[t]`",
+                delayed.name
+            );
+            return self.fail(site, message);
+        }
         let mut rate_of = |chosen: &mut dyn Iterator<Item = usize>| {
             chosen.fold(Id::ZERO, |sum, k| {
                 let rate = graph.select(commands[k].guard, commands[k].rate, Id::ZERO);

@@ -1,5 +1,7 @@
 //! The built-in functions and aggregates.
 
+use smcce_description::{DelayLaw, DrawLaw};
+
 use super::Lowerer;
 use crate::diagnostics::{Outcome, Site, nearest};
 use crate::ir::{Curve, Id};
@@ -33,6 +35,9 @@ impl<'a> Lowerer<'a> {
         site: Site,
     ) -> Outcome<Id> {
         let text = name.text.as_str();
+        if let Some(law) = DrawLaw::ALL.into_iter().find(|law| law.name() == text) {
+            return self.draw(law, arguments, site);
+        }
         let Some((_, signature)) = SIGNATURES.iter().find(|(known, _)| *known == text) else {
             arguments.iter().for_each(|argument| drop(self.value(argument)));
             return self.fail(name.site, unknown_function(text, self.diagnostics.standalone));
@@ -106,11 +111,14 @@ fn unknown_function(name: &str, standalone: bool) -> String {
                     `F[<= 5](x > 0)`, and its probability is what is checked"
                 .to_owned();
         }
+        _ if DelayLaw::ALL.iter().any(|law| law.name() == name) => {
+            return format!("`{name}` is the law of a delay, which goes last, as in `after {name}(...)`");
+        }
         "log" => Some("ln"),
         "powi" | "powf" | "power" => Some("pow"),
         _ => {
             let known = SIGNATURES.iter().map(|(known, _)| *known);
-            nearest(name, known.chain(["time_to", "long_run", "fired"]))
+            nearest(name, known.chain(DrawLaw::ALL.map(DrawLaw::name)).chain(["time_to", "long_run", "fired"]))
         }
     };
     match near {

@@ -5,11 +5,14 @@ mod builtin;
 mod combination;
 mod command;
 mod declare;
+mod delay;
+mod draw;
 mod event;
 mod expr;
 mod firing;
 mod function;
 mod names;
+mod parameter;
 mod property;
 mod quantity;
 mod reaction;
@@ -27,6 +30,7 @@ use crate::diagnostics::{Diagnostics, Outcome, Reported, Site};
 use crate::ir::{Builder, Doc, Graph, Id, Model};
 use crate::limits;
 use crate::syntax::{Binder, Source};
+use draw::Draws;
 use names::{Global, Local};
 
 /// As much of the model as is sound; the rest is reported.
@@ -44,6 +48,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
         firings: None,
         in_reward: false,
         amounts: Vec::new(),
+        draws: Draws::default(),
         init: None,
         deadlock: None,
         depth: 0,
@@ -51,6 +56,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
         refused: None,
     };
     lowerer.declarations(&source.declarations);
+    lowerer.add_random_start();
     source.start.iter().for_each(|condition| _ = lowerer.start(condition));
     lowerer.init = Some(lowerer.builder.init());
     lowerer.commands(&source.statements);
@@ -92,6 +98,7 @@ struct Lowerer<'a> {
     in_reward: bool,
     /// What a file's events assign to counts, before it is rounded.
     amounts: Vec<(Id, Site)>,
+    draws: Draws,
     /// Known once the variables are.
     init: Option<Id>,
     /// Known once the commands are.

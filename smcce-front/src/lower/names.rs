@@ -18,16 +18,25 @@ pub(super) struct Local<'a> {
     /// The value; or the expression, if it is not lowered yet or depends on where it is used.
     value: Result<Outcome<Value>, &'a Expr>,
     pub used: bool,
+    is_let: bool,
 }
 
 impl<'a> Local<'a> {
     pub fn known(name: &'a Name, value: Id) -> Self {
-        Local { name, value: Ok(Ok(Value::Scalar(value))), used: false }
+        Local { name, value: Ok(Ok(Value::Scalar(value))), used: false, is_let: false }
     }
 
     pub fn lazy(name: &'a Name, expr: &'a Outcome<Expr>) -> Self {
         let value = expr.as_ref().map_or_else(|&reported| Ok(Err(reported)), Err);
-        Local { name, value, used: false }
+        Local { name, value, used: false, is_let: true }
+    }
+
+    /// Its value, if it is a loop's index.
+    pub fn index(&self) -> Option<Id> {
+        match self.value {
+            Ok(Ok(Value::Scalar(id))) if !self.is_let => Some(id),
+            _ => None,
+        }
     }
 }
 
@@ -91,6 +100,7 @@ impl<'a> Lowerer<'a> {
         // A `let` may be meant for a reward.
         self.firings = Some(Vec::new());
         self.in_reward = true;
+        self.draws.are_allowed = true;
         for position in 0..self.globals.len() {
             let Declaration { role, name, .. } = self.globals[position].declaration;
             let checkpoint = self.diagnostics.checkpoint();
@@ -203,14 +213,16 @@ impl<'a> Lowerer<'a> {
         }
         let (scope, scoped) = (self.builder.scope, self.builder.scoped);
         let locals = std::mem::take(&mut self.locals);
-        let inlined = declaration.role == Role::Let;
+        let (inlined, may_draw) = (declaration.role == Role::Let, self.draws.are_allowed);
         if !inlined {
+            self.draws.are_allowed = false;
             self.builder.scope = Scope::default();
         }
         self.globals[position].in_progress = true;
         let value = self.declare(declaration);
         self.globals[position].in_progress = false;
         self.builder.scope = scope;
+        self.draws.are_allowed = may_draw;
         self.locals = locals;
         if !inlined || value.is_err() || self.builder.scoped == scoped {
             self.globals[position].value = Some(value.clone());
@@ -223,6 +235,9 @@ impl<'a> Lowerer<'a> {
             return Err(reported);
         }
         let message = match (name.text.trim_matches('"'), self.init, self.deadlock) {
+            ("init", ..) if self.builder.model.starts_at_random => {
+                "`init` is no one state, since initial values are drawn".to_owned()
+            }
             ("init", Some(id), _) | ("deadlock", _, Some(id)) => return Ok(id),
             ("init", ..) => "`init` reads the state, which a declaration cannot do".to_owned(),
             ("deadlock", ..) => {

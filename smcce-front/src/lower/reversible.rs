@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a> {
         let (reactants, products) = (&reactants?, &products?);
         let direction = |this: &mut Self, from, to, rate: Id, suffix| {
             this.add_command(command, |this| {
-                this.reaction(command, from, to, Rate::Lowered(rate, net.site), suffix)
+                this.reaction(command, from, Some(to), Rate::Lowered(rate, net.site), suffix)
             })
         };
         let samples = sample(&self.builder.model, law, reactants, products);

@@ -103,6 +103,7 @@ impl<'a> Lowerer<'a> {
                 },
                 guard,
                 rate,
+                delay: None,
                 updates: assigned
                     .into_iter()
                     .map(|(variable, (_, value))| (variable, value))
@@ -128,6 +129,7 @@ impl<'a> Lowerer<'a> {
             name,
             guard,
             rate: Id::ONE,
+            delay: None,
             updates: Default::default(),
             mass_action: false,
             origin,

@@ -230,7 +230,8 @@ impl Names {
 /// The guard, the rate and the assigned values of every command.
 pub fn command_roots(model: &Model) -> Vec<Id> {
     let roots = model.commands.iter().flat_map(|command| {
-        command.updates.iter().map(|update| update.1).chain([command.guard, command.rate])
+        let updates = command.updates.iter().map(|update| update.1);
+        updates.chain([command.guard, command.rate]).chain(command.delay_arguments())
     });
     roots.collect()
 }

@@ -29,6 +29,7 @@ impl Language for Guarded<'_> {
     fn function(&mut self, graph: &Graph, id: Id, mut operands: Vec<Text>) -> Text {
         match (graph[id].op, &operands[..]) {
             (op @ Op::Call(_), _) => Text::call(&self.leaf(op), operands.split_off(1)),
+            (Op::Draw(index), _) => Text::call(self.model.draws[index].law.name(), operands),
             (Op::Curve(curve), _) => Text::call(curve.elementary().name(), operands),
             (Op::Remainder, [a, b]) => a.clone().infix("%", b.clone(), Binding::Product),
             (Op::If, [condition, yes, no]) => Text(
@@ -85,7 +86,11 @@ pub fn listing(model: &Model) -> String {
         } else {
             format!("{}: ", command.name)
         };
-        format!("{label}{guard} -> {updates} @ {rate};\n")
+        let Some(delay) = command.delay else { return format!("{label}{guard} -> {updates} @ {rate};\n") };
+        let arguments = delay.arguments.iter().zip(delay.law.arguments()).map(|own| printer.text(*own.0));
+        let law = Text::call(delay.law.name(), arguments.collect()).0;
+        let remark = if delay.is_queued { " // each has a timer of its own" } else { "" };
+        format!("{label}{guard} -> {updates} after {law};{remark}\n")
     };
     let definitions =
         printer.definitions.iter().map(|(name, value)| format!("let {name} = {value};\n"));

@@ -5,7 +5,7 @@ use smcce_description::Kind;
 
 use crate::diagnostics::{Diagnostics, Site};
 use crate::import::is_identifier;
-use crate::ir::{Callee, Doc, Model, RustPath};
+use crate::ir::{Callee, Doc, Model, Parameter, RustPath};
 use crate::syntax::Header;
 
 /// The struct that stands for a model.
@@ -36,8 +36,10 @@ pub struct Field {
     pub doc: String,
     /// Its type.
     pub kind: Kind,
-    /// Its default.
-    pub default: f64,
+    /// The lengths of its dimensions, if it is an array.
+    pub shape: Vec<usize>,
+    /// Its default, or that of each element.
+    pub defaults: Vec<f64>,
 }
 
 /// A property.
@@ -79,11 +81,17 @@ pub(super) struct Tokens<'a> {
 impl Tokens<'_> {
     pub fn interface(&self, header: &Header, model: &Model) -> Interface {
         let trees = |sites: &[Site]| sites.iter().filter_map(|&site| self.tree(site)).collect();
-        let fields = model.parameters.iter().filter(|own| own.is_declared).map(|parameter| Field {
-            name: self.ident(&parameter.name, parameter.name_site),
-            doc: markdown(&parameter.doc),
-            kind: parameter.ty.kind(),
-            default: parameter.default,
+        let declared = &model.parameters[..model.parameters.partition_point(|own| own.is_declared)];
+        let arrays = declared.chunk_by(|a, b| a.name_site == b.name_site && !b.shape.is_empty());
+        let fields = arrays.map(|elements| {
+            let Parameter { name, name_site, doc, ty, shape, .. } = &elements[0];
+            Field {
+                name: self.ident(name.split('[').next().unwrap_or(name), *name_site),
+                doc: markdown(doc),
+                kind: ty.kind(),
+                shape: shape.clone(),
+                defaults: elements.iter().map(|own| own.default).collect(),
+            }
         });
         let functions = model.asked().iter().map(|property| Function {
             name: self.ident(&property.name, property.name_site),

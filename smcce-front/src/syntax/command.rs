@@ -1,9 +1,9 @@
 //! The two ways to write a command.
 
-use super::token::Delimiter::Parenthesis;
+use super::token::Delimiter::{Brace, Parenthesis};
 
 use super::parser::Parser;
-use super::{Action, Binary, Command, Dialect, Expr, ExprKind, Law, Side, Update};
+use super::{Action, Binary, Command, Dialect, Expr, ExprKind, Law, Pace, Side, Update};
 use crate::diagnostics::Outcome;
 
 impl Parser<'_> {
@@ -30,19 +30,48 @@ impl Parser<'_> {
         }
         let guard = self.expr()?;
         self.expect("->", "`->`, as in `guard -> x += 1 @ rate;`")?;
-        let mut updates = Vec::new();
-        if !(matches!(self.peek(1), "@" | ";") && self.eat("skip")) {
-            updates.push(self.update()?);
-            while self.eat(",") {
-                updates.push(self.update()?);
-            }
-        }
+        let skips = matches!(self.peek(1), "@" | ";" | "after") && self.eat("skip");
+        let updates = if skips { Vec::new() } else { self.updates()? };
         let text = self.text_since(start);
+        if self.eat("after") {
+            return Ok(Action::Guarded { text, guard, updates, pace: Pace::After(self.expr()?) });
+        }
         self.at_sign(&text, "rate")?;
-        Ok(Action::Guarded { text, guard, updates, rate: self.expr()? })
+        let pace = Pace::Rate(self.expr()?);
+        if self.peek(0) == "after" {
+            return Err(self.error("a guarded command has a rate or a delay, not both"));
+        }
+        Ok(Action::Guarded { text, guard, updates, pace })
     }
 
-    pub(super) fn update(&mut self) -> Outcome<Update> {
+    /// One or more, with commas between them.
+    pub(super) fn updates(&mut self) -> Outcome<Vec<Update>> {
+        let mut updates = self.update_or_loop()?;
+        while self.eat(",") {
+            updates.extend(self.update_or_loop()?);
+        }
+        Ok(updates)
+    }
+
+    fn update_or_loop(&mut self) -> Outcome<Vec<Update>> {
+        if self.peek(0) != "for" || !self.is_word(1) {
+            return Ok(vec![self.update()?]);
+        }
+        self.advance();
+        let binder = self.binder()?;
+        let body = |parser: &mut Self| {
+            let mut updates = parser.update_or_loop()?;
+            while (parser.eat(",") || parser.eat(";")) && !parser.rest.is_empty() {
+                updates.extend(parser.update_or_loop()?);
+            }
+            Ok(updates)
+        };
+        let mut updates = self.nested(|parser| parser.inside(Brace, body))?;
+        updates.iter_mut().for_each(|update| update.loops.insert(0, binder.clone()));
+        Ok(updates)
+    }
+
+    fn update(&mut self) -> Outcome<Update> {
         if !self.is_word(0) {
             return Err(self.expected("an update such as `x += 1`, or `skip`"));
         }
@@ -60,7 +89,7 @@ impl Parser<'_> {
             _ => return Err(self.expected("`=`, `+=`, `-=` or `*=`")),
         };
         self.advance();
-        Ok(Update { target, operator, value: self.expr()? })
+        Ok(Update { loops: Vec::new(), target, operator, value: self.expr()? })
     }
 
     fn at_sign(&mut self, command: &str, example: &str) -> Outcome<()> {
@@ -92,7 +121,11 @@ impl Parser<'_> {
         let mut laws = laws.into_iter();
         match (laws.next(), laws.next(), laws.next()) {
             (Some(forward), back, None) if back.is_some() == reversible => {
-                Ok(Action::Reaction { left, right, forward, back })
+                if reversible && self.peek(0) == "after" {
+                    return Err(self.error("`<->` takes no delay; write the two directions apart"));
+                }
+                let delay = self.eat("after").then(|| self.expr()).transpose()?;
+                Ok(Action::Reaction { left, right, forward, back, delay })
             }
             _ => {
                 let message = if reversible {
@@ -112,7 +145,7 @@ impl Parser<'_> {
         if matches!(self.peek(0), "->" | "<->" | "@" | ";") {
             return Err(self.expected("a species, or `0` for nothing"));
         }
-        if self.is_word(1) || self.peek(1) == "*" || !self.eat("0") {
+        if self.is_species(1) || self.peek(1) == "*" || !self.eat("0") {
             terms.push(self.term()?);
             while self.eat("+") {
                 terms.push(self.term()?);
@@ -121,9 +154,14 @@ impl Parser<'_> {
         Ok(Side { text: self.text_since(start), terms, site: site.to(self.last) })
     }
 
+    /// `after` is a name like any other, unless a law follows it.
+    fn is_species(&self, ahead: usize) -> bool {
+        self.is_word(ahead) && !(self.peek(ahead) == "after" && self.is_word(ahead + 1))
+    }
+
     fn term(&mut self) -> Outcome<(Option<Expr>, Expr)> {
         let first = self.unary()?;
-        if self.eat("*") || self.is_word(0) {
+        if self.eat("*") || self.is_species(0) {
             Ok((Some(first), self.unary()?))
         } else {
             Ok((None, first))

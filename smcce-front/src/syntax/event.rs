@@ -31,9 +31,9 @@ impl Parser<'_> {
         let expr = self.expr()?;
         let text = format!("{word} {}", self.text_since(start));
         self.expect(":", &format!("`:` and the updates, as in `{text}: x = 0;`"))?;
-        let mut updates = vec![self.update()?];
-        while self.eat(",") {
-            updates.push(self.update()?);
+        let updates = self.updates()?;
+        if self.peek(0) == "after" {
+            return Err(self.error("an event has no delay; for a command, write `guard -> updates after fixed(d)`"));
         }
         if self.peek(0) == "@" {
             return Err(

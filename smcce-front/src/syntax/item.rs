@@ -226,7 +226,7 @@ impl<'a> Parser<'a> {
     fn body(&mut self, role: Role, name: &str) -> Outcome<Body> {
         let mut dimensions = Vec::new();
         while self.group(0, Bracket).is_some() {
-            if matches!(role, Role::Param | Role::Let) {
+            if role == Role::Let {
                 return Err(self.error(format!("a {} cannot be an array", role.noun())));
             }
             dimensions.extend(self.list(Bracket, Self::dimension)?);

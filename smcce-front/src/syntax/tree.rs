@@ -186,13 +186,21 @@ pub enum Action {
         text: String,
         guard: Expr,
         updates: Vec<Update>,
-        rate: Expr,
+        pace: Pace,
     },
     Reaction {
         left: Side,
         right: Side,
         forward: Law,
         back: Option<Law>,
+        /// The law of the time until its products come.
+        delay: Option<Expr>,
+    },
+    /// The end of one of the firings that a variable counts, each after a delay of its own.
+    Completion {
+        pending: Expr,
+        updates: Vec<Update>,
+        delay: Expr,
     },
     /// A reaction that a file calls reversible, with one law for the net rate.
     Reversible {
@@ -202,8 +210,17 @@ pub enum Action {
     },
 }
 
+/// What makes a guarded command fire.
+pub enum Pace {
+    Rate(Expr),
+    /// The law of a delay, as a call.
+    After(Expr),
+}
+
 /// `target = value`, or with an operator `target += value`.
 pub struct Update {
+    /// The loops around it, from the outermost. All updates are made at once, so each has its own copy.
+    pub loops: Vec<Binder>,
     pub target: Expr,
     pub operator: Option<Binary>,
     pub value: Expr,

@@ -2,9 +2,10 @@
 
 use rand::RngExt;
 
+use super::race::Race;
 use super::{Branch, Ensemble, LEVELS, Move, Particle, Room};
 use crate::lanes::scramble;
-use crate::model::{Clock, Enabled};
+use crate::model::{Clock, Enabled, Successors};
 use crate::numeric::Wide;
 use crate::simulate::{Now, Verdict};
 
@@ -28,14 +29,18 @@ impl<'a> Ensemble<'a> {
         state: &[f64],
         room: &mut Room<'a>,
     ) {
-        let Particle { key, monitor, now, weight } = particle;
-        let Room { successors, next, monitor: next_monitor } = room;
+        let Particle { key, monitor, now, timers, weight } = particle;
+        let Room { successors, next, monitor: next_monitor, timers: next_timers } = room;
         let (problem, no_jump) = (self.problem, self.problem.commands());
         if successors.enter(state).is_err() {
             return;
         }
-        let (total, still) = (successors.total(), successors.enabled().is_empty());
-        let moment = problem.next_moment(|variable| state[variable]);
+        // The rough rates of delays have no part in it.
+        let has_a_rate = |own: &&Enabled| problem.delays().binary_search_by_key(&own.command, |delay| delay.command).is_err();
+        let total_of = |successors: &Successors<'_>| successors.enabled().iter().filter(has_a_rate).map(|own| own.rate).sum::<f64>();
+        let race = Race { rate: total_of(successors), timers, now: monitor.origin.absolute(now.time) };
+        let still = race.rate == 0.0 && !race.has_timers();
+        let moment = problem.next_moment(|variable| state[variable]).min(timers.earliest());
         let rests = |schedule| moment == f64::INFINITY || problem.is_at_rest(schedule, state);
         if still && problem.definition.schedule().is_none_or(rests) {
             let hit = monitor.clone().stay_for_ever(*now) == Verdict::Hit;
@@ -45,13 +50,15 @@ impl<'a> Ensemble<'a> {
         let deadline = if problem.timed() { monitor.next(Clock::Time) } else { f64::INFINITY };
         let moment = monitor.origin.until(moment).max(now.time);
         let alarm = deadline.min(moment);
-        let exposure = total * (alarm - now.time);
+        let exposure = race.exposure(alarm - now.time);
         let jumps = if exposure > SURE_EXPOSURE { 1.0 } else { -libm::expm1(-exposure) };
         let held = if problem.timed() && !still {
-            -libm::log1p(-jumps * self.random.random::<f64>()) / total
+            race.wait(-libm::log1p(-jumps * self.random.random::<f64>()), alarm - now.time)
         } else {
             0.0
         };
+        let total = race.rate + race.hazards(held).map(|own| own.1).sum::<f64>();
+        let is_open = !still && jumps > 0.0 && total > 0.0;
         let (later, aims) = ((now.time + held).min(alarm), self.importance.aims(problem, monitor));
         let (scale, mut in_vain) = (Scale { fineness: self.fineness(aims), deadline }, 0.0);
         next.copy_from_slice(state);
@@ -61,23 +68,25 @@ impl<'a> Ensemble<'a> {
             if successors.enter(next).is_err() {
                 return;
             }
-            in_vain = 1.0 - successors.total() / total;
+            in_vain = (race.rate - total_of(successors)) / total;
             next.copy_from_slice(state);
         }
         let chance = if problem.is_explorable() { 0.0 } else { self.random.random() };
         let rests = problem.definition.schedule().is_none() && monitor.ignores(now.valuation);
         let mut take = |this: &mut Self, what: Move, time: f64, share: Wide| {
             let mut now = Now { time, ..*now };
-            let moved = what.apply(problem, next, (monitor, &mut now), chance);
+            next_timers.clone_from(timers);
+            let moved = what.apply(problem, next, next_timers, (monitor, &mut now), chance);
             let key = match what {
+                Move::Command(_) if problem.has_draws() => this.keys.key(problem, 0, next),
                 Move::Command(command) => {
                     key.wrapping_add(this.keys.shift(problem, command, state, next))
                 }
-                Move::Moment => this.keys.key(problem, 0, next),
+                Move::Moment | Move::Expiry(_) => this.keys.key(problem, 0, next),
                 Move::Rest => *key,
             };
             let (weight, (valuation, distance)) = (*weight * share, this.look(key, aims, next));
-            let route = if let Move::Command(command) = what { command } else { no_jump };
+            let route = what.command(problem).unwrap_or(no_jump);
             let quiet = rests && route < no_jump && valuation == now.valuation;
             now.valuation = valuation;
             match problem.definition.schedule() {
@@ -99,7 +108,7 @@ impl<'a> Ensemble<'a> {
                 }
             }
         };
-        for &Enabled { command, rate } in successors.enabled().iter().filter(|_| !still) {
+        for &Enabled { command, rate } in successors.enabled().iter().filter(|_| is_open).filter(has_a_rate) {
             let (what, share) = (Move::Command(command), Wide::from(rate / total * jumps));
             // Most branches are thinned away, so one whose cell is known is not made until it is kept.
             if let Some(shift) = self.keys.steady_shift(command).filter(|_| rests)
@@ -113,6 +122,9 @@ impl<'a> Ensemble<'a> {
             } else {
                 take(self, what, later, share);
             }
+        }
+        for (place, hazard) in race.hazards(held).filter(|own| is_open && own.1 > 0.0) {
+            take(self, Move::Expiry(place), later, Wide::from(hazard / total * jumps));
         }
         if in_vain > 0.0 {
             take(self, Move::Rest, later, Wide::from(in_vain * jumps));
@@ -162,6 +174,9 @@ impl<'a> Ensemble<'a> {
 
     #[inline]
     fn look(&mut self, key: u64, aims: u64, state: &[f64]) -> (u32, f64) {
+        if self.problem.is_undrawn(state) {
+            return (self.problem.valuation(state), self.problem.distance(state, aims));
+        }
         *self.looks.entry((key, aims)).or_insert_with(|| {
             self.work += 2.0 * self.problem.scalar_cost();
             (self.problem.valuation(state), self.problem.distance(state, aims))

@@ -5,6 +5,7 @@
 //! So it sees a step of 1e-10 at once, and goes away from the goal as readily as toward it.
 
 mod branching;
+mod race;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::bins::Bins;
 use super::moves::Move;
 use crate::lanes::Stream;
-use crate::model::{Problem, Successors};
+use crate::model::{Problem, Successors, Timers};
 use crate::numeric::Wide;
 use crate::simulate::{ImportanceFunction, Monitor, Now};
 use crate::tilt::Keys;
@@ -20,6 +21,8 @@ use crate::tilt::Keys;
 /// The work of a branch, and of a state besides its rates.
 pub(super) const BRANCH_WORK: f64 = 35.0;
 pub(super) const PARTICLE_WORK: f64 = 30.0;
+/// That of one timer in finding when the next jump comes.
+pub(super) const RACE_WORK: f64 = 30.0;
 /// The times that bins of weight and of time are doubled, before those of the place are.
 const LEVELS: u32 = 4;
 
@@ -29,6 +32,8 @@ struct Particle<'a> {
     key: u64,
     monitor: Monitor<'a>,
     now: Now,
+    /// Their random delays are never drawn, since each jump is taken by its hazard.
+    timers: Timers,
     weight: Wide,
 }
 
@@ -76,6 +81,7 @@ struct Room<'a> {
     successors: Successors<'a>,
     next: Vec<f64>,
     monitor: Monitor<'a>,
+    timers: Timers,
 }
 
 impl<'a> Ensemble<'a> {
@@ -91,7 +97,7 @@ impl<'a> Ensemble<'a> {
             (problem.origin[..problem.initial.len()].to_vec(), stream.generator_of(run));
         let now = Now { valuation: problem.valuation(&state), ..Now::default() };
         let (key, monitor) = (keys.key(problem, 0, &state), Monitor::new(problem, now));
-        let particles = vec![Particle { key, monitor, now, weight: Wide::exp(-ln_unit) }];
+        let particles = vec![Particle { key, monitor, now, timers: Timers::new(problem), weight: Wide::exp(-ln_unit) }];
         let hits = vec![0.0; problem.commands() + 1];
         Ensemble {
             problem,
@@ -122,12 +128,14 @@ impl<'a> Ensemble<'a> {
         let Some(first) = parents.particles.first() else { return };
         let (variables, monitor) = (problem.initial.len(), first.monitor.clone());
         let mut room =
-            Room { successors: Successors::new(problem), next: vec![0.0; variables], monitor };
+            Room { successors: Successors::new(problem), next: vec![0.0; variables], monitor, timers: first.timers.clone() };
         let state = |parent: usize| &parents.states[parent * variables..][..variables];
         for (parent, particle) in parents.particles.iter().enumerate() {
             self.branch(parent, particle, state(parent), &mut room);
         }
-        self.work += BRANCH_WORK * self.branches.len() as f64
+        let timers = problem.delays().len() as f64;
+        self.work += (BRANCH_WORK + timers) * self.branches.len() as f64
+            + RACE_WORK * timers * parents.particles.len() as f64
             + (PARTICLE_WORK + problem.scalar_cost()) * parents.particles.len() as f64;
         let bins = self.bins.len() as f64;
         // The next generation's bins are coarser if these were too many, and finer if few.
@@ -147,7 +155,8 @@ impl<'a> Ensemble<'a> {
             own.copy_from_slice(state(parent));
             child.monitor.restart(&parents.particles[parent].monitor);
             (child.key, child.now, child.weight) = (key, now, weight);
-            let moved = what.apply(problem, own, (&child.monitor, &mut { now }), chance);
+            child.timers.clone_from(&parents.particles[parent].timers);
+            let moved = what.apply(problem, own, &mut child.timers, (&child.monitor, &mut { now }), chance);
             if !quiet {
                 what.tell(&mut child.monitor, now, moved == Some(true));
                 child.monitor.move_origin(&mut child.now);

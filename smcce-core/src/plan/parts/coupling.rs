@@ -73,7 +73,7 @@ impl Coupling {
         written.for_each(|write| changes[write.0] = true);
         if let Some(schedule) = definition.schedule() {
             for (latch, rule) in (schedule.latches()..).zip(&schedule.events) {
-                rule.writes.iter().for_each(|&variable| changes[variable] = true);
+                rule.effect.writes.iter().for_each(|&variable| changes[variable] = true);
                 changes[latch] = matches!(rule.timing, Timing::When { .. });
             }
         }
@@ -103,11 +103,11 @@ impl Coupling {
         let watched = self.join_each(&conditions, &roots);
         for (event, rule) in schedule.events.iter().enumerate() {
             let mut own = Expressions::default();
-            let mut roots = own.add(problem, rule.values, &self.changes);
-            roots.extend(self.breaches(problem, &rule.requirements, &mut own));
+            let mut roots = own.add(problem, rule.effect.values, &self.changes);
+            roots.extend(self.breaches(problem, &rule.effect.requirements, &mut own));
             self.events_read_time |= self.reads_the_clock(&own, &roots);
             let mut touched = self.join_each(&own, &roots);
-            for (read, &written) in touched.iter_mut().zip(&rule.writes) {
+            for (read, &written) in touched.iter_mut().zip(&rule.effect.writes) {
                 *read = self.join(read.iter().copied().chain([written]));
             }
             if matches!(rule.timing, Timing::When { .. }) {

@@ -57,6 +57,7 @@ impl Division {
     /// Those that may answer a question, in the order that they are to be tried.
     pub fn all(problem: &Problem, question: Question) -> Vec<Division> {
         let divisions = match question.objective {
+            _ if problem.has_delays() || problem.has_draws() => None,
             Objective::Probability => Division::of_a_formula(problem),
             Objective::Mean | Objective::Total if question.horizon > 0.0 => {
                 Division::of_a_reward(problem)

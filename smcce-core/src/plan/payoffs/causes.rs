@@ -136,7 +136,7 @@ impl Estimator<'_, '_, '_> {
         };
         // Those that a pilot shows to matter are left out at once, or the sample would chase them.
         let mut apart = Vec::new();
-        if !self.owner.is_clocked()
+        if self.owner.forgets_its_past()
             && causes.iter().any(|cause| cause.impact().is_finite())
             && let Some(pilot) = self.pilot(paths, share)?
         {
@@ -167,8 +167,8 @@ impl Estimator<'_, '_, '_> {
         let mut sum = sampled.amount;
         let more = those_that_matter(causes, &sampled);
         if let Some(largest) = more.last() {
-            // A path cannot be started late on the clock, so there a cause is only found.
-            if !largest.impact().is_finite() || self.owner.is_clocked() {
+            // A path cannot be started late on the clock or on a timer, so there a cause is only found.
+            if !largest.impact().is_finite() || !self.owner.forgets_its_past() {
                 self.blame(largest.command());
                 return Ok(sum);
             }

@@ -36,6 +36,8 @@ struct Visits {
     width: usize,
     paths: u64,
     steps: u64,
+    /// By command, and last for the jumps of none.
+    fired: Vec<u64>,
 }
 
 impl Visits {
@@ -63,6 +65,7 @@ impl Observer for Visits {
     const EARNS: bool = true;
 
     fn jump(&mut self, path: &PathView<'_>) {
+        self.fired[path.last_command()] += 1;
         let lot = scramble(scramble(self.salt ^ path.number()).wrapping_add(path.steps()));
         if lot.trailing_zeros() >= self.level {
             let time = if self.discrete { path.steps() as f64 } else { path.time() };
@@ -120,6 +123,7 @@ pub(super) fn survey(
         salt: random.random(),
         discrete: problem.definition.discrete,
         width: problem.initial.len(),
+        fired: vec![0; problem.commands() + 1],
         ..Visits::default()
     };
     let job = Job { max_steps, most_work: SPARE_WORK, ..sampler.job(&grid) };
@@ -131,6 +135,7 @@ pub(super) fn survey(
         |block| {
             visits.paths += block.paths;
             visits.steps += block.steps;
+            visits.fired.iter_mut().zip(block.fired).for_each(|(own, more)| *own += more);
             visits.kept.extend(block.kept);
             visits.states.extend(block.states);
             visits.thin(visits.level.max(block.level));
@@ -190,6 +195,13 @@ pub(super) fn survey(
             }
         }
         sampler.spend(3.0 * problem.scalar_cost() + 10.0 * successors.enabled().len() as f64)?;
+    }
+    if problem.has_delays() {
+        // Those rates are a rough model's, in which a long fixed delay often ends first.
+        let paths = visits.paths.max(1) as f64;
+        for (exposure, &fired) in exposures.iter_mut().zip(&visits.fired).filter(|own| own.0.firings > 0.0) {
+            exposure.firings = fired.max(1) as f64 / paths;
+        }
     }
     Ok(Survey { exposures, mean_steps: visits.steps as f64 / visits.paths.max(1) as f64 })
 }

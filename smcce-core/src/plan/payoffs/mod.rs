@@ -11,6 +11,7 @@ mod settle;
 
 use super::run::{Rewarded, Run};
 use super::{Conclusion, Strategy, probability};
+use crate::budgets::PILOT_PATHS;
 use crate::execute::Halt;
 use crate::explore::FarStates;
 use crate::model::{Measure, Part, Problem, Quantity, Setting};
@@ -95,6 +96,14 @@ impl Estimator<'_, '_, '_> {
             Measure::Until => (Basis::LongPayoffs, self.until()?),
             Measure::LongRun => (Basis::LongPayoffs, self.long_run()?),
         };
+        if self.is_stuck && self.quantity.measure == Measure::Until && self.owner.has_delays() {
+            // Far states are those of the rough model, which delays may put out of reach.
+            let problem = self.part(Part::Cycle, &Setting::default())?;
+            self.is_stuck = self.payoffs_of(&problem, PILOT_PATHS, self.run.sampler.max_steps)?.stuck > 0;
+            if !self.is_stuck {
+                self.evidence.checks.fail(Criterion::FarStates, Warning::GoalNotMet);
+            }
+        }
         let evidence = std::mem::replace(&mut self.evidence, Finding::nothing());
         if self.is_stuck && self.quantity.measure == Measure::Until {
             let finding = Finding::of_dead_end("one that can be reached never meets the goal");

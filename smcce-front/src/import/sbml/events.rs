@@ -1,4 +1,4 @@
-//! Events without a delay.
+//! Events.
 
 use roxmltree::Node;
 
@@ -12,7 +12,7 @@ use crate::syntax::{
 };
 
 /// A child of an event, unless it has no `math`: SBML treats such a one as absent.
-fn part<'a>(event: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
+pub(super) fn part<'a>(event: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
     child(event, name).filter(|part| child(*part, "math").is_some())
 }
 
@@ -32,38 +32,38 @@ impl<'a> Reader<'a> {
         let (Some(trigger), frame) = (part(event, "trigger"), Frame::at(Moment::Always)) else {
             return Ok(());
         };
-        if let Some(delay) = part(event, "delay")
-            && !matches!(*self.math(delay, &frame)?.kind, ExprKind::Number(0.0, _))
-        {
-            return Err(self.error(delay, "delays are not supported"));
-        }
-        let timing = Timing::When(Trigger {
+        let delay = part(event, "delay").map(|delay| self.math(delay, &frame)).transpose()?;
+        let trigger = Trigger {
             condition: self.only(child(trigger, "math").unwrap_or(trigger), &frame)?.truth(),
             at_start: !self.flag(trigger, "initialValue", true)?,
             fleeting: !self.flag(trigger, "persistent", true)?,
             early_values: self.flag(event, "useValuesFromTriggerTime", true)?,
             priority: part(event, "priority").map(|own| self.math(own, &frame)).transpose()?,
-        });
+        };
+        let text = attribute(event, "id").map_or_else(|| format!("event {number}"), str::to_owned);
+        if let Some(delay) = delay.filter(|delay| delay.literal() != Some(0.0)) {
+            return self.delayed_event(source, event, text, trigger, delay);
+        }
         let (mut updates, mut concentrations) = (Vec::new(), Vec::new());
         for own in assignments(event) {
-            updates.push(self.assignment(own, &mut concentrations)?);
+            let value = self.math(own, &frame)?;
+            updates.push(self.assignment(own, value, &mut concentrations)?);
         }
-        let text = attribute(event, "id").map_or_else(|| format!("event {number}"), str::to_owned);
-        let event =
-            Event { label: None, text, timing, updates, concentrations, site: self.site(event) };
-        source.statements.push(Statement::Event(Box::new(event)));
+        let (timing, site) = (Timing::When(trigger), self.site(event));
+        source.statements.push(Statement::Event(Box::new(Event { label: None, text, timing, updates, concentrations, site })));
         Ok(())
     }
 
-    fn assignment(
+    /// The update that gives an assignment's target a value.
+    pub(super) fn assignment(
         &mut self,
         assignment: Node<'a, 'a>,
+        mut value: Expr,
         concentrations: &mut Vec<Concentration>,
     ) -> Outcome<Update> {
         let id = self.required(assignment, "variable")?;
         let site = self.site(assignment);
         let target = self.element(assignment, id)?;
-        let frame = Frame::at(Moment::Always);
         if self.symbols.rules.contains_key(id)
             || !matches!(tag(target), "species" | "parameter" | "compartment")
         {
@@ -72,7 +72,6 @@ impl<'a> Reader<'a> {
             );
             return Err(self.error(assignment, message));
         }
-        let mut value = self.math(assignment, &frame)?;
         if tag(target) == "species" {
             value = self.in_molecules(value);
             // The size is that just before the event's assignments, even if one of them changes it.
@@ -90,6 +89,6 @@ impl<'a> Reader<'a> {
                 value = Expr::new(ExprKind::Builtin(Builtin::Molecules, vec![value]), site);
             }
         }
-        Ok(Update { target: build::reference(id, site), operator: None, value })
+        Ok(Update { loops: Vec::new(), target: build::reference(id, site), operator: None, value })
     }
 }

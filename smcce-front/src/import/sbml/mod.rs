@@ -1,5 +1,6 @@
 //! SBML Levels 2 and 3, read as a network of counts.
 
+mod delays;
 mod document;
 mod events;
 mod math;

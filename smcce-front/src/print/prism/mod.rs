@@ -31,7 +31,15 @@ pub fn export(model: &Model, discrete: bool) -> Export {
     );
     let starts_large = |id: Id| graph.value(id).is_some_and(|value| value.abs() > LARGEST_INT);
     let is_bad = |rate: f64| !(0.0..f64::INFINITY).contains(&rate);
-    let refusal = if model.is_clocked() || !model.events.is_empty() {
+    let delayed = model.commands.iter().find_map(|own| Some((&own.name, own.delay?.law.name())));
+    let by_chance = match (delayed, model.draws.last().filter(|_| model.has_draws())) {
+        (Some((name, law)), _) => Some(format!("the PRISM language has no delays, and `{name}` fires `after {law}(...)`")),
+        (None, Some(draw)) => Some(format!("the PRISM language has no draws such as `{}(...)`", draw.law.name())),
+        (None, None) => None,
+    };
+    let refusal = if by_chance.is_some() {
+        by_chance.as_deref()
+    } else if model.is_clocked() || !model.events.is_empty() {
         Some("the PRISM language has neither events nor a clock")
     } else if calls(&roots) {
         Some("the model calls a function that the PRISM language does not have")

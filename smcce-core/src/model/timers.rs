@@ -1,0 +1,285 @@
+//! The timers of one path, which make it a generalised semi-Markov process (Glynn, 1989).
+//!
+//! They are no part of a state. Whatever walks the states alone sees a rough model, in which each
+//! delay is exponential; that serves a guide, and proves nothing.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use smcce_description::Delay;
+
+use super::{Fault, FaultKind, Follower, Kind, Problem, Schedule};
+use crate::stats::Duration;
+
+/// A moment at which more delays end than can be pending is taken to have no end.
+const MOST_AT_ONCE: usize = 2_000_000;
+/// A sum of fixed delays that misses a time of nine decimals only by rounding is that time.
+const DECIMALS: f64 = 1e9;
+
+/// That of a guarded command.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Timer {
+    pub law: Duration,
+    pub start: f64,
+    /// Infinite for a random one that a follower has yet to draw.
+    pub due: f64,
+    /// For such a follower: the factor on its hazard, which is zero until it is drawn; the cumulative
+    /// hazard at which it ends; and how much of that has been weighed.
+    pub lambda: f64,
+    pub last_hazard: f64,
+    pub weighed: f64,
+}
+
+/// One firing of a delayed reaction. The bits of a time are in its order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Pending {
+    due: u64,
+    delay: usize,
+}
+
+/// What has happened at a moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Expired {
+    Nothing,
+    One(usize),
+    Several,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Timers {
+    /// For each delay, its timer; and for a queued one, how many firings are pending.
+    pub running: Vec<Option<Timer>>,
+    counts: Vec<u32>,
+    pending: BinaryHeap<Reverse<Pending>>,
+    /// When the first of them all ends.
+    earliest: f64,
+    /// Whether they have been started in the initial state, which is done at the time zero.
+    has_begun: bool,
+}
+
+impl Clone for Timers {
+    fn clone(&self) -> Timers {
+        let mut copy = Timers::default();
+        copy.clone_from(self);
+        copy
+    }
+
+    /// It keeps its memory.
+    fn clone_from(&mut self, other: &Timers) {
+        self.running.clone_from(&other.running);
+        self.counts.clone_from(&other.counts);
+        self.pending.clone_from(&other.pending);
+        (self.earliest, self.has_begun) = (other.earliest, other.has_begun);
+    }
+}
+
+impl Timers {
+    /// Those of a path that is about to begin.
+    pub(crate) fn new(problem: &Problem) -> Timers {
+        let delays = problem.delays().len();
+        let mut timers = Timers { running: vec![None; delays], counts: vec![0; delays], ..Timers::default() };
+        timers.restart();
+        timers
+    }
+
+    pub(crate) fn restart(&mut self) {
+        self.running.fill(None);
+        self.counts.fill(0);
+        self.pending.clear();
+        self.has_begun = self.running.is_empty();
+        self.earliest = if self.has_begun { f64::INFINITY } else { 0.0 };
+    }
+
+    /// The next time at which they need a look.
+    #[inline]
+    pub(crate) fn earliest(&self) -> f64 {
+        self.earliest
+    }
+
+    /// After any `due` was changed.
+    #[inline]
+    pub(crate) fn find_earliest(&mut self) {
+        let pending = self.pending.peek().map_or(f64::INFINITY, |own| f64::from_bits(own.0.due));
+        let first = self.running.iter().flatten().fold(pending, |first, own| if own.due < first { own.due } else { first });
+        self.earliest = if self.has_begun { first } else { 0.0 };
+    }
+
+    /// Starts and drops timers as the state asks, once a command has fired or else anything has happened.
+    pub(crate) fn follow(
+        &mut self,
+        problem: &Problem,
+        state: &[f64],
+        time: f64,
+        command: Option<usize>,
+        follower: &mut dyn Follower,
+    ) -> Result<(), Fault> {
+        match command.filter(|_| self.has_begun).map(|own| &problem.definition.commands[own].stirs) {
+            Some(stirred) if stirred.is_empty() => return Ok(()),
+            Some(stirred) => stirred.iter().try_for_each(|&place| self.update(problem, place, state, time, follower))?,
+            None => (0..self.running.len()).try_for_each(|place| self.update(problem, place, state, time, follower))?,
+        }
+        self.has_begun = true;
+        self.find_earliest();
+        Ok(())
+    }
+
+    #[inline]
+    fn update(&mut self, problem: &Problem, place: usize, state: &[f64], time: f64, follower: &mut dyn Follower) -> Result<(), Fault> {
+        let delay = &problem.delays()[place];
+        let [wanted, first, second] = problem.inputs(delay, state);
+        let wanted = if problem.kept.get(delay.command) == Some(&0.0) { 0.0 } else { wanted };
+        let running = if delay.is_queued { self.counts[place] } else { self.running[place].is_some().into() };
+        if wanted == 0.0 {
+            self.running[place] = None;
+        }
+        for _ in running..wanted as u32 {
+            let law = problem.duration(delay, [first, second], state)?;
+            let is_left = !delay.is_queued && !law.is_fixed() && follower.draws_delays();
+            let due = match law {
+                _ if is_left => f64::INFINITY,
+                Duration::Fixed(length) => later_by(time, length),
+                _ => time + law.age_at(-libm::log1p(-follower.uniform().unwrap_or(0.5))),
+            };
+            if delay.is_queued {
+                self.counts[place] += 1;
+                self.pending.push(Reverse(Pending { due: due.to_bits(), delay: place }));
+            } else {
+                self.running[place] = Some(Timer { law, start: time, due, lambda: 0.0, last_hazard: 0.0, weighed: 0.0 });
+            }
+            follower.starts(delay.command);
+        }
+        Ok(())
+    }
+
+    /// Fires the commands whose delays are over, in the order of their declarations, each with the events
+    /// that it sets off. So one may drop the timer of a later one.
+    pub(crate) fn expire(
+        &mut self,
+        problem: &Problem,
+        schedule: &Schedule,
+        state: &mut [f64],
+        time: f64,
+        follower: &mut dyn Follower,
+    ) -> Result<Expired, Fault> {
+        state[schedule.now()] = time;
+        if !self.has_begun {
+            self.follow(problem, state, time, None, follower)?;
+        }
+        let (mut expired, mut count) = (Expired::Nothing, 0);
+        while let Some(place) = self.take_due(problem, time, follower) {
+            let command = problem.delays()[place].command;
+            count += 1;
+            if count > MOST_AT_ONCE {
+                let what = "delays of no length set each other off without end";
+                return Err(problem.fault(FaultKind::Event, Some(command), state, 0.0, what));
+            }
+            self.fire(problem, schedule, state, time, command, follower)?;
+            expired = if count == 1 { Expired::One(command) } else { Expired::Several };
+        }
+        Ok(expired)
+    }
+
+    /// Fires a command whose timer has been taken away.
+    pub(crate) fn fire(
+        &mut self,
+        problem: &Problem,
+        schedule: &Schedule,
+        state: &mut [f64],
+        time: f64,
+        command: usize,
+        follower: &mut dyn Follower,
+    ) -> Result<(), Fault> {
+        // The kernel has not seen a state that lasts no time.
+        problem.check_requirements(state)?;
+        problem.fire_drawing(state, command, follower)?;
+        follower.see(command, state);
+        if !schedule.events.is_empty() {
+            problem.settle(schedule, state, time, follower)?;
+        }
+        self.follow(problem, state, time, Some(command), follower)
+    }
+
+    /// Takes away the first timer that has ended, and gives the place of its delay.
+    #[inline]
+    fn take_due(&mut self, problem: &Problem, time: f64, follower: &mut dyn Follower) -> Option<usize> {
+        if self.earliest > time {
+            return None;
+        }
+        let guarded = self.running.iter().position(|own| own.is_some_and(|timer| timer.due <= time));
+        let queued = self.pending.peek().filter(|own| f64::from_bits(own.0.due) <= time).map(|own| own.0.delay);
+        let place = guarded.into_iter().chain(queued).min()?;
+        if queued == Some(place) {
+            self.pending.pop();
+            self.counts[place] -= 1;
+        }
+        follower.ends(problem.delays()[place].command, self.running[place].take());
+        Some(place)
+    }
+}
+
+/// The time after a fixed delay, as the modeller would add it up: three times 0.1 is 0.3.
+#[inline]
+fn later_by(time: f64, length: f64) -> f64 {
+    let sum = time + length;
+    let short = (sum * DECIMALS).round_ties_even() / DECIMALS;
+    if (short - sum).abs() <= 2.0 * f64::EPSILON * sum && short > time { short } else { sum }
+}
+
+impl Problem {
+    #[inline]
+    pub(crate) fn delays(&self) -> &[Delay] {
+        self.definition.schedule().map_or(&[], |schedule| &schedule.delays)
+    }
+
+    /// Whether the states alone make only a rough model.
+    #[inline]
+    pub(crate) fn has_delays(&self) -> bool {
+        !self.delays().is_empty()
+    }
+
+    pub(crate) fn has_draws(&self) -> bool {
+        self.definition.schedule().is_some_and(|schedule| !schedule.draws.is_empty())
+    }
+
+    /// The number of a delay's timers in a state, and its arguments.
+    #[inline]
+    fn inputs(&self, delay: &Delay, state: &[f64]) -> [f64; 3] {
+        let mut inputs = [0.0; 3];
+        self.definition.run(delay.inputs, &self.constants, state, &mut inputs);
+        inputs
+    }
+
+    #[inline]
+    fn duration(&self, delay: &Delay, arguments: [f64; 2], state: &[f64]) -> Result<Duration, Fault> {
+        let Some((place, complaint)) = delay.law.fault(arguments.map(Some)) else {
+            return Ok(Duration::new(delay.law, arguments));
+        };
+        let what = format!("{complaint} {}", Kind::Real.show(arguments[place]));
+        Err(self.fault(FaultKind::Requirement, Some(delay.command), state, arguments[place], &what))
+    }
+
+    /// The laws of the timers that would start in a state, where those are sound.
+    pub(crate) fn durations_in<'s>(&'s self, state: &'s [f64]) -> impl Iterator<Item = Duration> + 's {
+        self.delays().iter().filter_map(move |delay| {
+            let [timers, first, second] = self.inputs(delay, state);
+            (timers > 0.0).then(|| self.duration(delay, [first, second], state).ok())?
+        })
+    }
+
+    /// The rate of one of a delay's timers in the rough model. It is zero if an argument is wrong.
+    pub(super) fn matching_rate(&self, delay: &Delay, state: &[f64]) -> f64 {
+        let [_, first, second] = self.inputs(delay, state);
+        let horizon = self.windows.deadlines().last().copied().unwrap_or(f64::INFINITY);
+        self.duration(delay, [first, second], state).map_or(0.0, |law| law.matching_rate(horizon))
+    }
+
+    /// What the kernel multiplies each rate by; nothing if all are one. It leaves delays to the timers.
+    pub(crate) fn kept_in_the_kernel(&self) -> Vec<f64> {
+        let mut kept = self.kept.clone();
+        for delay in self.delays() {
+            kept.resize(self.commands(), 1.0);
+            kept[delay.command] = 0.0;
+        }
+        kept
+    }
+}
