@@ -10,7 +10,7 @@ use crate::{back_ends, guided, instances};
 type Group = fn(&Choice) -> Vec<Target>;
 
 /// The catalogue is first, since its peak of memory is that of the whole process so far.
-pub const GROUPS: [(&str, Group); 21] = [
+pub const GROUPS: [(&str, Group); 24] = [
     ("catalogue", |choice| catalogue(choice, |case| case)),
     ("catalogue-unexplored", |choice| catalogue(choice, without_exploring)),
     ("small", small),
@@ -29,6 +29,9 @@ pub const GROUPS: [(&str, Group); 21] = [
     ("switching", |choice| instances::switching(choice, |case| case)),
     ("switching-unexplored", |choice| instances::switching(choice, without_exploring)),
     ("switching-split", |choice| instances::switching(choice, by_splitting)),
+    ("durations", durations),
+    ("random-durations", |choice| instances::durations(choice, |case| case)),
+    ("random-durations-unexplored", |choice| instances::durations(choice, without_exploring)),
     ("texts", back_ends::texts),
     ("interpreted", back_ends::interpreted),
     ("bias", bias),
@@ -170,6 +173,14 @@ fn scheduled(choice: &Choice) -> Vec<Target> {
     println!("{HEADER}");
     let records = choice.measure(models::scheduled(), choice.seeds_or(20));
     targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 10.0)])
+}
+
+fn durations(choice: &Choice) -> Vec<Target> {
+    println!("{HEADER}");
+    let cases =
+        models::durations::listed().into_iter().map(|problem| choice.limit_time(problem.case()));
+    let records = choice.measure(cases, choice.seeds_or(10));
+    targets(&records, || vec![right_and_trusted(&records, 90.0), slowest(&records, 20.0)])
 }
 
 fn pitfalls(choice: &Choice) -> Vec<Target> {

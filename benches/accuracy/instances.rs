@@ -59,6 +59,14 @@ pub fn switching(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
     })
 }
 
+/// Delays and draws, as many at once as there are cores.
+pub fn durations(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
+    let instance =
+        |seed| Some(choice.limit_time(adjust(models::durations::Problem::draw(seed).case())));
+    let records = measure(choice, choice.seeds_or(400), cores(), instance);
+    targets(&records, || outcomes(&records))
+}
+
 /// Ordinary probabilities, one at a time and with no time limit.
 pub fn classic(choice: &Choice, adjust: fn(Case) -> Case) -> Vec<Target> {
     let records =

@@ -54,6 +54,8 @@ const LARGEST_SCALE: f64 = 256.0;
 /// Before any path. A hopeless model loses a few milliseconds. A narrow one would spend as much on
 /// its cells, and a promising one is cheaper to prove than to simulate.
 pub(crate) const EXPLORE_FIRST: Effort = Effort { any: 2e6, narrow: 2e8, promising: 6e8 };
+/// The least for a model with draws, in which one state may have thousands of successors.
+pub(crate) const DRAWS_WORK: f64 = 6e7;
 /// Going on with it, over the work of simulating: a fifth of the two together.
 pub(crate) const EXPLORE_SHARE: f64 = 0.25;
 /// Going on with it when simulation has failed, and the bounds are all that there will be.

@@ -111,15 +111,17 @@ impl DelayLaw {
     /// completes. One that is not known is taken to be right.
     #[inline]
     pub fn fault(self, values: [Option<f64>; 2]) -> Option<(usize, String)> {
-        for (place, (&(argument, domain), value)) in self.arguments().iter().zip(values).enumerate() {
+        for (place, (&(argument, domain), value)) in self.arguments().iter().zip(values).enumerate()
+        {
             if value.is_some_and(|value| !domain.holds(value)) {
                 return Some((place, domain.complaint(self.name(), argument)));
             }
         }
         match (self, values) {
-            (DelayLaw::Uniform, [Some(low), Some(high)]) if high < low => {
-                Some((1, format!("the `high` of `uniform` must be at least its `low`, {low}, but is")))
-            }
+            (DelayLaw::Uniform, [Some(low), Some(high)]) if high < low => Some((
+                1,
+                format!("the `high` of `uniform` must be at least its `low`, {low}, but is"),
+            )),
             _ => None,
         }
     }
@@ -127,7 +129,8 @@ impl DelayLaw {
 
 impl DrawLaw {
     /// All of them.
-    pub const ALL: [DrawLaw; 4] = [DrawLaw::Bernoulli, DrawLaw::Binomial, DrawLaw::Poisson, DrawLaw::Geometric];
+    pub const ALL: [DrawLaw; 4] =
+        [DrawLaw::Bernoulli, DrawLaw::Binomial, DrawLaw::Poisson, DrawLaw::Geometric];
 
     /// As it is written.
     pub fn name(self) -> &'static str {

@@ -34,7 +34,9 @@ fn default(parameter: &Field) -> TokenStream {
 fn elements(parameter: &Field) -> Vec<TokenStream> {
     let name = &parameter.name;
     parameter.shape.iter().fold(vec![quote!(self.#name)], |rows, &length| {
-        rows.iter().flat_map(|row| (0..length).map(index).map(move |place| quote!(#row[#place]))).collect()
+        rows.iter()
+            .flat_map(|row| (0..length).map(index).map(move |place| quote!(#row[#place])))
+            .collect()
     })
 }
 
@@ -60,7 +62,8 @@ pub fn structure(model: &Interface) -> TokenStream {
             Kind::Real => quote!(f64),
         };
         let lengths = parameter.shape.iter().rev().map(|&length| index(length));
-        let ty = lengths.fold(quote!(::core::primitive::#ty), |inner, length| quote!([#inner; #length]));
+        let ty =
+            lengths.fold(quote!(::core::primitive::#ty), |inner, length| quote!([#inner; #length]));
         quote!(#doc pub #ident: #ty)
     });
     quote! {
@@ -77,7 +80,8 @@ pub fn methods(root: &TokenStream, model: &Interface, bytes: &[u8], stub: bool) 
     let (name, bytes) = (&model.name, Literal::byte_string(bytes));
     let fields: Vec<_> = model.fields.iter().map(|parameter| &parameter.name).collect();
     let defaults = model.fields.iter().map(default);
-    let floats = (model.fields.iter()).flat_map(|own| elements(own).into_iter().map(|value| to_float(&value, own.kind)));
+    let floats = (model.fields.iter())
+        .flat_map(|own| elements(own).into_iter().map(|value| to_float(&value, own.kind)));
     let mut positions = (0..).map(index);
     let values = model.fields.iter().map(|parameter| {
         let value = |position| match parameter.kind {

@@ -4,6 +4,7 @@
 #[allow(dead_code, reason = "the suite uses the rest")]
 mod models {
     mod case;
+    pub mod durations;
     pub mod switching;
 
     mod random {
@@ -17,6 +18,8 @@ mod models {
 mod advice;
 mod clocks;
 mod combinations;
+mod delays;
+mod draws;
 mod files;
 mod large_chains;
 mod parts;

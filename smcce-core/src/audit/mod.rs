@@ -52,8 +52,10 @@ impl Audit {
         );
         let (mut runs, mut spent) = (Vec::new(), 0.0);
         let timers = problem.delays().len() as f64;
-        let particle_work =
-            PARTICLE_WORK + problem.scalar_cost() + RACE_WORK * timers + (BRANCH_WORK + timers) * problem.commands() as f64 / 2.0;
+        let particle_work = PARTICLE_WORK
+            + problem.scalar_cost()
+            + RACE_WORK * timers
+            + (BRANCH_WORK + timers) * problem.commands() as f64 / 2.0;
         let each = PLANNED_RUNS as f64
             * 2.0
             * (pilot.mean_steps() + 5.0 + problem.moments(MOST_MOMENTS).count() as f64)

@@ -41,7 +41,8 @@ impl Move {
             (_, None) | (Move::Rest, _) => false,
             (_, Some(schedule)) => {
                 let time = monitor.origin.absolute(now.time);
-                self.apply_in_time(problem, schedule, state, timers, time, &mut Replay(chance)).ok()?
+                self.apply_in_time(problem, schedule, state, timers, time, &mut Replay(chance))
+                    .ok()?
             }
         };
         now.steps += u64::from(moved && !monitor.progress.is_waiting);
@@ -68,14 +69,24 @@ impl Move {
             }
             Move::Expiry(place) => {
                 timers.running[place] = None;
-                timers.fire(problem, schedule, state, time, problem.delays()[place].command, follower)?;
+                timers.fire(
+                    problem,
+                    schedule,
+                    state,
+                    time,
+                    problem.delays()[place].command,
+                    follower,
+                )?;
             }
             Move::Moment | Move::Rest => {
-                let happened = of_the_clock == moment && problem.pass_moment(schedule, state, follower)?;
+                let happened =
+                    of_the_clock == moment && problem.pass_moment(schedule, state, follower)?;
                 if happened {
                     timers.follow(problem, state, moment, None, follower)?;
                 }
-                return Ok(timers.expire(problem, schedule, state, moment, follower)? != Expired::Nothing || happened);
+                return Ok(timers.expire(problem, schedule, state, moment, follower)?
+                    != Expired::Nothing
+                    || happened);
             }
         }
         Ok(true)

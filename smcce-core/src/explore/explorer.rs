@@ -216,7 +216,12 @@ impl<'a, S: Space> Explorer<'a, S> {
     #[inline]
     fn link(&mut self, from: u32, jumps: &[Jump], what: Move) {
         let total: f64 = jumps.iter().map(|jump| jump.rate).sum();
-        let inflow = self.frontier.inflow(from);
+        let mut inflow = self.frontier.inflow(from);
+        let span = self.chain.spans[self.chain.nodes[from as usize].phase as usize];
+        if let (Span::Time(length), true) = (span, self.problem.has_draws()) {
+            // A state with many outcomes is dear, so none is explored that there is no time to reach.
+            inflow *= total * length / (1.0 + total * length);
+        }
         for jump in jumps {
             if self.leaves_out(jump.to, jump.rate / total) {
                 continue;
@@ -251,7 +256,8 @@ impl<'a, S: Space> Explorer<'a, S> {
                 let mut exits = std::mem::take(&mut self.exits);
                 exits.clear();
                 if clocked {
-                    work = self.space.exits(place, self.modes.phases.beginning(phase + 1), &mut exits);
+                    work =
+                        self.space.exits(place, self.modes.phases.beginning(phase + 1), &mut exits);
                 } else {
                     exits.push(Exit {
                         to: Destination::Place(place),
@@ -281,7 +287,8 @@ impl<'a, S: Space> Explorer<'a, S> {
     #[inline]
     fn leaves_out(&mut self, to: Destination, chance: f64) -> bool {
         // A draw that could not be listed at all is unknown like anything else.
-        let is_left_out = to == Destination::Unlisted && self.question.recurs() && chance < MOST_UNLISTED;
+        let is_left_out =
+            to == Destination::Unlisted && self.question.recurs() && chance < MOST_UNLISTED;
         if is_left_out {
             self.unlisted = self.unlisted.max(chance).max(f64::MIN_POSITIVE);
         }

@@ -153,7 +153,8 @@ impl FarStates {
         let bias = |_| libm::exp(LN_BIAS * (2.0 * random.random::<f64>() - 1.0));
         let biases: Vec<f64> = (0..problem.commands()).map(bias).collect();
         let salt = if problem.has_draws() { random.random() } else { 0 };
-        let (mut successors, mut state) = (Successors::bold(problem, salt), problem.initial.clone());
+        let (mut successors, mut state) =
+            (Successors::bold(problem, salt), problem.initial.clone());
         if let Some(schedule) = problem.definition.schedule().filter(|_| problem.is_undrawn(&state))
             && problem.run_events_at(schedule, &mut state, 0.0, &mut Bold(random)).is_err()
         {
@@ -169,7 +170,8 @@ impl FarStates {
                 let (passed, later) = moments.split_at(count.min(moments.len()));
                 for &time in passed {
                     problem.stamp(schedule, &mut state, time);
-                    if problem.run_events_at(schedule, &mut state, time, &mut Bold(random)).is_err() {
+                    if problem.run_events_at(schedule, &mut state, time, &mut Bold(random)).is_err()
+                    {
                         return;
                     }
                 }

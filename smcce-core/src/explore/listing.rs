@@ -67,14 +67,22 @@ impl<'a> Listing<'a> {
         for &place in places {
             let first = self.jumps.len();
             let unsound = self.list_jumps(store, place, period).err();
-            let has_reward = self.problem.has_reward && unsound.is_none() && !self.problem.is_undrawn(&self.state);
+            let has_reward = self.problem.has_reward
+                && unsound.is_none()
+                && !self.problem.is_undrawn(&self.state);
             let reward = if has_reward {
                 self.problem.reward(&self.state).map_err(Box::new)
             } else {
                 Ok(0.0)
             };
             let tries = std::mem::take(&mut self.tries);
-            self.states.push(Listed { place, unsound, jumps: first..self.jumps.len(), reward, tries });
+            self.states.push(Listed {
+                place,
+                unsound,
+                jumps: first..self.jumps.len(),
+                reward,
+                tries,
+            });
         }
     }
 
@@ -125,7 +133,10 @@ impl<'a> Listing<'a> {
     #[inline]
     fn target(&mut self, store: &Store, place: u32, command: usize, is_flat: bool) -> Target {
         let problem = self.problem;
-        let found = self.successors.after(command).map(|next| find(problem, store, place, command, next, &mut self.keys));
+        let found = self
+            .successors
+            .after(command)
+            .map(|next| find(problem, store, place, command, next, &mut self.keys));
         match found {
             // What an event does may depend on the very moment too.
             _ if self.successors.set_off_events() && (!is_flat || problem.events_read_time()) => {
@@ -138,7 +149,13 @@ impl<'a> Listing<'a> {
     }
 
     /// The same for a command that may draw, as one jump for each outcome.
-    fn list_branches(&mut self, store: &Store, place: u32, Enabled { command, rate }: Enabled, is_flat: bool) {
+    fn list_branches(
+        &mut self,
+        store: &Store,
+        place: u32,
+        Enabled { command, rate }: Enabled,
+        is_flat: bool,
+    ) {
         let problem = self.problem;
         let is_timeless = is_flat && !problem.events_read_time();
         let (branches, tries) = self.successors.branches(command);
@@ -151,21 +168,33 @@ impl<'a> Listing<'a> {
                     unlisted += rate.max(LEAST_TOTAL);
                     continue;
                 }
-                Some(Ok(own)) if is_timeless || !own.set_off_events => find(problem, store, place, command, &own.state, &mut self.keys),
-                Some(Err(fault)) if is_timeless => Target::Known(failure(problem, Some(fault), &mut self.fault)),
+                Some(Ok(own)) if is_timeless || !own.set_off_events => {
+                    find(problem, store, place, command, &own.state, &mut self.keys)
+                }
+                Some(Err(fault)) if is_timeless => {
+                    Target::Known(failure(problem, Some(fault), &mut self.fault))
+                }
                 Some(_) => UNKNOWN,
             };
             self.jumps.push((Enabled { command, rate }, target));
         }
         if unlisted > 0.0 {
-            self.jumps.push((Enabled { command, rate: unlisted }, Target::Known(Destination::Unlisted)));
+            self.jumps
+                .push((Enabled { command, rate: unlisted }, Target::Known(Destination::Unlisted)));
         }
     }
 }
 
 /// The state that a command has led to from a place. The key of a new one is added to `keys`.
 #[inline]
-fn find(problem: &Problem, store: &Store, place: u32, command: usize, next: &[f64], keys: &mut Vec<u64>) -> Target {
+fn find(
+    problem: &Problem,
+    store: &Store,
+    place: u32,
+    command: usize,
+    next: &[f64],
+    keys: &mut Vec<u64>,
+) -> Target {
     let word = keys.len();
     keys.extend(store.key(place).iter().copied());
     let key = &mut keys[word..];
@@ -175,7 +204,8 @@ fn find(problem: &Problem, store: &Store, place: u32, command: usize, next: &[f6
         true => store.write(key, next, 0..next.len()),
         false => store.write(key, next, written),
     };
-    let known = if fits { store.find(key).map(Destination::Place) } else { Some(Destination::Unknown) };
+    let known =
+        if fits { store.find(key).map(Destination::Place) } else { Some(Destination::Unknown) };
     if let Some(destination) = known {
         keys.truncate(word);
         return Target::Known(destination);

@@ -93,7 +93,8 @@ impl Phases {
             phases.ends.extend(problem.first_jumps_of_the_clock().last());
         }
         let is_undrawn = problem.is_undrawn(&problem.initial);
-        let last = phases.ends.last().copied().filter(|&last| last > 0.0).or(is_undrawn.then_some(0.0));
+        let last =
+            phases.ends.last().copied().filter(|&last| last > 0.0).or(is_undrawn.then_some(0.0));
         let last = last.filter(|_| phases.in_time)?;
         phases.cut_until(problem, question, last, exact)?;
         // From then on mean rates and no events are good enough for a guide.

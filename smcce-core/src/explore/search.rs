@@ -91,7 +91,8 @@ impl<'a, S: Space> Search<'a, S> {
         room: Room,
         resolution: Resolution,
     ) -> Option<Self> {
-        let phases = Phases::averaged(problem, &question, resolution).filter(|_| !problem.has_delays())?;
+        let phases =
+            Phases::averaged(problem, &question, resolution).filter(|_| !problem.has_delays())?;
         let modes = Modes::new(problem, &question, phases, true);
         Some(Search::of(Explorer::new(problem, question, modes, space), room))
     }

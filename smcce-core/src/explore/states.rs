@@ -89,7 +89,8 @@ impl Space for States<'_> {
             0
         });
         let listing = &self.listings[index / PIECE];
-        let Listed { unsound, ref reward, jumps: ref own, tries, .. } = listing.states[index % PIECE];
+        let Listed { unsound, ref reward, jumps: ref own, tries, .. } =
+            listing.states[index % PIECE];
         debug_assert_eq!(listing.states[index % PIECE].place, place);
         if self.fault.is_none() {
             self.fault.clone_from(&listing.fault);
@@ -116,13 +117,17 @@ impl Space for States<'_> {
         let Some(schedule) = problem.definition.schedule() else { return 0.0 };
         let (branches, tries) = problem.branches(true, |follower| {
             let mut state = before.clone();
-            problem.run_events_at(schedule, &mut state, time, follower).map(|by_events| (state, by_events))
+            problem
+                .run_events_at(schedule, &mut state, time, follower)
+                .map(|by_events| (state, by_events))
         });
         for Branch { chance, outcome } in branches {
             let by_events = matches!(outcome, Some(Ok((_, true))));
             let to = match outcome {
                 Some(Ok((state, _))) => match self.key(&state) {
-                    Some(key) => Destination::Place(self.store.number(&key, problem.valuation(&state))),
+                    Some(key) => {
+                        Destination::Place(self.store.number(&key, problem.valuation(&state)))
+                    }
                     None => Destination::Unknown,
                 },
                 Some(Err(fault)) => failure(problem, Some(fault), &mut self.fault),

@@ -114,6 +114,10 @@ pub(crate) fn clock_axis(problem: &Problem) -> Option<Axis> {
         let left = std::iter::successors(Some(deadline / 6.0), |left| Some(left * 0.6)).take(14);
         cuts.extend(left.map(|left| deadline - left).chain([deadline]));
     }
+    // What starts later than this cannot end in time.
+    cuts.extend(
+        problem.constant_delays().take(MOST_BINS as usize).map(|own| last - own.law.age_at(0.0)),
+    );
     cuts.extend(problem.appointments(MOST_BINS as usize));
     if !problem.timed() {
         cuts.iter_mut().for_each(|cut| *cut = cut.floor());

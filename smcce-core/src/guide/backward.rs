@@ -3,6 +3,7 @@
 use super::Clusters;
 use super::flows::Flows;
 use super::marginal::{Cluster, EPOCHS};
+use super::paces::Paces;
 use crate::model::{Problem, Successors};
 
 /// The share of the shortest mean holding time that a step takes.
@@ -57,6 +58,7 @@ pub(super) struct Solver<'c> {
     epoch: usize,
     flows: Vec<Flows>,
     fastest: f64,
+    paces: Paces,
     scratch: Vec<f64>,
     first_rates: Vec<f64>,
     ln_scale: f64,
@@ -98,6 +100,7 @@ impl<'c> Solver<'c> {
             epoch: 0,
             flows: Vec::new(),
             fastest: 0.0,
+            paces: Paces::new(problem),
             scratch: Vec::new(),
             first_rates,
             ln_scale: 0.0,
@@ -117,7 +120,7 @@ impl<'c> Solver<'c> {
 
     /// The longest step.
     pub fn stride(&self) -> f64 {
-        STEP / self.fastest
+        STEP / (self.fastest * self.paces.greatest)
     }
 
     pub fn edge(&self) -> Edge {
@@ -210,14 +213,22 @@ impl<'c> Solver<'c> {
         self.ln_scale += length * self.first_growth();
         for (index, (flows, factor)) in self.flows.iter().zip(&mut self.factors).enumerate() {
             let own = self.layout.commands[index].iter().zip(&self.means[index]);
-            let others = own.map(|(&command, &mean)| self.lambdas[command] / bounded_mean(mean));
+            let pace = |command: usize| self.paces.factors.get(command).copied().unwrap_or(1.0);
+            let others = own.map(|(&command, &mean)| {
+                pace(command) * self.lambdas[command] / bounded_mean(mean)
+            });
             flows.step(length, others, factor, &mut self.scratch);
+            if !self.paces.factors.is_empty() {
+                let paces = self.layout.commands[index].iter().map(|&command| pace(command));
+                flows.quicken(length, paces, factor, &mut self.scratch);
+            }
             let unit = 1.0 / self.scratch[0];
             for (x, next) in factor.iter_mut().zip(&self.scratch) {
                 *x = (next * unit).clamp(1.0 / LARGEST, LARGEST);
             }
         }
         self.remaining = (self.remaining + length).next_up().min(end);
+        self.paces.set(self.remaining);
         self.settled = self.factors.iter().flatten().all(|x| (x - 1.0).abs() < SETTLED);
         let parts = (self.remaining / self.deadline * f64::from(1 << EPOCHS)) as usize;
         let epoch = (parts.max(1).ilog2() as usize).min(EPOCHS - 1);

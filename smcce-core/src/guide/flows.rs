@@ -76,4 +76,20 @@ impl Flows {
             }
         }
     }
+
+    /// Completes such a step where each command's own rate is multiplied too, so that states are left at that pace.
+    pub fn quicken(
+        &self,
+        length: f64,
+        paces: impl Iterator<Item = f64>,
+        factor: &[f64],
+        next: &mut [f64],
+    ) {
+        for (transitions, pace) in self.transitions.iter().zip(paces) {
+            for own in transitions {
+                next[own.from as usize] -=
+                    length * (pace - 1.0) * own.rate * factor[own.from as usize];
+            }
+        }
+    }
 }

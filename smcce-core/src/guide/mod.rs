@@ -13,6 +13,7 @@ mod ladder;
 mod lumping;
 mod marginal;
 mod mean_field;
+mod paces;
 mod sample;
 mod table;
 

@@ -78,7 +78,12 @@ impl Problem {
         });
     }
 
-    fn draw_initial_values(&self, schedule: &Schedule, state: &mut [f64], follower: &mut dyn Follower) -> Result<(), Fault> {
+    fn draw_initial_values(
+        &self,
+        schedule: &Schedule,
+        state: &mut [f64],
+        follower: &mut dyn Follower,
+    ) -> Result<(), Fault> {
         self.apply(&schedule.events[0].effect, self.commands(), None, state, follower)?;
         self.set_latches(schedule, state);
         state[schedule.latches()] = 1.0;
@@ -94,7 +99,9 @@ impl Problem {
     /// Whether a state's initial values have yet to be drawn.
     #[inline]
     pub(crate) fn is_undrawn(&self, state: &[f64]) -> bool {
-        self.definition.schedule().is_some_and(|own| own.starts_at_random && state[own.latches()] == 0.0)
+        self.definition
+            .schedule()
+            .is_some_and(|own| own.starts_at_random && state[own.latches()] == 0.0)
     }
 
     /// Gives the state that paths start in. The terms of `initial` become their means, for whatever
@@ -117,7 +124,8 @@ impl Problem {
         if schedule.clocked {
             let slack = if jumps.is_nan() { SLACK[0] } else { HIDDEN_JUMPS / jumps };
             self.timetable = Timetable::new(span, slack.clamp(SLACK[0], SLACK[1]));
-            state[schedule.due()] = if self.is_undrawn(&state) { 0.0 } else { self.due_after(schedule, 0.0) };
+            state[schedule.due()] =
+                if self.is_undrawn(&state) { 0.0 } else { self.due_after(schedule, 0.0) };
             self.enter_window(schedule, &mut state, 0.0)?;
         }
         Ok(if schedule.clocked { state } else { self.initial.clone() })

@@ -47,14 +47,21 @@ impl Problem {
             }
             if let Some(broken) = definition.first_broken(&effect.requirements, constants, source) {
                 let what = format!("{} {}", broken.what, Kind::Real.show(broken.value));
-                return Err(self.fault(FaultKind::Requirement, Some(cause), state, broken.value, &what));
+                return Err(self.fault(
+                    FaultKind::Requirement,
+                    Some(cause),
+                    state,
+                    broken.value,
+                    &what,
+                ));
             }
             values.resize(effect.writes.len(), 0.0);
             definition.run(effect.values, constants, source, values);
             if let Some(routine) = effect.sizes {
                 sizes.resize(effect.writes.len(), 0.0);
                 definition.run(routine, constants, state, sizes);
-                for ((value, size), &variable) in values.iter_mut().zip(&*sizes).zip(&effect.writes) {
+                for ((value, size), &variable) in values.iter_mut().zip(&*sizes).zip(&effect.writes)
+                {
                     *value *= size;
                     if !definition.variables[variable].real {
                         *value = value.floor() + f64::from(*value - value.floor() >= 0.5);
@@ -62,7 +69,9 @@ impl Problem {
                 }
             }
             let written = || effect.writes.iter().copied().zip(values.iter().copied());
-            let is_outside = |&(variable, value): &(usize, f64)| follower.checks(variable) && !self.allows(variable, value);
+            let is_outside = |&(variable, value): &(usize, f64)| {
+                follower.checks(variable) && !self.allows(variable, value)
+            };
             if let Some(outside) = written().find(is_outside) {
                 return Err(self.outside(Some(cause), state, outside));
             }
@@ -72,7 +81,12 @@ impl Problem {
     }
 
     /// Fires a command with its draws, but not the events that it sets off.
-    pub(crate) fn fire_drawing(&self, state: &mut [f64], command: usize, follower: &mut dyn Follower) -> Result<(), Fault> {
+    pub(crate) fn fire_drawing(
+        &self,
+        state: &mut [f64],
+        command: usize,
+        follower: &mut dyn Follower,
+    ) -> Result<(), Fault> {
         if let Some(effect) = &self.definition.commands[command].effect {
             return self.apply(effect, command, None, state, follower);
         }
@@ -84,7 +98,9 @@ impl Problem {
             }
             let writes = self.definition.commands[command].writes.iter();
             let mut written = writes.map(|&(variable, _)| (variable, state[variable]));
-            let outside = written.find(|&(variable, value)| follower.checks(variable) && !self.allows(variable, value));
+            let outside = written.find(|&(variable, value)| {
+                follower.checks(variable) && !self.allows(variable, value)
+            });
             outside.map_or(Ok(()), |own| Err(self.outside(Some(command), before, own)))
         })
     }

@@ -8,6 +8,7 @@ impl Problem {
     pub(crate) fn check_stuck(&self, state: &[f64], rates: &mut [f64]) -> Result<(), Fault> {
         self.check_requirements(state)?;
         let looping = self.rates(state, rates);
+        self.delays().iter().for_each(|delay| rates[delay.command] = 0.0);
         let valid = rates.iter().all(|rate| (0.0..f64::INFINITY).contains(rate));
         if looping && valid { Ok(()) } else { self.check_rates(state, rates) }
     }
@@ -61,7 +62,10 @@ impl Problem {
             (&self.definition.variables[variable].name, self.why_not(variable, value));
         let what = match variable < self.definition.shown {
             true => format!("`{name}` would become {}, {why}", Kind::Real.show(value)),
-            false => format!("{value} of its firings would be pending at once, and the limit is {}", value - 1.0),
+            false => format!(
+                "{value} of its firings would be pending at once, and the limit is {}",
+                value - 1.0
+            ),
         };
         self.fault(kind, cause, state, value, &what)
     }

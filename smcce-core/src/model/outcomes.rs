@@ -42,8 +42,10 @@ struct Script<'p> {
 impl Follower for Script<'_> {
     fn draw(&mut self, _: usize, law: Amount) -> f64 {
         if self.made == self.forks.len() {
-            let digits = self.depth * if law.is_bounded() { BOUNDED_DIGITS } else { UNBOUNDED_DIGITS };
-            let Some(outcomes) = law.outcomes(libm::exp10(-digits) / self.chance, MOST_BRANCHES) else {
+            let digits =
+                self.depth * if law.is_bounded() { BOUNDED_DIGITS } else { UNBOUNDED_DIGITS };
+            let Some(outcomes) = law.outcomes(libm::exp10(-digits) / self.chance, MOST_BRANCHES)
+            else {
                 self.has_too_many = true;
                 return law.mode();
             };
@@ -67,24 +69,43 @@ impl Follower for Script<'_> {
 impl Problem {
     /// Runs something that may draw, once for each way in which it can turn out. Gives those ways,
     /// and the number of runs that it took. `checks_all` is false where variables are sliced away.
-    pub(crate) fn branches<T>(&self, checks_all: bool, mut run: impl FnMut(&mut dyn Follower) -> T) -> (Vec<Branch<T>>, usize) {
+    pub(crate) fn branches<T>(
+        &self,
+        checks_all: bool,
+        mut run: impl FnMut(&mut dyn Follower) -> T,
+    ) -> (Vec<Branch<T>>, usize) {
         let mut runs = 0;
         for halvings in 0..=MOST_HALVINGS {
             let depth = 0.5_f64.powi(halvings);
-            let mut script =
-                Script { problem: self, depth, forks: Vec::new(), made: 0, chance: 1.0, unlisted: 0.0, has_too_many: false, checks_all };
+            let mut script = Script {
+                problem: self,
+                depth,
+                forks: Vec::new(),
+                made: 0,
+                chance: 1.0,
+                unlisted: 0.0,
+                has_too_many: false,
+                checks_all,
+            };
             let mut branches = Vec::new();
             while !script.has_too_many && branches.len() < MOST_BRANCHES {
                 (script.made, script.chance) = (0, 1.0);
                 let outcome = Some(run(&mut script));
                 branches.push(Branch { chance: script.chance, outcome });
-                while script.forks.pop_if(|fork| fork.chosen + 1 == fork.outcomes.values.len()).is_some() {}
+                while script
+                    .forks
+                    .pop_if(|fork| fork.chosen + 1 == fork.outcomes.values.len())
+                    .is_some()
+                {}
                 match script.forks.last_mut() {
                     _ if script.has_too_many => {}
                     Some(fork) => fork.chosen += 1,
                     None => {
                         runs += branches.len();
-                        branches.extend((script.unlisted > 0.0).then_some(Branch { chance: script.unlisted, outcome: None }));
+                        branches.extend(
+                            (script.unlisted > 0.0)
+                                .then_some(Branch { chance: script.unlisted, outcome: None }),
+                        );
                         return (branches, runs);
                     }
                 }

@@ -6,7 +6,8 @@ use smcce_description::Readings;
 
 use super::timetable::Timetable;
 use super::{
-    Command, Definition, Fault, FaultKind, Formula, Input, Kind, Log, Payoff, Quantity, Relevance, UNDRAWN, Windows,
+    Command, Definition, Fault, FaultKind, Formula, Input, Kind, Log, Payoff, Quantity, Relevance,
+    UNDRAWN, Windows,
 };
 use crate::kernel::{LARGEST_COUNT, MOST_DISTANCES, bounded};
 
@@ -86,9 +87,13 @@ impl Problem {
         windows.timed |= reward_reads_time || definition.schedule().is_some_and(|own| own.clocked);
         if let Some(schedule) = definition.schedule() {
             // The lambda of a draw counts for itself, while on the embedded chain only their ratios do.
-            windows.timed |= !schedule.delays.is_empty() || !(schedule.draws.is_empty() || definition.discrete);
-            if schedule.starts_at_random && formula.is_some_and(|own| own.atoms.len() > UNDRAWN.ilog2() as usize) {
-                let message = "with initial values that are drawn, a property may have 31 conditions at most";
+            windows.timed |=
+                !schedule.delays.is_empty() || !(schedule.draws.is_empty() || definition.discrete);
+            if schedule.starts_at_random
+                && formula.is_some_and(|own| own.atoms.len() > UNDRAWN.ilog2() as usize)
+            {
+                let message =
+                    "with initial values that are drawn, a property may have 31 conditions at most";
                 return Err(Fault::early(FaultKind::Bound, f64::NAN, message.to_owned()));
             }
         }
@@ -126,7 +131,10 @@ impl Problem {
         if !self.is_undrawn(&origin) {
             self.check_requirements(&origin)?;
         }
-        let constant = self.delays().iter().map(|own| own.is_constant.then(|| self.matching_rate(own, &origin)));
+        let constant = self
+            .delays()
+            .iter()
+            .map(|own| own.is_constant.then(|| self.matching_rate(own, &origin)));
         self.matching_rates = constant.collect();
         origin.extend(
             self.distances.iter().map(|&aims| bounded((), self.distance(&self.initial, aims))),
@@ -147,7 +155,8 @@ impl Problem {
 
     /// Whether [`Problem::rates`] and [`Problem::fire`] are the model itself, and not a rough one.
     pub(crate) fn is_explorable(&self) -> bool {
-        !(self.is_clocked() || self.has_delays() || self.has_draws()) && self.definition.schedule().is_none_or(|own| !own.may_tie)
+        !(self.is_clocked() || self.has_delays() || self.has_draws())
+            && self.definition.schedule().is_none_or(|own| !own.may_tie)
     }
 
     /// Whether what an event does may depend on the moment at which a command sets it off.

@@ -121,7 +121,8 @@ impl<'a> Successors<'a> {
         let looping = problem.definition.kernel.rates(&problem.constants, state, &mut self.rates);
         for (delay, known) in problem.delays().iter().zip(&problem.matching_rates) {
             if self.rates[delay.command] > 0.0 {
-                self.rates[delay.command] *= known.unwrap_or_else(|| problem.matching_rate(delay, state));
+                self.rates[delay.command] *=
+                    known.unwrap_or_else(|| problem.matching_rate(delay, state));
             }
         }
         let mut valid = true;
@@ -182,11 +183,18 @@ impl<'a> Successors<'a> {
         }
         self.set_off_events = false;
         if schedule.is_none() {
-            let is_sound = problem.fire_alone(&mut self.next, command) || self.first_outside().is_none();
+            let is_sound =
+                problem.fire_alone(&mut self.next, command) || self.first_outside().is_none();
             return is_sound.then_some(&self.next);
         }
         let mut slice = self.slice(self.draws[0]);
-        let outcome = fire_with_events(problem, &mut self.next, command, &mut slice, &mut self.set_off_events);
+        let outcome = fire_with_events(
+            problem,
+            &mut self.next,
+            command,
+            &mut slice,
+            &mut self.set_off_events,
+        );
         self.draws = [slice.draws, self.draws[0]];
         outcome.is_ok().then_some(&self.next)
     }
@@ -195,7 +203,13 @@ impl<'a> Successors<'a> {
     pub(crate) fn branches(&self, command: usize) -> (Vec<Branch<Result<Outcome, Fault>>>, usize) {
         self.problem.branches(!self.sliced, |follower| {
             let mut outcome = Outcome { state: self.state.clone(), set_off_events: false };
-            fire_with_events(self.problem, &mut outcome.state, command, follower, &mut outcome.set_off_events)?;
+            fire_with_events(
+                self.problem,
+                &mut outcome.state,
+                command,
+                follower,
+                &mut outcome.set_off_events,
+            )?;
             Ok(outcome)
         })
     }

@@ -30,6 +30,14 @@ pub(crate) struct Timer {
     pub weighed: f64,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ConstantDelay {
+    pub command: usize,
+    pub law: Duration,
+    /// Whether its timer runs in the initial state.
+    pub runs_at_first: bool,
+}
+
 /// One firing of a delayed reaction. The bits of a time are in its order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Pending {
@@ -77,7 +85,8 @@ impl Timers {
     /// Those of a path that is about to begin.
     pub(crate) fn new(problem: &Problem) -> Timers {
         let delays = problem.delays().len();
-        let mut timers = Timers { running: vec![None; delays], counts: vec![0; delays], ..Timers::default() };
+        let mut timers =
+            Timers { running: vec![None; delays], counts: vec![0; delays], ..Timers::default() };
         timers.restart();
         timers
     }
@@ -100,7 +109,11 @@ impl Timers {
     #[inline]
     pub(crate) fn find_earliest(&mut self) {
         let pending = self.pending.peek().map_or(f64::INFINITY, |own| f64::from_bits(own.0.due));
-        let first = self.running.iter().flatten().fold(pending, |first, own| if own.due < first { own.due } else { first });
+        let first = self
+            .running
+            .iter()
+            .flatten()
+            .fold(pending, |first, own| if own.due < first { own.due } else { first });
         self.earliest = if self.has_begun { first } else { 0.0 };
     }
 
@@ -113,10 +126,14 @@ impl Timers {
         command: Option<usize>,
         follower: &mut dyn Follower,
     ) -> Result<(), Fault> {
-        match command.filter(|_| self.has_begun).map(|own| &problem.definition.commands[own].stirs) {
+        match command.filter(|_| self.has_begun).map(|own| &problem.definition.commands[own].stirs)
+        {
             Some(stirred) if stirred.is_empty() => return Ok(()),
-            Some(stirred) => stirred.iter().try_for_each(|&place| self.update(problem, place, state, time, follower))?,
-            None => (0..self.running.len()).try_for_each(|place| self.update(problem, place, state, time, follower))?,
+            Some(stirred) => stirred
+                .iter()
+                .try_for_each(|&place| self.update(problem, place, state, time, follower))?,
+            None => (0..self.running.len())
+                .try_for_each(|place| self.update(problem, place, state, time, follower))?,
         }
         self.has_begun = true;
         self.find_earliest();
@@ -124,11 +141,19 @@ impl Timers {
     }
 
     #[inline]
-    fn update(&mut self, problem: &Problem, place: usize, state: &[f64], time: f64, follower: &mut dyn Follower) -> Result<(), Fault> {
+    fn update(
+        &mut self,
+        problem: &Problem,
+        place: usize,
+        state: &[f64],
+        time: f64,
+        follower: &mut dyn Follower,
+    ) -> Result<(), Fault> {
         let delay = &problem.delays()[place];
         let [wanted, first, second] = problem.inputs(delay, state);
         let wanted = if problem.kept.get(delay.command) == Some(&0.0) { 0.0 } else { wanted };
-        let running = if delay.is_queued { self.counts[place] } else { self.running[place].is_some().into() };
+        let running =
+            if delay.is_queued { self.counts[place] } else { self.running[place].is_some().into() };
         if wanted == 0.0 {
             self.running[place] = None;
         }
@@ -144,7 +169,14 @@ impl Timers {
                 self.counts[place] += 1;
                 self.pending.push(Reverse(Pending { due: due.to_bits(), delay: place }));
             } else {
-                self.running[place] = Some(Timer { law, start: time, due, lambda: 0.0, last_hazard: 0.0, weighed: 0.0 });
+                self.running[place] = Some(Timer {
+                    law,
+                    start: time,
+                    due,
+                    lambda: 0.0,
+                    last_hazard: 0.0,
+                    weighed: 0.0,
+                });
             }
             follower.starts(delay.command);
         }
@@ -201,12 +233,22 @@ impl Timers {
 
     /// Takes away the first timer that has ended, and gives the place of its delay.
     #[inline]
-    fn take_due(&mut self, problem: &Problem, time: f64, follower: &mut dyn Follower) -> Option<usize> {
+    fn take_due(
+        &mut self,
+        problem: &Problem,
+        time: f64,
+        follower: &mut dyn Follower,
+    ) -> Option<usize> {
         if self.earliest > time {
             return None;
         }
-        let guarded = self.running.iter().position(|own| own.is_some_and(|timer| timer.due <= time));
-        let queued = self.pending.peek().filter(|own| f64::from_bits(own.0.due) <= time).map(|own| own.0.delay);
+        let guarded =
+            self.running.iter().position(|own| own.is_some_and(|timer| timer.due <= time));
+        let queued = self
+            .pending
+            .peek()
+            .filter(|own| f64::from_bits(own.0.due) <= time)
+            .map(|own| own.0.delay);
         let place = guarded.into_iter().chain(queued).min()?;
         if queued == Some(place) {
             self.pending.pop();
@@ -250,7 +292,12 @@ impl Problem {
     }
 
     #[inline]
-    fn duration(&self, delay: &Delay, arguments: [f64; 2], state: &[f64]) -> Result<Duration, Fault> {
+    fn duration(
+        &self,
+        delay: &Delay,
+        arguments: [f64; 2],
+        state: &[f64],
+    ) -> Result<Duration, Fault> {
         let Some((place, complaint)) = delay.law.fault(arguments.map(Some)) else {
             return Ok(Duration::new(delay.law, arguments));
         };
@@ -258,11 +305,25 @@ impl Problem {
         Err(self.fault(FaultKind::Requirement, Some(delay.command), state, arguments[place], &what))
     }
 
-    /// The laws of the timers that would start in a state, where those are sound.
-    pub(crate) fn durations_in<'s>(&'s self, state: &'s [f64]) -> impl Iterator<Item = Duration> + 's {
+    /// The commands whose timers run in a state, each with its law where that is sound.
+    pub(crate) fn durations_in<'s>(
+        &'s self,
+        state: &'s [f64],
+    ) -> impl Iterator<Item = (usize, Duration)> + 's {
         self.delays().iter().filter_map(move |delay| {
             let [timers, first, second] = self.inputs(delay, state);
-            (timers > 0.0).then(|| self.duration(delay, [first, second], state).ok())?
+            (timers > 0.0).then(|| {
+                Some((delay.command, self.duration(delay, [first, second], state).ok()?))
+            })?
+        })
+    }
+
+    /// The delays whose laws are the same in every state.
+    pub(crate) fn constant_delays(&self) -> impl Iterator<Item = ConstantDelay> {
+        self.delays().iter().filter(|delay| delay.is_constant).filter_map(|delay| {
+            let [timers, first, second] = self.inputs(delay, &self.initial);
+            let law = self.duration(delay, [first, second], &self.initial).ok()?;
+            Some(ConstantDelay { command: delay.command, law, runs_at_first: timers > 0.0 })
         })
     }
 

@@ -22,7 +22,10 @@ pub(super) const CELLS: Strategy = Strategy {
     name: "cells",
     applies: |run| {
         let problem = run.sampler.problem;
-        run.needs_a_quantity() && run.reference.is_none() && !problem.has_delays() && !problem.has_draws()
+        run.needs_a_quantity()
+            && run.reference.is_none()
+            && !problem.has_delays()
+            && !problem.has_draws()
     },
     attempt: |run| {
         let far = run.far()?;

@@ -3,7 +3,8 @@
 use smcce_description::LARGEST_COUNT;
 
 use crate::budgets::{
-    DEFAULT_STATES, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, Effort, STATE_BYTES, scale_for,
+    DEFAULT_STATES, DRAWS_WORK, EXHAUST_FACTOR, EXPLORE_FIRST, EXPLORE_LAST, Effort, STATE_BYTES,
+    scale_for,
 };
 use crate::execute::{Halt, Sampler};
 use crate::explore::{Aim, FarStates, Question, Room, Search, Space, States, solve_with_stretches};
@@ -169,7 +170,12 @@ impl<'a> Exploration<'a> {
         if self.is_solved_by_stretches(sampler, aim.error)? {
             return Ok(());
         }
-        let effort = Effort { promising: effort.promising * self.scale, ..effort };
+        let any = if sampler.problem.has_draws() {
+            effort.any.max(effort.narrow.min(DRAWS_WORK))
+        } else {
+            effort.any
+        };
+        let effort = Effort { any, promising: effort.promising * self.scale, ..effort };
         self.search.pursue(sampler, effort, aim)?;
         // Only a complete chain gives bounds where the time or the reward has no limit.
         let mut work = (EXHAUST_FACTOR * effort.any).min(effort.narrow) * self.scale;

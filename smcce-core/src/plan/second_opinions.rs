@@ -13,7 +13,7 @@ use crate::budgets::{AUDIT_SHARE, GUIDE_AUDIT_WORK, PLAIN_WORK, TABLES_AUDIT_WOR
 use crate::estimate::{planned_paths, weighted, weighted_with_spare_paths};
 use crate::execute::{Halt, Sampler};
 use crate::numeric::{Bounds, Wide};
-use crate::simulate::{Job, Tally, decisive_commands};
+use crate::simulate::{Job, Tally, Timing, deadline_aims, decisive_commands};
 use crate::tilt::GUIDE_TOLERANCE;
 use crate::tilt::Grid;
 use crate::train::{ChainValue, Trained};
@@ -116,9 +116,15 @@ impl SecondOpinions {
 /// The first route that tables meet may be one of several, and no ensemble could tell.
 fn check_routes(finding: &mut Finding, sampler: &Sampler<'_>) {
     let is_untaken = |command: usize| finding.routes[command] < UNTAKEN;
+    let decisive = decisive_commands(sampler.problem);
+    // No command ends a path that is judged at a deadline, and a single way needs no telling apart.
+    let is_judged_late =
+        deadline_aims(sampler.problem).is_some_and(|own| own.2 == Timing::AtTheDeadline);
     if finding.checks.any_failed() {
         finding.checks.skip(Criterion::Routes, "another check had failed");
-    } else if decisive_commands(sampler.problem).into_iter().any(is_untaken) {
+    } else if is_judged_late && decisive.len() < 2 {
+        finding.checks.pass(Criterion::Routes, "no two commands can each reach the goal alone");
+    } else if decisive.into_iter().any(is_untaken) {
         finding.checks.fail(Criterion::Routes, Warning::TooManyRoutes);
     } else {
         finding.checks.pass(Criterion::Routes, "each command that can reach the goal alone did");

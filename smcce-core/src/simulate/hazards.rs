@@ -23,7 +23,10 @@ impl InLane<'_> {
     /// Adds to a command's firings and to its exposure, in training.
     fn count(&mut self, command: usize, amounts: [f64; 2]) {
         if self.lanes.mode.gather {
-            self.lanes.sums[command].iter_mut().zip(amounts).for_each(|(row, amount)| row[self.lane] += amount);
+            self.lanes.sums[command]
+                .iter_mut()
+                .zip(amounts)
+                .for_each(|(row, amount)| row[self.lane] += amount);
         }
     }
 }
@@ -77,10 +80,18 @@ impl Timer {
 }
 
 /// Weighs the hazards that a lane's timers have run through by now.
-pub(super) fn weigh(problem: &Problem, timers: &mut Timers, lanes: &mut Lanes, lane: usize, time: f64) {
+pub(super) fn weigh(
+    problem: &Problem,
+    timers: &mut Timers,
+    lanes: &mut Lanes,
+    lane: usize,
+    time: f64,
+) {
     let gathers = lanes.mode.gather;
     for (timer, delay) in timers.running.iter_mut().zip(problem.delays()) {
-        let Some(timer) = timer.as_mut().filter(|own| own.lambda > 0.0 && (gathers || own.lambda != 1.0)) else {
+        let Some(timer) =
+            timer.as_mut().filter(|own| own.lambda > 0.0 && (gathers || own.lambda != 1.0))
+        else {
             continue;
         };
         let hazard = timer.hazard_by(time);
@@ -94,10 +105,17 @@ pub(super) fn weigh(problem: &Problem, timers: &mut Timers, lanes: &mut Lanes, l
 
 /// Draws the timers that have just started, and moves the ends of those whose lambdas have changed.
 /// They must have been weighed up to this time.
-pub(super) fn retilt(problem: &Problem, timers: &mut Timers, lanes: &mut Lanes, lane: usize, time: f64) {
+pub(super) fn retilt(
+    problem: &Problem,
+    timers: &mut Timers,
+    lanes: &mut Lanes,
+    lane: usize,
+    time: f64,
+) {
     for (timer, delay) in timers.running.iter_mut().zip(problem.delays()) {
         let lambda = lanes.lambdas.get(delay.command).map_or(1.0, |row| row[lane]);
-        let Some(timer) = timer.as_mut().filter(|own| own.lambda != lambda && !own.law.is_fixed()) else {
+        let Some(timer) = timer.as_mut().filter(|own| own.lambda != lambda && !own.law.is_fixed())
+        else {
             continue;
         };
         if timer.lambda == 1.0 {

@@ -83,6 +83,11 @@ impl ImportanceFunction {
         }
     }
 
+    /// The score of a path that is in this state as its first window opens, and has missed there.
+    pub(super) fn at_the_deadline(&self, problem: &Problem, state: &[f64]) -> Option<Score> {
+        self.at_deadline.map(|aims| Score { stage: 1, distance: problem.distance(state, aims) })
+    }
+
     /// The stage of a path that is still undecided, and what ends that stage.
     pub(super) fn aim(&self, problem: &Problem, monitor: &Monitor<'_>) -> (u32, Aim) {
         let progress = monitor.progress;

@@ -103,7 +103,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
         lanes.anonymous = !(O::SEES_COMMANDS || lanes.mode.weighted) && timekeeper.is_none();
         let weighs_jumps = lanes.mode.weighted && !problem.definition.thinned().is_empty();
         let weighs_timers = (lanes.mode.weighted || O::GATHERS) && problem.has_delays();
-        let every_jump = O::TRACES || weighs_jumps || weighs_timers || (O::EARNS && problem.reward_reads_time);
+        let every_jump =
+            O::TRACES || weighs_jumps || weighs_timers || (O::EARNS && problem.reward_reads_time);
         let simple = !(O::TRACES || O::EARNS)
             && timekeeper.is_none()
             && job.importance.is_none()

@@ -78,7 +78,9 @@ impl Timekeeper {
     /// The next time at which a path needs a look, unless it jumps before.
     #[inline]
     pub fn next_moment(&self, problem: &Problem, lanes: &Lanes, lane: usize) -> f64 {
-        problem.next_moment(|variable| lanes.state[variable][lane]).min(self.timers[lane].earliest())
+        problem
+            .next_moment(|variable| lanes.state[variable][lane])
+            .min(self.timers[lane].earliest())
     }
 
     /// Under a tilt or in training, brings the weight of a path's timers up to a time.
@@ -148,7 +150,8 @@ impl Timekeeper {
             problem.fire_drawing(&mut self.state, command, &mut follower)?;
         }
         follower.see(command, &self.state);
-        let has_settled = !schedule.events.is_empty() && problem.settle(&schedule, &mut self.state, time, &mut follower)?;
+        let has_settled = !schedule.events.is_empty()
+            && problem.settle(&schedule, &mut self.state, time, &mut follower)?;
         self.timers[lane].follow(problem, &self.state, time, Some(command), &mut follower)?;
         if has_settled || was_noted {
             lanes.write_state(lane, &self.state);
@@ -230,7 +233,8 @@ impl Timekeeper {
         }
         let mut follower =
             InLane { lanes, lane, log: (self.logged >> lane & 1 == 1).then_some(&mut self.log) };
-        let happened = of_the_clock == time && problem.pass_moment(schedule, state, &mut follower)?;
+        let happened =
+            of_the_clock == time && problem.pass_moment(schedule, state, &mut follower)?;
         if happened {
             timers.follow(problem, state, time, None, &mut follower)?;
         }
@@ -258,9 +262,11 @@ impl Timekeeper {
         let state = &mut self.state;
         let rates = &mut self.rates;
         if !schedule.clocked {
-            problem.check_stuck(state, rates)?;
-            let is_over = !has_timers || problem.is_at_rest(schedule, state);
-            return Ok(if is_over { Happening::Forever } else { Happening::Waiting });
+            match schedule.delays.len() + schedule.draws.len() == rates.len() {
+                true => problem.check_requirements(state)?,
+                false => problem.check_stuck(state, rates)?,
+            }
+            return Ok(if has_timers { Happening::Waiting } else { Happening::Forever });
         } else if problem.is_undrawn(state) {
             return Ok(Happening::Waiting);
         }

@@ -69,7 +69,13 @@ impl Trajectories {
         let timed = problem.timed();
         let careful = problem.needs_care(max_steps);
         let kept = problem.kept_in_the_kernel();
-        let mode = Mode { property: problem.property, timed, careful, sliced: !kept.is_empty(), ..Mode::default() };
+        let mode = Mode {
+            property: problem.property,
+            timed,
+            careful,
+            sliced: !kept.is_empty(),
+            ..Mode::default()
+        };
         let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
         lanes.kept = kept;
         let state = problem.initial.clone();
@@ -115,7 +121,9 @@ impl Trajectories {
     }
 
     fn next_moment(&self, problem: &Problem, lane: usize) -> f64 {
-        self.timekeeper.as_ref().map_or(f64::INFINITY, |keeper| keeper.next_moment(problem, &self.lanes, lane))
+        self.timekeeper
+            .as_ref()
+            .map_or(f64::INFINITY, |keeper| keeper.next_moment(problem, &self.lanes, lane))
     }
 
     /// A lane's state, as it is seen at this time.

@@ -40,6 +40,7 @@ impl<O: Observer> Simulator<'_, O> {
         }
         path.last_command = self.rates.len();
         path.stuck = happening == Happening::Forever;
+        let was_early = path.monitor.progress.opened == 0;
         match happening {
             Happening::Command(command) => {
                 path.last_command = command;
@@ -75,10 +76,15 @@ impl<O: Observer> Simulator<'_, O> {
         };
         path.monitor.move_origin(&mut path.now);
         lanes.time[lane] = path.now.time;
-        if job.importance.is_some() {
+        if let Some(importance) = job.importance {
             match verdict {
                 None => path.take_aim(job, || lanes.read_state(lane, &mut self.state)),
                 Some(Verdict::Hit) => path.best = Score::GOAL,
+                Some(_) if was_early && (path.stuck || path.monitor.progress.opened != 0) => {
+                    let score = importance
+                        .at_the_deadline(job.problem, lanes.read_state(lane, &mut self.state));
+                    path.best = score.unwrap_or(path.best);
+                }
                 Some(_) => {}
             }
             verdict = if path.best <= job.cut { Some(Verdict::Hit) } else { verdict };

@@ -41,7 +41,9 @@ impl Amount {
         match law {
             _ if !arguments.all(|(own, value)| own.1.holds(value)) => Amount::Poisson { mean: 0.0 },
             DrawLaw::Bernoulli => Amount::Binomial { trials: 1.0, chance: first },
-            DrawLaw::Binomial => Amount::Binomial { trials: first.min(LARGEST_COUNT), chance: second },
+            DrawLaw::Binomial => {
+                Amount::Binomial { trials: first.min(LARGEST_COUNT), chance: second }
+            }
             DrawLaw::Poisson => Amount::Poisson { mean: first },
             DrawLaw::Geometric => Amount::Geometric { mean: first },
         }
@@ -60,13 +62,16 @@ impl Amount {
     pub(crate) fn draw(self, uniform: f64) -> f64 {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(uniform.to_bits());
         match self {
-            Amount::Binomial { trials, chance } => {
-                Binomial::new(trials as u64, chance).map_or(0.0, |law| law.sample(&mut random) as f64)
-            }
+            Amount::Binomial { trials, chance } => Binomial::new(trials as u64, chance)
+                .map_or(0.0, |law| law.sample(&mut random) as f64),
             Amount::Poisson { mean: 0.0 } | Amount::Geometric { mean: 0.0 } => 0.0,
             // A mean that is too large for the sampler is too large for a count too.
-            Amount::Poisson { mean } => Poisson::new(mean).map_or(mean, |law| law.sample(&mut random)),
-            Amount::Geometric { mean } => (-libm::log1p(-random.random::<f64>()) / libm::log1p(1.0 / mean)).floor() + 0.0,
+            Amount::Poisson { mean } => {
+                Poisson::new(mean).map_or(mean, |law| law.sample(&mut random))
+            }
+            Amount::Geometric { mean } => {
+                (-libm::log1p(-random.random::<f64>()) / libm::log1p(1.0 / mean)).floor() + 0.0
+            }
         }
     }
 
@@ -75,7 +80,9 @@ impl Amount {
         // The first digits choose how far to go, and the later ones draw.
         let (reach, uniform) = (uniform, (1024.0 * uniform).fract());
         let bold = match self {
-            Amount::Binomial { trials, chance } if chance > 0.0 && chance < 1.0 => Amount::Binomial { trials, chance: reach },
+            Amount::Binomial { trials, chance } if chance > 0.0 && chance < 1.0 => {
+                Amount::Binomial { trials, chance: reach }
+            }
             Amount::Poisson { mean } | Amount::Geometric { mean } if mean > 0.0 => {
                 Amount::Geometric { mean: (4.0 * reach) * mean.max(1.0) }
             }
@@ -91,7 +98,8 @@ impl Amount {
             Amount::Binomial { trials, chance } => {
                 let rarer = chance.min(1.0 - chance);
                 let total = 1.0 + rarer * (lambda - 1.0);
-                let count = Amount::Binomial { trials, chance: (lambda * rarer / total).min(1.0) }.draw(uniform);
+                let count = Amount::Binomial { trials, chance: (lambda * rarer / total).min(1.0) }
+                    .draw(uniform);
                 Tilted {
                     value: if chance > 0.5 { trials - count } else { count },
                     ln_ratio: count * ln_lambda - trials * libm::log1p(rarer * (lambda - 1.0)),
@@ -101,12 +109,22 @@ impl Amount {
             }
             Amount::Poisson { mean } => {
                 let value = Amount::Poisson { mean: lambda * mean }.draw(uniform);
-                Tilted { value, ln_ratio: value * ln_lambda - mean * (lambda - 1.0), count: value, exposure: mean }
+                Tilted {
+                    value,
+                    ln_ratio: value * ln_lambda - mean * (lambda - 1.0),
+                    count: value,
+                    exposure: mean,
+                }
             }
             Amount::Geometric { mean } => {
                 let value = Amount::Geometric { mean: lambda * mean }.draw(uniform);
                 let of_zero = libm::log1p(mean) - libm::log1p(lambda * mean);
-                Tilted { value, ln_ratio: value * (ln_lambda + of_zero) + of_zero, count: value, exposure: mean }
+                Tilted {
+                    value,
+                    ln_ratio: value * (ln_lambda + of_zero) + of_zero,
+                    count: value,
+                    exposure: mean,
+                }
             }
         }
     }
@@ -120,7 +138,9 @@ impl Amount {
     fn ratio(self, value: f64) -> f64 {
         match self {
             Amount::Binomial { trials, .. } if value >= trials => 0.0,
-            Amount::Binomial { trials, chance } => (trials - value) * chance / ((value + 1.0) * (1.0 - chance)),
+            Amount::Binomial { trials, chance } => {
+                (trials - value) * chance / ((value + 1.0) * (1.0 - chance))
+            }
             Amount::Poisson { mean } => mean / (value + 1.0),
             Amount::Geometric { mean } => mean / (1.0 + mean),
         }
@@ -134,7 +154,8 @@ impl Amount {
         for step in [1.0, -1.0] {
             let (mut value, mut weight) = (mode, 1.0);
             while value + step >= 0.0 {
-                let ratio = if step > 0.0 { self.ratio(value) } else { 1.0 / self.ratio(value - 1.0) };
+                let ratio =
+                    if step > 0.0 { self.ratio(value) } else { 1.0 / self.ratio(value - 1.0) };
                 (value, weight) = (value + step, weight * ratio);
                 if ratio == 0.0 {
                     break;
@@ -171,9 +192,13 @@ mod tests {
 
     fn ln_chance(law: Amount, value: f64) -> f64 {
         match law {
-            Amount::Binomial { trials, chance } => truth::Binomial::new(chance, trials as u64).unwrap().ln_pmf(value as u64),
+            Amount::Binomial { trials, chance } => {
+                truth::Binomial::new(chance, trials as u64).unwrap().ln_pmf(value as u64)
+            }
             Amount::Poisson { mean } => truth::Poisson::new(mean).unwrap().ln_pmf(value as u64),
-            Amount::Geometric { mean } => truth::Geometric::new(1.0 / (1.0 + mean)).unwrap().ln_pmf(value as u64 + 1),
+            Amount::Geometric { mean } => {
+                truth::Geometric::new(1.0 / (1.0 + mean)).unwrap().ln_pmf(value as u64 + 1)
+            }
         }
     }
 
@@ -182,7 +207,12 @@ mod tests {
         for law in LAWS {
             let Outcomes { values, rest } = law.outcomes(1e-60, 4096).unwrap();
             assert!(rest < 1e-58 && (rest == 0.0) == law.is_bounded(), "{law:?}");
-            assert!(values.iter().all(|&(value, chance)| (chance.ln() - ln_chance(law, value)).abs() < 1e-9), "{law:?}");
+            assert!(
+                values
+                    .iter()
+                    .all(|&(value, chance)| (chance.ln() - ln_chance(law, value)).abs() < 1e-9),
+                "{law:?}"
+            );
         }
         for chance in [0.0, 1.0] {
             let sure = Amount::Binomial { trials: 9.0, chance }.outcomes(1e-60, 4096).unwrap();
@@ -196,8 +226,11 @@ mod tests {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
         for (law, lambda) in LAWS.into_iter().zip([0.7, 3.0, 5.0, 1.04, 1.5]) {
             let draws = (0..DRAWS).map(|_| law.draw_tilted(lambda, random.random()));
-            let weights: Vec<f64> = draws.map(|own| f64::from(own.value == law.mode()) * (-own.ln_ratio).exp()).collect();
-            let [mean, square] = [1, 2].map(|power| weights.iter().map(|own| own.powi(power)).sum::<f64>() / DRAWS as f64);
+            let weights: Vec<f64> = draws
+                .map(|own| f64::from(own.value == law.mode()) * (-own.ln_ratio).exp())
+                .collect();
+            let [mean, square] = [1, 2]
+                .map(|power| weights.iter().map(|own| own.powi(power)).sum::<f64>() / DRAWS as f64);
             let error = ((square - mean * mean) / DRAWS as f64).sqrt();
             assert!((mean - ln_chance(law, law.mode()).exp()).abs() < 4.5 * error, "{law:?}");
         }
@@ -212,9 +245,16 @@ mod tests {
             (Amount::Binomial { trials: 1e15, chance: 3e-15 }, 3.0, 3.0),
             (Amount::Poisson { mean: 1e13 }, 1e13, 1e13),
         ] {
-            let scores: Vec<f64> = (0..DRAWS as usize).map(|_| (law.draw(random.random()) - mean) / f64::sqrt(variance)).collect();
-            let [first, second] = [1, 2].map(|power| scores.iter().map(|own| own.powi(power)).sum::<f64>() / DRAWS);
-            assert!(first.abs() < 4.5 / DRAWS.sqrt() && (second - 1.0).abs() < 4.5 * (2.4 / DRAWS).sqrt(), "{law:?}: {first} {second}");
+            let scores: Vec<f64> = (0..DRAWS as usize)
+                .map(|_| (law.draw(random.random()) - mean) / f64::sqrt(variance))
+                .collect();
+            let [first, second] =
+                [1, 2].map(|power| scores.iter().map(|own| own.powi(power)).sum::<f64>() / DRAWS);
+            assert!(
+                first.abs() < 4.5 / DRAWS.sqrt()
+                    && (second - 1.0).abs() < 4.5 * (2.4 / DRAWS).sqrt(),
+                "{law:?}: {first} {second}"
+            );
         }
     }
 }

@@ -8,8 +8,6 @@ use std::f64::consts::{LN_2, PI, SQRT_2};
 use smcce_description::DelayLaw;
 use statrs::function::erf::erfc_inv;
 
-use crate::lanes::math::{exp, ln};
-
 /// From this normal deviate on, the tail is too small for `erfc`, and its asymptotic series serves.
 const FAR_DEVIATE: f64 = 37.0;
 /// The cumulative hazard there.
@@ -41,7 +39,9 @@ impl Duration {
             DelayLaw::Uniform => Duration::Uniform { low: first, high: second },
             DelayLaw::Exponential => Duration::Exponential { rate: first },
             DelayLaw::Weibull => Duration::Weibull { shape: first, scale: second },
-            DelayLaw::Gamma => Duration::Gamma { shape: first, scale: second, ln_gamma: libm::lgamma(first) },
+            DelayLaw::Gamma => {
+                Duration::Gamma { shape: first, scale: second, ln_gamma: libm::lgamma(first) }
+            }
             DelayLaw::LogNormal => Duration::LogNormal { mu: first, sigma: second },
         }
     }
@@ -54,14 +54,18 @@ impl Duration {
     pub(crate) fn moments(self) -> [f64; 2] {
         match self {
             Duration::Fixed(length) => [length, 0.0],
-            Duration::Uniform { low, high } => [low.midpoint(high), ((high - low) / (high + low)).powi(2) / 3.0],
+            Duration::Uniform { low, high } => {
+                [low.midpoint(high), ((high - low) / (high + low)).powi(2) / 3.0]
+            }
             Duration::Exponential { rate } => [1.0 / rate, 1.0],
             Duration::Weibull { shape, scale } => {
                 let [first, second] = [1.0, 2.0].map(|order| libm::lgamma(1.0 + order / shape));
                 [scale * libm::exp(first), libm::expm1(second - 2.0 * first)]
             }
             Duration::Gamma { shape, scale, .. } => [shape * scale, 1.0 / shape],
-            Duration::LogNormal { mu, sigma } => [libm::exp(mu + sigma * sigma / 2.0), libm::expm1(sigma * sigma)],
+            Duration::LogNormal { mu, sigma } => {
+                [libm::exp(mu + sigma * sigma / 2.0), libm::expm1(sigma * sigma)]
+            }
         }
     }
 
@@ -79,10 +83,14 @@ impl Duration {
         match self {
             _ if age <= 0.0 => 0.0,
             Duration::Fixed(_) => 0.0,
-            Duration::Uniform { low, high } => -libm::log1p(-((age - low) / (high - low)).clamp(0.0, 1.0)),
+            Duration::Uniform { low, high } => {
+                -libm::log1p(-((age - low) / (high - low)).clamp(0.0, 1.0))
+            }
             Duration::Exponential { rate } => rate * age,
             Duration::Weibull { shape, scale } => power(age / scale, shape),
-            Duration::Gamma { shape, scale, ln_gamma } => libm::exp(ln_gamma_hazard(shape, ln_gamma, age / scale)),
+            Duration::Gamma { shape, scale, ln_gamma } => {
+                libm::exp(ln_gamma_hazard(shape, ln_gamma, age / scale))
+            }
             Duration::LogNormal { mu, sigma } => normal_hazard((libm::log(age) - mu) / sigma),
         }
     }
@@ -116,16 +124,18 @@ impl Duration {
             _ if hazard <= 0.0 => 0.0,
             Duration::Exponential { rate } => hazard / rate,
             Duration::Weibull { shape, scale } => scale * power(hazard, 1.0 / shape),
-            Duration::Gamma { shape, scale, ln_gamma } => scale * gamma_age(shape, ln_gamma, hazard),
+            Duration::Gamma { shape, scale, ln_gamma } => {
+                scale * gamma_age(shape, ln_gamma, hazard)
+            }
             Duration::LogNormal { mu, sigma } => libm::exp(mu + sigma * normal_deviate(hazard)),
         }
     }
 }
 
-/// It is a few times as quick as `pow`, and a few digits less exact.
+/// It is quicker than `pow`, and a digit or two less exact.
 #[inline]
 fn power(base: f64, exponent: f64) -> f64 {
-    exp((), exponent * ln((), base))
+    libm::exp(exponent * libm::log(base))
 }
 
 /// The cumulative hazard of the standard normal law.
@@ -149,7 +159,9 @@ fn normal_deviate(hazard: f64) -> f64 {
         SQRT_2 * erfc_inv(2.0 * libm::exp(-hazard))
     } else {
         // The hazard is all but the deviate, so a few of Newton's steps with that slope do.
-        (0..5).fold((2.0 * hazard).sqrt(), |deviate, _| deviate - (normal_hazard(deviate) - hazard) / deviate)
+        (0..5).fold((2.0 * hazard).sqrt(), |deviate, _| {
+            deviate - (normal_hazard(deviate) - hazard) / deviate
+        })
     }
 }
 
@@ -225,28 +237,46 @@ mod tests {
         for chance in [1e-4, 0.1, 0.5, 0.9, 0.9999] {
             let age = own.age_at(-(1.0_f64 - chance).ln());
             assert!((truth.cdf(age) / chance - 1.0).abs() < 1e-8, "{own:?} at {chance}");
-            assert!((own.hazard(age) * truth.sf(age) / truth.pdf(age) - 1.0).abs() < 1e-6, "{own:?} at {chance}");
+            assert!(
+                (own.hazard(age) * truth.sf(age) / truth.pdf(age) - 1.0).abs() < 1e-6,
+                "{own:?} at {chance}"
+            );
         }
     }
 
     #[test]
     fn each_law_has_its_quantiles_and_its_hazard() {
         assert_is(Duration::new(DelayLaw::Uniform, [0.5, 1.5]), Uniform::new(0.5, 1.5).unwrap());
-        assert_is(Duration::new(DelayLaw::LogNormal, [3.0, 0.6]), LogNormal::new(3.0, 0.6).unwrap());
+        assert_is(
+            Duration::new(DelayLaw::LogNormal, [3.0, 0.6]),
+            LogNormal::new(3.0, 0.6).unwrap(),
+        );
         for shape in [0.4, 1.0, 2.5, 40.0] {
-            assert_is(Duration::new(DelayLaw::Weibull, [shape, 7.0]), Weibull::new(shape, 7.0).unwrap());
-            assert_is(Duration::new(DelayLaw::Gamma, [shape, 4.0]), Gamma::new(shape, 0.25).unwrap());
+            assert_is(
+                Duration::new(DelayLaw::Weibull, [shape, 7.0]),
+                Weibull::new(shape, 7.0).unwrap(),
+            );
+            assert_is(
+                Duration::new(DelayLaw::Gamma, [shape, 4.0]),
+                Gamma::new(shape, 0.25).unwrap(),
+            );
         }
     }
 
     #[test]
     fn both_tails_keep_their_digits() {
         let laws = [DelayLaw::Weibull, DelayLaw::Gamma, DelayLaw::LogNormal];
-        for own in laws.into_iter().flat_map(|law| [0.5, 3.0, 1e4].map(|first| Duration::new(law, [first, 0.7]))) {
+        for own in laws
+            .into_iter()
+            .flat_map(|law| [0.5, 3.0, 1e4].map(|first| Duration::new(law, [first, 0.7])))
+        {
             for hazard in [1e-100, 1e-12, 0.3, 30.0, 700.0, 1e4] {
                 let age = own.age_at(hazard);
                 let is_held = age.is_normal();
-                assert!(!is_held || (own.cumulative_hazard(age) / hazard - 1.0).abs() < 1e-7, "{own:?} at {hazard}");
+                assert!(
+                    !is_held || (own.cumulative_hazard(age) / hazard - 1.0).abs() < 1e-7,
+                    "{own:?} at {hazard}"
+                );
             }
         }
     }

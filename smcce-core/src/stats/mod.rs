@@ -8,8 +8,8 @@ mod moments;
 mod tail;
 
 pub(crate) use amount::{Amount, Outcomes};
-pub(crate) use duration::Duration;
 pub(crate) use binomial::{clopper_pearson, hits_for_relative_error, paths_for_absolute_error};
+pub(crate) use duration::Duration;
 pub(crate) use least_squares::solve_positive_definite;
 pub(crate) use moments::{Moments, ln_add};
 pub(crate) use tail::Tail;

@@ -42,7 +42,8 @@ pub fn commands<'r>(
     let Some(schedule) = schedule else { return commands };
     add_events(model, schedule, &mut commands);
     for (&place, drawn) in &schedule.chance.drawn {
-        commands[place].effect = Some(effect(model, schedule, &drawn.updates, &[], &drawn.requirements, tapes));
+        commands[place].effect =
+            Some(effect(model, schedule, &drawn.updates, &[], &drawn.requirements, tapes));
     }
     let mut watchers = vec![Vec::new(); model.variables.len()];
     for (delay, watched) in schedule.chance.watched.iter().enumerate() {

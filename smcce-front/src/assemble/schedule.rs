@@ -48,7 +48,8 @@ pub fn schedule(
 
 fn delays(model: &mut Model, tapes: &mut Tapes) -> Vec<out::Delay> {
     let Model { graph, commands, .. } = model;
-    let delayed = commands.iter().enumerate().filter_map(|(place, own)| Some((place, own, own.delay?)));
+    let delayed =
+        commands.iter().enumerate().filter_map(|(place, own)| Some((place, own, own.delay?)));
     let describe = delayed.map(|(command, own, delay)| {
         let [first, second] = delay.arguments;
         let timers = graph.select(own.guard, own.rate, Id::ZERO);
@@ -63,7 +64,13 @@ fn delays(model: &mut Model, tapes: &mut Tapes) -> Vec<out::Delay> {
     describe.collect()
 }
 
-fn rule(model: &mut Model, schedule: &Schedule, event: &Event, group: usize, tapes: &mut Tapes) -> Rule {
+fn rule(
+    model: &mut Model,
+    schedule: &Schedule,
+    event: &Event,
+    group: usize,
+    tapes: &mut Tapes,
+) -> Rule {
     let timing = match event.timing {
         Timing::At(time) => out::Timing::At(tapes.slot(time)),
         Timing::Every(period) => out::Timing::Every(tapes.slot(period)),
@@ -109,7 +116,11 @@ pub fn effect(
     });
     let draws = draws.collect();
     let (values, required) = roots.split_at(writes.len());
-    let stored = |(rule, ids): (&Requirement, &[Id])| Requirement { broken: ids[0], value: ids[1], ..rule.clone() };
+    let stored = |(rule, ids): (&Requirement, &[Id])| Requirement {
+        broken: ids[0],
+        value: ids[1],
+        ..rule.clone()
+    };
     let rules: Vec<Requirement> = rules.iter().zip(required.chunks(2)).map(stored).collect();
     Effect {
         draws,

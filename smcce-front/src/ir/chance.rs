@@ -52,14 +52,17 @@ impl Model {
             let required = self.requirements.iter().filter(|rule| rule.command == Some(place));
             (&own.name, &own.updates[..], required.collect::<Vec<_>>())
         });
-        let of_events = (self.events.iter())
-            .map(|Event { name, updates, requirements, .. }| (name, &updates[..], requirements.iter().collect()));
+        let of_events =
+            (self.events.iter()).map(|Event { name, updates, requirements, .. }| {
+                (name, &updates[..], requirements.iter().collect())
+            });
         let owners = of_commands.chain(of_events).filter_map(|(name, updates, required)| {
             let required = required.iter().flat_map(|rule| [rule.broken, rule.value]);
             let roots: Vec<Id> = updates.iter().map(|update| update.1).chain(required).collect();
             let reached = walker.reach(graph, &roots, |node| node.draws).into_iter();
             let draw = |id: Id| if let Op::Draw(index) = graph[id].op { Some(index) } else { None };
-            Some((name.clone(), reached.filter_map(draw).collect::<Vec<_>>())).filter(|own| !own.1.is_empty())
+            Some((name.clone(), reached.filter_map(draw).collect::<Vec<_>>()))
+                .filter(|own| !own.1.is_empty())
         });
         owners.collect()
     }
@@ -76,8 +79,12 @@ impl Chance {
         let mut chance = Chance::default();
         let owners = if model.draws.is_empty() { Vec::new() } else { model.draws_by_owner() };
         let Model { graph, commands, requirements, states, .. } = model;
-        for rule in requirements.extract_if(.., |rule| graph[rule.broken].draws || graph[rule.value].draws) {
-            rule.command.into_iter().for_each(|own| chance.drawn.entry(own).or_default().requirements.push(rule.clone()));
+        for rule in
+            requirements.extract_if(.., |rule| graph[rule.broken].draws || graph[rule.value].draws)
+        {
+            rule.command.into_iter().for_each(|own| {
+                chance.drawn.entry(own).or_default().requirements.push(rule.clone())
+            });
         }
         let mut walker = Walker::default();
         let delayed = commands.iter().filter(|command| command.delay.is_some());
@@ -85,7 +92,9 @@ impl Chance {
         let watched: BTreeSet<usize> = chance.watched.iter().flatten().copied().collect();
         let noted = (candidate_variable, graph.add(states[candidate_variable], Id::ONE));
         for (place, command) in commands.iter_mut().enumerate() {
-            if chance.drawn.contains_key(&place) || command.updates.iter().any(|own| graph[own.1].draws) {
+            if chance.drawn.contains_key(&place)
+                || command.updates.iter().any(|own| graph[own.1].draws)
+            {
                 let updates = std::mem::replace(&mut command.updates, smallvec![noted]);
                 chance.drawn.entry(place).or_default().updates = updates.into_vec();
                 chance.interrupts = true;

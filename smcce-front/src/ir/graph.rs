@@ -129,7 +129,17 @@ impl Graph {
         let operands = SmallVec::new();
         let reads_time = op == Op::Time;
         let reads_state = level == Level::State && !reads_time;
-        self.intern(Node { op, operands, ty, level, range, tame, reads_time, reads_state, draws: false })
+        self.intern(Node {
+            op,
+            operands,
+            ty,
+            level,
+            range,
+            tame,
+            reads_time,
+            reads_state,
+            draws: false,
+        })
     }
 
     /// The operation as it stands, without folding.

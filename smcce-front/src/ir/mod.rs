@@ -291,7 +291,8 @@ impl Model {
 
     /// Whether any of its expressions does. An event that is due at set times need not.
     pub fn reads_time(&self) -> bool {
-        let commands = self.commands.iter().flat_map(|own| own.delay_arguments().chain([own.guard, own.rate]));
+        let commands =
+            self.commands.iter().flat_map(|own| own.delay_arguments().chain([own.guard, own.rate]));
         let mut roots = commands.chain(self.events.iter().flat_map(Event::roots));
         roots.any(|id| self.graph[id].reads_time)
     }

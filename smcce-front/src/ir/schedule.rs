@@ -63,7 +63,12 @@ impl Model {
         ids.extend(
             self.properties.iter_mut().flat_map(|p| &mut p.quantity).map(|q| &mut q.weighted),
         );
-        ids.extend(self.commands.iter_mut().flat_map(|own| &mut own.delay).flat_map(|own| &mut own.arguments));
+        ids.extend(
+            self.commands
+                .iter_mut()
+                .flat_map(|own| &mut own.delay)
+                .flat_map(|own| &mut own.arguments),
+        );
         for Event { timing, updates, concentrations, requirements, .. } in &mut self.events {
             ids.extend(concentrations.iter_mut().flat_map(|own| [&mut own.value, &mut own.size]));
             ids.extend(updates.iter_mut().map(|update| &mut update.1));
@@ -132,8 +137,11 @@ impl Schedule {
 
         let graph = &mut model.graph;
         let conditions: Vec<Ends> = triggers.iter().map(|id| ends[id]).collect();
-        let mut unsettled =
-            if thinned.is_empty() && !chance.interrupts { Id::FALSE } else { graph.less(Id::ZERO, candidate) };
+        let mut unsettled = if thinned.is_empty() && !chance.interrupts {
+            Id::FALSE
+        } else {
+            graph.less(Id::ZERO, candidate)
+        };
         for (&[surely, possibly], latch) in
             conditions.iter().zip(latches).filter(|c| c.0[1] != Id::FALSE)
         {
@@ -165,7 +173,8 @@ fn restless(model: &mut Model, now: Id, latches: &[Id]) -> Id {
     let mut any = Id::FALSE;
     let changes = |graph: &mut Graph, updates: &[(usize, Id)]| {
         updates.iter().fold(Id::FALSE, |any, &(variable, value)| {
-            let same = if graph[value].draws { Id::FALSE } else { graph.equal(states[variable], value) };
+            let same =
+                if graph[value].draws { Id::FALSE } else { graph.equal(states[variable], value) };
             let differs = graph.not(same);
             graph.or(any, differs)
         })

@@ -8,7 +8,9 @@ use super::{Lowerer, Value, all};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{self, Id, Op, Origin, Type};
 use crate::limits;
-use crate::syntax::{Action, Binary, Binder, Command, Expr, ExprKind, Law, Name, Pace, Role, Statement, Update};
+use crate::syntax::{
+    Action, Binary, Binder, Command, Expr, ExprKind, Law, Name, Pace, Role, Statement, Update,
+};
 
 /// For each variable assigned so far, where it is assigned and its new value.
 pub(super) type Assigned = BTreeMap<usize, (Id, Id)>;
@@ -118,7 +120,8 @@ impl<'a> Lowerer<'a> {
             lower(this)
         })?;
         if command.updates.iter().any(|update| self.builder.model.graph[update.1].reads_time) {
-            let message = "a command's update cannot read the time; set a flag, and let a `when` do it";
+            let message =
+                "a command's update cannot read the time; set a flag, and let a `when` do it";
             return self.fail(command.origin.updates.unwrap_or(command.origin.guard), message);
         }
         Ok(command)
@@ -195,13 +198,25 @@ impl<'a> Lowerer<'a> {
         Ok(ir::Command { name, guard, rate, delay, updates, mass_action: false, origin })
     }
 
-    pub(super) fn updates(&mut self, updates: &'a [Update], assigned: &mut Assigned) -> Outcome<()> {
-        self.drawing(|this| all(updates.iter().map(|own| this.repeat(own, &own.loops, assigned)))).map(drop)
+    pub(super) fn updates(
+        &mut self,
+        updates: &'a [Update],
+        assigned: &mut Assigned,
+    ) -> Outcome<()> {
+        self.drawing(|this| all(updates.iter().map(|own| this.repeat(own, &own.loops, assigned))))
+            .map(drop)
     }
 
     /// An update, for each turn of some loops.
-    fn repeat(&mut self, update: &'a Update, loops: &'a [Binder], assigned: &mut Assigned) -> Outcome<()> {
-        let Some((binder, inner)) = loops.split_first() else { return self.update(update, assigned) };
+    fn repeat(
+        &mut self,
+        update: &'a Update,
+        loops: &'a [Binder],
+        assigned: &mut Assigned,
+    ) -> Outcome<()> {
+        let Some((binder, inner)) = loops.split_first() else {
+            return self.update(update, assigned);
+        };
         // The body of an empty loop is only checked.
         let mut unused = Assigned::new();
         let assigned = if self.indices(binder)?.is_empty() { &mut unused } else { assigned };

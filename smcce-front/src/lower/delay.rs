@@ -2,10 +2,10 @@
 
 use smcce_description::DelayLaw;
 
+use super::Lowerer;
 use super::command::Assigned;
 use super::draw::wrong_number;
 use super::reaction::Rate;
-use super::Lowerer;
 use crate::diagnostics::{Outcome, nearest};
 use crate::ir::{self, Delay, HIDDEN, Id, Origin, Variable};
 use crate::limits;
@@ -28,9 +28,10 @@ impl<'a> Lowerer<'a> {
         }
         let values = arguments.map(|id| graph.value(id));
         match law.fault(values) {
-            Some((place, complaint)) if !self.builder.is_dead() => {
-                self.fail(written[place].site, format!("{complaint} {}", values[place].unwrap_or(f64::NAN)))
-            }
+            Some((place, complaint)) if !self.builder.is_dead() => self.fail(
+                written[place].site,
+                format!("{complaint} {}", values[place].unwrap_or(f64::NAN)),
+            ),
             _ => Ok((timers, Some(Delay { law, arguments, is_queued: timers != Id::ONE }))),
         }
     }
@@ -38,7 +39,10 @@ impl<'a> Lowerer<'a> {
     fn law_of(&mut self, expr: &'a Expr) -> Outcome<(DelayLaw, &'a [Expr])> {
         let names = DelayLaw::ALL.map(DelayLaw::name);
         let ExprKind::Call(name, arguments) = &*expr.kind else {
-            let message = format!("expected the law of a delay, as in `after fixed(2)`: `{}`", names.join("`, `"));
+            let message = format!(
+                "expected the law of a delay, as in `after fixed(2)`: `{}`",
+                names.join("`, `")
+            );
             return self.fail(expr.site, message);
         };
         if let Some(law) = DelayLaw::ALL.into_iter().find(|law| law.name() == name.text) {
@@ -67,7 +71,12 @@ impl<'a> Lowerer<'a> {
         let counter = self.builder.model.variables.len();
         let range = [Some(Id::ZERO), Some(self.graph().integer(limits::PENDING))];
         let counted = format!("{HIDDEN}pending {name})");
-        let pending = self.builder.variable(Variable { name: counted, initial: Id::ZERO, range, site: source.site });
+        let pending = self.builder.variable(Variable {
+            name: counted,
+            initial: Id::ZERO,
+            range,
+            site: source.site,
+        });
         let started = self.add_command(source, |this| {
             let mut command = this.reaction(source, left, None, Rate::Written(law), "")?;
             command.updates.push((counter, this.graph().add(pending, Id::ONE)));
@@ -87,16 +96,29 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The end of one of a file's pending firings.
-    pub(super) fn completed(&mut self, name: String, pending: &'a Expr, updates: &'a [Update], delay: &'a Expr) -> Outcome<ir::Command> {
+    pub(super) fn completed(
+        &mut self,
+        name: String,
+        pending: &'a Expr,
+        updates: &'a [Update],
+        delay: &'a Expr,
+    ) -> Outcome<ir::Command> {
         let counter = self.targets(pending)?[0].1;
         let (mut command, mut assigned) = (self.completion(name, counter, delay)?, Assigned::new());
         self.updates(updates, &mut assigned)?;
-        command.updates.extend(assigned.into_iter().map(|(variable, (_, value))| (variable, value)));
+        command
+            .updates
+            .extend(assigned.into_iter().map(|(variable, (_, value))| (variable, value)));
         Ok(command)
     }
 
     /// A command that only counts a firing off.
-    fn completion(&mut self, name: String, counter: usize, delay: &'a Expr) -> Outcome<ir::Command> {
+    fn completion(
+        &mut self,
+        name: String,
+        counter: usize,
+        delay: &'a Expr,
+    ) -> Outcome<ir::Command> {
         let pending = self.builder.model.states[counter];
         let guard = self.graph().less(Id::ZERO, pending);
         self.builder.assume(guard);

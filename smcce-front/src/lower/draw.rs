@@ -88,13 +88,16 @@ impl<'a> Lowerer<'a> {
         for ((&id, expr), &(name, domain)) in arguments.iter().zip(written).zip(law.arguments()) {
             self.require_within(id, domain, domain.complaint(law.name(), name), expr.site)?;
         }
-        let place = Place { site, indices: self.locals.iter().filter_map(|local| local.index()).collect() };
+        let place =
+            Place { site, indices: self.locals.iter().filter_map(|local| local.index()).collect() };
         if let Some(made) = self.draws.made.iter().find(|own| own.place == place) {
             return Ok(made.value);
         }
         let value = match self.draws.outcome {
             Some(outcome) => self.coin(arguments[0], outcome >> self.draws.made.len() & 1 == 1),
-            None if self.builder.model.draws.len() >= limits::DRAWS => return self.refuse(site, limits::DRAWS, "draws"),
+            None if self.builder.model.draws.len() >= limits::DRAWS => {
+                return self.refuse(site, limits::DRAWS, "draws");
+            }
             None => {
                 let model = &mut self.builder.model;
                 model.draws.push(ir::Draw { law });
@@ -105,9 +108,17 @@ impl<'a> Lowerer<'a> {
         Ok(value)
     }
 
-    fn require_within(&mut self, id: Id, domain: Domain, complaint: String, site: Site) -> Outcome<()> {
+    fn require_within(
+        &mut self,
+        id: Id,
+        domain: Domain,
+        complaint: String,
+        site: Site,
+    ) -> Outcome<()> {
         match self.graph().value(id) {
-            Some(value) if !domain.holds(value) && !self.builder.is_dead() => self.fail(site, format!("{complaint} {value}")),
+            Some(value) if !domain.holds(value) && !self.builder.is_dead() => {
+                self.fail(site, format!("{complaint} {value}"))
+            }
             _ => {
                 let graph = self.graph();
                 let [low, high] = domain.ends().map(|end| graph.real(end));
@@ -133,7 +144,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Adds a command, or one for each outcome of its coins.
-    pub(super) fn add_outcomes(&mut self, source: &Command, lower: impl Fn(&mut Self) -> Outcome<ir::Command>) -> Outcome<()> {
+    pub(super) fn add_outcomes(
+        &mut self,
+        source: &Command,
+        lower: impl Fn(&mut Self) -> Outcome<ir::Command>,
+    ) -> Outcome<()> {
         let model = &self.builder.model;
         let (requirements, draws) = (model.requirements.len(), model.draws.len());
         let whole = self.lowered_command(&lower)?;
@@ -152,7 +167,8 @@ impl<'a> Lowerer<'a> {
             for chance in std::mem::take(&mut self.draws.chances) {
                 command.rate = self.graph().multiply(command.rate, chance);
             }
-            let values: Vec<String> = (0..coins).map(|coin| (outcome >> coin & 1).to_string()).collect();
+            let values: Vec<String> =
+                (0..coins).map(|coin| (outcome >> coin & 1).to_string()).collect();
             command.name += &format!(" (drew {})", values.join(", "));
             self.keep_command(source, ir::Command { mass_action: false, ..command })?;
         }
@@ -162,8 +178,13 @@ impl<'a> Lowerer<'a> {
     /// Notes an initial value that is drawn, for the next variable.
     pub(super) fn draw_at_the_start(&mut self, value: Id, site: Site) -> Outcome<()> {
         let model = &self.builder.model;
-        if model.graph[value].reads_time || !Walker::default().reads(&model.graph, &[value]).is_empty() {
-            return self.fail(site, "an initial value cannot read the state or the time, only parameters and constants");
+        if model.graph[value].reads_time
+            || !Walker::default().reads(&model.graph, &[value]).is_empty()
+        {
+            return self.fail(
+                site,
+                "an initial value cannot read the state or the time, only parameters and constants",
+            );
         } else if self.discrete {
             return self.fail(site, "a DTMC has one initial state; let its first step draw this");
         }
@@ -177,7 +198,9 @@ impl<'a> Lowerer<'a> {
         let Some(site) = self.draws.first_site else { return };
         let name = self.builder.unique("initial values".to_owned());
         let model = &mut self.builder.model;
-        let draws = |rule: &mut ir::Requirement| model.graph[rule.broken].draws || model.graph[rule.value].draws;
+        let draws = |rule: &mut ir::Requirement| {
+            model.graph[rule.broken].draws || model.graph[rule.value].draws
+        };
         let requirements = model.requirements.extract_if(.., draws).collect();
         model.starts_at_random = true;
         model.events.push(ir::Event {

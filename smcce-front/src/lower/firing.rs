@@ -44,13 +44,13 @@ impl<'a> Lowerer<'a> {
         }
         let end = direction.map_or(String::new(), |name| format!(".{}", name.text));
         let Model { graph, commands, .. } = &mut self.builder.model;
-        let named =
-            |&k: &usize| {
+        let named = |&k: &usize| {
             let name = commands[k].name.split(" (drew ").next().unwrap_or_default();
             name.starts_with(&start) && name.ends_with(&end)
         };
         let chosen: Vec<usize> = family.into_iter().filter(named).collect();
-        if let Some(delayed) = chosen.iter().map(|&k| &commands[k]).find(|own| own.delay.is_some()) {
+        if let Some(delayed) = chosen.iter().map(|&k| &commands[k]).find(|own| own.delay.is_some())
+        {
             let message = format!(
                 "`{}` has a delay, so its firings have no rate; count them in a variable, and ask for its `mean[t]`",
                 delayed.name

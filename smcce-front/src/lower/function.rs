@@ -112,13 +112,20 @@ fn unknown_function(name: &str, standalone: bool) -> String {
                 .to_owned();
         }
         _ if DelayLaw::ALL.iter().any(|law| law.name() == name) => {
-            return format!("`{name}` is the law of a delay, which goes last, as in `after {name}(...)`");
+            return format!(
+                "`{name}` is the law of a delay, which goes last, as in `after {name}(...)`"
+            );
         }
         "log" => Some("ln"),
         "powi" | "powf" | "power" => Some("pow"),
         _ => {
             let known = SIGNATURES.iter().map(|(known, _)| *known);
-            nearest(name, known.chain(DrawLaw::ALL.map(DrawLaw::name)).chain(["time_to", "long_run", "fired"]))
+            nearest(
+                name,
+                known
+                    .chain(DrawLaw::ALL.map(DrawLaw::name))
+                    .chain(["time_to", "long_run", "fired"]),
+            )
         }
     };
     match near {

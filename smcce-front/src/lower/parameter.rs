@@ -15,12 +15,20 @@ struct Element {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn parameters(&mut self, declaration: &Declaration, body: Outcome<&'a Body>) -> Outcome<Value> {
-        let whole = Element { name: declaration.name.text.trim_end_matches(AS_SET).to_owned(), ..Element::default() };
+    pub(super) fn parameters(
+        &mut self,
+        declaration: &Declaration,
+        body: Outcome<&'a Body>,
+    ) -> Outcome<Value> {
+        let whole = Element {
+            name: declaration.name.text.trim_end_matches(AS_SET).to_owned(),
+            ..Element::default()
+        };
         let Some(body) = body.ok().filter(|body| !body.dimensions.is_empty()) else {
             let default = body.and_then(|body| self.default(body, &whole));
             // A parameter with a mistake still gets its field, so that its uses in Rust compile.
-            let id = self.parameter(declaration, whole, default.unwrap_or((0.0, declaration.guess)));
+            let id =
+                self.parameter(declaration, whole, default.unwrap_or((0.0, declaration.guess)));
             return default.map(|_| Value::Scalar(id));
         };
         if body.dimensions.len() > limits::NESTING {
@@ -32,7 +40,10 @@ impl<'a> Lowerer<'a> {
             let (value, own) = this.default(body, &element)?;
             ty = ty.max(own);
             if *shape.get_or_insert_with(|| element.shape.clone()) != element.shape {
-                return this.fail(declaration.name.site, "the rows of an array of parameters must have one length");
+                return this.fail(
+                    declaration.name.site,
+                    "the rows of an array of parameters must have one length",
+                );
             }
             Ok(this.graph().literal(value, own))
         })?;
@@ -69,11 +80,19 @@ impl<'a> Lowerer<'a> {
         self.array(first, elements, body.value.site)
     }
 
-    fn parameter(&mut self, declaration: &Declaration, element: Element, (default, ty): (f64, Type)) -> Id {
+    fn parameter(
+        &mut self,
+        declaration: &Declaration,
+        element: Element,
+        (default, ty): (f64, Type),
+    ) -> Id {
         let Element { name, shape, .. } = element;
-        let (doc, name_site) = (self.doc(&declaration.doc, declaration.name.site), declaration.name.site);
+        let (doc, name_site) =
+            (self.doc(&declaration.doc, declaration.name.site), declaration.name.site);
         // What is read off the defaults, such as a rounding that needs a warning, is then read off these.
-        let fits = |given: &f64| ty == Type::Real || (given.fract() == 0.0 && given.abs() <= LARGEST_COUNT);
+        let fits = |given: &f64| {
+            ty == Type::Real || (given.fract() == 0.0 && given.abs() <= LARGEST_COUNT)
+        };
         let default = self.source.given.value(&name).filter(fits).unwrap_or(default);
         let is_declared = declaration.role == Role::Param;
         self.builder.parameter(Parameter { name, name_site, doc, ty, default, is_declared, shape })
@@ -90,12 +109,17 @@ impl<'a> Lowerer<'a> {
             value = match value {
                 Value::Array(_, listed) if listed.len() == length => listed[offset].clone(),
                 Value::Array(_, listed) => {
-                    return self.fail(site, format!("this lists {} values for {length} parameters", listed.len()));
+                    return self.fail(
+                        site,
+                        format!("this lists {} values for {length} parameters", listed.len()),
+                    );
                 }
                 scalar => scalar,
             };
         }
-        let Value::Scalar(id) = value else { return self.fail(site, "this has more dimensions than the parameter") };
+        let Value::Scalar(id) = value else {
+            return self.fail(site, "this has more dimensions than the parameter");
+        };
         let id = match body.ty {
             Some(Type::Integer) => self.whole(id, site, "the default of an `i64`")?,
             Some(ty) => self.typed(id, ty == Type::Boolean, site)?,

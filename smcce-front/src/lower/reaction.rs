@@ -53,7 +53,8 @@ impl<'a> Lowerer<'a> {
         }
         let mut changes = products.transpose()?.unwrap_or_default();
         for (variable, count) in reactants? {
-            let (change, taken) = (changes.entry(variable).or_insert(Id::ZERO), self.graph().integer(count));
+            let (change, taken) =
+                (changes.entry(variable).or_insert(Id::ZERO), self.graph().integer(count));
             *change = self.graph().subtract(*change, taken);
             if !mass_action {
                 continue;

@@ -86,8 +86,11 @@ pub fn listing(model: &Model) -> String {
         } else {
             format!("{}: ", command.name)
         };
-        let Some(delay) = command.delay else { return format!("{label}{guard} -> {updates} @ {rate};\n") };
-        let arguments = delay.arguments.iter().zip(delay.law.arguments()).map(|own| printer.text(*own.0));
+        let Some(delay) = command.delay else {
+            return format!("{label}{guard} -> {updates} @ {rate};\n");
+        };
+        let arguments =
+            delay.arguments.iter().zip(delay.law.arguments()).map(|own| printer.text(*own.0));
         let law = Text::call(delay.law.name(), arguments.collect()).0;
         let remark = if delay.is_queued { " // each has a timer of its own" } else { "" };
         format!("{label}{guard} -> {updates} after {law};{remark}\n")

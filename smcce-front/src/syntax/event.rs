@@ -33,7 +33,9 @@ impl Parser<'_> {
         self.expect(":", &format!("`:` and the updates, as in `{text}: x = 0;`"))?;
         let updates = self.updates()?;
         if self.peek(0) == "after" {
-            return Err(self.error("an event has no delay; for a command, write `guard -> updates after fixed(d)`"));
+            return Err(self.error(
+                "an event has no delay; for a command, write `guard -> updates after fixed(d)`",
+            ));
         }
         if self.peek(0) == "@" {
             return Err(

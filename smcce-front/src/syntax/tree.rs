@@ -182,12 +182,7 @@ pub struct Concentration {
 
 pub enum Action {
     /// No updates stands for `skip`.
-    Guarded {
-        text: String,
-        guard: Expr,
-        updates: Vec<Update>,
-        pace: Pace,
-    },
+    Guarded { text: String, guard: Expr, updates: Vec<Update>, pace: Pace },
     Reaction {
         left: Side,
         right: Side,
@@ -197,17 +192,9 @@ pub enum Action {
         delay: Option<Expr>,
     },
     /// The end of one of the firings that a variable counts, each after a delay of its own.
-    Completion {
-        pending: Expr,
-        updates: Vec<Update>,
-        delay: Expr,
-    },
+    Completion { pending: Expr, updates: Vec<Update>, delay: Expr },
     /// A reaction that a file calls reversible, with one law for the net rate.
-    Reversible {
-        left: Side,
-        right: Side,
-        net: Expr,
-    },
+    Reversible { left: Side, right: Side, net: Expr },
 }
 
 /// What makes a guarded command fire.

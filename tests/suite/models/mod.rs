@@ -6,6 +6,7 @@ mod case;
 mod catalogue;
 mod coloured;
 mod commands;
+pub mod durations;
 mod large;
 mod networks;
 pub mod oracle;

@@ -36,9 +36,14 @@ impl<'a> Ensemble<'a> {
             return;
         }
         // The rough rates of delays have no part in it.
-        let has_a_rate = |own: &&Enabled| problem.delays().binary_search_by_key(&own.command, |delay| delay.command).is_err();
-        let total_of = |successors: &Successors<'_>| successors.enabled().iter().filter(has_a_rate).map(|own| own.rate).sum::<f64>();
-        let race = Race { rate: total_of(successors), timers, now: monitor.origin.absolute(now.time) };
+        let has_a_rate = |own: &&Enabled| {
+            problem.delays().binary_search_by_key(&own.command, |delay| delay.command).is_err()
+        };
+        let total_of = |successors: &Successors<'_>| {
+            successors.enabled().iter().filter(has_a_rate).fold(0.0, |sum, own| sum + own.rate)
+        };
+        let race =
+            Race { rate: total_of(successors), timers, now: monitor.origin.absolute(now.time) };
         let still = race.rate == 0.0 && !race.has_timers();
         let moment = problem.next_moment(|variable| state[variable]).min(timers.earliest());
         let rests = |schedule| moment == f64::INFINITY || problem.is_at_rest(schedule, state);
@@ -108,7 +113,9 @@ impl<'a> Ensemble<'a> {
                 }
             }
         };
-        for &Enabled { command, rate } in successors.enabled().iter().filter(|_| is_open).filter(has_a_rate) {
+        for &Enabled { command, rate } in
+            successors.enabled().iter().filter(|_| is_open).filter(has_a_rate)
+        {
             let (what, share) = (Move::Command(command), Wide::from(rate / total * jumps));
             // Most branches are thinned away, so one whose cell is known is not made until it is kept.
             if let Some(shift) = self.keys.steady_shift(command).filter(|_| rests)

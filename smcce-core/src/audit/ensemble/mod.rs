@@ -97,7 +97,13 @@ impl<'a> Ensemble<'a> {
             (problem.origin[..problem.initial.len()].to_vec(), stream.generator_of(run));
         let now = Now { valuation: problem.valuation(&state), ..Now::default() };
         let (key, monitor) = (keys.key(problem, 0, &state), Monitor::new(problem, now));
-        let particles = vec![Particle { key, monitor, now, timers: Timers::new(problem), weight: Wide::exp(-ln_unit) }];
+        let particles = vec![Particle {
+            key,
+            monitor,
+            now,
+            timers: Timers::new(problem),
+            weight: Wide::exp(-ln_unit),
+        }];
         let hits = vec![0.0; problem.commands() + 1];
         Ensemble {
             problem,
@@ -127,8 +133,12 @@ impl<'a> Ensemble<'a> {
         let (problem, parents) = (self.problem, std::mem::take(&mut self.current));
         let Some(first) = parents.particles.first() else { return };
         let (variables, monitor) = (problem.initial.len(), first.monitor.clone());
-        let mut room =
-            Room { successors: Successors::new(problem), next: vec![0.0; variables], monitor, timers: first.timers.clone() };
+        let mut room = Room {
+            successors: Successors::new(problem),
+            next: vec![0.0; variables],
+            monitor,
+            timers: first.timers.clone(),
+        };
         let state = |parent: usize| &parents.states[parent * variables..][..variables];
         for (parent, particle) in parents.particles.iter().enumerate() {
             self.branch(parent, particle, state(parent), &mut room);
@@ -156,7 +166,8 @@ impl<'a> Ensemble<'a> {
             child.monitor.restart(&parents.particles[parent].monitor);
             (child.key, child.now, child.weight) = (key, now, weight);
             child.timers.clone_from(&parents.particles[parent].timers);
-            let moved = what.apply(problem, own, &mut child.timers, (&child.monitor, &mut { now }), chance);
+            let moved =
+                what.apply(problem, own, &mut child.timers, (&child.monitor, &mut { now }), chance);
             if !quiet {
                 what.tell(&mut child.monitor, now, moved == Some(true));
                 child.monitor.move_origin(&mut child.now);

@@ -19,7 +19,9 @@ impl Race<'_> {
     /// The timers that take part, by their places.
     fn runners(&self) -> impl Iterator<Item = (usize, &Timer)> {
         let running = self.timers.running.iter().enumerate();
-        running.filter_map(|(place, own)| Some((place, own.as_ref().filter(|timer| !timer.law.is_fixed())?)))
+        running.filter_map(|(place, own)| {
+            Some((place, own.as_ref().filter(|timer| !timer.law.is_fixed())?))
+        })
     }
 
     pub fn has_timers(&self) -> bool {
@@ -40,7 +42,8 @@ impl Race<'_> {
 
     /// Each timer's hazard after a wait.
     pub fn hazards(&self, wait: f64) -> impl Iterator<Item = (usize, f64)> {
-        self.runners().map(move |(place, timer)| (place, timer.law.hazard(self.now - timer.start + wait)))
+        self.runners()
+            .map(move |(place, timer)| (place, timer.law.hazard(self.now - timer.start + wait)))
     }
 
     /// The wait with this exposure, which is no longer than `most`. By Newton's method, within a bracket.
@@ -50,15 +53,19 @@ impl Race<'_> {
             let age = self.now - timer.start;
             timer.law.age_at(timer.law.cumulative_hazard(age) + exposure) - age
         };
-        let mut wait = self.runners().map(alone).fold(most.min(exposure / self.rate), f64::min).max(0.0);
+        let mut wait =
+            self.runners().map(alone).fold(most.min(exposure / self.rate), f64::min).max(0.0);
         let (mut short, mut long) = (0.0, wait);
         for _ in 0..if self.has_timers() { MOST_STEPS } else { 0 } {
             let excess = self.exposure(wait) - exposure;
-            if excess.abs() <= TOLERANCE * exposure || long - short <= f64::EPSILON * (self.now + long) {
+            if excess.abs() <= TOLERANCE * exposure
+                || long - short <= f64::EPSILON * (self.now + long)
+            {
                 break;
             }
             *(if excess < 0.0 { &mut short } else { &mut long }) = wait;
-            let next = wait - excess / (self.rate + self.hazards(wait).map(|own| own.1).sum::<f64>());
+            let next =
+                wait - excess / (self.rate + self.hazards(wait).map(|own| own.1).sum::<f64>());
             wait = if short < next && next < long { next } else { short.midpoint(long) };
         }
         wait

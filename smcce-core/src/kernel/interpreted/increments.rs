@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use smcce_description::Command;
+use smcce_description::Description;
 
 use crate::kernel::firing::Targets;
 use crate::kernel::row::Row;
@@ -34,14 +34,15 @@ pub(super) struct Increments(Vec<Changed>);
 
 impl Increments {
     /// There are none unless every write is an increment. `is_kept` tells the variables that count.
-    pub fn new(
-        commands: &[Command],
-        variables: usize,
-        is_kept: impl Fn(usize) -> bool,
-    ) -> Option<Increments> {
-        let mut lists = vec![BTreeMap::<usize, f64>::new(); variables];
-        for (command, own) in commands.iter().enumerate() {
-            for &(variable, increment) in &own.writes {
+    pub fn new(description: &Description, is_kept: impl Fn(usize) -> bool) -> Option<Increments> {
+        let mut lists = vec![BTreeMap::<usize, f64>::new(); description.variables.len()];
+        for (command, own) in description.commands.iter().enumerate() {
+            let schedule = description.schedule.as_ref().filter(|_| !own.stirs.is_empty());
+            let noted = schedule.map(|schedule| (schedule.candidate(), Some(1.0)));
+            if own.effect.is_some() {
+                return None;
+            }
+            for (variable, increment) in own.writes.iter().copied().chain(noted) {
                 let increment = increment.filter(|size| size.abs() <= LARGEST)?;
                 *lists[variable].entry(command).or_default() += increment;
                 if let Some(earlier) = command.checked_sub(1) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use smcce_description::{Command, Dense, Description, Readings, Routine, Source, Tape, Write};
+use smcce_description::{Dense, Description, Readings, Routine, Source, Tape, Write};
 
 use super::increments::Increments;
 use crate::kernel::limits::MOST_DISTANCES;
@@ -78,7 +78,7 @@ impl Allotment<'_> {
         program
     }
 
-    fn updates(&mut self, form: &Dense, commands: &[Command]) -> Updates {
+    fn updates(&mut self, form: &Dense, description: &Description) -> Updates {
         let apart = self.program(&form.update, &Output::all(&form.update));
         let in_place = |is_lean: bool| {
             let next = (0..).zip(&form.update.outputs).zip(&form.unread);
@@ -89,7 +89,7 @@ impl Allotment<'_> {
         let in_place = (form.in_place && form.ranges_proved).then(|| [false, true].map(in_place));
         let increments = |is_lean: bool| {
             let is_kept = |variable: usize| !(is_lean && form.unread[variable]);
-            Increments::new(commands, form.unread.len(), is_kept).filter(|_| in_place.is_some())
+            Increments::new(description, is_kept).filter(|_| in_place.is_some())
         };
         let increments = increments(false).zip(increments(true)).map(<[_; 2]>::from);
         Updates { apart, in_place, increments }
@@ -112,11 +112,8 @@ impl Machine {
             output.register = Some(row as u32);
         }
         let rates = allotment.program(&form.rates, &outputs);
-        let updates = if is_masked {
-            allotment.updates(form, &description.commands)
-        } else {
-            Updates::default()
-        };
+        let updates =
+            if is_masked { allotment.updates(form, description) } else { Updates::default() };
 
         // Lanes watch one property, so those of all start at the same row.
         let (first_free, mut rows) = (allotment.first_free, allotment.first_free);

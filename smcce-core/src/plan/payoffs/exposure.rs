@@ -199,7 +199,9 @@ pub(super) fn survey(
     if problem.has_delays() {
         // Those rates are a rough model's, in which a long fixed delay often ends first.
         let paths = visits.paths.max(1) as f64;
-        for (exposure, &fired) in exposures.iter_mut().zip(&visits.fired).filter(|own| own.0.firings > 0.0) {
+        for (exposure, &fired) in
+            exposures.iter_mut().zip(&visits.fired).filter(|own| own.0.firings > 0.0)
+        {
             exposure.firings = fired.max(1) as f64 / paths;
         }
     }

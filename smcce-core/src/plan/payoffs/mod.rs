@@ -6,6 +6,7 @@ mod causes;
 mod cycles;
 mod earned;
 mod exposure;
+mod memory;
 mod regeneration;
 mod settle;
 
@@ -99,7 +100,8 @@ impl Estimator<'_, '_, '_> {
         if self.is_stuck && self.quantity.measure == Measure::Until && self.owner.has_delays() {
             // Far states are those of the rough model, which delays may put out of reach.
             let problem = self.part(Part::Cycle, &Setting::default())?;
-            self.is_stuck = self.payoffs_of(&problem, PILOT_PATHS, self.run.sampler.max_steps)?.stuck > 0;
+            self.is_stuck =
+                self.payoffs_of(&problem, PILOT_PATHS, self.run.sampler.max_steps)?.stuck > 0;
             if !self.is_stuck {
                 self.evidence.checks.fail(Criterion::FarStates, Warning::GoalNotMet);
             }

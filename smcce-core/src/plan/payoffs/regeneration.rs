@@ -71,7 +71,9 @@ pub(super) fn follow_a_long_path(problem: &Problem, random: &mut impl Rng) -> Lo
             successors.after(command).filter(|next| !problem.meets_goal(problem.valuation(next)));
         state.copy_from_slice(next.unwrap_or(&problem.initial));
         // A timer remembers its age, so the process only renews where none runs.
-        if std::mem::replace(&mut key, key_of(&state)) != key && problem.durations_in(&state).next().is_none() {
+        if std::mem::replace(&mut key, key_of(&state)) != key
+            && problem.durations_in(&state).next().is_none()
+        {
             let own = visits.entry(key).or_insert(Visits { count: 0, first_step: step });
             own.count += 1;
             // A path that drifts lingers in many states, but comes back to none much later.

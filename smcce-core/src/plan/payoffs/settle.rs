@@ -5,13 +5,14 @@ use std::ops::ControlFlow::Continue;
 use super::Estimator;
 use super::amount::Amount;
 use super::cycles::CHEAP_SHARE;
+use super::memory::Memory;
 use crate::budgets::FEW_PATHS;
 use crate::budgets::PLAIN_WORK;
 use crate::budgets::TRIAL_PATHS;
 use crate::execute::Halt;
 use crate::model::{Part, Setting};
 use crate::simulate::{Observer, PathView, Verdict};
-use crate::stats::{Duration, normal_quantile};
+use crate::stats::normal_quantile;
 use crate::tilt::Grid;
 use crate::verdict::WIDE_CHANCE;
 use crate::verdict::{Criterion, Warning};
@@ -28,18 +29,6 @@ const MARGIN: f64 = 5.0;
 const PERIODS: f64 = 12.0;
 /// The chance of the goal within that time, up to which its rate counts as constant.
 const RARE: f64 = 0.02;
-
-/// Timers have forgotten their start after this many lives, each weighed by its length.
-const LIVES: f64 = 4.0;
-/// The beats of a regular delay that a mean is taken over, times the error.
-const BEATS: f64 = 10.0;
-
-/// For how long timers remember the start, and the time over which their beat averages out.
-#[derive(Clone, Copy, Debug, Default)]
-struct Memory {
-    lasts: f64,
-    beats: f64,
-}
 
 /// Where some paths are at one time.
 #[derive(Clone, Debug)]
@@ -179,23 +168,12 @@ impl Estimator<'_, '_, '_> {
         Ok(Amount { error: mean.error.max(mean.value.abs() * least.into()), ..mean })
     }
 
-    /// What the laws of the delays say of it. The means of the variables need not show their ages.
     fn memory(&self) -> Memory {
-        let (problem, mut memory) = (self.run.sampler.problem, Memory::default());
-        let states = self.far.novel.iter().chain(&self.far.walked);
-        for [mean, variation] in states.flat_map(|state| problem.durations_in(state)).map(Duration::moments) {
-            // Renewals that are nearly regular keep their beat for about one over their squared variation.
-            // Those that keep it for ever are averaged over so many beats that one hardly counts.
-            let beats = (1.0 / variation).min(BEATS / self.error());
-            memory.lasts = memory.lasts.max(mean * (LIVES * (1.0 + variation)).max(beats));
-            memory.beats = memory.beats.max(if beats > 2.0 * LIVES { mean * beats } else { 0.0 });
-        }
-        memory
+        Memory::of(self.run.sampler.problem, &self.far, self.error())
     }
 
     fn mean_at(&mut self, time: f64, share: f64) -> Result<Amount, Halt> {
-        if self.owner.has_delays() {
-            let length = self.memory().beats.max(time / (2.0 * LIVES));
+        if let Some(length) = self.memory().beats {
             let setting = Setting { window: [time, time + length], ..Setting::default() };
             return Ok(self.earned(Part::Window, &setting, share)? / Amount::exactly(length));
         }

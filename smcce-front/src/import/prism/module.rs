@@ -246,7 +246,7 @@ impl<'a> Parser<'a> {
                     self.expect("'").and_then(|()| self.expect("=")).and_then(|()| self.expr())?;
                 self.expect(")")?;
                 updates.push(Update {
-loops: Vec::new(),
+                    loops: Vec::new(),
                     target: build::reference(&target.text, target.site),
                     operator: None,
                     value,

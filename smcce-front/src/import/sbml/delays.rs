@@ -9,7 +9,9 @@ use crate::diagnostics::{Outcome, Site};
 use crate::import::build;
 use crate::ir::{HIDDEN, Timing, Trigger, Type};
 use crate::limits;
-use crate::syntax::{Action, Binary, Command, Event, Expr, ExprKind, Pace, Range, Role, Source, Statement, Update};
+use crate::syntax::{
+    Action, Binary, Command, Event, Expr, ExprKind, Pace, Range, Role, Source, Statement, Update,
+};
 
 /// Adds the hidden variables and the statements of one event.
 struct Parts<'s> {
@@ -26,9 +28,20 @@ impl Parts<'_> {
     /// Declares a count up to `most`, or else a real.
     fn variable(&mut self, what: &str, most: Option<f64>) -> Expr {
         let (name, site) = (format!("{HIDDEN}{what} {})", self.name), self.site);
-        let range = most.map(|most| Range { from: Some(self.number(0.0)), to: Some(self.number(most)), inclusive: true, site });
+        let range = most.map(|most| Range {
+            from: Some(self.number(0.0)),
+            to: Some(self.number(most)),
+            inclusive: true,
+            site,
+        });
         let role = if most.is_some() { Role::Var } else { Role::Real };
-        self.source.declarations.push(build::declaration(role, build::name(&name, site), None, self.number(0.0), range));
+        self.source.declarations.push(build::declaration(
+            role,
+            build::name(&name, site),
+            None,
+            self.number(0.0),
+            range,
+        ));
         build::reference(&name, site)
     }
 
@@ -38,7 +51,14 @@ impl Parts<'_> {
 
     fn event(&mut self, suffix: &str, trigger: Trigger<Expr>, updates: Vec<Update>) {
         let (text, timing) = (format!("{}{suffix}", self.name), Timing::When(trigger));
-        let event = Event { label: None, text, timing, updates, concentrations: Vec::new(), site: self.site };
+        let event = Event {
+            label: None,
+            text,
+            timing,
+            updates,
+            concentrations: Vec::new(),
+            site: self.site,
+        };
         self.source.statements.push(Statement::Event(Box::new(event)));
     }
 }
@@ -52,9 +72,12 @@ impl<'a> Reader<'a> {
         trigger: Trigger<Expr>,
         delay: Expr,
     ) -> Outcome<()> {
-        let ranked = items(self.model, "listOfEvents").filter(|own| part(*own, "priority").is_some());
+        let ranked =
+            items(self.model, "listOfEvents").filter(|own| part(*own, "priority").is_some());
         if let Some(priority) = part(event, "priority").filter(|_| ranked.count() > 1) {
-            return Err(self.error(priority, "a priority is not supported on an event with a delay"));
+            return Err(
+                self.error(priority, "a priority is not supported on an event with a delay")
+            );
         }
         let (site, frame) = (self.site(event), Frame::at(Moment::Always));
         let mut parts = Parts { source, name, site };
@@ -85,15 +108,26 @@ impl<'a> Reader<'a> {
             parts.event(" (called off)", Trigger::plain(fails), vec![called_off]);
             ripens.push(done);
             let guard = build::binary(pending, Binary::Greater, parts.number(0.0), site);
-            Action::Guarded { text: String::new(), guard, updates: ripens, pace: Pace::After(delay) }
+            Action::Guarded {
+                text: String::new(),
+                guard,
+                updates: ripens,
+                pace: Pace::After(delay),
+            }
         } else {
             Action::Completion { pending, updates: ripens, delay }
         };
         parts.event(" (triggered)", Trigger { priority: None, ..trigger }, noted);
         let label = Some(build::name(&format!("{} (delay over)", parts.name), site));
         parts.source.statements.push(Statement::Command(Box::new(Command { label, action, site })));
-        let timing = Timing::When(Trigger::plain(build::binary(ripe, Binary::Greater, parts.number(0.0), site)));
-        let assigns = Event { label: None, text: parts.name, timing, updates, concentrations, site };
+        let timing = Timing::When(Trigger::plain(build::binary(
+            ripe,
+            Binary::Greater,
+            parts.number(0.0),
+            site,
+        )));
+        let assigns =
+            Event { label: None, text: parts.name, timing, updates, concentrations, site };
         source.statements.push(Statement::Event(Box::new(assigns)));
         Ok(())
     }

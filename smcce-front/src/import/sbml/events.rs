@@ -50,7 +50,14 @@ impl<'a> Reader<'a> {
             updates.push(self.assignment(own, value, &mut concentrations)?);
         }
         let (timing, site) = (Timing::When(trigger), self.site(event));
-        source.statements.push(Statement::Event(Box::new(Event { label: None, text, timing, updates, concentrations, site })));
+        source.statements.push(Statement::Event(Box::new(Event {
+            label: None,
+            text,
+            timing,
+            updates,
+            concentrations,
+            site,
+        })));
         Ok(())
     }
 

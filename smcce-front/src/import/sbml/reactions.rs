@@ -33,7 +33,7 @@ impl<'a> Reader<'a> {
         let action = match self.flag(reaction, "reversible", true)? {
             true => Action::Reversible { left, right, net: law },
             false => Action::Reaction {
-delay: None,
+                delay: None,
                 left,
                 right,
                 forward: Law { value: law, mass_action: false },

@@ -33,8 +33,12 @@ pub fn export(model: &Model, discrete: bool) -> Export {
     let is_bad = |rate: f64| !(0.0..f64::INFINITY).contains(&rate);
     let delayed = model.commands.iter().find_map(|own| Some((&own.name, own.delay?.law.name())));
     let by_chance = match (delayed, model.draws.last().filter(|_| model.has_draws())) {
-        (Some((name, law)), _) => Some(format!("the PRISM language has no delays, and `{name}` fires `after {law}(...)`")),
-        (None, Some(draw)) => Some(format!("the PRISM language has no draws such as `{}(...)`", draw.law.name())),
+        (Some((name, law)), _) => {
+            Some(format!("the PRISM language has no delays, and `{name}` fires `after {law}(...)`"))
+        }
+        (None, Some(draw)) => {
+            Some(format!("the PRISM language has no draws such as `{}(...)`", draw.law.name()))
+        }
         (None, None) => None,
     };
     let refusal = if by_chance.is_some() {
