@@ -1,6 +1,6 @@
 //! Probabilities of rare behaviours of Markov models.
 //!
-//! Write a model with [`reactions!`] or [`guarded!`], or read one with [`prism!`] or [`sbml!`]. Each
+//! Write a model with [`reactions!`] or [`guarded!`], or read one with [`prism!`], [`sbml!`] or [`galileo!`]. Each
 //! macro makes a struct whose fields are the parameters, with a function for each property.
 //!
 //! ```
@@ -21,6 +21,8 @@
 //! |---|---|
 //! | estimate a probability | [`Model::check`], [`Check`], [`Estimate`] |
 //! | read a model at run time | `load`, `parse` |
+//! | find a whole distribution | [`Check::distribution`] |
+//! | see which parts matter | [`Check::importance`], [`Check::sensitivity`] |
 //! | sweep parameters or times | [`Sweep`] |
 //! | test a claim about one | [`Check::test`], [`Hypothesis`] |
 //! | look at paths | [`Model::simulate`], [`Check::witnesses`] |
@@ -53,15 +55,16 @@ pub use report::Report;
 pub use smcce_core::{Cluster, mpi};
 
 pub use smcce_core::{
-    Answer, Check, CheckOutcome, CheckRecord, CrossEntropy, Decision, Ensemble, Error, Estimate,
-    Event, Events, Fault, FaultKind, Histogram, Hypothesis, LearntTilt, Method, Mistake, Model,
-    PrismExport, Progress, Property, Round, Route, Sensitivity, Simulation, Smoothing, Stage,
-    Start, State, Sweep, Uncovered, VectorLevel, Warning, Witness,
+    Answer, Check, CheckOutcome, CheckRecord, CrossEntropy, Decision, Distribution, Ensemble,
+    Error, Estimate, Event, Events, Fault, FaultKind, Histogram, Hypothesis, Importance,
+    LearntTilt, Mass, Method, Mistake, Model, PrismExport, Progress, Property, Round, Route,
+    Scenario, Sensitivity, Simulation, Smoothing, Stage, Start, State, Sweep, Traces, Uncovered,
+    VectorLevel, Warning, Witness,
 };
 
 /// The macros and the trait that most programs need.
 pub mod prelude {
-    pub use crate::{Method, Model, guarded, prism, reactions, sbml};
+    pub use crate::{Method, Model, galileo, guarded, prism, reactions, sbml};
 }
 
 /// What generated code needs. It is outside the promise of a stable API.

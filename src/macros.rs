@@ -114,3 +114,26 @@ macro_rules! sbml {
         $crate::__private::sbml! { $crate; $($model)* }
     };
 }
+
+/// Compiles a dynamic fault tree in the Galileo format, unchanged.
+///
+/// ```
+/// smcce::galileo! {
+///     pub model Cooling from "examples/models/cooling.dft";
+///     property no_pump(t: f64) = F[<= t]("Pump A" && "Pump B");
+/// }
+///
+/// let estimate = Cooling::default().check(Cooling::unreliability(24.0)).run()?;
+/// assert!(estimate.proved);
+/// # Ok::<(), smcce::Error>(())
+/// ```
+///
+/// A path is absolute, or relative to the folder of `Cargo.toml`. The tree has the properties
+/// `unreliability(t)`, `mttf` and `unavailability`, and its `param`s become fields. In a property,
+/// `failed` is the top event and a name in quotes is any element.
+#[macro_export]
+macro_rules! galileo {
+    ($($model:tt)*) => {
+        $crate::__private::galileo! { $crate; $($model)* }
+    };
+}

@@ -134,6 +134,14 @@ pub(crate) const SPARE_WORK: f64 = 2e7;
 /// Replaying paths for elasticities, over the run's own work. Their steps cost more than is counted,
 /// so that the two together stay under twice the run.
 pub(crate) const SENSITIVITY_SHARE: f64 = 0.5;
+/// The least that the shares of the parts may take, and the elasticities of each piece of a quantity.
+pub(crate) const SHARES_WORK: f64 = 1e8;
+
+// Whole distributions.
+
+/// Any chain for one, and one that is getting somewhere.
+pub(crate) const LAW_FIRST_WORK: f64 = 3e7;
+pub(crate) const LAW_MOST_WORK: f64 = 2e10;
 
 // Splitting.
 

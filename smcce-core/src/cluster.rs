@@ -3,7 +3,10 @@
 use mpi::traits::Communicator;
 
 use crate::execute::Ranks;
-use crate::{Check, Decision, Ensemble, Error, Estimate, Histogram, Hypothesis, Simulation, Sweep};
+use crate::{
+    Check, Decision, Distribution, Ensemble, Error, Estimate, Histogram, Hypothesis, Simulation,
+    Sweep,
+};
 
 /// The ranks of an MPI communicator, which share out the blocks of a run.
 ///
@@ -41,6 +44,15 @@ impl<'c> Cluster<'c> {
     /// As there, on any rank, or if the ranks differ.
     pub fn run(&self, check: &Check) -> Result<Estimate, Error> {
         self.whole(check.run_among(Some(&self.0)))
+    }
+
+    /// [`Check::distribution`] on all ranks.
+    ///
+    /// # Errors
+    ///
+    /// As there, on any rank, or if the ranks differ.
+    pub fn distribution(&self, check: &Check) -> Result<Distribution, Error> {
+        self.whole(check.distribution_among(Some(&self.0)))
     }
 
     /// [`Check::test`] on all ranks.

@@ -26,17 +26,19 @@ mod train;
 mod verdict;
 mod work;
 
-pub use check::{Check, Model, Sweep};
+pub use check::{Check, Distribution, Mass, Model, Sweep};
 #[cfg(feature = "mpi")]
 pub use cluster::Cluster;
-pub use estimate::{Answer, Decision, Estimate, Hypothesis, Route, Sensitivity, Uncovered};
+pub use estimate::{
+    Answer, Decision, Estimate, Hypothesis, Importance, Route, Scenario, Sensitivity, Uncovered,
+};
 pub use execute::Progress;
 pub use lanes::VectorLevel;
 pub use model::{Error, Fault, FaultKind, Mistake, PrismExport, Property};
 #[cfg(feature = "mpi")]
 #[doc(no_inline)]
 pub use mpi;
-pub use paths::{Ensemble, Event, Events, Histogram, Simulation, State, Witness};
+pub use paths::{Ensemble, Event, Events, Histogram, Simulation, State, Traces, Witness};
 pub use tilt::LearntTilt;
 pub use train::{CrossEntropy, Round, Smoothing, Start};
 pub use verdict::{CheckOutcome, CheckRecord, Method, Warning};
@@ -46,8 +48,8 @@ pub use work::Stage;
 #[doc(hidden)]
 pub mod __private {
     pub use smcce_description::{
-        Elementary, Formula, Group, Input, Kind, LARGEST_COUNT, Notes, UndefinedConstant, Update,
-        Write,
+        Elementary, FaultTree, Formula, Group, Input, Kind, LARGEST_COUNT, Notes,
+        UndefinedConstant, Update, Write,
     };
 
     pub use crate::check::{check, key, sample_under, steps_under};

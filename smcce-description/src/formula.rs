@@ -34,6 +34,9 @@ record! {
         pub combination: Option<Combination>,
         /// For an operand of that, the property whose arguments and constants it has.
         pub owner: Option<usize>,
+        /// For a distribution, whose `quantity` is its mean: the operand that gives the chance of a value
+        /// between two more arguments, which follow its own.
+        pub within: Option<usize>,
         /// The parameters that it reads itself.
         pub parameters: Vec<usize>,
         /// What enters nothing but its bounds, by its place among the parameters and then the

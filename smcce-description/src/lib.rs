@@ -17,6 +17,7 @@ mod notes;
 mod schedule;
 mod tape;
 mod terms;
+mod tree;
 
 pub use chance::{Delay, DelayLaw, Domain, Draw, DrawLaw};
 pub use elementary::Elementary;
@@ -31,3 +32,4 @@ pub use notes::{Group, Notes, UndefinedConstant};
 pub use schedule::{Effect, Rule, Schedule, Timing, UNSETTLED, multiple};
 pub use tape::{Instruction, Operation, Routine, Source, Tape};
 pub use terms::{Aggregate, Gate, Shapes, Structure, Term, Terms};
+pub use tree::{FaultTree, TreeElement};

@@ -1,7 +1,9 @@
 //! The whole description of a model.
 
 use crate::bytes::Packed;
-use crate::{Effect, Form, Formula, Readings, Routine, Schedule, Structure, Tape, Terms};
+use crate::{
+    Effect, FaultTree, Form, Formula, Readings, Routine, Schedule, Structure, Tape, Terms,
+};
 
 /// The largest whole number that is exact in the `f64` that holds it.
 pub const LARGEST_COUNT: f64 = 9_007_199_254_740_991.0;
@@ -43,6 +45,8 @@ record! {
         pub outputs: Vec<String>,
         /// Their values.
         pub compute_outputs: Routine,
+        /// Present if it was read from a fault tree.
+        pub tree: Option<FaultTree>,
         /// All that does not depend on the state. It reads no constant, and its variables are the
         /// index of the property that is checked, the parameters, and that property's arguments.
         pub compute_constants: Routine,

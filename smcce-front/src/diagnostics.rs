@@ -7,7 +7,7 @@ use std::rc::Rc;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// The most errors, or warnings, that are shown. More would bury the first.
-const MOST_MESSAGES: usize = 100;
+pub const MOST_MESSAGES: usize = 100;
 
 /// A run of the modeller's tokens, or a place in a model file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -106,7 +106,7 @@ impl Diagnostics {
         })
     }
 
-    /// Whether a site is in a PRISM or SBML file.
+    /// Whether a site is in a file for another tool.
     pub fn is_in_file(&self, site: Site) -> bool {
         matches!(self.mark(site.first), Some(Mark::Place(file, _)) if file.foreign)
     }

@@ -28,3 +28,7 @@ pub const ELEMENTS: usize = 150;
 pub const DRAWS: usize = COMMANDS;
 /// The firings of one delayed reaction that may be pending on a path, at 16 bytes each.
 pub const PENDING: f64 = 1e6;
+/// The parts, gates, dependencies and restrictions of a fault tree.
+pub const TREE_ELEMENTS: usize = 10_000;
+/// Its gates above one another.
+pub const TREE_DEPTH: usize = 100;

@@ -26,7 +26,7 @@ pub struct Text {
 }
 
 /// All that is compiled together.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
     /// In any of the languages.
     pub model: Text,
@@ -34,6 +34,8 @@ pub struct Request {
     pub property_files: Vec<Text>,
     /// Formulas and quantities, in our language or in PRISM's.
     pub formulas: Vec<String>,
+    /// Expressions that a simulation is to show besides.
+    pub shown: Vec<String>,
     /// What one unit of an SBML file's amounts is.
     pub molecules: Option<Molecules>,
     /// Whether an SBML law's `A^2` stands for `A (A - 1)`, if that is said.
@@ -183,6 +185,17 @@ fn read(request: &Request, diagnostics: &mut Diagnostics) -> Outcome<(Source, Ve
         source.properties.push(property);
         groups.push(NamedGroup { word: word.to_owned(), is_file, names: vec![word.to_owned()] });
     }
+    for text in &request.shown {
+        let file = import::decoded(
+            "<expression>",
+            diagnostics.outside(None),
+            Ok(text.as_bytes()),
+            diagnostics,
+        )?;
+        let parsed =
+            syntax::parse_formula(text.trim(), &file.in_own_language(), dialect, diagnostics)?;
+        source.shown.push((parsed.name, parsed.formula?));
+    }
     for name in &request.free_names {
         import::declare_if_free(&mut source, name, model.site);
     }
@@ -194,8 +207,10 @@ fn language(file: &File) -> Option<Dialect> {
     match file.name.rsplit_once('.').map(|(_, end)| end.to_ascii_lowercase()).as_deref() {
         Some("smcce") => None,
         Some("xml" | "sbml") => Some(Dialect::Sbml),
+        Some("dft" | "galileo") => Some(Dialect::Galileo),
         _ if file.text.trim_start().starts_with('<') => Some(Dialect::Sbml),
         Some("sm" | "pm" | "nm" | "prism") => Some(Dialect::Prism),
+        _ if import::is_a_tree(&file.text) => Some(Dialect::Galileo),
         _ => ends_a_module(&file.text).then_some(Dialect::Prism),
     }
 }

@@ -35,3 +35,9 @@ pub fn prism(input: TokenStream) -> TokenStream {
 pub fn sbml(input: TokenStream) -> TokenStream {
     expand(input.into(), Dialect::Sbml).into()
 }
+
+/// Expands `smcce::galileo!`, whose input it takes after the path of `smcce` and a `;`.
+#[proc_macro]
+pub fn galileo(input: TokenStream) -> TokenStream {
+    expand(input.into(), Dialect::Galileo).into()
+}

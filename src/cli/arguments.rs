@@ -21,7 +21,9 @@ pub fn grammar(program: &str, definition: &Definition, defaults: &[f64]) -> Comm
         .about(about)
         .arg_required_else_help(true)
         .subcommand_required(true)
-        .subcommands([check(), test(), simulate(), describe(), bench()].map(complete))
+        .subcommands(
+            [check(), test(), distribution(), simulate(), describe(), bench()].map(complete),
+        )
 }
 
 const EXAMPLES: &str = "\
@@ -29,6 +31,8 @@ Examples:
   smcce check plant.sm plant.csl --set N=16 --set T=100
   smcce check plant.sm 'P=? [ F<=100 \"down\" ]' --set N=16 --report plant.html
   smcce check gene.xml 'F[<= T](P >= 45)' --molecules 1000 --set T=10:10:50 --csv
+  smcce check plant.dft 'unreliability(8760)' --importance
+  smcce distribution gene.xml P --at 50 --molecules 1000
   smcce test pumps.smcce 'outage(100) < 1e-6'
   smcce simulate pumps.smcce --until 100 --paths 10000 --histogram down";
 
@@ -36,7 +40,9 @@ Examples:
 pub fn file_grammar() -> Command {
     let model = Arg::new("model").value_name("MODEL").required(true).index(1);
     let model = model.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath);
-    let model = model.help("A PRISM file, an SBML file, or the body of a macro in a .smcce file");
+    let model = model.help(
+        "A PRISM file, an SBML file, a Galileo fault tree, or the body of a macro in a .smcce file",
+    );
     let molecules = option(
         "molecules",
         "N",
@@ -45,6 +51,15 @@ pub fn file_grammar() -> Command {
     let powers =
         option("powers", "READING", "What an SBML law's `A^2` stands for: `A (A - 1)`, or itself");
     let powers = powers.value_parser(["falling", "written"]);
+    let show =
+        option("show", "EXPR", "Add a column with this expression").action(ArgAction::Append);
+    let molecules = molecules.value_parser(values::molecules);
+    let with_model = |command: Command| {
+        command
+            .args([model.clone(), molecules.clone(), powers.clone()])
+            .args(common())
+            .after_help(EXAMPLES)
+    };
     let for_file = |command: Command| {
         let own = command.get_positionals().next().map(|words| words.get_id().clone());
         let (name, help) = match (&own, command.get_name()) {
@@ -66,18 +81,10 @@ pub fn file_grammar() -> Command {
                 .action(ArgAction::Append)
                 .value_hint(ValueHint::FilePath)
         };
-        let command = match own {
+        with_model(match own {
             Some(id) => command.mut_arg(id, words),
             None => command.arg(words(Arg::new("files"))),
-        };
-        command
-            .args([
-                model.clone(),
-                molecules.clone().value_parser(values::molecules),
-                powers.clone(),
-            ])
-            .args(common())
-            .after_help(EXAMPLES)
+        })
     };
     Command::new("smcce")
         .version(env!("CARGO_PKG_VERSION"))
@@ -86,7 +93,9 @@ pub fn file_grammar() -> Command {
         .after_help(EXAMPLES)
         .arg_required_else_help(true)
         .subcommand_required(true)
-        .subcommands([check(), test(), simulate(), describe(), bench()].map(for_file))
+        .subcommands([check(), test()].map(for_file))
+        .subcommand(with_model(distribution_of_an_expression()))
+        .subcommands([simulate().arg(show), describe(), bench()].map(for_file))
 }
 
 /// An option with a value. A negative one reaches its parser, which can say what is wrong with it.
@@ -155,6 +164,20 @@ fn explain() -> Arg {
     flag("explain", "Also print the stages of each run, and how each check of its result ended")
 }
 
+fn relative_error() -> Arg {
+    option("rel-error", "R", "The interval's half-width over the estimate [default: 0.05]")
+        .value_parser(values::fraction)
+}
+
+fn confidence() -> Arg {
+    option("confidence", "C", "The confidence of the interval [default: 0.95]")
+        .value_parser(values::fraction)
+}
+
+fn points() -> Arg {
+    file("points", "A CSV file with a column for each of some parameters, and a row for each point")
+}
+
 const UNDECIDED: &str = "Leave a path undecided after this many steps [default: 1e7]";
 
 fn check() -> Command {
@@ -166,15 +189,18 @@ fn check() -> Command {
                  [default: all that take no arguments]",
             ),
             method(),
-            option("rel-error", "R", "The interval's half-width over the estimate [default: 0.05]")
-                .value_parser(values::fraction),
+            relative_error(),
             option("abs-error", "A", "The interval's half-width").value_parser(values::positive),
             option("paths", "N", "The number of paths of the estimate").value_parser(values::count),
-            option("confidence", "C", "The confidence of the interval [default: 0.95]")
-                .value_parser(values::fraction),
+            confidence(),
+            points(),
             flag(
                 "sensitivity",
                 "Also give the elasticity to each parameter that enters only rates",
+            ),
+            flag(
+                "importance",
+                "Also give the commonest sets of parts that are down, and each part's share",
             ),
             explain(),
             flag("csv", "Print each result as one row of CSV"),
@@ -208,11 +234,42 @@ fn test() -> Command {
                 "How near the threshold is too near to tell, as a fraction of it [default: 0.05]",
             )
             .value_parser(values::fraction),
+            points(),
             explain(),
             file("load-tilt", "Start from saved tilts"),
         ])
         .args(limits(UNDECIDED))
         .arg(max_states())
+}
+
+fn distribution() -> Command {
+    Command::new("distribution")
+        .about("Give the probability of each value of a number, far into its tails")
+        .args([
+            Arg::new("number")
+                .value_name("PROPERTY")
+                .required(true)
+                .help("A call of a property that is a `distribution`"),
+            method(),
+            relative_error(),
+            confidence(),
+            option("down-to", "P", "Follow the tails down to this probability [default: 1e-15]")
+                .value_parser(values::fraction),
+            flag("explain", "Also print the stages of the run"),
+            flag("csv", "Print each value as one row of CSV"),
+            file("report", "Write an HTML page with a plot"),
+        ])
+        .args(limits(UNDECIDED))
+        .arg(max_states())
+}
+
+fn distribution_of_an_expression() -> Command {
+    let help =
+        "A variable or an expression; or without a time, a property that is a `distribution`";
+    distribution().mut_arg("number", |own| own.index(2).value_name("EXPR").help(help)).args([
+        option("at", "T", "Look at it at this time").value_parser(values::not_negative),
+        flag("long-run", "Give its share of the time in the long run").conflicts_with("at"),
+    ])
 }
 
 fn simulate() -> Command {
@@ -235,6 +292,8 @@ fn simulate() -> Command {
             )
             .value_parser(values::positive),
             option("paths", "N", "The number of paths [default: 1]").value_parser(values::count),
+            flag("each", "Print every path by itself, with its number").conflicts_with("histogram"),
+            flag("last", "Print only the last row of each").requires("each"),
         ])
         .args(limits("Fail if a path takes more steps than this [default: 1e9]"))
 }

@@ -14,7 +14,7 @@ use super::status::{Failure, Status};
 use super::{explain, json, table, test};
 
 /// How results are printed.
-enum Layout {
+enum Layout<'t> {
     Lines,
     Table {
         /// That of the first column.
@@ -22,17 +22,23 @@ enum Layout {
         head_printed: bool,
     },
     Json,
-    Csv(Sheet),
+    Csv(Sheet<'t>),
 }
 
 struct Run<'a, 't> {
     context: &'a mut Context<'t>,
     options: &'a ArgMatches,
     files: &'a mut Files,
-    layout: Layout,
+    layout: Layout<'t>,
     status: Status,
     /// The calls that have not begun.
     left: usize,
+}
+
+/// The options that `distribution` has too.
+pub fn with_precision(check: Check, options: &ArgMatches) -> Check {
+    let check = with(check, value(options, "rel-error"), Check::relative_error);
+    with(check, value(options, "confidence"), Check::confidence)
 }
 
 /// Estimates each property in turn, and prints it as soon as it is known.
@@ -42,7 +48,7 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
     let calls = || sweeps.iter().flatten();
     let layout = match (options.get_flag("csv"), context.output.json) {
         (true, true) => return Err(Failure::Call("give `--csv` or `--json`, not both".into())),
-        (true, _) => Layout::Csv(Sheet::new(context, calls(), options.get_flag("sensitivity"))),
+        (true, _) => Layout::Csv(Sheet::new(context, calls(), options)),
         (_, true) => Layout::Json,
         _ if sweeps.iter().all(|calls| calls.len() == 1) => Layout::Lines,
         _ => Layout::Table {
@@ -90,14 +96,16 @@ impl Run<'_, '_> {
     fn check(&self, call: &Call, index: usize, points: usize) -> Check {
         let options = self.options;
         let check = self.context.check(call, self.options);
-        let check = with(check, value(options, "rel-error"), Check::relative_error);
         let check = with(check, value(options, "abs-error"), Check::absolute_error);
         let check = with(check, value(options, "paths"), Check::paths);
-        let check = with(check, value(options, "confidence"), Check::confidence);
+        let check = with_precision(check, options);
         let check =
             with(check, self.files.start(self.context, call, index == 0), Check::start_from);
         let witnesses = if index + 1 == points { self.files.witnesses() } else { 0 };
-        check.sensitivity(options.get_flag("sensitivity")).witnesses(witnesses)
+        check
+            .sensitivity(options.get_flag("sensitivity"))
+            .importance(options.get_flag("importance"))
+            .witnesses(witnesses)
     }
 
     fn answer(&mut self, call: &Call, sweep: &mut Sweep, bar: &Bar) -> Result<Status, Failure> {
@@ -141,8 +149,17 @@ impl Run<'_, '_> {
             }
             Layout::Json => {
                 let parameters = json::parameters(&context.settings, call.point);
-                json::estimate(estimate, &parameters, self.options.get_flag("sensitivity"))
-                    .to_string()
+                let mut object =
+                    json::estimate(estimate, &parameters, self.options.get_flag("sensitivity"));
+                if self.options.get_flag("importance") {
+                    json::add_shares(&mut object, estimate);
+                }
+                let arguments = context.definition.properties[call.index]
+                    .arguments
+                    .iter()
+                    .zip(call.arguments.iter().copied());
+                let inputs = context.settings.given_at(call.point).chain(arguments);
+                json::for_a_caller(object, || table::lines(estimate), inputs).to_string()
             }
             Layout::Csv(sheet) => sheet.estimate(context, call, estimate),
         };

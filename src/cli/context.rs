@@ -10,6 +10,7 @@ use smcce_core::{Check, Simulation};
 use super::arguments::{strings, value, with};
 use super::calls::Call;
 use super::output::Output;
+use super::points::Table;
 use super::runner::Runner;
 use super::settings::Settings;
 use super::status::Failure;
@@ -18,12 +19,44 @@ use smcce_core::__private::{Group, Notes};
 /// By convention, 128 plus the number of the signal.
 const KILLED_BY_INTERRUPT: i32 = 130;
 
+/// A compiled model.
+#[derive(Clone, Copy)]
+pub struct Program<'t> {
+    pub definition: &'t Arc<Definition>,
+    /// Present if the model is a file, which is then the first word after the subcommand.
+    pub notes: Option<&'t Notes>,
+    pub defaults: &'t [f64],
+}
+
+/// What a program is asked to do.
+pub struct Invocation<'m> {
+    /// The program's name and its arguments, and what they come to.
+    pub words: Vec<String>,
+    pub matches: &'m ArgMatches,
+    pub points: Option<&'m Table>,
+    /// What stops the run, unless that is Ctrl-C.
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+/// A flag that the first Ctrl-C sets. The second ends the process.
+fn on_ctrl_c() -> Arc<AtomicBool> {
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let flag = interrupt.clone();
+    // If the program has a handler of its own, Ctrl-C is its business.
+    let _ = ctrlc::set_handler(move || {
+        if flag.swap(true, Relaxed) {
+            std::process::exit(KILLED_BY_INTERRUPT);
+        }
+    });
+    interrupt
+}
+
 pub struct Context<'t> {
     pub runner: &'t dyn Runner,
-    pub definition: &'static Arc<Definition>,
+    pub definition: &'t Arc<Definition>,
     /// Present in a program that was built for a file.
-    notes: Option<&'static Notes>,
-    pub settings: Settings,
+    notes: Option<&'t Notes>,
+    pub settings: Settings<'t>,
     /// Once drawn, it serves the later properties too, so that one `--seed` repeats the run.
     pub seed: Option<u64>,
     pub threads: Option<usize>,
@@ -36,28 +69,21 @@ pub struct Context<'t> {
 
 impl<'t> Context<'t> {
     pub fn new(
-        definition: &'static Arc<Definition>,
-        notes: Option<&'static Notes>,
-        defaults: &[f64],
-        words: Vec<String>,
-        matches: &ArgMatches,
+        program: Program<'t>,
+        call: Invocation<'_>,
         runner: &'t dyn Runner,
     ) -> Result<Self, Failure> {
+        let (
+            Program { definition, notes, defaults },
+            Invocation { words, matches, points, interrupt },
+        ) = (program, call);
         // The common options may stand before the subcommand and after it.
         let after = matches.subcommand().map(|(_, options)| options);
         let sides: Vec<&ArgMatches> = [matches].into_iter().chain(after).collect();
         let assignments = sides.iter().flat_map(|side| strings(side, "set"));
-        let settings =
-            Settings::new(definition, notes, defaults, assignments).map_err(Failure::Call)?;
+        let settings = Settings::new(definition, notes, defaults, assignments, points)
+            .map_err(Failure::Call)?;
         let last = |name| sides.iter().rev().find_map(|side| value::<u64>(side, name));
-        let interrupt = Arc::new(AtomicBool::new(false));
-        let flag = interrupt.clone();
-        // If the program has a handler of its own, Ctrl-C is its business.
-        let _ = ctrlc::set_handler(move || {
-            if flag.swap(true, Relaxed) {
-                std::process::exit(KILLED_BY_INTERRUPT);
-            }
-        });
         Ok(Context {
             runner,
             definition,
@@ -68,7 +94,7 @@ impl<'t> Context<'t> {
             output: Output::new(sides.iter().any(|side| side.get_flag("json"))),
             words,
             seed_given: last("seed").is_some(),
-            interrupt,
+            interrupt: interrupt.unwrap_or_else(on_ctrl_c),
         })
     }
 
@@ -76,7 +102,7 @@ impl<'t> Context<'t> {
         self.notes.is_some()
     }
 
-    pub fn groups(&self) -> &'static [Group] {
+    pub fn groups(&self) -> &'t [Group] {
         self.notes.map_or(&[], |notes| &notes.groups)
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use smcce_core::__private::TiltRecord;
-use smcce_core::{Decision, Estimate, LearntTilt};
+use smcce_core::{Decision, Distribution, Estimate, LearntTilt};
 
 use super::arguments::value;
 use super::calls::Call;
@@ -20,6 +20,7 @@ pub struct Files {
     report: Option<PathBuf>,
     kept: Vec<Estimate>,
     decisions: Vec<(String, Decision)>,
+    distribution: Option<Distribution>,
 }
 
 fn unwritable(path: &Path) -> impl Fn(io::Error) -> Failure {
@@ -48,7 +49,14 @@ impl Files {
             let fits = |tilt| TiltRecord::of(tilt).check_model(context.definition);
             loaded.iter().try_for_each(fits).map_err(|cause| refuse(cause.to_string()))?;
         }
-        Ok(Files { loaded, save_tilt, report, kept: Vec::new(), decisions: Vec::new() })
+        Ok(Files {
+            loaded,
+            save_tilt,
+            report,
+            kept: Vec::new(),
+            decisions: Vec::new(),
+            distribution: None,
+        })
     }
 
     pub fn wanted(&self) -> bool {
@@ -83,6 +91,10 @@ impl Files {
         self.decisions.extend(self.report.is_some().then(|| (label.to_owned(), decision.clone())));
     }
 
+    pub fn keep_distribution(&mut self, distribution: Distribution) {
+        self.distribution = Some(distribution);
+    }
+
     pub fn keep(&mut self, estimate: &Estimate) {
         if self.wanted() {
             self.kept.push(estimate.clone());
@@ -90,7 +102,9 @@ impl Files {
     }
 
     pub fn save(self, context: &Context<'_>) -> Result<(), Failure> {
-        if (self.kept.is_empty() && self.decisions.is_empty()) || !context.runner.is_root() {
+        if (self.kept.is_empty() && self.decisions.is_empty() && self.distribution.is_none())
+            || !context.runner.is_root()
+        {
             return Ok(());
         }
         let tilts: Vec<LearntTilt> = self.kept.iter().filter_map(|e| e.tilt.clone()).collect();
@@ -110,6 +124,7 @@ impl Files {
             report.unset =
                 (0..settings.points[0].len()).filter(|&i| !settings.is_listed(i)).collect();
             report.decisions = self.decisions;
+            report = self.distribution.into_iter().fold(report, Report::distribution);
             self.kept
                 .into_iter()
                 .fold(report, Report::estimate)

@@ -5,7 +5,8 @@ use smcce_core::mpi::topology::SimpleCommunicator;
 use smcce_core::mpi::traits::Communicator;
 use smcce_core::mpi::{self, Threading};
 use smcce_core::{
-    Check, Cluster, Decision, Ensemble, Error, Estimate, Histogram, Hypothesis, Simulation, Sweep,
+    Check, Cluster, Decision, Distribution, Ensemble, Error, Estimate, Histogram, Hypothesis,
+    Simulation, Sweep,
 };
 
 use super::output;
@@ -40,6 +41,10 @@ impl Runner for Rank<'_> {
 
     fn test(&self, check: &Check, hypothesis: Hypothesis) -> Result<Decision, Error> {
         self.cluster.test(check, hypothesis)
+    }
+
+    fn distribution(&self, check: &Check) -> Result<Distribution, Error> {
+        self.cluster.distribution(check)
     }
 
     fn ensemble(&self, simulation: &Simulation, paths: u64) -> Result<Ensemble, Error> {

@@ -1,9 +1,12 @@
 //! Results as JSON. Outside programs read these keys: add to them, but never rename one.
 
 use serde_json::{Value, json};
-use smcce_core::__private::Kind;
-use smcce_core::{CheckRecord, Decision, Ensemble, Estimate, Event, Stage, Warning};
+use smcce_core::__private::{Input, Kind};
+use smcce_core::{
+    CheckRecord, Decision, Distribution, Ensemble, Estimate, Event, Mass, Stage, Warning,
+};
 
+use super::output::is_captured;
 use super::settings::Settings;
 
 fn texts(warnings: &[Warning]) -> Vec<String> {
@@ -21,13 +24,30 @@ fn stages(stages: &[Stage]) -> Value {
     stages.iter().map(object).collect()
 }
 
-pub fn parameters(settings: &Settings, point: usize) -> Value {
+fn named<'i>(values: impl Iterator<Item = (&'i Input, f64)>) -> Value {
     let typed = |kind, value: f64| match kind {
         Kind::Real => json!(value),
         Kind::Integer => json!(value as i64),
         Kind::Boolean => json!(value != 0.0),
     };
-    settings.named(point).map(|(input, value)| (&*input.name, typed(input.kind, value))).collect()
+    values.map(|(input, value)| (&*input.name, typed(input.kind, value))).collect()
+}
+
+pub fn parameters(settings: &Settings<'_>, point: usize) -> Value {
+    named(settings.named(point))
+}
+
+/// Where the output is captured, a result also has its text, and the inputs that were given for it.
+pub fn for_a_caller<'i>(
+    mut object: Value,
+    text: impl FnOnce() -> String,
+    inputs: impl Iterator<Item = (&'i Input, f64)>,
+) -> Value {
+    if is_captured() {
+        object["_text"] = text().into();
+        object["_inputs"] = named(inputs);
+    }
+    object
 }
 
 /// One estimate. A figure that is not finite becomes `null`.
@@ -75,6 +95,47 @@ pub fn estimate(estimate: &Estimate, parameters: &Value, sensitivity: bool) -> V
             left.map(|own| json!({ "parameter": own.parameter, "reason": own.reason })).collect();
     }
     object
+}
+
+/// The keys of `--importance`.
+pub fn add_shares(object: &mut Value, estimate: &Estimate) {
+    let (scenarios, parts) = (estimate.scenarios.iter(), estimate.importance.iter());
+    object["scenarios"] = scenarios
+        .map(|own| json!({ "parts": own.parts, "share": own.share, "interval": own.interval }))
+        .collect();
+    object["importance"] = parts
+        .map(|own| json!({ "part": own.part, "share": own.share, "interval": own.interval }))
+        .collect();
+}
+
+/// One value of a distribution.
+pub fn mass(distribution: &Distribution, mass: &Mass) -> Value {
+    json!({
+        "value": mass.value,
+        "probability": mass.probability,
+        "log10_probability": mass.log10_probability,
+        "interval": mass.interval,
+        "log10_interval": mass.log10_interval,
+        "proved": mass.proved,
+        "trusted": mass.trusted,
+        "confidence": distribution.confidence,
+        "seed": distribution.seed,
+    })
+}
+
+/// The rest of it, which only a caller that captures the output gets.
+pub fn distribution(distribution: &Distribution, parameters: &Value) -> Value {
+    json!({
+        "property": distribution.property,
+        "parameters": parameters,
+        "trusted": distribution.trusted,
+        "warnings": texts(&distribution.warnings),
+        "stages": stages(&distribution.stages),
+        "confidence": distribution.confidence,
+        "seed": distribution.seed,
+        "seconds": distribution.seconds,
+        "_text": format!("{distribution:#}"),
+    })
 }
 
 pub fn decision(property: &str, parameters: &Value, decision: &Decision) -> Value {

@@ -18,6 +18,7 @@ mod claims;
 mod context;
 mod describe;
 mod dispatch;
+mod distribution;
 mod explain;
 mod files;
 #[cfg(feature = "mpi")]
@@ -25,6 +26,7 @@ mod job;
 mod json;
 mod names;
 mod output;
+mod points;
 #[cfg(feature = "program")]
 #[doc(hidden)]
 pub mod program;
@@ -60,5 +62,8 @@ use smcce_core::Model;
 /// }
 /// ```
 pub fn run<M: Model + Default>() -> ExitCode {
-    dispatch::run(M::definition(), None, &M::default().to_parameters())
+    let defaults = M::default().to_parameters();
+    let program =
+        context::Program { definition: M::definition(), notes: None, defaults: &defaults };
+    dispatch::launch(&|runner| dispatch::run_own(program, runner)).into()
 }

@@ -8,7 +8,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use smcce_core::__private::unoptimised;
 use smcce_core::{Check, Progress};
 
-use super::output::{aside, is_quiet};
+use super::output::{aside, is_captured, is_quiet};
 
 const DELAY: Duration = Duration::from_millis(500);
 const LENGTH: u64 = 1000;
@@ -19,9 +19,7 @@ pub struct Bar(ProgressBar);
 impl Bar {
     pub fn new(name: &str) -> Bar {
         let bar = ProgressBar::with_draw_target(Some(LENGTH), ProgressDrawTarget::hidden());
-        let style = ProgressStyle::with_template("{prefix} [{bar:24}] {elapsed} {wide_msg}");
-        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        Bar(bar.with_style(style).with_prefix(name.to_owned()))
+        Bar(bar.with_prefix(name.to_owned()))
     }
 
     /// Starts again, for the next of several results.
@@ -41,8 +39,11 @@ impl Bar {
 
     pub fn listener(&self) -> impl Fn(&Progress) + Send + Sync + 'static {
         static ADVICE: Once = Once::new();
-        let bar = self.0.clone();
+        let (bar, is_silent) = (self.0.clone(), is_captured());
         move |progress| {
+            if is_silent {
+                return;
+            }
             if let Some(advice) = unoptimised(bar.elapsed().as_secs_f64()) {
                 ADVICE.call_once(|| bar.suspend(|| aside(format_args!("note: {advice}"))));
             }
@@ -50,6 +51,11 @@ impl Bar {
                 return;
             }
             if bar.is_hidden() && stderr().is_terminal() && !is_quiet() {
+                let style =
+                    ProgressStyle::with_template("{prefix} [{bar:24}] {elapsed} {wide_msg}");
+                bar.set_style(
+                    style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
+                );
                 bar.set_draw_target(ProgressDrawTarget::stderr());
             }
             let stage = if progress.fraction.is_some() { "sampling" } else { "searching" };

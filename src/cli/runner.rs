@@ -1,7 +1,8 @@
 //! Who runs the work: this process alone, or the ranks of an MPI job.
 
 use smcce_core::{
-    Check, Decision, Ensemble, Error, Estimate, Histogram, Hypothesis, Simulation, Sweep,
+    Check, Decision, Distribution, Ensemble, Error, Estimate, Histogram, Hypothesis, Simulation,
+    Sweep,
 };
 
 pub trait Runner {
@@ -9,6 +10,7 @@ pub trait Runner {
     fn is_root(&self) -> bool;
     fn advance(&self, sweep: &mut Sweep) -> Option<Result<Estimate, Error>>;
     fn test(&self, check: &Check, hypothesis: Hypothesis) -> Result<Decision, Error>;
+    fn distribution(&self, check: &Check) -> Result<Distribution, Error>;
     fn ensemble(&self, simulation: &Simulation, paths: u64) -> Result<Ensemble, Error>;
     fn histogram(
         &self,
@@ -31,6 +33,10 @@ impl Runner for SingleProcess {
 
     fn test(&self, check: &Check, hypothesis: Hypothesis) -> Result<Decision, Error> {
         check.test(hypothesis)
+    }
+
+    fn distribution(&self, check: &Check) -> Result<Distribution, Error> {
+        check.distribution()
     }
 
     fn ensemble(&self, simulation: &Simulation, paths: u64) -> Result<Ensemble, Error> {

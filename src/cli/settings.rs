@@ -1,15 +1,16 @@
-//! The values of the parameters, as `--set` gives them.
+//! The values of the parameters, as `--set` and `--points` give them.
 
 use smcce_core::__private::{Definition, Input, Kind, Notes};
 
+use super::points::{Points, Table};
 use super::{names, sweeps, values};
 use smcce_core::__private::UndefinedConstant;
 
-pub struct Settings {
-    inputs: &'static [Input],
+pub struct Settings<'t> {
+    inputs: &'t [Input],
     /// How many of them were declared as parameters; the others are values of a file.
     declared: usize,
-    undefined: &'static [UndefinedConstant],
+    undefined: &'t [UndefinedConstant],
     /// The parameters that were set, in that order, and those of them that are swept.
     pub given: Vec<usize>,
     pub swept: Vec<usize>,
@@ -17,37 +18,57 @@ pub struct Settings {
     pub points: Vec<Vec<f64>>,
 }
 
-impl Settings {
+impl<'t> Settings<'t> {
     /// Of two assignments to one name, the later counts.
     pub fn new(
-        definition: &'static Definition,
-        notes: Option<&'static Notes>,
+        definition: &'t Definition,
+        notes: Option<&'t Notes>,
         defaults: &[f64],
         assignments: impl Iterator<Item = String>,
-    ) -> Result<Settings, String> {
+        table: Option<&Table>,
+    ) -> Result<Self, String> {
         let (inputs, undefined) =
             (&definition.parameters[..], notes.map_or(&[][..], |own| &own.undefined));
         let mut lists: Vec<(usize, Vec<f64>)> = Vec::new();
         for text in assignments {
             let (index, list) = assignment(definition, undefined, defaults, &text)
                 .map_err(|cause| format!("in `--set {text}`: {cause}"))?;
-            let name = &inputs[index].name;
-            if list.len() > 1 && notes.is_some_and(|own| own.compiled_in.contains(name)) {
-                return Err(format!(
-                    "`{name}` enters a stoichiometry, so it takes one value and no sweep"
-                ));
-            }
             lists.retain(|earlier| earlier.0 != index);
             lists.push((index, list));
         }
-        let swept = lists.iter().filter(|list| list.1.len() > 1).map(|list| list.0).collect();
-        let (given, lists): (Vec<usize>, Vec<_>) = lists.into_iter().unzip();
-        let complete = |row: Vec<f64>| {
+        let Points { columns, rows } =
+            table.map_or(Ok(Points::single()), |own| own.points(definition))?;
+        if let Some(&(index, _)) = lists.iter().find(|list| columns.contains(&list.0)) {
+            return Err(format!(
+                "`{}` is a column of the points, so `--set` cannot give it a value too",
+                inputs[index].name
+            ));
+        }
+        let swept = lists.iter().filter(|list| list.1.len() > 1).map(|list| list.0);
+        let swept: Vec<usize> = columns.iter().copied().chain(swept).collect();
+        let mut names = swept.iter().map(|&index| &inputs[index].name);
+        if let Some(name) =
+            names.find(|name| notes.is_some_and(|own| own.compiled_in.contains(name)))
+        {
+            return Err(format!(
+                "`{name}` enters a stoichiometry, so it takes one value and no sweep"
+            ));
+        }
+        let (assigned, lists): (Vec<usize>, Vec<_>) = lists.into_iter().unzip();
+        let (given, crossed) = ([columns, assigned].concat(), sweeps::crossed(&lists)?);
+        if rows.len().saturating_mul(crossed.len()) > sweeps::MOST_POINTS {
+            return Err(sweeps::too_many_points());
+        }
+        let complete = |row: &[f64], rest: &[f64]| {
             let mut point = defaults.to_vec();
-            given.iter().zip(row).for_each(|(&index, value)| point[index] = value);
+            given
+                .iter()
+                .zip(row.iter().chain(rest))
+                .for_each(|(&index, &value)| point[index] = value);
             point
         };
-        let points = sweeps::crossed(&lists)?.into_iter().map(complete).collect();
+        let points =
+            rows.iter().flat_map(|row| crossed.iter().map(|rest| complete(row, rest))).collect();
         Ok(Settings {
             inputs,
             declared: definition.declared_parameters,
@@ -103,8 +124,13 @@ impl Settings {
         if shown.is_empty() { String::new() } else { format!(" with {}", shown.join(", ")) }
     }
 
+    /// Each parameter that was set, with its value at a point.
+    pub fn given_at(&self, point: usize) -> impl Iterator<Item = (&'t Input, f64)> {
+        self.given.iter().map(move |&index| (&self.inputs[index], self.points[point][index]))
+    }
+
     /// Each parameter that has a value at a point.
-    pub fn named(&self, point: usize) -> impl Iterator<Item = (&'static Input, f64)> {
+    pub fn named(&self, point: usize) -> impl Iterator<Item = (&'t Input, f64)> {
         let all = self.inputs.iter().zip(self.points[point].iter().copied()).enumerate();
         all.filter(|(index, _)| self.is_listed(*index)).map(|(_, pair)| pair)
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use clap::ArgMatches;
 use smcce_core::__private::{Input, Kind, show_estimate};
 use smcce_core::{Answer, Decision, Estimate, Method, Warning};
 
@@ -57,18 +58,20 @@ pub fn distinct(own: &[&str], names: impl IntoIterator<Item = String>) -> Vec<St
 }
 
 /// The columns of `check --csv` that depend on the call.
-pub struct Sheet {
-    arguments: Vec<&'static str>,
+pub struct Sheet<'t> {
+    arguments: Vec<&'t str>,
     claims: bool,
-    elasticities: Vec<&'static str>,
+    elasticities: Vec<&'t str>,
+    /// The parts that have a column for their share.
+    parts: Vec<&'t str>,
 }
 
-impl Sheet {
+impl<'t> Sheet<'t> {
     pub fn new<'c>(
-        context: &Context<'_>,
+        context: &Context<'t>,
         calls: impl Iterator<Item = &'c Call>,
-        sensitivity: bool,
-    ) -> Sheet {
+        options: &ArgMatches,
+    ) -> Self {
         let mut arguments = Vec::new();
         let mut claims = false;
         for formula in calls.map(|call| &context.definition.properties[call.index]) {
@@ -77,22 +80,38 @@ impl Sheet {
                 arguments.extend((!arguments.contains(&&**name)).then_some(&**name));
             }
         }
-        let parameters = context.settings.named(0).filter(|_| sensitivity);
+        let parameters = context.settings.named(0).filter(|_| options.get_flag("sensitivity"));
+        let parts: Vec<&str> = match &context.definition.tree {
+            _ if !options.get_flag("importance") => Vec::new(),
+            Some(tree) => tree
+                .elements
+                .iter()
+                .filter(|own| own.variable.is_some())
+                .map(|own| &*own.name)
+                .collect(),
+            None => context.definition.shown_variables().iter().map(|own| &*own.name).collect(),
+        };
         Sheet {
             arguments,
             claims,
+            parts,
             elasticities: parameters.map(|(input, _)| &*input.name).collect(),
         }
     }
 
     pub fn head(&self, context: &Context<'_>) -> String {
         let given = context.settings.given.iter().map(|&i| &*context.definition.parameters[i].name);
-        let inputs: Vec<String> =
-            given.chain(self.arguments.iter().copied()).map(str::to_owned).collect();
+        let inputs: Vec<String> = given
+            .chain(self.arguments.iter().copied())
+            .map(|name| text(name).into_owned())
+            .collect();
         let elasticities = self.elasticities.iter().map(|name| format!("elasticity_{name}"));
+        let elasticities =
+            elasticities.chain(self.parts.iter().map(|name| format!("importance_{name}")));
         let own = [&["property", "answer"], &FIGURES[..]].concat();
         let mut inputs = distinct(&own, inputs.into_iter().chain(elasticities));
-        let elasticities = inputs.split_off(inputs.len() - self.elasticities.len());
+        let elasticities =
+            inputs.split_off(inputs.len() - self.elasticities.len() - self.parts.len());
         let figures = self.claims.then_some("answer").into_iter().chain(FIGURES);
         let inputs = inputs.iter().map(String::as_str);
         record(
@@ -116,13 +135,21 @@ impl Sheet {
             let found = estimate.sensitivity.iter().find(|own| own.parameter == *name);
             found.map_or(String::new(), |own| number(own.elasticity))
         });
+        let shares = self.parts.iter().map(|name| {
+            estimate
+                .importance
+                .iter()
+                .find(|own| own.part == *name)
+                .map_or(String::new(), |own| number(own.share))
+        });
         let answer = self.claims.then(String::new);
         record(
             self.question(context, call)
                 .chain(answer)
                 .chain(value_cells(estimate))
                 .chain(run)
-                .chain(elasticities),
+                .chain(elasticities)
+                .chain(shares),
         )
     }
 
@@ -139,7 +166,7 @@ impl Sheet {
             decision.seconds,
             &decision.warnings,
         );
-        let blanks = self.elasticities.iter().map(|_| String::new());
+        let blanks = self.elasticities.iter().chain(&self.parts).map(|_| String::new());
         record(
             self.question(context, call)
                 .chain([decision.answer.to_string()])
@@ -165,7 +192,7 @@ impl Sheet {
     }
 }
 
-fn number(value: f64) -> String {
+pub fn number(value: f64) -> String {
     if value.is_nan() { String::new() } else { Kind::Real.show(value) }
 }
 

@@ -1,11 +1,12 @@
 //! The subcommand `simulate`.
 
 use std::fmt::Write;
+use std::io;
 
 use clap::ArgMatches;
 use serde_json::json;
 use smcce_core::__private::{Kind, stop_at};
-use smcce_core::{Error, Simulation};
+use smcce_core::{Error, Event, Simulation};
 
 use super::arguments::value;
 use super::context::Context;
@@ -20,15 +21,19 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
     let simulation = prepare(context, options).map_err(Failure::Call)?;
     match (value::<String>(options, "histogram"), value(options, "paths")) {
         (Some(variable), paths) => histogram(context, simulation, &variable, paths.unwrap_or(1)),
-        (_, None | Some(1)) if !context.runner.is_root() => Ok(Status::Success),
-        (_, None | Some(1)) => one(context, &simulation, options.get_flag("commands")),
+        (_, paths) if paths.is_none_or(|paths| paths == 1) || options.get_flag("each") => {
+            match context.runner.is_root() {
+                true => one_by_one(context, &simulation, options, paths.unwrap_or(1)),
+                false => Ok(Status::Success),
+            }
+        }
         _ if options.get_flag("commands") => {
-            Err(Failure::Call("`--commands` is for one path".into()))
+            Err(Failure::Call("`--commands` is for one path, or for `--each`".into()))
         }
         _ if !options.contains_id("until") => {
             Err(Failure::Call("means over time need `--until`".into()))
         }
-        (_, Some(paths)) => many(context, simulation, paths),
+        (_, paths) => many(context, simulation, paths.unwrap_or(1)),
     }
 }
 
@@ -68,43 +73,147 @@ fn write_row(row: &mut String, first: f64, values: impl Iterator<Item = f64>) {
 
 /// Our own columns go first and last.
 fn head(first: &[&str], names: impl Iterator<Item = String>, last: &[&str]) -> String {
-    let names = sheet::distinct(&[first, last].concat(), names);
+    let names =
+        sheet::distinct(&[first, last].concat(), names.map(|name| sheet::text(&name).into_owned()));
     sheet::record(
         first.iter().copied().chain(names.iter().map(String::as_str)).chain(last.iter().copied()),
     )
 }
 
-fn one(
+/// The columns beside the time and the state.
+#[derive(Clone, Copy)]
+struct Columns {
+    /// The path's number.
+    path: bool,
+    command: bool,
+    /// Whether the formula of `--stop` has ended the path.
+    stopped: bool,
+}
+
+fn one_by_one(
     context: &mut Context<'_>,
     simulation: &Simulation,
-    commands: bool,
+    options: &ArgMatches,
+    paths: u64,
 ) -> Result<Status, Failure> {
+    let (each, only_last) = (options.get_flag("each"), options.get_flag("last"));
+    let columns = Columns {
+        path: each,
+        command: options.get_flag("commands"),
+        stopped: each && options.contains_id("stop"),
+    };
     let mut events = simulation.events().map_err(failed)?;
     report_seed(context, events.seed());
     if !context.output.json {
-        let names = context.definition.output_names().map(str::to_owned);
-        context.output.line(head(&["time"], names, if commands { &["command"] } else { &[] }))?;
+        let first: Vec<&str> = columns.path.then_some("path").into_iter().chain(["time"]).collect();
+        let last: Vec<&str> = columns
+            .command
+            .then_some("command")
+            .into_iter()
+            .chain(columns.stopped.then_some("stopped"))
+            .collect();
+        context.output.line(head(
+            &first,
+            context.definition.output_names().map(str::to_owned),
+            &last,
+        ))?;
     }
-    let mut row = String::new();
-    while !context.output.closed()
-        && let Some(event) = events.advance()
-    {
-        let event = event.map_err(failed)?;
-        if context.output.json {
-            context.output.line(json::event(event))?;
-        } else {
-            write_row(&mut row, event.time, event.state.values().iter().copied());
-            if commands {
-                row.push(',');
-                row.extend(event.command.map(|name| sheet::record([sheet::text(name)])));
+    let (mut row, mut held) = (String::new(), None::<Event>);
+    for path in 0..paths {
+        // With these options, a row is only printed once it is known whether it is the last.
+        let holds_back = only_last || columns.stopped;
+        while !context.output.closed()
+            && let Some(event) = events.advance()
+        {
+            let event = event.map_err(failed)?;
+            let due = if holds_back { held.as_ref().filter(|_| !only_last) } else { Some(event) };
+            due.map_or(Ok(()), |own| {
+                print(context, columns, Row { path, event: own, is_stopped: false }, &mut row)
+            })?;
+            match &mut held {
+                Some(held) => held.clone_from(event),
+                None => held = holds_back.then(|| event.clone()),
             }
-            context.output.line(&row)?;
         }
-    }
-    if events.interrupted() {
-        warn(format_args!("{STOPPED}, so this path ends early"));
+        if let Some(event) = &held.take() {
+            print(
+                context,
+                columns,
+                Row { path, event, is_stopped: events.stopping_time().is_some() },
+                &mut row,
+            )?;
+        }
+        if events.interrupted() {
+            warn(format_args!(
+                "{STOPPED}, so {} ends early",
+                if each { format!("path {path}") } else { "this path".to_owned() }
+            ));
+        }
+        if events.interrupted() || context.output.closed() {
+            break;
+        }
+        events.next_path();
     }
     Ok(Status::Success)
+}
+
+#[derive(Clone, Copy)]
+struct Row<'e> {
+    path: u64,
+    event: &'e Event,
+    is_stopped: bool,
+}
+
+/// `text` is scratch.
+fn print(
+    context: &mut Context<'_>,
+    columns: Columns,
+    Row { path, event, is_stopped }: Row<'_>,
+    text: &mut String,
+) -> io::Result<()> {
+    if context.output.json {
+        let mut object = json::event(event);
+        if columns.path {
+            object["path"] = path.into();
+        }
+        if columns.stopped {
+            object["stopped"] = is_stopped.into();
+        }
+        return context.output.line(object);
+    }
+    let values = event.state.values().iter().copied();
+    match columns.path {
+        true => write_row(text, path as f64, [event.time].into_iter().chain(values)),
+        false => write_row(text, event.time, values),
+    }
+    if columns.command {
+        text.push(',');
+        text.extend(event.command.map(|name| sheet::record([sheet::text(name)])));
+    }
+    if columns.stopped {
+        text.push_str(if is_stopped { ",true" } else { ",false" });
+    }
+    context.output.line(text)
+}
+
+/// The paths that these options ask for, for a caller that wants them as arrays.
+#[cfg(feature = "program")]
+pub fn traces(context: &Context<'_>, options: &ArgMatches) -> Result<smcce_core::Traces, Failure> {
+    let simulation = prepare(context, options).map_err(Failure::Call)?;
+    let paths = value(options, "paths");
+    let mut traces = simulation.traces(paths.unwrap_or(1)).map_err(failed)?;
+    if paths.is_none() && !options.contains_id("every") {
+        // One path alone is shown at each of its events.
+        traces.times.clear();
+        traces.values.clear();
+        for event in simulation.seed(traces.seed).events().map_err(failed)? {
+            let event = event.map_err(failed)?;
+            traces.times.push(event.time);
+            traces.values.extend(event.state.values());
+        }
+    }
+    status(traces.stopping_times.len() as u64, paths.unwrap_or(1));
+    Ok(traces)
 }
 
 fn many(context: &mut Context<'_>, simulation: Simulation, paths: u64) -> Result<Status, Failure> {

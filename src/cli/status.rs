@@ -94,7 +94,7 @@ impl Failure {
         let Failure::Run(Some(_), Error::Fault(fault)) = &self else { return Err(self) };
         let is_own = matches!(fault.kind, FaultKind::Bound | FaultKind::Requirement)
             && fault.command.is_none();
-        if !is_own {
+        if !is_own || super::output::is_captured() {
             return Err(self);
         }
         super::output::aside(format_args!("error: {self}"));

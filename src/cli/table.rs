@@ -3,6 +3,11 @@
 use smcce_core::__private::{has_a_figure, show_confidence, show_estimate, show_value};
 use smcce_core::Estimate;
 
+use crate::report::show_share;
+
+/// The scenarios that are printed, and half the parts. JSON has more.
+const MOST_SHARES: usize = 10;
+
 pub fn lines(estimate: &Estimate) -> String {
     let Estimate { method, states, paths, training_paths, seconds, seed, .. } = estimate;
     let explored = if *states > 0 { format!("{states} states, ") } else { String::new() };
@@ -12,7 +17,7 @@ pub fn lines(estimate: &Estimate) -> String {
         _ => format!("{paths} paths after {training_paths} of pilots and training"),
     };
     let effort = format!("method {method}, {explored}{sampled}, {seconds:.2} s, seed {seed}");
-    format!("{estimate:#}\n  {effort}{}", elasticities(estimate))
+    format!("{estimate:#}\n  {effort}{}{}", elasticities(estimate), shares(estimate))
 }
 
 /// A line for each parameter, after a line break; nothing unless they were asked for.
@@ -24,6 +29,32 @@ fn elasticities(estimate: &Estimate) -> String {
     let left = estimate.not_covered.iter();
     found
         .chain(left.map(|own| format!("\n  {} is not covered: {}", own.parameter, own.reason)))
+        .collect()
+}
+
+/// The same for the commonest scenarios, and for the parts that matter most.
+fn shares(estimate: &Estimate) -> String {
+    let line = |share: f64, interval: [f64; 2], what: String| {
+        let [share, low, high] = show_share(share, interval);
+        format!("\n    {share:>7}  {:20}  {what}", format!("[{low}, {high}]"))
+    };
+    let scenarios = estimate.scenarios.iter().take(MOST_SHARES).map(|own| {
+        line(
+            own.share,
+            own.interval,
+            if own.parts.is_empty() { "(none)".to_owned() } else { own.parts.join(", ") },
+        )
+    });
+    let parts = estimate.importance.iter().filter(|own| own.share > 0.0).take(2 * MOST_SHARES);
+    let parts = parts.map(|own| line(own.share, own.interval, own.part.clone()));
+    let lists: [(&str, String); 2] = [
+        ("the commonest scenarios, by the parts that are down", scenarios.collect()),
+        ("each part's share", parts.collect()),
+    ];
+    lists
+        .into_iter()
+        .filter(|own| !own.1.is_empty())
+        .map(|(title, lines)| format!("\n  {title}:{lines}"))
         .collect()
 }
 
@@ -66,7 +97,7 @@ pub fn row(label: &str, estimate: &Estimate, width: usize) -> String {
         seconds: &seconds,
         remark,
     };
-    row.aligned(width) + &elasticities(estimate)
+    row.aligned(width) + &elasticities(estimate) + &shares(estimate)
 }
 
 struct Row<'a> {

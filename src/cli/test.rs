@@ -91,7 +91,8 @@ pub fn print(
     let text = row.unwrap_or_else(|| {
         if context.output.json {
             let parameters = json::parameters(&context.settings, call.point);
-            return json::decision(&context.name(call), &parameters, decision).to_string();
+            let object = json::decision(&context.name(call), &parameters, decision);
+            return json::for_a_caller(object, || decision.to_string(), context.settings.given_at(call.point)).to_string();
         }
         let Decision { method, paths, seconds, seed, .. } = decision;
         let basis = decision.estimate.as_ref().map_or(String::new(), |e| format!("\n  {e:#}"));

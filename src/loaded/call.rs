@@ -3,7 +3,8 @@
 use smcce_core::__private::{Formula, Kind};
 
 /// The words that make a formula, and not a property's call, of what follows them in brackets.
-const OPERATORS: [&str; 8] = ["F", "G", "X", "time_to", "long_run", "any", "all", "filter"];
+const OPERATORS: [&str; 9] =
+    ["F", "G", "X", "time_to", "long_run", "distribution", "any", "all", "filter"];
 
 pub(super) struct Call<'a> {
     pub name: &'a str,

@@ -9,12 +9,14 @@ use std::path::Path;
 #[cfg(feature = "program")]
 pub use call::is_call;
 pub use model::LoadedModel;
+#[cfg(feature = "program")]
+pub use model::as_error;
 pub use options::LoadOptions;
 #[cfg(feature = "program")]
 pub use options::read;
 use smcce_core::Error;
 
-/// Reads a model from a PRISM, SBML or `.smcce` file. Its extension tells its language, and failing
+/// Reads a model from a PRISM, SBML, Galileo or `.smcce` file. Its extension tells its language, and failing
 /// that its text. [`LoadOptions`] adds files of properties, and the units of an SBML file.
 ///
 /// ```
@@ -32,7 +34,7 @@ pub fn load(path: impl AsRef<Path>) -> Result<LoadedModel, Error> {
 }
 
 /// Reads a model from text: the body of [`reactions!`](crate::reactions) or
-/// [`guarded!`](crate::guarded), or what a PRISM or SBML file would hold.
+/// [`guarded!`](crate::guarded), or what a PRISM, SBML or Galileo file would hold.
 ///
 /// ```
 /// let decay = smcce::parse("param k = 1.0; species A = 20; A -> 0 @ k;")?;

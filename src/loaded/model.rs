@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use smcce_core::__private::{Definition, Notes, check, mistake, simulation, stop_at};
 use smcce_core::{Check, Error, PrismExport, Simulation};
+use smcce_front::Mistake;
 use smcce_front::text::{Compiled, Request, compile};
 
 use super::call::{Call, fits};
@@ -46,12 +47,7 @@ struct Question {
 
 impl Program {
     fn new(request: &Request) -> Result<Arc<Program>, Error> {
-        let Compiled { description, notes } = compile(request).map_err(|found| {
-            let mistakes = found.into_iter().map(|own| {
-                mistake(own.position.map(|place| [place.line, place.column]), own.message)
-            });
-            Error::Mistakes(mistakes.collect())
-        })?;
+        let Compiled { description, notes } = compile(request).map_err(as_error)?;
         Ok(Arc::new(Program { definition: Definition::interpreted(description), notes }))
     }
 
@@ -141,6 +137,17 @@ impl LoadedModel {
         Ok(stop_at(simulation(&program.definition, parameters, until), property, arguments))
     }
 
+    /// The same model, whose simulations also show an expression such as `A + 2 * B`, under that name.
+    ///
+    /// # Errors
+    ///
+    /// A mistake in the expression.
+    pub fn show(&self, expression: &str) -> Result<LoadedModel, Error> {
+        let mut request = self.source.request.clone();
+        request.shown.push(expression.to_owned());
+        Ok(LoadedModel { values: self.values.clone(), ..LoadedModel::new(request)? })
+    }
+
     /// The model as it was understood, with loops unrolled and these parameters' values.
     ///
     /// # Errors
@@ -225,6 +232,13 @@ impl fmt::Debug for LoadedModel {
         let name = &self.source.bare.definition.name;
         f.debug_struct("LoadedModel").field("name", name).field("values", &self.values).finish()
     }
+}
+
+pub fn as_error(found: Vec<Mistake>) -> Error {
+    let mistakes = found
+        .into_iter()
+        .map(|own| mistake(own.position.map(|place| [place.line, place.column]), own.message));
+    Error::Mistakes(mistakes.collect())
 }
 
 /// Some names for a message.

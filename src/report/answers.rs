@@ -59,7 +59,7 @@ fn verdict(estimate: &Estimate) -> &'static str {
     }
 }
 
-fn warnings(warnings: &[Warning], prefix: &str) -> String {
+pub fn warnings(warnings: &[Warning], prefix: &str) -> String {
     let line = |warning| format!("<p class=\"warning\">Warning: {prefix}{}.</p>\n", text(warning));
     warnings.iter().map(line).collect()
 }

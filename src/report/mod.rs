@@ -2,13 +2,16 @@
 
 mod answers;
 mod chart;
+mod distribution;
 mod evidence;
 mod html;
 mod sections;
+mod shares;
 mod sweeps;
 mod timeline;
 mod trace;
 mod training;
+mod tree;
 mod witness;
 
 use std::collections::BTreeSet;
@@ -17,9 +20,10 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use smcce_core::__private::{Definition, Formula};
-use smcce_core::{Decision, Estimate, Model};
+use smcce_core::{Decision, Distribution, Estimate, Model};
 
 pub(crate) use answers::saw_no_hits;
+pub(crate) use shares::show_share;
 
 /// A page with the answers, their warnings, and figures of how they were found.
 ///
@@ -39,6 +43,7 @@ pub struct Report {
     definition: Arc<Definition>,
     parameters: Vec<f64>,
     estimates: Vec<Estimate>,
+    distributions: Vec<Distribution>,
     /// The parameters in which they differ.
     swept: BTreeSet<usize>,
     /// Each with the call that it is about.
@@ -59,6 +64,7 @@ impl Report {
             definition: definition.clone(),
             parameters,
             estimates: Default::default(),
+            distributions: Default::default(),
             swept: Default::default(),
             decisions: Default::default(),
             unset: (definition.declared_parameters..definition.parameters.len()).collect(),
@@ -72,6 +78,12 @@ impl Report {
         let pairs = first.parameters.iter().zip(&estimate.parameters).enumerate();
         self.swept.extend(pairs.filter(|(_, (a, b))| a != b).map(|(index, _)| index));
         self.estimates.push(estimate);
+        self
+    }
+
+    /// Adds a distribution, which is plotted on a logarithmic axis.
+    pub fn distribution(mut self, distribution: Distribution) -> Report {
+        self.distributions.push(distribution);
         self
     }
 

@@ -5,7 +5,7 @@ use smcce_core::__private::{Formula, show_value};
 use smcce_core::Estimate;
 
 use super::html::{charts, code, doc, inline, note, table, text};
-use super::{Report, answers, evidence, sweeps, training, witness};
+use super::{Report, answers, distribution, evidence, shares, sweeps, training, witness};
 
 const MOST_ROUTES: usize = 15;
 
@@ -13,6 +13,7 @@ pub fn body(report: &Report) -> String {
     let definition = &report.definition;
     let mut page = format!("<h1>{}</h1>\n{}", text(&definition.name), doc(&definition.doc));
     page += &answers::all(report);
+    page.extend(report.distributions.iter().map(distribution::section));
     page += &charts(&sweeps::charts(report));
     page += &parameters(report);
     let mut detailed: Vec<_> = definition
@@ -79,7 +80,7 @@ fn details(report: &Report, formula: &Formula, estimate: &Estimate) -> String {
     if !happens.is_empty() {
         part += &format!("<h3>{title}</h3>\n{happens}");
     }
-    part + &elasticities(estimate)
+    part + &shares::section(report, estimate) + &elasticities(estimate)
 }
 
 fn routes(estimate: &Estimate) -> String {
@@ -127,7 +128,7 @@ fn elasticities(estimate: &Estimate) -> String {
     part.extend(
         left.map(|own| note(&format!("{} is not covered: {}.", own.parameter, own.reason))),
     );
-    if part.is_empty() { part } else { format!("<h3>What matters</h3>\n{part}") }
+    if part.is_empty() { part } else { format!("<h3>Which parameters matter</h3>\n{part}") }
 }
 
 fn repetition(report: &Report) -> String {
@@ -137,6 +138,7 @@ fn repetition(report: &Report) -> String {
     }
     let seeds =
         report.estimates.iter().map(|e| e.seed).chain(report.decisions.iter().map(|d| d.1.seed));
+    let seeds = seeds.chain(report.distributions.iter().map(|own| own.seed));
     let mut seeds: Vec<String> = seeds.map(|seed| seed.to_string()).collect();
     seeds.dedup();
     let version = env!("CARGO_PKG_VERSION");

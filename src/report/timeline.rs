@@ -37,6 +37,6 @@ pub fn figure(title: &str, across: &str, path: &[Event], variables: &[usize]) ->
         text(title),
         variables.iter().map(row).collect::<String>(),
         text(across),
-        note("A bar shows when it is true."),
+        note("A bar shows when it is true, or has failed."),
     )
 }

@@ -38,8 +38,11 @@ impl Shown {
     /// Those that move most along a path, after the `watched` ones.
     pub fn of(report: &Report, path: &[Event], watched: &[usize]) -> Shown {
         let definition = &report.definition;
-        let is_boolean =
-            |&place: &usize| definition.outputs.is_empty() && definition.variables[place].boolean;
+        // The parts of a fault tree are Booleans, and so is its top event.
+        let is_boolean = |&place: &usize| {
+            definition.tree.is_some()
+                || (definition.outputs.is_empty() && definition.variables[place].boolean)
+        };
         let mut moving: Vec<usize> = (0..definition.output_names().count()).collect();
         moving.retain(|&own| reach(path, own) > 0.0);
         moving.sort_by(|&a, &b| reach(path, b).total_cmp(&reach(path, a)));

@@ -30,7 +30,10 @@ pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> Strin
     let first = onset(witness, &watched);
     let mut stretch = trace::thinned(witness.events().skip(first));
     let start = stretch.get(1).map_or(0.0, |event| event.time);
-    let zoomed = start < end && end - start < BRIEF * end;
+    // Where little else has happened, the whole of it says more.
+    let zoomed = start < end
+        && end - start < BRIEF * end
+        && (witness.steps() > MOST_STEPS || report.definition.tree.is_none());
     let variables = Shown::of(report, if zoomed { &stretch } else { &whole }, &watched);
     let main = if zoomed {
         stretch
@@ -71,6 +74,9 @@ pub fn section(report: &Report, formula: &Formula, estimate: &Estimate) -> Strin
 /// The places, among what a path shows, of the variables that the property reads.
 fn watched(report: &Report, formula: &Formula) -> Vec<usize> {
     let definition = &report.definition;
+    if definition.tree.is_some() {
+        return (0..definition.outputs.len()).collect();
+    }
     let read = formula
         .atoms
         .iter()

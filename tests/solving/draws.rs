@@ -67,7 +67,7 @@ fn a_rare_outcome_is_proved_and_is_found_by_paths() {
     {
         let (amount, goal) = draw.split_once(") ").unwrap();
         let model =
-            parse(&format!("var x = 0, done = false; !done -> x = {amount}), done = true @ 1;"));
+            parse(&format!("var x = 15, done = false; !done -> x = {amount}), done = true @ 1;"));
         let question = format!("F(done && x {goal})");
         assert_proved(&model, &question, exact);
         assert_near(&model.check(&question).unwrap().max_states(0).seed(1).run().unwrap(), exact);

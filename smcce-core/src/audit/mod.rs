@@ -34,6 +34,8 @@ const SEEN: f64 = 0.3;
 pub(crate) struct Audit {
     ln_unit: f64,
     runs: Vec<Vec<f64>>,
+    /// The commands with a delay, whose ends the ensemble does not always tell from the clock's.
+    delayed: Vec<usize>,
 }
 
 impl Audit {
@@ -82,7 +84,19 @@ impl Audit {
                 if spent + cost > work { Break(()) } else { Continue(()) }
             },
         )?;
-        Ok(Audit { ln_unit: ln_probability, runs })
+        let delayed = problem.delays().iter().map(|delay| delay.command).collect();
+        let mut audit = Audit { ln_unit: ln_probability, runs: Vec::new(), delayed };
+        audit.runs = runs.iter().map(|run| audit.pooled(run)).collect();
+        Ok(audit)
+    }
+
+    /// Some routes, with those of the delays counted in the last.
+    fn pooled(&self, routes: &[f64]) -> Vec<f64> {
+        let mut pooled = routes.to_vec();
+        for &command in self.delayed.iter().filter(|_| !routes.is_empty()) {
+            pooled[routes.len() - 1] += std::mem::take(&mut pooled[command]);
+        }
+        pooled
     }
 
     /// Whether the runs found enough of this probability that they would have found another route too.
@@ -96,6 +110,7 @@ impl Audit {
     /// its share: their own estimate, as a logarithm.
     pub(crate) fn refutes(&self, ln_most: f64, routes: &[f64]) -> Option<f64> {
         let most = libm::exp(ln_most - self.ln_unit);
+        let routes = self.pooled(routes);
         let totals = || self.runs.iter().map(|run| run.iter().sum::<f64>());
         let by_route = routes.iter().enumerate().map(|(route, share)| {
             let allowed = most * (2.0 * share + ROUTE_SLACK);

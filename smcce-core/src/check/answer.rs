@@ -52,7 +52,16 @@ impl Check {
 
         let witnesses = self.draw_witnesses(problem, sampler, &unmapped)?;
         let (sensitivity, not_covered) = self.elasticities(problem, sampler, &unmapped, work)?;
+        let (scenarios, importance) = match self.shares(problem, sampler, &unmapped, trust, work)? {
+            Ok(shares) => shares,
+            Err(reason) => {
+                conclusion.finding.note(Warning::NoImportance { reason });
+                Default::default()
+            }
+        };
         let estimate = Estimate {
+            scenarios,
+            importance,
             steps,
             seed,
             seconds: started.elapsed().as_secs_f64(),
@@ -137,19 +146,30 @@ impl Check {
         let proven = start.and_then(|_| self.proven_start(problem));
         let guide = self.borrowed_guide();
         let request = Request {
-            method: self.method,
-            target,
-            max_states: self.max_states,
-            cross_entropy: &self.cross_entropy,
             warm: warm.as_ref(),
             proven: proven.as_ref(),
             guide: guide.as_ref(),
             solved: self.borrowed_solution(),
-            witnesses: self.witnesses > 0,
+            ..self.request(target)
         };
         match &self.formula().quantity {
             Some(quantity) => plan::quantity(sampler, request, quantity),
             None => plan::probability(sampler, request),
+        }
+    }
+
+    /// One that has no help.
+    pub(super) fn request(&self, target: Target) -> Request<'_> {
+        Request {
+            method: self.method,
+            target,
+            max_states: self.max_states,
+            cross_entropy: &self.cross_entropy,
+            warm: None,
+            proven: None,
+            guide: None,
+            solved: None,
+            witnesses: self.witnesses > 0,
         }
     }
 

@@ -30,6 +30,8 @@ pub struct Check {
     pub(super) witnesses: usize,
     pub(super) max_states: u64,
     pub(super) sensitivity: bool,
+    pub(super) importance: bool,
+    pub(super) down_to: f64,
     pub(super) lent: Option<Lent>,
 }
 
@@ -54,6 +56,8 @@ pub fn check(
         witnesses: 0,
         max_states: DEFAULT_STATES,
         sensitivity: false,
+        importance: false,
+        down_to: 1e-15,
         lent: None,
     }
 }
@@ -151,6 +155,17 @@ impl Check {
     /// which changes no figure.
     pub fn sensitivity(self, wanted: bool) -> Self {
         Self { sensitivity: wanted, ..self }
+    }
+
+    /// Also finds the commonest [`Scenario`](crate::Scenario)s and each part's
+    /// [`Importance`](crate::Importance), which changes no figure.
+    pub fn importance(self, wanted: bool) -> Self {
+        Self { importance: wanted, ..self }
+    }
+
+    /// Follows the tails of a [`Check::distribution`] down to this probability. The default is 1e-15.
+    pub fn down_to(self, probability: f64) -> Self {
+        Self { down_to: probability, ..self }
     }
 
     /// Starts from a tilt that was learnt on the same model.

@@ -12,7 +12,7 @@ use crate::stats::normal_quantile;
 use crate::verdict::{Basis, Criterion, Finding, Operand, Target, Warning};
 
 impl Check {
-    fn of_operand(&self, property: usize) -> Check {
+    pub(super) fn of_operand(&self, property: usize) -> Check {
         Check { property, start: None, lent: None, witnesses: 0, ..self.clone() }
     }
 

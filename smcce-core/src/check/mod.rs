@@ -5,7 +5,9 @@ mod builder;
 mod combination;
 mod curve;
 mod decide;
+mod distribution;
 mod fingerprint;
+mod importance;
 mod model;
 mod probe;
 mod publish;
@@ -14,6 +16,7 @@ mod sensitivity;
 mod sweep;
 
 pub use builder::{Check, check};
+pub use distribution::{Distribution, Mass};
 pub use model::Model;
 pub use probe::{key, sample_under, steps_under};
 pub use sweep::Sweep;

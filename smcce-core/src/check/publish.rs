@@ -12,7 +12,7 @@ use crate::tilt::{LearntTilt, Proposal, TiltRecord};
 use crate::verdict::{Basis, Bound, CheckRecord, Finding, Method, Situation, Trust};
 
 impl Check {
-    /// It has no steps, stages, witnesses or elasticities yet.
+    /// It has no steps, stages, witnesses, elasticities or shares yet.
     pub(super) fn publish(
         &self,
         problem: &Problem,
@@ -86,6 +86,8 @@ impl Check {
             tilt: is_tilted.then(|| self.learnt(problem, &finding.proposal, trust)),
             sensitivity: Vec::new(),
             not_covered: Vec::new(),
+            scenarios: Vec::new(),
+            importance: Vec::new(),
         }
     }
 
@@ -158,12 +160,12 @@ pub(super) fn records(finding: &Finding, situation: Situation) -> Vec<CheckRecor
     })
 }
 
-fn log10(value: Wide) -> f64 {
+pub(super) fn log10(value: Wide) -> f64 {
     if value < Wide::ZERO { f64::NAN } else { value.ln() / LN_10 }
 }
 
 /// The ends as floats, rounded outward where a float cannot hold them.
-fn outward(Interval { low, high }: Interval) -> [f64; 2] {
+pub(super) fn outward(Interval { low, high }: Interval) -> [f64; 2] {
     let [least, most] = [low.float(), high.float()];
     [
         if Wide::from(least) > low { least.next_down() } else { least },

@@ -50,7 +50,7 @@ impl Check {
             &self.parameters,
             self.call(),
             hypothesis,
-            (self.max_states, self.sensitivity),
+            (self.max_states, self.sensitivity, self.importance, self.down_to),
         );
         let task =
             (question, self.method, &self.cross_entropy, self.target, &self.start, self.witnesses);

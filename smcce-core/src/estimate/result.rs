@@ -86,6 +86,38 @@ pub struct Estimate {
     pub sensitivity: Vec<Sensitivity>,
     /// The parameters that are then left out.
     pub not_covered: Vec<Uncovered>,
+    /// Up to twenty of the commonest, in that order, if [`Check::importance`](crate::Check::importance)
+    /// asked for them.
+    pub scenarios: Vec<Scenario>,
+    /// Then also that of each part, the largest first.
+    pub importance: Vec<Importance>,
+}
+
+/// The parts that are down when a property comes true, or while a reward is earned.
+///
+/// Those of a fault tree are down once they have failed. In any other model each variable that can
+/// affect the property is a part, and is down while it differs from its initial value.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// Their names. No other part is down.
+    pub parts: Vec<String>,
+    /// Its share of the hits, or of the reward.
+    pub share: f64,
+    /// Bounds on that share, or its interval at the estimate's confidence.
+    pub interval: [f64; 2],
+}
+
+/// How much of a value comes with one part down: the sum over the [`Scenario`]s that have it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Importance {
+    /// Its name.
+    pub part: String,
+    /// Its share of the hits, or of the reward.
+    pub share: f64,
+    /// Bounds on that share, or its interval at the estimate's confidence.
+    pub interval: [f64; 2],
 }
 
 /// How a value moves with one parameter.

@@ -8,7 +8,7 @@ use super::slopes::Slopes;
 use super::stretch::Entry;
 use super::{Destination, Exit, Jump, Question, Room, Space};
 use crate::model::{Problem, Unsound};
-use crate::numeric::{Chain, FAULT, FIRST_HIT, MISS, Node, Span, UNKNOWN};
+use crate::numeric::{Bounds, Chain, FAULT, FIRST_HIT, MISS, Node, Span, UNKNOWN};
 use crate::simulate::Verdict;
 use crate::work::{Budget, Stopped, WorkMeter};
 
@@ -49,6 +49,10 @@ pub(crate) struct Explorer<'a, S> {
     /// The largest chance that a move was left out for being too unlikely to list. That is only done
     /// where paths recur, since they would all end in such a move at last.
     pub(super) unlisted: f64,
+    /// What the question alone shows. A chain that has left a move out shows no more.
+    pub(super) prior_bounds: Bounds,
+    /// The edges that lead to a hit, each with the place in which it comes.
+    pub(super) hits: Vec<(u32, u32)>,
     /// Those of the last solution, if it has any.
     pub(super) ln_visits: Vec<f64>,
     /// The first node of each place, and the others by their labels.
@@ -88,6 +92,8 @@ impl<'a, S: Space> Explorer<'a, S> {
             entries: Vec::new(),
             largest_reward: 0.0,
             unlisted: 0.0,
+            prior_bounds: Bounds::unknown(),
+            hits: Vec::new(),
             ln_visits: Vec::new(),
             firsts: Vec::new(),
             others: FxHashMap::default(),
@@ -295,14 +301,18 @@ impl<'a, S: Space> Explorer<'a, S> {
         is_left_out
     }
 
-    /// The node that a move leads to.
+    /// The node that a move leads to, whose edge is added next.
     #[inline]
     fn follow(&mut self, from: u32, what: Move, to: Destination, command: usize) -> u32 {
         match to {
             Destination::Place(place) => {
                 let mode = self.labels[from as usize].mode;
                 let next = self.modes.after(mode, what, self.space.valuation(place));
-                self.node(place, next, command)
+                let node = self.node(place, next, command);
+                if self.chain.is_hit(node) {
+                    self.hits.push((self.chain.edges.len() as u32, place));
+                }
+                node
             }
             Destination::Fault => FAULT,
             Destination::Unknown | Destination::Unlisted => UNKNOWN,

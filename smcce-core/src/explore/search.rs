@@ -15,14 +15,14 @@ use crate::numeric::{
 use crate::stats::ln_add;
 use crate::work::{Budget, Stopped, WorkMeter};
 
-const FIRST_NODES: usize = 256;
+pub(super) const FIRST_NODES: usize = 256;
 /// The logarithm of the share of the value that cutting series short may lose.
 const LN_LOSS: f64 = -16.0;
 /// Bounds that are tight enough are tightened further, to this error, while that is a trifle.
 pub(super) const FINEST_ERROR: f64 = 1e-7;
 
 /// A round that only shows where to grow needs no more digits than this.
-const ROUGH_TOLERANCE: f64 = 0.005;
+pub(super) const ROUGH_TOLERANCE: f64 = 0.005;
 
 /// The most that a chain may hold.
 #[derive(Clone, Copy, Debug)]
@@ -97,9 +97,10 @@ impl<'a, S: Space> Search<'a, S> {
         Some(Search::of(Explorer::new(problem, question, modes, space), room))
     }
 
-    fn of(explorer: Explorer<'a, S>, room: Room) -> Self {
+    fn of(mut explorer: Explorer<'a, S>, room: Room) -> Self {
         let question = explorer.question;
         let solution = before_exploring(&explorer.chain, question.objective, question.reward_range);
+        explorer.prior_bounds = solution.bounds;
         let finished = room.nodes == 0 || solution.bounds.interval().width().is_zero();
         Search { explorer, solution, room, rounds: Vec::new(), ln_loss: 3.0 * LN_LOSS, finished }
     }
@@ -381,7 +382,7 @@ impl<'a, S: Space> Search<'a, S> {
 }
 
 impl<S: Space> Explorer<'_, S> {
-    fn solve(
+    pub(super) fn solve(
         &self,
         meter: &mut impl WorkMeter,
         budget: Budget,
@@ -402,7 +403,7 @@ impl<S: Space> Explorer<'_, S> {
         };
         let mut solved = solve(&self.chain, &request, meter, budget)?;
         if let Some(solution) = solved.as_mut().filter(|_| self.unlisted > 0.0) {
-            solution.bounds = before_exploring(&self.chain, objective, reward_range).bounds;
+            solution.bounds = self.prior_bounds;
             solution.ln_unknown = ln_add(solution.ln_unknown, libm::log(self.unlisted));
         }
         Ok(solved)

@@ -14,7 +14,7 @@ use crate::stats::ln_add;
 
 /// What may meet the frontier, over the share of the value that the error allows. A path that gets
 /// there could be worth a billion times the usual and still not matter.
-const LEAK: f64 = 1e-9;
+pub(super) const LEAK: f64 = 1e-9;
 /// The times that a path may meet the frontier on its way to a goal, over the error. The value would
 /// be within its claim even if each of them led straight there.
 const TOUCHES: f64 = 0.05;

@@ -96,6 +96,25 @@ impl Problem {
         self.definition.schedule().is_some_and(|own| own.starts_at_random)
     }
 
+    /// Whether a command or an event draws, but for the initial values.
+    pub(crate) fn draws_after_the_start(&self) -> bool {
+        self.definition.schedule().is_some_and(|schedule| {
+            let first = schedule.events.first().filter(|_| schedule.starts_at_random);
+            schedule.draws.len() > first.map_or(0, |rule| rule.effect.draws.len())
+        })
+    }
+
+    /// Whether the clock does more than to draw the initial values.
+    pub(crate) fn is_clocked_after_the_start(&self) -> bool {
+        let Some(schedule) = self.definition.schedule().filter(|own| own.starts_at_random) else {
+            return self.is_clocked();
+        };
+        self.reward_reads_time
+            || schedule.events_read_time
+            || schedule.terms() < self.initial.len()
+            || schedule.events[1..].iter().any(|rule| !matches!(rule.timing, Timing::When { .. }))
+    }
+
     /// Whether a state's initial values have yet to be drawn.
     #[inline]
     pub(crate) fn is_undrawn(&self, state: &[f64]) -> bool {

@@ -51,9 +51,19 @@ impl Definition {
         let properties = self.properties.iter();
         let properties =
             properties.map(|p| item(&p.doc, format!("property {} = {}", p.signature(), p.text)));
+        let gates = self.tree.iter().flat_map(|tree| {
+            tree.elements.iter().filter(|own| !own.gate.is_empty()).map(|own| {
+                let children: String = own
+                    .children
+                    .iter()
+                    .map(|&child| format!(" \"{}\"", tree.elements[child].name))
+                    .collect();
+                format!("// \"{}\" {}{children};\n", own.name, own.gate)
+            })
+        });
         let parts: [String; 3] = [
             std::iter::once(header).chain(parameters).chain(variables).collect(),
-            self.listing.to_owned(),
+            gates.chain([self.listing.to_owned()]).collect(),
             properties.collect(),
         ];
         parts.join("\n")

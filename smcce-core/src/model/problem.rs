@@ -18,7 +18,7 @@ pub(crate) struct Problem {
     /// The property's index, which is out of range if there is none.
     pub property: usize,
     pub(super) readings: Readings,
-    /// What the constants were computed from. A part has none of its own.
+    /// What the constants were computed from. A part has no parameters of its own.
     pub parameters: Vec<f64>,
     pub arguments: Vec<f64>,
     pub constants: Vec<f64>,

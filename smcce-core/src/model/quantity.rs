@@ -70,6 +70,7 @@ impl Problem {
         let start = start.as_ref().unwrap_or(&self.initial).clone();
         let mut problem = Problem::bind(&self.definition, constants, asked, Some(quantity))?;
         problem.start_in(start)?;
+        problem.arguments = arguments;
         // A command that cannot matter must not keep a path from being seen to last for ever.
         problem.kept = problem.relevance.kept();
         for &command in disabled {

@@ -62,6 +62,10 @@ impl Stays {
         &self.nodes
     }
 
+    pub fn times(&self) -> &[Wide] {
+        &self.times
+    }
+
     /// How often each of them jumps.
     pub fn jumps(&self, chain: &Chain) -> impl Iterator<Item = Wide> {
         self.nodes.iter().zip(&self.times).map(|(&node, &time)| {

@@ -120,23 +120,11 @@ pub(super) fn long_run(
     if closed.is_empty() || (is_complete && limits.low == limits.high) {
         return Ok(Some(leaks.solution(chain, Bounds::new(limits, limits), Wide::NAN, false)));
     }
-    let mut chances = vec![Wide::ONE];
     let mut earned = Earned::new(chain);
-    if closed.len() > 1 {
-        let Some(visits) = Visits::new(&transient, context, place_of_start(chain, &transient))?
-        else {
-            return Ok(None);
-        };
-        let mut arrivals = vec![Wide::ZERO; chain.nodes.len()];
-        for (&node, arrived) in transient.nodes.iter().zip(visits.arrivals(&transient)) {
-            arrivals[node as usize] = arrived;
-        }
-        let chance = |class: &Vec<u32>| sum(class.iter().map(|&node| arrivals[node as usize]));
-        chances = closed.iter().map(chance).collect();
-        earned.errors.ln_factor += visits.ln_error;
-        earned.errors.underflow += visits.missing;
-        earned.is_certain = visits.is_certain;
-    }
+    let Some(chances) = chances_of_classes(chain, &transient, &closed, context, &mut earned)?
+    else {
+        return Ok(None);
+    };
     let mut ln_class_error: f64 = 0.0;
     for (class, chance) in closed.into_iter().zip(chances) {
         let Some((law, ln_error)) = Stays::stationary(&mut layout, context, class)? else {
@@ -163,6 +151,32 @@ pub(super) fn long_run(
     let solution =
         leaks.solution(chain, Bounds::new(interval, limits), earned.parts.net(), converged);
     Ok(Some(Solution { is_bounded: earned.is_certain, ..solution }))
+}
+
+/// The chance of ending up in each closed class. Their errors go to `earned`. There is no result if
+/// the budget runs out.
+pub(super) fn chances_of_classes(
+    chain: &Chain,
+    transient: &Phase,
+    closed: &[Vec<u32>],
+    context: &mut Context<'_>,
+    earned: &mut Earned,
+) -> Result<Option<Vec<Wide>>, Stopped> {
+    if closed.len() <= 1 {
+        return Ok(Some(vec![Wide::ONE]));
+    }
+    let Some(visits) = Visits::new(transient, context, place_of_start(chain, transient))? else {
+        return Ok(None);
+    };
+    let mut arrivals = vec![Wide::ZERO; chain.nodes.len()];
+    for (&node, arrived) in transient.nodes.iter().zip(visits.arrivals(transient)) {
+        arrivals[node as usize] = arrived;
+    }
+    earned.errors.ln_factor += visits.ln_error;
+    earned.errors.underflow += visits.missing;
+    earned.is_certain = visits.is_certain;
+    let chance = |class: &Vec<u32>| sum(class.iter().map(|&node| arrivals[node as usize]));
+    Ok(Some(closed.iter().map(chance).collect()))
 }
 
 /// Adds the probability that the paths from the start leave a transient phase at each open node.

@@ -31,7 +31,7 @@ struct Spread {
 }
 
 impl Collector for Spread {
-    fn see(&mut self, time: usize, values: &[f64]) {
+    fn see(&mut self, _: u64, time: usize, values: &[f64]) {
         self.counts[time] += 1.0;
         let share = 1.0 / self.counts[time];
         for ([mean, squares], value) in self.sums[time * values.len()..].iter_mut().zip(values) {
@@ -63,7 +63,7 @@ pub(super) fn ensemble(many: Many<'_>, paths: u64) -> Result<Ensemble, Error> {
         many.problem.definition.output_names().map(str::to_owned).collect();
     let rows = times.len();
     let width = variables.len();
-    let empty = || Spread { counts: vec![0.0; rows], sums: vec![[0.0; 2]; rows * width] };
+    let empty = |_| Spread { counts: vec![0.0; rows], sums: vec![[0.0; 2]; rows * width] };
     let (all, [paths, steps]) = many.collect(paths, empty)?;
     let table = |figure: &dyn Fn(&[f64; 2]) -> f64| {
         let row = |time: usize| all.sums[time * width..][..width].iter().map(figure).collect();

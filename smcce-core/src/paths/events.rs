@@ -19,7 +19,8 @@ pub struct Events {
     seed: u64,
     until: f64,
     grid: Option<TimeGrid>,
-    /// The events given so far.
+    /// The path's number, and its events given so far.
+    number: u64,
     given: u64,
     event: Event,
     /// With a schedule, the states of one moment and the next of them to give.
@@ -36,19 +37,16 @@ impl Events {
     pub(super) fn new(
         problem: Problem,
         referee: Option<Referee>,
-        mut trajectories: Trajectories,
+        trajectories: Trajectories,
         stop: Stop,
         seed: u64,
         until: f64,
         grid: Option<TimeGrid>,
     ) -> Events {
-        trajectories.start(&problem, 0, Some(0));
-        let opening = if grid.is_some() { Log::default() } else { problem.opening.clone() };
-        let event =
-            Event::at_start(&problem, opening.get(0).map_or(&problem.initial, |first| first.1));
-        Events {
-            pending: opening,
-            next_pending: 1,
+        let mut events = Events {
+            event: Event::at_start(&problem, &problem.initial),
+            pending: Log::default(),
+            next_pending: 0,
             problem,
             referee,
             trajectories,
@@ -56,13 +54,26 @@ impl Events {
             seed,
             until,
             grid,
+            number: 0,
             given: 0,
-            event,
             absorbed: false,
             looks: 0,
             ended: false,
             interrupted: false,
-        }
+        };
+        events.restart(0);
+        events
+    }
+
+    /// Leaves this path, and starts the next. The paths are those of [`Simulation::traces`](crate::Simulation::traces).
+    pub fn next_path(&mut self) {
+        self.restart(self.number + 1);
+    }
+
+    /// When [`Simulation::stop`](crate::Simulation::stop) ended the path, if it has.
+    pub fn stopping_time(&self) -> Option<f64> {
+        (self.is_decided() && self.pending.get(self.next_pending).is_none())
+            .then_some(self.event.time)
     }
 
     /// The seed, which repeats the path whatever the grid.
@@ -127,6 +138,7 @@ impl Events {
 
     /// Takes the path to a time, or to the moment that decides it.
     pub(super) fn run_until(&mut self, time: f64, give_up: &dyn Fn() -> bool) -> Result<(), Error> {
+        self.pending.clear();
         while !self.is_decided() && self.look(time, give_up)?.is_some() {}
         self.show();
         Ok(())
@@ -175,12 +187,27 @@ impl Events {
         self.event.state.read(&self.problem, self.trajectories.state(0, self.event.time));
     }
 
-    /// Starts the path with another number, for [`Events::run_until`].
+    /// Starts the path with this number.
     pub(super) fn restart(&mut self, number: u64) {
-        self.trajectories.start(&self.problem, 0, Some(number));
+        let problem = &self.problem;
+        self.trajectories.start(problem, 0, Some(number));
         self.referee.iter_mut().for_each(Referee::restart);
-        self.absorbed = false;
+        self.pending.clear();
+        problem
+            .opening
+            .iter()
+            .filter(|_| self.grid.is_none())
+            .for_each(|(cause, state)| self.pending.see(cause, state));
+        self.next_pending = 1;
+        self.event
+            .state
+            .read(problem, self.pending.get(0).map_or(&problem.initial, |first| first.1));
         self.event.time = 0.0;
+        self.event.command = None;
+        self.number = number;
+        self.given = 0;
+        self.absorbed = false;
+        self.ended = self.interrupted;
     }
 
     pub(super) fn values(&self) -> &[f64] {

@@ -28,7 +28,7 @@ struct Counter {
 }
 
 impl Collector for Counter {
-    fn see(&mut self, _: usize, values: &[f64]) {
+    fn see(&mut self, _: u64, _: usize, values: &[f64]) {
         *self.counts.entry((values[self.variable] + 0.0).to_bits()).or_default() += 1;
     }
 
@@ -45,7 +45,7 @@ impl Collector for Counter {
 pub(super) fn histogram(many: Many<'_>, variable: usize, paths: u64) -> Result<Histogram, Error> {
     let seed = many.executor.seed;
     let (all, [paths, _]) =
-        many.collect(paths, || Counter { variable, counts: BTreeMap::new() })?;
+        many.collect(paths, |_| Counter { variable, counts: BTreeMap::new() })?;
     let mut counts: Vec<_> =
         all.counts.into_iter().map(|(bits, count)| (f64::from_bits(bits), count)).collect();
     counts.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -11,7 +11,9 @@ use crate::simulate::{Pause, Trajectories};
 
 /// Sees every path once at each time of a grid.
 pub(super) trait Collector: Summary {
-    fn see(&mut self, time: usize, values: &[f64]);
+    fn see(&mut self, path: u64, time: usize, values: &[f64]);
+    /// A formula has ended a path at this time.
+    fn stopped(&mut self, _path: u64, _time: f64) {}
     fn merge(&mut self, other: Self) -> Result<(), Error>;
 }
 
@@ -31,16 +33,16 @@ pub(super) struct Many<'a> {
 }
 
 impl Many<'_> {
-    /// Also gives the paths, which an interrupt may have left fewer than asked, and their steps.
+    /// `empty` gives the collector for some paths. Also gives the paths, which an interrupt may have left fewer than asked, and their steps.
     pub fn collect<C: Collector>(
         self,
         paths: u64,
-        empty: impl Fn() -> C + Sync,
+        empty: impl Fn(Range<u64>) -> C + Sync,
     ) -> Result<(C, [u64; 2]), Error> {
         let Many { problem, executor, runner, times, mut meter } = self;
         meter.plan(0, paths as f64);
         let size = (paths / 32).clamp(1, 256).next_multiple_of(LANES as u64);
-        let mut all = empty();
+        let mut all = empty(0..0);
         let mut totals = [0; 2];
         let mut failure = None;
         let outcome = executor.fold(
@@ -48,7 +50,7 @@ impl Many<'_> {
             |block, give_up| {
                 let numbers = block * size..paths.min((block + 1).saturating_mul(size));
                 let count = numbers.end - numbers.start;
-                let mut collector = empty();
+                let mut collector = empty(numbers.clone());
                 let steps = runner().and_then(|runner| match runner {
                     Runner::Together(trajectories) => {
                         together(problem, *trajectories, numbers, times, &mut collector, give_up)
@@ -97,8 +99,9 @@ fn together(
     let mut steps = 0;
     let mut next = [0; LANES];
     let mut pauses = [None; LANES];
-    for lane in 0..LANES {
-        trajectories.start(problem, lane, numbers.next());
+    let mut running: [Option<u64>; LANES] = std::array::from_fn(|_| numbers.next());
+    for (lane, &number) in running.iter().enumerate() {
+        trajectories.start(problem, lane, number);
         trajectories.aim(problem, lane, times[0], false);
     }
     let mut passes = 0_u64;
@@ -112,12 +115,13 @@ fn together(
             let end = if *pause == Some(Pause::Absorbed) { times.len() } else { next[lane] + 1 };
             for (index, &time) in times.iter().enumerate().take(end).skip(next[lane]) {
                 problem.outputs(trajectories.state(lane, time), &mut values);
-                collector.see(index, &values);
+                collector.see(running[lane].unwrap_or(0), index, &values);
             }
             next[lane] = end % times.len();
             if end == times.len() {
                 steps += trajectories.steps(lane);
-                trajectories.start(problem, lane, numbers.next());
+                running[lane] = numbers.next();
+                trajectories.start(problem, lane, running[lane]);
             }
             trajectories.aim(problem, lane, times[next[lane]], false);
         }
@@ -141,8 +145,9 @@ fn one_by_one(
             if events.interrupted() {
                 return Ok(None);
             }
-            collector.see(index, events.values());
+            collector.see(number, index, events.values());
         }
+        events.stopping_time().into_iter().for_each(|time| collector.stopped(number, time));
         steps += events.steps();
     }
     Ok(Some(steps))

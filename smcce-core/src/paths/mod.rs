@@ -7,6 +7,7 @@ mod histogram;
 mod many;
 mod referee;
 mod simulation;
+mod traces;
 mod witness;
 
 pub use ensemble::Ensemble;
@@ -14,5 +15,6 @@ pub use event::{Event, State};
 pub use events::Events;
 pub use histogram::Histogram;
 pub use simulation::{Simulation, simulation, stop_at};
+pub use traces::Traces;
 pub use witness::Witness;
 pub(crate) use witness::witnesses;

@@ -8,7 +8,8 @@ use super::ensemble::ensemble;
 use super::histogram::histogram;
 use super::many::{Many, Runner};
 use super::referee::Referee;
-use super::{Ensemble, Events, Histogram};
+use super::traces::traces;
+use super::{Ensemble, Events, Histogram, Traces};
 use crate::execute::{Executor, Listener, Meter, Progress, Ranks, Resources, Stop};
 use crate::lanes::{Stream, VectorLevel};
 use crate::model::{Definition, Error, Generated, Problem, Property};
@@ -16,6 +17,8 @@ use crate::simulate::{TimeGrid, Trajectories};
 
 /// The most figures that an ensemble holds.
 const MOST_FIGURES: u64 = 2_000_000;
+/// The most that traces hold, which take 2 GB.
+const MOST_TRACED: u64 = 250_000_000;
 
 /// A request for paths of a model up to some time.
 #[derive(Clone, Debug)]
@@ -149,6 +152,30 @@ impl Simulation {
         self.histogram_among(None, variable, paths)
     }
 
+    /// Each of many paths by itself: on the grid, or else at 101 even times. With neither a grid nor
+    /// an end time, there is just the state that each ended in.
+    ///
+    /// # Errors
+    ///
+    /// As for an ensemble, or if that would be over 250 million figures.
+    pub fn traces(&self, paths: u64) -> Result<Traces, Error> {
+        let times = if self.until.is_infinite() && self.every.is_none() {
+            Ok(vec![self.until])
+        } else {
+            self.grid()
+        };
+        let times = times.and_then(|times| {
+            let each = times.len() * self.definition.output_names().count().max(1);
+            match paths.saturating_mul(each as u64) <= MOST_TRACED {
+                true => Ok(times),
+                false => Err(Error::Setting(format!(
+                    "paths hold at most {MOST_TRACED} figures in all; use fewer, or a coarser grid"
+                ))),
+            }
+        });
+        self.many(None, paths, None, times, |many| traces(many, paths))
+    }
+
     pub(crate) fn ensemble_among<'r>(
         &self,
         ranks: Option<&'r Ranks<'r>>,
@@ -206,7 +233,7 @@ impl Simulation {
 
     fn grid(&self) -> Result<Vec<f64>, Error> {
         if self.until.is_infinite() {
-            return Err(Error::Setting("an ensemble needs an end time".into()));
+            return Err(Error::Setting("a grid for many paths needs an end time".into()));
         }
         let least = if self.definition.discrete || self.until == 0.0 { 1.0 } else { 0.0 };
         let even = if self.definition.discrete {

@@ -72,6 +72,10 @@ impl<'a> Exploration<'a> {
         self.question
     }
 
+    pub(crate) fn into_search(self) -> Search<'a, States<'a>> {
+        self.search
+    }
+
     pub(crate) fn solution(&self) -> &Solution {
         &self.search.solution
     }
@@ -283,7 +287,7 @@ pub(super) fn widened(target: Target, solution: &Solution) -> Bounds {
     with_margin(target, solution.bounds)
 }
 
-pub(super) fn with_margin(target: Target, bounds: Bounds) -> Bounds {
+pub(crate) fn with_margin(target: Target, bounds: Bounds) -> Bounds {
     let error = target.error_or_usual(bounds.interval().high);
     bounds.widened(MARGIN.min(error / 10.0))
 }

@@ -17,8 +17,9 @@ mod run;
 mod second_opinions;
 mod splitting;
 
-pub(crate) use exploration::{COMMON, Exploration};
+pub(crate) use exploration::{COMMON, Exploration, with_margin};
 pub(crate) use parts::{solve_apart, was_solved_apart};
+pub(crate) use payoffs::{Piece, Recipe};
 pub(crate) use run::{Conclusion, Request};
 
 use crate::execute::{Halt, Sampler};

@@ -138,6 +138,16 @@ impl PathView<'_> {
         self.lanes.gain[self.lane]
     }
 
+    /// What a path has earned since it hit, and nothing before that.
+    pub(crate) fn earned(&self) -> f64 {
+        if self.path.earning { self.gain() } else { 0.0 }
+    }
+
+    /// Copies as much of its state as there is room for.
+    pub(crate) fn read_state(&self, state: &mut [f64]) {
+        state.iter_mut().zip(self.state()).for_each(|(own, value)| *own = value);
+    }
+
     /// Whether it ended in a state that lasts for ever.
     pub(crate) fn is_stuck(&self) -> bool {
         self.path.stuck

@@ -59,6 +59,19 @@ pub(crate) struct PathCounts {
     pub stream: Option<Stream>,
 }
 
+/// The paths that a sampled quantity was put together from.
+#[derive(Clone, Debug)]
+pub(crate) enum Course {
+    /// What they earn between two times, over a length of time.
+    Window { window: [f64; 2], length: f64 },
+    /// What they earn all the way to the goal.
+    ToTheGoal,
+    /// Cycles from this state back to it.
+    Cycles(Vec<f64>),
+    /// A constant reward, over the rate at which they meet the goal between two times.
+    Hazard { early: f64, late: f64, reward: f64 },
+}
+
 /// One of the results that some arithmetic combines.
 #[derive(Clone, Debug)]
 pub(crate) struct Operand {
@@ -83,6 +96,8 @@ pub(crate) struct Finding {
     /// What is worth knowing, but does not speak against it.
     pub notes: Vec<Warning>,
     pub operands: Vec<Operand>,
+    /// There is none if anything else went into the value.
+    pub course: Option<Course>,
 }
 
 impl Finding {
@@ -104,6 +119,7 @@ impl Finding {
             checks: Checks::default(),
             notes: Vec::new(),
             operands: Vec::new(),
+            course: None,
         }
     }
 

@@ -13,7 +13,7 @@ mod warning;
 
 pub(crate) use advice::{Bound, Situation};
 pub(crate) use checks::{Checks, Criterion};
-pub(crate) use finding::{Basis, Finding, Operand, PathCounts, WIDE_CHANCE};
+pub(crate) use finding::{Basis, Course, Finding, Operand, PathCounts, WIDE_CHANCE};
 pub use method::Method;
 pub use record::{CheckOutcome, CheckRecord};
 pub(crate) use target::{Precision, Target};

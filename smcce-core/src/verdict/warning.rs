@@ -100,6 +100,24 @@ pub enum Warning {
     NotSplittable,
     /// The long run of a model with `at` or `every` was not solved on its states, and paths give none.
     ClockedLongRun,
+    /// The importance of the parts was asked for, and could not be found.
+    #[non_exhaustive]
+    NoImportance {
+        /// Why.
+        reason: &'static str,
+    },
+    /// A distribution lacks the values in a range, which were not shown to be negligible.
+    #[non_exhaustive]
+    ValuesMissing {
+        /// Its ends, which may be infinite.
+        range: [f64; 2],
+    },
+    /// Some values of a distribution did not get the precision that was asked for, or failed a check.
+    #[non_exhaustive]
+    ValuesInDoubt {
+        /// How many.
+        count: usize,
+    },
 }
 
 impl Warning {
@@ -185,6 +203,20 @@ impl fmt::Display for Warning {
                 "{paths} paths were still undecided after {max_steps} steps, and the interval \
                  spans both their outcomes; {}",
                 situation.for_long_paths()
+            ),
+            Warning::NoImportance { reason } => write!(f, "the parts have no shares, as {reason}"),
+            Warning::ValuesMissing { range: [low, high] } => {
+                let range = match (low.is_finite(), high.is_finite()) {
+                    (true, true) => format!("the values from {low} to {high}"),
+                    (true, false) => format!("the values from {low} up"),
+                    (false, true) => format!("the values from {high} down"),
+                    (false, false) => "the values".to_owned(),
+                };
+                write!(f, "nothing sure was found of {range}, so they may be missing; if they cannot occur, give the variables ranges that say so")
+            }
+            Warning::ValuesInDoubt { count } => write!(
+                f,
+                "{count} of the values are not trusted: they failed a check, or are short of the precision"
             ),
             Warning::NearThreshold => f.write_str(
                 "the value is too near the threshold to tell; try a smaller indifference",

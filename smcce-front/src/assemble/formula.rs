@@ -84,6 +84,7 @@ fn formula(
         map: property.map.map(|map| map.map(|id| tapes.slot(id))),
         combination: property.combination.as_ref().map(|own| combination(own, tapes)),
         owner: property.owner,
+        within: property.within,
         parameters: read_by(model, property).into_iter().collect(),
         timing: timing(model, property, monitor).into_iter().collect(),
         timers: monitor.timers.iter().map(|own| timer(own, tapes)).collect(),

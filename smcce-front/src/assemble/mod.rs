@@ -86,6 +86,7 @@ pub fn assemble(
         export,
         outputs: model.outputs.iter().map(|output| output.name.clone()).collect(),
         compute_outputs,
+        tree: model.tree.take(),
         compute_constants,
         most_arguments,
         signs: signs.into_iter().collect(),

@@ -2,7 +2,7 @@
 
 use crate::diagnostics::Site;
 use crate::ir::Type;
-use crate::syntax::{Binary, Body, Declaration, Expr, ExprKind, Name, Range, Role, Source};
+use crate::syntax::{Binary, Body, Declaration, Expr, ExprKind, Name, Range, Role, Source, Update};
 
 pub fn is_identifier(text: &str) -> bool {
     let mut characters = text.chars();
@@ -81,4 +81,49 @@ pub fn literal(value: f64, ty: Type, site: Site) -> Expr {
         Type::Boolean => Expr::new(ExprKind::Truth(value != 0.0), site),
         _ => Expr::new(ExprKind::Number(value, ty), site),
     }
+}
+
+pub fn integer(value: usize, site: Site) -> Expr {
+    literal(value as f64, Type::Integer, site)
+}
+
+pub fn truth(value: bool, site: Site) -> Expr {
+    Expr::new(ExprKind::Truth(value), site)
+}
+
+pub fn not(condition: Expr) -> Expr {
+    let site = condition.site;
+    Expr::new(ExprKind::Not(condition), site)
+}
+
+/// The condition that a number has a value.
+pub fn is(number: Expr, value: usize) -> Expr {
+    let site = number.site;
+    binary(number, Binary::Equal, integer(value, site), site)
+}
+
+/// Some operands with an operator between them, or `empty` if there are none.
+pub fn chain(operator: Binary, operands: impl IntoIterator<Item = Expr>, empty: Expr) -> Expr {
+    let mut operands = operands.into_iter();
+    let Some(first) = operands.next() else { return empty };
+    let rest: Vec<_> = operands.map(|own| (operator, own)).collect();
+    if rest.is_empty() { first } else { Expr::new(ExprKind::Chain(first, rest), empty.site) }
+}
+
+pub fn all(conditions: impl IntoIterator<Item = Expr>, site: Site) -> Expr {
+    chain(Binary::And, conditions, truth(true, site))
+}
+
+pub fn any(conditions: impl IntoIterator<Item = Expr>, site: Site) -> Expr {
+    chain(Binary::Or, conditions, truth(false, site))
+}
+
+/// The value of the first case whose condition holds.
+pub fn choice(cases: Vec<(Expr, Expr)>, otherwise: Expr) -> Expr {
+    let site = otherwise.site;
+    if cases.is_empty() { otherwise } else { Expr::new(ExprKind::If(cases, otherwise), site) }
+}
+
+pub fn assign(target: Expr, value: Expr) -> Update {
+    Update { loops: Vec::new(), target, operator: None, value }
 }

@@ -2,6 +2,7 @@
 
 mod build;
 mod file;
+mod galileo;
 mod prism;
 mod sbml;
 
@@ -10,12 +11,13 @@ use std::rc::Rc;
 
 pub use build::{declare_if_free, is_identifier};
 pub use file::decoded;
+pub use galileo::is_a_tree;
 pub use prism::is_prism_query;
 
 use crate::diagnostics::{Diagnostics, File, Outcome};
 use crate::syntax::{Dialect, Source};
 
-/// Adds a PRISM or SBML model, and files of PRISM queries. A model in the macros' own language is
+/// Adds a PRISM, SBML or Galileo model, and files of PRISM queries. A model in the macros' own language is
 /// in `source` already. Gives the range of `source.properties` that each file of queries fills.
 pub fn add(
     source: &mut Source,
@@ -26,6 +28,8 @@ pub fn add(
 ) -> Outcome<Vec<Range<usize>>> {
     if dialect == Dialect::Sbml {
         sbml::import(source, model, diagnostics)?;
+    } else if dialect == Dialect::Galileo {
+        galileo::import(source, model, diagnostics)?;
     }
     prism::import(source, Some(model).filter(|_| dialect == Dialect::Prism), queries, diagnostics)
 }

@@ -26,7 +26,7 @@ pub use reward::Term;
 pub use schedule::Schedule;
 
 use smallvec::SmallVec;
-use smcce_description::{Elementary, Step};
+use smcce_description::{Elementary, FaultTree, Step};
 
 use crate::diagnostics::Site;
 use crate::monitor::Temporal;
@@ -60,6 +60,7 @@ pub struct Model {
     pub named: Vec<Named>,
     /// What a simulation shows, if that is not just the variables.
     pub outputs: Vec<Named>,
+    pub tree: Option<FaultTree>,
 }
 
 pub struct Doc {
@@ -218,6 +219,8 @@ pub struct Property {
     pub combination: Option<Combination>,
     /// For an operand of one, the property that it belongs to.
     pub owner: Option<usize>,
+    /// For a distribution, the operand that asks for the chance of a range of values.
+    pub within: Option<usize>,
 }
 
 /// Arithmetic on several results.
@@ -248,6 +251,7 @@ impl Property {
             stops: None,
             combination: None,
             owner: None,
+            within: None,
         }
     }
 }

@@ -52,6 +52,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Fired(label, indices, direction) => {
                 self.fired(label, indices, direction.as_ref(), expr.site)
             }
+            ExprKind::Distribution { .. } => self.fail(expr.site, "a distribution must be the whole property"),
             ExprKind::Probability(_) | ExprKind::Quantity(..) | ExprKind::EndlessTotal(_) => self.fail(
                 expr.site,
                 "a quantity or a probability can only be a whole property, or an operand of its `+ - * /`; to compare it with a threshold, use `test`",

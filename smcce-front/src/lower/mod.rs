@@ -57,6 +57,8 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
     };
     lowerer.declarations(&source.declarations);
     lowerer.add_random_start();
+    source.lowered_first.iter().for_each(|name| _ = lowerer.lookup(name));
+    lowerer.builder.model.tree.clone_from(&source.tree);
     source.start.iter().for_each(|condition| _ = lowerer.start(condition));
     lowerer.init = Some(lowerer.builder.init());
     lowerer.commands(&source.statements);
@@ -64,6 +66,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
     lowerer.deadlock = Some(lowerer.builder.deadlock());
     lowerer.properties(&source.properties);
     lowerer.outputs(&source.outputs);
+    lowerer.show(&source.shown);
     lowerer.finish_names(&source.bound);
     if lowerer.refused.is_some() {
         // Checking half of a model that is too large would only delay the refusal.

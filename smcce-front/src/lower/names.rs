@@ -2,7 +2,7 @@
 
 use super::{Lowerer, Value};
 use crate::diagnostics::{Outcome, nearest};
-use crate::ir::{Id, Model, Named, Scope, Variable};
+use crate::ir::{HIDDEN, Id, Model, Named, Scope, Variable};
 use crate::syntax::{Declaration, Expr, Name, Role};
 
 pub(super) struct Global<'a> {
@@ -94,6 +94,26 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Adds outputs to those that there are, or else to the variables.
+    pub(super) fn show(&mut self, shown: &'a [(Name, Expr)]) {
+        let Model { outputs, states, variables, .. } = &mut self.builder.model;
+        if outputs.is_empty() && !shown.is_empty() {
+            let written = variables
+                .iter()
+                .zip(states)
+                .filter(|(variable, _)| !variable.name.starts_with(HIDDEN));
+            outputs.extend(
+                written.map(|(variable, &mut value)| Named { name: variable.name.clone(), value }),
+            );
+        }
+        for (name, expr) in shown {
+            let is_new = self.builder.model.outputs.iter().all(|own| own.name != name.text);
+            if let (true, Ok(value)) = (is_new, self.scoped(|this| this.scalar(expr))) {
+                self.builder.model.outputs.push(Named { name: name.text.clone(), value });
+            }
+        }
+    }
+
     /// Checks and records the macro's `let`s, used or not, and warns of what nothing uses.
     pub(super) fn finish_names(&mut self, bound: &[String]) {
         let requirements = self.builder.model.requirements.len();
@@ -148,6 +168,18 @@ impl<'a> Lowerer<'a> {
         let name_is = |what: &str| Some(format!("`{}` {what}", name.text));
         match role {
             Role::Param | Role::Setting => None,
+            _ if self
+                .source
+                .tree
+                .iter()
+                .flat_map(|tree| &tree.elements)
+                .any(|own| own.name == name.text) =>
+            {
+                name_is(&format!(
+                    "is an element of the tree; set one of its attributes, as in `{}.lambda`",
+                    name.text
+                ))
+            }
             Role::Const => {
                 name_is("is a `const`, which may shape the model; make it a `param`, or edit it")
             }

@@ -64,6 +64,13 @@ impl<'a> Lowerer<'a> {
                     });
                 }
             }
+            Lowered::Distribution(mean, chance) => {
+                properties[place].within = Some(first);
+                let helper = properties[place].helper(Temporal::Const(false));
+                properties.push(ir::Property { owner: Some(place), ..helper });
+                self.complete(first, *chance);
+                self.complete(place, *mean);
+            }
             Lowered::Combination(combination, operands) => {
                 let places = first..first + operands.len();
                 properties[place].combination =
@@ -120,7 +127,7 @@ impl<'a> Lowerer<'a> {
             Lowered::Quantity(own, _) => {
                 own.condition.is_some() && own.measure == ir::Measure::LongRun
             }
-            Lowered::Combination(..) => false,
+            Lowered::Combination(..) | Lowered::Distribution(..) => false,
         };
         let lowered = ir::Property {
             name: property.name.text.clone(),
@@ -140,6 +147,7 @@ impl<'a> Lowerer<'a> {
             stops: None,
             combination: None,
             owner: None,
+            within: None,
         };
         (lowered, question)
     }
@@ -150,7 +158,15 @@ impl<'a> Lowerer<'a> {
         expr: &'a Expr,
         arguments: usize,
     ) -> Outcome<(Lowered, Mobius)> {
-        if expr.results() > 1 {
+        if let ExprKind::Distribution { mean, ends, chance } = &*expr.kind {
+            let mean = self.question(mean, arguments)?.0;
+            for (place, name) in (arguments..).zip(ends) {
+                let value = self.builder.argument(place, ir::Type::Real);
+                self.locals.push(Local::known(name, value));
+            }
+            let chance = self.question(chance, arguments + 2)?.0;
+            return Ok((Lowered::Distribution(Box::new(mean), Box::new(chance)), Mobius::IDENTITY));
+        } else if expr.results() > 1 {
             return Ok((self.combination(expr, arguments)?, Mobius::IDENTITY));
         }
         let (core, map) =

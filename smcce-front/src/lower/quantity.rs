@@ -29,6 +29,8 @@ pub(super) enum Lowered {
     Quantity(Quantity, Vec<Part>),
     /// Arithmetic on the results of some others, each with what is done to it first.
     Combination(Combination, Vec<(Lowered, Option<[Id; 4]>)>),
+    /// The mean of a number, and the chance that it is between two more arguments.
+    Distribution(Box<Lowered>, Box<Lowered>),
 }
 
 impl<'a> Lowerer<'a> {

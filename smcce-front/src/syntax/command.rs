@@ -16,7 +16,7 @@ impl Parser<'_> {
         let action = match self.dialect {
             Dialect::Guarded => self.guarded()?,
             Dialect::Reactions => self.reaction()?,
-            Dialect::Prism | Dialect::Sbml => {
+            Dialect::Prism | Dialect::Sbml | Dialect::Galileo => {
                 return Err(self.error("the commands belong in the model's file"));
             }
         };

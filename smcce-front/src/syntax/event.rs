@@ -23,6 +23,8 @@ impl Parser<'_> {
         }
         if self.dialect == Dialect::Prism {
             return Err(self.error("a PRISM model has no events"));
+        } else if self.dialect == Dialect::Galileo {
+            return Err(self.error("a fault tree has no events"));
         }
         let site = self.here();
         let word = self.peek(0);

@@ -119,9 +119,10 @@ impl Parser<'_> {
     fn primary(&mut self) -> Outcome<Expr> {
         let start = self.here();
         let kind = match self.rest.first().map(|token| &token.kind) {
-            // A label, as PRISM writes it.
+            // A label as PRISM writes it, or an element of a fault tree.
             Some(Kind::Literal(_))
-                if self.dialect == Dialect::Prism && self.peek(0).starts_with('"') =>
+                if matches!(self.dialect, Dialect::Prism | Dialect::Galileo)
+                    && self.peek(0).starts_with('"') =>
             {
                 let text = self.peek(0).to_owned();
                 self.advance();

@@ -29,12 +29,14 @@ pub enum Dialect {
     Prism,
     /// In an SBML file.
     Sbml,
+    /// As a fault tree in the Galileo format.
+    Galileo,
 }
 
 impl Dialect {
     /// Whether the commands come from a file.
     pub(crate) fn imports(self) -> bool {
-        matches!(self, Dialect::Prism | Dialect::Sbml)
+        matches!(self, Dialect::Prism | Dialect::Sbml | Dialect::Galileo)
     }
 }
 

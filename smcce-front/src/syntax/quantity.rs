@@ -3,7 +3,7 @@
 use super::token::Delimiter::{Bracket, Parenthesis};
 
 use super::parser::Parser;
-use super::{Expr, ExprKind};
+use super::{Binary, Expr, ExprKind, Name};
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{Measure, Type};
 
@@ -12,7 +12,9 @@ impl Parser<'_> {
     pub fn at_quantity(&self, word: &str) -> bool {
         let called = |ahead| self.group(ahead, Parenthesis).is_some();
         match word {
-            "mean" | "total" => called(0) || (self.group(0, Bracket).is_some() && called(1)),
+            "mean" | "total" | "distribution" => {
+                called(0) || (self.group(0, Bracket).is_some() && called(1))
+            }
             "time_to" | "long_run" | "fired" => called(0),
             _ => false,
         }
@@ -27,6 +29,7 @@ impl Parser<'_> {
                 let goal = self.inside(Parenthesis, Self::expr)?;
                 return Ok(ExprKind::Quantity(Measure::Until(goal), one));
             }
+            "distribution" => return self.distribution(site),
             "long_run" => Measure::LongRun,
             "mean" if bounded => self.inside(Bracket, Self::instant)?,
             "total" if bounded => self.inside(Bracket, Self::end)?,
@@ -40,6 +43,33 @@ impl Parser<'_> {
             }
         };
         Ok(ExprKind::Quantity(measure, self.inside(Parenthesis, Self::expr)?))
+    }
+
+    /// `distribution[t](e)`, or in the long run `distribution(e)`
+    fn distribution(&mut self, site: Site) -> Outcome<ExprKind> {
+        let time = self.group(0, Bracket).map(|_| self.inside(Bracket, Self::expr)).transpose()?;
+        let measure = time.map_or(Measure::LongRun, Measure::Mean);
+        let written = self.inside(Parenthesis, Self::expr)?;
+        let chain = |first: Expr, operator, second: Expr| {
+            Expr::new(ExprKind::Chain(first, vec![(operator, second)]), written.site)
+        };
+        // A condition counts as 0 or 1.
+        let number = chain(
+            written.clone(),
+            Binary::Add,
+            Expr::new(ExprKind::Number(0.0, Type::Integer), site),
+        );
+        let ends =
+            ["(low)", "(high)"].map(|text| Name { text: text.to_owned(), is_keyword: false, site });
+        let [low, high] = ends.clone().map(|name| Expr::new(ExprKind::Name(name), site));
+        let within = chain(
+            chain(low, Binary::AtMost, number.clone()),
+            Binary::And,
+            chain(number.clone(), Binary::AtMost, high),
+        );
+        let [mean, chance] = [number, within]
+            .map(|reward| Expr::new(ExprKind::Quantity(measure.clone(), reward), site));
+        Ok(ExprKind::Distribution { mean, ends, chance })
     }
 
     fn instant(&mut self) -> Outcome<Measure<Expr>> {

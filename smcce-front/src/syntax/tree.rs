@@ -1,5 +1,7 @@
 //! The syntax tree. An `Outcome` in it is a part that may have failed to parse.
 
+use smcce_description::FaultTree;
+
 use crate::diagnostics::{Outcome, Site};
 use crate::ir::{Callee, Curve, Measure, Timing, Type};
 
@@ -19,6 +21,8 @@ pub struct Source {
     pub undefined: Vec<(String, bool)>,
     /// What a simulation shows, if that is not just the variables.
     pub outputs: Vec<Name>,
+    /// What it shows besides, each by its text.
+    pub shown: Vec<(Name, Expr)>,
     /// The molecules in one unit of a file's amounts, or none if its units are to say.
     pub molecules: Option<(Option<f64>, Site)>,
     /// Whether its laws were written for concentrations, as those of an SBML file may be.
@@ -30,10 +34,13 @@ pub struct Source {
     pub compiled_in: Vec<String>,
     /// What PRISM's `init ... endinit` asks of the initial state.
     pub start: Option<Expr>,
+    /// Named expressions in an order in which each reads only earlier ones, so that none nests deeply.
+    pub lowered_first: Vec<Name>,
+    pub tree: Option<FaultTree>,
 }
 
 /// The values of a file that the caller means to set.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Given {
     /// Each name, with its value or one of its values if that is known.
     pub values: Vec<(String, Option<f64>)>,
@@ -292,6 +299,12 @@ pub enum ExprKind {
     Probability(Expr),
     /// What is taken of a reward, and the reward.
     Quantity(Measure<Expr>, Expr),
+    /// The mean of a number, and the chance that it is between two hidden arguments.
+    Distribution {
+        mean: Expr,
+        ends: [Name; 2],
+        chance: Expr,
+    },
     /// PRISM's total reward over all time.
     EndlessTotal(Expr),
     /// `fired(label[indices].direction)`. PRISM's commands without an action have the empty label.

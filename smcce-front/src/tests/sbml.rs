@@ -188,13 +188,6 @@ fn what_would_change_the_answer_is_refused_at_its_place() {
         law(&"&e;".repeat(9999))
     );
     for (text, cause, line) in [
-        (
-            with(
-                "<listOfEvents><event><trigger><math><true/></math></trigger><delay><math><cn>1</cn></math></delay></event></listOfEvents>",
-            ),
-            "delays",
-            5,
-        ),
         (with("<listOfRules><rateRule/></listOfRules>"), "rate rules", 5),
         (with("<listOfRules><algebraicRule/></listOfRules>"), "algebraic rules", 5),
         (law(&format!("<apply><cosh/>{}</apply>", symbol("time"))), "bounds are not known", 9),

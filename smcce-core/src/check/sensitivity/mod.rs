@@ -1,5 +1,6 @@
 //! Elasticities: how a value moves with each parameter that enters only rates.
 
+mod payoffs;
 mod score;
 mod solved;
 
@@ -51,9 +52,7 @@ impl Check {
                 self.listed(|parameter| self.by_solving(sampler, parameter))?
             }
             _ if is_formula => self.of_paths(sampler, finding, work)?,
-            _ => self.listed(|_| {
-                Ok(Err("a quantity has elasticities only where its states are solved"))
-            })?,
+            _ => self.of_payoffs(problem, sampler, finding, work)?,
         };
         if let Some([a, b, c, d]) = self.map(problem).map(|map| map.map(Wide::from)) {
             let x = finding.value;
@@ -77,6 +76,10 @@ impl Check {
             Use::Structural(reason) => Some(reason),
             _ => self.formula().parameters.contains(&parameter).then_some("it enters the property"),
         }
+    }
+
+    fn covered(&self) -> Vec<usize> {
+        (0..self.parameters.len()).filter(|&index| self.obstacle(index).is_none()).collect()
     }
 
     pub(super) fn listed(
@@ -116,12 +119,14 @@ impl Check {
         finding: &Finding,
         work: f64,
     ) -> Result<Findings, Fault> {
-        let covered = (0..self.parameters.len()).filter(|&index| self.obstacle(index).is_none());
-        let covered: Vec<usize> = covered.collect();
+        let covered = self.covered();
         if covered.is_empty() {
             return self.listed(|_| Ok(Err("it enters no rate")));
         }
-        let rates = Rates::new(sampler.problem, &covered, finding.value.ln());
+        let Problem { definition, property, arguments, .. } = sampler.problem;
+        let constants = |parameters: &[f64]| definition.constants(parameters, *property, arguments);
+        let rates =
+            Rates::new(sampler.problem, &self.parameters, &covered, finding.value.ln(), constants);
         let sums =
             match replay(sampler, &rates, finding, (SENSITIVITY_SHARE * work).max(SPARE_WORK)) {
                 Err(Halt::Fault(fault)) => return Err(*fault),
@@ -161,12 +166,18 @@ fn replay(
     };
     sampler.forget_path_length();
     match rates.follow_the_state() {
-        true => {
-            sampler.run(job, 0..paths, |_| Scorer::<true>::new(rates), |block| merge(block.sums))
-        }
-        false => {
-            sampler.run(job, 0..paths, |_| Scorer::<false>::new(rates), |block| merge(block.sums))
-        }
+        true => sampler.run(
+            job,
+            0..paths,
+            |_| Scorer::<true, false>::new(rates),
+            |block| merge(block.sums),
+        ),
+        false => sampler.run(
+            job,
+            0..paths,
+            |_| Scorer::<false, false>::new(rates),
+            |block| merge(block.sums),
+        ),
     }?;
     Ok(sums)
 }

@@ -3,9 +3,12 @@
 //! It is the sum over the commands of `elasticity of the rate * (firings - their expectation)`, and
 //! the probability's elasticity is its weighted mean over the hits. The same sum with the expectation
 //! under the tilt has a mean of zero and most of the same noise, so it serves as a control.
+//! Where paths earn, each stay counts with the score up to its end, and with the elasticity of what it earns.
+
+use smcce_description::{Instruction, Source};
 
 use crate::kernel::LANES;
-use crate::model::{Problem, Use};
+use crate::model::{Payoff, Problem, Use};
 use crate::simulate::{Observer, PathView, Verdict};
 
 /// The relative change in a parameter over which rates are compared.
@@ -21,7 +24,11 @@ pub(super) struct Rates<'a> {
     scaling: Vec<(usize, usize, f64)>,
     /// The other parameters, each with the constants once it is nudged.
     shaping: Vec<(usize, Vec<f64>)>,
+    /// The same for the parameters that the reward reads.
+    rewarding: Vec<(usize, Vec<f64>)>,
     ln_probability: f64,
+    /// The hits before this time do not count.
+    pub from: f64,
 }
 
 /// It is infinite if the rate rises from zero, which no path can show.
@@ -30,12 +37,24 @@ fn elasticity(rate: f64, nudged: f64) -> f64 {
 }
 
 impl<'a> Rates<'a> {
-    pub fn new(problem: &'a Problem, covered: &[usize], ln_probability: f64) -> Self {
+    /// `constants` gives the problem's under other values of its `parameters`.
+    pub fn new(
+        problem: &'a Problem,
+        parameters: &[f64],
+        covered: &[usize],
+        ln_probability: f64,
+        constants: impl Fn(&[f64]) -> Vec<f64>,
+    ) -> Self {
         let (definition, mut scaling, mut shaping) = (&problem.definition, Vec::new(), Vec::new());
+        let (reward, mut rewarding) =
+            (definition.tape(definition.readings(problem.property).reward), Vec::new());
         for (place, &parameter) in covered.iter().enumerate() {
-            let mut parameters = problem.parameters.clone();
+            let mut parameters = parameters.to_vec();
             parameters[parameter] *= 1.0 + NUDGE;
-            let nudged = definition.constants(&parameters, problem.property, &problem.arguments);
+            let nudged = constants(&parameters);
+            let has_moved = |own: &Instruction| matches!(*own, Instruction::Read { source: Source::Constant(slot), .. } if nudged[slot] != problem.constants[slot]);
+            rewarding
+                .extend(reward.instructions.iter().any(has_moved).then(|| (place, nudged.clone())));
             if definition.uses[parameter] == Use::Shaping {
                 shaping.push((place, nudged));
                 continue;
@@ -45,7 +64,15 @@ impl<'a> Rates<'a> {
             });
             scaling.extend(each.filter(|entry| entry.2 != 0.0));
         }
-        Rates { problem, parameters: covered.len(), scaling, shaping, ln_probability }
+        Rates {
+            problem,
+            parameters: covered.len(),
+            scaling,
+            shaping,
+            rewarding,
+            ln_probability,
+            from: 0.0,
+        }
     }
 
     /// The largest size of a parameter's elasticity in any rate that it scales.
@@ -61,6 +88,44 @@ impl<'a> Rates<'a> {
     /// How many times as long paths take as their counted work says.
     pub fn slowing(&self) -> f64 {
         1.0 + self.shaping.len() as f64 * self.problem.scalar_cost() / VISIT_WORK
+    }
+
+    /// The same where they earn.
+    pub fn slowing_by_payoffs(&self) -> f64 {
+        self.slowing() + (self.scaling.len() + self.parameters) as f64 / VISIT_WORK
+    }
+
+    /// Adds what a stay has earned to a path's moments. `rates` is scratch.
+    fn credit(&self, own: &mut Running, amount: f64, rates: &mut [f64]) {
+        let (problem, definition) = (self.problem, &self.problem.definition);
+        // Without time, a stay earns over the mean holding time, which is one over the total rate.
+        rates.fill(0.0);
+        if !problem.timed() && !definition.discrete && problem.payoff != Payoff::Instant {
+            problem.rates(&own.state, rates);
+            let total: f64 = rates.iter().sum();
+            rates.iter_mut().filter(|_| total > 0.0).for_each(|rate| *rate /= total);
+        }
+        own.moments
+            .iter_mut()
+            .zip(&own.scores)
+            .for_each(|(moment, score)| *moment += amount * score[0]);
+        for &(command, parameter, elasticity) in &self.scaling {
+            own.moments[parameter] +=
+                amount * elasticity * (own.surplus[command][0] - rates[command]);
+        }
+        for ((parameter, _), row) in
+            self.shaping.iter().zip(own.shapes.chunks(rates.len().max(1)).skip(1))
+        {
+            own.moments[*parameter] -=
+                amount * row.iter().zip(&*rates).map(|(own, share)| own * share).sum::<f64>();
+        }
+        let reward = |constants: &[f64]| {
+            definition.value(definition.readings(problem.property).reward, constants, &own.state, 0)
+        };
+        for (parameter, nudged) in &self.rewarding {
+            own.moments[*parameter] +=
+                amount * elasticity(reward(&problem.constants), reward(nudged));
+        }
     }
 
     /// For each shaping parameter in turn, each command's elasticity in a state. The first row is scratch.
@@ -104,6 +169,12 @@ impl Sums {
         self.weights[1] * self.weights[1] / self.weights[2]
     }
 
+    /// The mean weight, and its relative standard error.
+    pub fn mean(&self) -> [f64; 2] {
+        let paths = self.weights[0];
+        [self.weights[1] / paths, (1.0 / self.effective() - 1.0 / paths).max(0.0).sqrt()]
+    }
+
     /// With its standard error, unless some rate had no elasticity.
     /// `largest` is what one firing can add to a score.
     pub fn elasticity(&self, parameter: usize, largest: f64) -> Option<[f64; 2]> {
@@ -129,11 +200,16 @@ struct Running {
     /// For each parameter, its score and its control so far.
     scores: Vec<[f64; 2]>,
     shapes: Vec<f64>,
+    /// The state that it is staying in, and all that it had earned as it got there.
+    state: Vec<f64>,
+    earned: f64,
+    /// For each parameter, the derivative of that by its logarithm, the likelihood's included.
+    moments: Vec<f64>,
     ended: bool,
 }
 
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Scorer<'r, const SHAPING: bool> {
+pub(super) struct Scorer<'r, const TRACES: bool, const EARNS: bool> {
     pub sums: Sums,
     #[cfg_attr(feature = "mpi", serde(skip))]
     rates: Option<&'r Rates<'r>>,
@@ -141,33 +217,47 @@ pub(super) struct Scorer<'r, const SHAPING: bool> {
     #[cfg_attr(feature = "mpi", serde(skip))]
     paths: Vec<Running>,
     #[cfg_attr(feature = "mpi", serde(skip))]
-    state: Vec<f64>,
+    scratch: Vec<f64>,
 }
 
-impl<'r, const SHAPING: bool> Scorer<'r, SHAPING> {
+impl<'r, const TRACES: bool, const EARNS: bool> Scorer<'r, TRACES, EARNS> {
     pub fn new(rates: &'r Rates<'r>) -> Self {
         let (commands, state) = (rates.problem.commands(), rates.problem.initial.clone());
         let mut first = Running {
             surplus: vec![[0.0; 2]; commands],
             scores: vec![[0.0; 2]; rates.parameters],
             shapes: vec![0.0; commands * (1 + rates.shaping.len())],
+            state,
+            earned: 0.0,
+            moments: vec![0.0; rates.parameters],
             ended: false,
         };
-        rates.shapes(&state, &mut first.shapes);
-        Scorer { sums: Sums::new(rates), rates: Some(rates), paths: vec![first; LANES + 1], state }
+        rates.shapes(&first.state, &mut first.shapes);
+        Scorer {
+            sums: Sums::new(rates),
+            rates: Some(rates),
+            paths: vec![first; LANES + 1],
+            scratch: vec![0.0; commands],
+        }
     }
 }
 
-impl<const SHAPING: bool> Observer for Scorer<'_, SHAPING> {
+impl<const TRACES: bool, const EARNS: bool> Observer for Scorer<'_, TRACES, EARNS> {
     const GATHERS: bool = true;
     const SENSES: bool = true;
-    const TRACES: bool = SHAPING;
+    const TRACES: bool = TRACES;
+    const EARNS: bool = EARNS;
 
     fn jump(&mut self, path: &PathView<'_>) {
-        self.state.iter_mut().zip(path.state()).for_each(|(own, value)| *own = value);
-        self.rates
-            .iter()
-            .for_each(|rates| rates.shapes(&self.state, &mut self.paths[path.lane()].shapes));
+        let (Some(rates), own) = (self.rates, &mut self.paths[path.lane()]) else { return };
+        if EARNS && path.earned() != own.earned {
+            let amount = path.earned() - std::mem::replace(&mut own.earned, path.earned());
+            rates.credit(own, amount, &mut self.scratch);
+        }
+        path.read_state(&mut own.state);
+        if rates.follow_the_state() {
+            rates.shapes(&own.state, &mut own.shapes);
+        }
     }
 
     #[inline]
@@ -182,7 +272,7 @@ impl<const SHAPING: bool> Observer for Scorer<'_, SHAPING> {
         for (command, ([fired, exposure], lambda)) in path.sums().zip(lambdas).enumerate() {
             let surplus = [fired - exposure, controlled * (fired - lambda * exposure)];
             add(&mut own.surplus[command], surplus);
-            for (row, (parameter, _)) in (1..).zip(&rates.shaping).filter(|_| SHAPING) {
+            for (row, (parameter, _)) in (1..).zip(&rates.shaping).filter(|_| TRACES) {
                 add(
                     &mut own.scores[*parameter],
                     surplus.map(|x| x * own.shapes[row * commands + command]),
@@ -197,20 +287,27 @@ impl<const SHAPING: bool> Observer for Scorer<'_, SHAPING> {
             return;
         };
         let own = &mut paths[path.lane()];
+        let counts = verdict == Verdict::Hit && (rates.from == 0.0 || path.time() > rates.from);
+        let payoff = if EARNS { path.gain() } else { 1.0 };
+        if EARNS && counts && payoff != own.earned {
+            rates.credit(own, payoff - own.earned, &mut self.scratch);
+        }
         for &(command, parameter, elasticity) in &rates.scaling {
             add(&mut own.scores[parameter], own.surplus[command].map(|x| x * elasticity));
         }
-        let w = if verdict == Verdict::Hit {
-            libm::exp(path.ln_weight() - rates.ln_probability)
-        } else {
-            0.0
-        };
+        let weight = if counts { libm::exp(path.ln_weight() - rates.ln_probability) } else { 0.0 };
+        let w = if counts { weight * payoff } else { 0.0 };
         self.sums.undecided += u64::from(verdict == Verdict::Undecided);
         add(&mut self.sums.weights, [1.0, w, w * w]);
-        for (sums, scores) in self.sums.scores.iter_mut().zip(&mut own.scores) {
-            let [s, c] = std::mem::take(scores);
-            add(sums, [w * s, w * w * s, w * w * s * s, c, c * c, w * c, w * s * c]);
+        for ((sums, scores), moment) in
+            self.sums.scores.iter_mut().zip(&mut own.scores).zip(&mut own.moments)
+        {
+            let ([s, c], moment) = (std::mem::take(scores), std::mem::take(moment));
+            let ws = weight * if EARNS { moment } else { s };
+            add(sums, [ws, w * ws, ws * ws, c, c * c, w * c, ws * c]);
         }
+        own.earned = 0.0;
+        own.state.copy_from_slice(&first.state);
         own.surplus.fill([0.0; 2]);
         own.shapes.copy_from_slice(&first.shapes);
         own.ended = true;

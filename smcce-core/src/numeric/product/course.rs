@@ -15,6 +15,8 @@ use crate::work::Stopped;
 /// The work of setting a passage up, and that for each node.
 const PASSAGE_WORK: f64 = 500.0;
 const NODE_WORK: f64 = 4.0;
+/// More than the relative error in the chance of an initial value.
+const DRAWN_ERROR: f64 = 1e-11;
 
 /// The law of a part at one moment.
 #[derive(Clone, Debug)]
@@ -79,8 +81,9 @@ impl Laid {
 impl Position {
     pub fn start(part: &PartChain) -> Position {
         let mut masses = vec![Wide::ZERO; FIRST_STATE as usize + part.class_of_state.len()];
-        masses[FIRST_STATE as usize] = Wide::ONE;
-        Position { masses, errors: Errors::default(), stage: 0 }
+        part.start.iter().for_each(|&(node, chance)| masses[node as usize] += chance.into());
+        let errors = Errors::relative(if part.start.len() > 1 { DRAWN_ERROR } else { 0.0 });
+        Position { masses, errors, stage: 0 }
     }
 
     /// The mass of each class. Its sums are not among the errors.

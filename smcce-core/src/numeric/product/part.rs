@@ -10,7 +10,7 @@ use crate::numeric::solve::solve;
 use crate::numeric::wide::Wide;
 use crate::work::Stopped;
 
-/// The node of the initial state. Those before it are ends, as in any [`Chain`], and of those a part
+/// The node of the first state. Those before it are ends, as in any [`Chain`], and of those a part
 /// has [`UNKNOWN`] and [`FAULT`].
 pub(crate) const FIRST_STATE: u32 = FIRST_HIT;
 
@@ -28,6 +28,8 @@ pub(crate) struct Stage {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct PartChain {
+    /// The nodes that it starts at, each with its chance.
+    pub start: Vec<(u32, f64)>,
     /// That of each state.
     pub class_of_state: Vec<u32>,
     pub classes: usize,
@@ -41,6 +43,7 @@ impl PartChain {
     /// That of a part which makes no difference up to this time.
     pub(crate) fn idle(horizon: f64) -> PartChain {
         PartChain {
+            start: vec![(FIRST_STATE, 1.0)],
             class_of_state: vec![0],
             classes: 1,
             generators: vec![vec![Vec::new()]],
@@ -58,12 +61,14 @@ impl PartChain {
         Some(self.class_of_state[node.checked_sub(FIRST_STATE)? as usize] as usize)
     }
 
-    /// The two nodes of every jump and of every reset.
+    /// The two nodes of every jump and of every reset. A start counts as a step to itself.
     fn steps(&self) -> impl Iterator<Item = [u32; 2]> {
         let rows = self.generators.iter().flat_map(|rows| (FIRST_STATE..).zip(rows));
         let jumps = rows.flat_map(|(from, row)| row.iter().map(move |jump| [from, jump.0]));
         let resets = self.resets.iter().flat_map(|targets| (FIRST_STATE..).zip(targets));
-        jumps.chain(resets.map(|(from, &to)| [from, to]))
+        jumps
+            .chain(resets.map(|(from, &to)| [from, to]))
+            .chain(self.start.iter().map(|first| [first.0; 2]))
     }
 
     /// Whether some state leads to one that was not explored.
@@ -114,7 +119,18 @@ impl PartChain {
         };
         let mut chances = Vec::new();
         for class in 0..self.classes {
-            let chain = self.chain(0, |own| f64::from(own == class));
+            let mut chain = self.chain(0, |own| f64::from(own == class));
+            if self.start.len() > 1 {
+                // A first jump picks the start, and its time is nothing in the long run.
+                let first = chain.edges.len() as u32;
+                chain.edges.extend(&self.start);
+                chain.start = chain.nodes.len() as u32;
+                chain.nodes.push(Node {
+                    expanded: true,
+                    jumps: first..chain.edges.len() as u32,
+                    ..Node::default()
+                });
+            }
             context.spend((chain.nodes.len() + chain.edges.len()) as f64)?;
             match solve(&chain, &request, context.meter, context.budget)? {
                 Some(solution) if !context.is_spent() => {

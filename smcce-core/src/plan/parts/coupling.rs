@@ -4,7 +4,10 @@
 //! cannot affect the question are left out, and so are those that nothing writes. An event at a fixed
 //! time tells no part anything of another, so each of its updates counts alone.
 
-use smcce_description::{Operation, Requirements};
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+use smcce_description::{Effect, Instruction, Operation, Requirements, Routine, Source};
 
 use super::expressions::{Expressions, Id, Node};
 use crate::model::{Problem, Schedule, Timing};
@@ -16,6 +19,8 @@ pub(super) struct Part {
     /// Both in order.
     pub commands: Vec<usize>,
     pub events: Vec<usize>,
+    /// The commands that stand for the draws of its initial values.
+    pub draws: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +33,8 @@ pub(super) struct Coupling {
     of_commands: Vec<Option<usize>>,
     /// For each event, one from each part that it may touch.
     of_events: Vec<Vec<usize>>,
+    /// The command of each draw of an initial value, with a variable that gets it.
+    of_draws: Vec<(usize, usize)>,
     /// Whether what some event does depends on its time.
     pub events_read_time: bool,
 }
@@ -86,8 +93,8 @@ impl Coupling {
             changes[schedule.hidden..schedule.latches()].fill(true);
             changes[schedule.terms()..].fill(true);
         }
-        let (of_commands, of_events) = (Vec::new(), Vec::new());
-        Coupling { changes, parents, of_commands, of_events, events_read_time: false }
+        let (of_commands, of_events, of_draws) = Default::default();
+        Coupling { changes, parents, of_commands, of_events, of_draws, events_read_time: false }
     }
 
     /// It fails where events need more than a part's own state and the times that they are due.
@@ -102,6 +109,11 @@ impl Coupling {
         }
         let watched = self.join_each(&conditions, &roots);
         for (event, rule) in schedule.events.iter().enumerate() {
+            if event == 0 && schedule.starts_at_random {
+                self.add_initial_values(problem, &rule.effect);
+                self.of_events.push(Vec::new());
+                continue;
+            }
             let mut own = Expressions::default();
             let mut roots = own.add(problem, rule.effect.values, &self.changes);
             roots.extend(self.breaches(problem, &rule.effect.requirements, &mut own));
@@ -117,6 +129,44 @@ impl Coupling {
             self.of_events.push(touched.into_iter().flatten().collect());
         }
         Some(())
+    }
+
+    /// Couples the variables whose initial values share a draw. Those read nothing but draws, which
+    /// their tapes have as further variables.
+    fn add_initial_values(&mut self, problem: &Problem, effect: &Effect) {
+        let draws_read = |routine: Routine, outputs: Range<usize>| {
+            let tape = problem.definition.tape(routine);
+            let (mut pending, mut draws) = (tape.outputs[outputs].to_vec(), Vec::new());
+            let mut seen = FxHashSet::default();
+            while let Some(place) = pending.pop() {
+                match &tape.instructions[place as usize] {
+                    _ if !seen.insert(place) => {}
+                    Instruction::Read { source: Source::Variable(own), .. } => {
+                        draws.extend(own.checked_sub(problem.initial.len()))
+                    }
+                    instruction => pending.extend(instruction.operands()),
+                }
+            }
+            draws
+        };
+        let mut owners = vec![None; effect.draws.len()];
+        for (place, &variable) in effect.writes.iter().enumerate() {
+            let mut pending = if self.changes[variable] {
+                draws_read(effect.values, place..place + 1)
+            } else {
+                continue;
+            };
+            while let Some(draw) = pending.pop() {
+                match owners[draw] {
+                    Some(owner) => _ = self.join([owner, variable].into_iter()),
+                    None => {
+                        owners[draw] = Some(variable);
+                        self.of_draws.push((effect.draws[draw].command, variable));
+                        pending.extend(draws_read(effect.draws[draw].arguments, 0..2));
+                    }
+                }
+            }
+        }
     }
 
     /// The conditions under which some requirements are broken. Their routine is a chain of choices.
@@ -211,6 +261,9 @@ impl Coupling {
                 let events = &mut parts[place].events;
                 events.extend((events.last() != Some(&event)).then_some(event));
             }
+        }
+        for &(draw, variable) in &self.of_draws {
+            places[variable].inspect(|&own| parts[own].draws.push(draw));
         }
         (parts, places)
     }

@@ -57,13 +57,13 @@ impl Division {
     /// Those that may answer a question, in the order that they are to be tried.
     pub fn all(problem: &Problem, question: Question) -> Vec<Division> {
         let divisions = match question.objective {
-            _ if problem.has_delays() || problem.has_draws() => None,
+            _ if problem.has_delays() || problem.draws_after_the_start() => None,
             Objective::Probability => Division::of_a_formula(problem),
             Objective::Mean | Objective::Total if question.horizon > 0.0 => {
                 Division::of_a_reward(problem)
             }
             // Parts that are tested at the same times are down at the same times.
-            Objective::LongRun if problem.is_clocked() => None,
+            Objective::LongRun if problem.is_clocked_after_the_start() => None,
             Objective::LongRun => Division::of_a_reward(problem),
             _ => None,
         };

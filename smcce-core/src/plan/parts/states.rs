@@ -10,9 +10,10 @@ use super::coupling::Part;
 use super::division::{Division, View};
 use super::expressions::{Node, apply, largest_size};
 use super::{Refusal, TOO_MUCH_WORK};
-use crate::model::{Enabled, Follower, Problem, Successors};
+use crate::model::{Branch, Enabled, Follower, Problem, Successors};
 use crate::numeric::product::{FIRST_STATE, PartChain};
 use crate::numeric::{FAULT, UNKNOWN};
+use crate::stats::Amount;
 use crate::work::{Budget, WorkMeter};
 
 /// The work of numbering a state, and that of looking at one event of the model.
@@ -49,6 +50,18 @@ struct Only<'e>(&'e [usize]);
 impl Follower for Only<'_> {
     fn awaits(&self, event: usize) -> bool {
         self.0.binary_search(&event).is_ok()
+    }
+}
+
+/// Leaves the draws of one part to another follower. The rest have their likeliest values.
+struct OwnDraws<'f> {
+    draws: &'f [usize],
+    follower: &'f mut dyn Follower,
+}
+
+impl Follower for OwnDraws<'_> {
+    fn draw(&mut self, command: usize, law: Amount) -> f64 {
+        if self.draws.contains(&command) { self.follower.draw(command, law) } else { law.mode() }
     }
 }
 
@@ -95,11 +108,9 @@ impl<'a> PartExplorer<'a> {
         budget: Budget,
     ) -> Result<(PartChain, Classes), Refusal> {
         let (part, view) = (&self.division.parts[place], &self.division.views[place]);
-        self.state.copy_from_slice(&self.problem.initial);
-        self.next.copy_from_slice(&self.problem.initial);
         self.met = Numbering::default();
-        self.next_node(part, None);
         let mut chain = PartChain {
+            start: self.start(part),
             class_of_state: Vec::new(),
             classes: 0,
             generators: vec![Vec::new(); calendar.regimes.len()],
@@ -146,6 +157,7 @@ impl<'a> PartExplorer<'a> {
             return Err(super::FAULTY);
         }
         let jumps = chain.generators.iter_mut().flatten().flatten().map(|jump| &mut jump.0);
+        let jumps = jumps.chain(chain.start.iter_mut().map(|first| &mut first.0));
         for to in jumps.chain(chain.resets.iter_mut().flatten()).filter(|to| **to >= FIRST_STATE) {
             match is_sound.get((*to - FIRST_STATE) as usize) {
                 Some(true) => {}
@@ -155,6 +167,34 @@ impl<'a> PartExplorer<'a> {
         }
         chain.classes = classes.lists.len();
         Ok((chain, classes.lists))
+    }
+
+    /// The nodes that a part starts at, each with its chance. The whole model is left in one such state.
+    fn start(&mut self, part: &Part) -> Vec<(u32, f64)> {
+        let problem = self.problem;
+        self.next.copy_from_slice(&problem.initial);
+        let mut start = Vec::new();
+        if let Some(schedule) = problem.definition.schedule().filter(|own| own.starts_at_random) {
+            let (branches, tries) = problem.branches(true, |follower| {
+                let (mut state, follower) =
+                    (problem.initial.clone(), &mut OwnDraws { draws: &part.draws, follower });
+                problem.run_events_at(schedule, &mut state, 0.0, follower).map(|_| state)
+            });
+            self.work += (self.firing_work() + problem.scalar_cost()) * tries as f64;
+            for Branch { chance, outcome } in branches {
+                let node = outcome.map_or(UNKNOWN, |own| {
+                    own.map_or(FAULT, |state| {
+                        self.next = state;
+                        self.next_node(part, None)
+                    })
+                });
+                start.push((node, chance));
+            }
+        } else {
+            start.push((self.next_node(part, None), 1.0));
+        }
+        self.state.copy_from_slice(&self.next);
+        start
     }
 
     fn evaluate_next(&mut self, view: &View) {

@@ -181,6 +181,7 @@ impl Estimator<'_, '_, '_> {
             self.found_no_large_effect();
             return Ok(sum);
         }
+        self.has_strata = true;
         self.add_strata(Paths { setting: &without(&apart), ..paths }, &apart, sum, share)
     }
 

@@ -15,7 +15,7 @@ use crate::execute::Halt;
 use crate::explore::{FarStates, beyond_a_barrier};
 use crate::kernel::LANES;
 use crate::model::{FaultKind, Part, Problem, Setting, Successors};
-use crate::verdict::{Criterion, Warning};
+use crate::verdict::{Course, Criterion, Warning};
 use crate::work::Budget;
 
 /// The shares of the error for the part that is cheaper to estimate, and for the other. Their
@@ -45,7 +45,7 @@ impl Estimator<'_, '_, '_> {
         if let Some(own) = &path.regeneration
             && self.all_return(Some(&own.state), own.cycle)?
         {
-            let cycle = around(own);
+            let cycle = around(&own.state);
             let length = self.duration(Part::Cycle, &cycle, CHEAP_SHARE)?;
             let earned = self.earned(Part::Cycle, &cycle, DEAR_SHARE)?;
             if self.is_stuck {
@@ -53,6 +53,7 @@ impl Estimator<'_, '_, '_> {
                     .checks
                     .fail(Criterion::FarStates, Warning::Unsettled { drifting: false });
             }
+            self.course = Some(Course::Cycles(own.state.clone()));
             return Ok(Some(earned / length));
         }
         match self.settling_time(path.step_time)? {
@@ -104,15 +105,17 @@ impl Estimator<'_, '_, '_> {
             return Ok(None);
         };
         let is_sound = self.all_return(None, length)?;
+        self.course = is_sound.then_some(Course::ToTheGoal);
         is_sound.then(|| self.earned(Part::Cycle, &Setting::default(), 1.0)).transpose()
     }
 
     /// The cycles until one meets the goal are as many as one over its chance.
     fn by_cycles(&mut self, regeneration: &Regeneration) -> Result<Amount, Halt> {
-        let cycle = around(regeneration);
+        let cycle = around(&regeneration.state);
         let earned = self.earned(Part::Cycle, &cycle, CHEAP_SHARE)?;
         let chance = self.probability(Part::Reach, &cycle, DEAR_SHARE)?;
         self.is_stuck |= chance.value.is_zero() && !self.evidence.checks.any_failed();
+        self.course = Some(Course::Cycles(regeneration.state.clone()));
         if regeneration.state == self.owner.initial {
             return Ok(earned / chance);
         }
@@ -125,6 +128,7 @@ impl Estimator<'_, '_, '_> {
             return Err(Halt::Stopped);
         }
         self.evidence.counts.paths += count.paths;
+        self.course.take_if(|_| count.hits > 0);
         let (paths, misses) = (count.paths as f64, (count.paths - count.hits) as f64);
         let error = (misses * (paths - misses) / paths + 2.0).sqrt() / paths;
         let regenerates = Amount { value: (misses / paths).into(), error: error.into() };
@@ -238,7 +242,7 @@ pub(in crate::plan) fn far_starts(
 }
 
 /// The cycles from a regeneration state back to it.
-fn around(regeneration: &Regeneration) -> Setting {
-    let state = Some(regeneration.state.clone());
+pub(super) fn around(state: &[f64]) -> Setting {
+    let state = Some(state.to_vec());
     Setting { regeneration: state.clone(), start: state, ..Setting::default() }
 }

@@ -7,6 +7,7 @@ mod cycles;
 mod earned;
 mod exposure;
 mod memory;
+mod recipe;
 mod regeneration;
 mod settle;
 
@@ -18,9 +19,10 @@ use crate::explore::FarStates;
 use crate::model::{Measure, Part, Problem, Quantity, Setting};
 use crate::numeric::Wide;
 use crate::stats::normal_quantile;
-use crate::verdict::{Basis, Criterion, Finding, Method, Target, Warning};
+use crate::verdict::{Basis, Course, Criterion, Finding, Method, Target, Warning};
 use amount::Amount;
 pub(super) use cycles::far_starts;
+pub(crate) use recipe::{Piece, Recipe};
 
 pub(super) const PAYOFFS: Strategy = Strategy {
     name: "payoffs",
@@ -46,6 +48,8 @@ pub(super) const PAYOFFS: Strategy = Strategy {
             coarsest: 0.0,
             least_paths: 0.0,
             is_stuck: false,
+            course: None,
+            has_strata: false,
         };
         let mut finding = estimator.estimate()?;
         let coarsest = estimator.coarsest;
@@ -79,20 +83,21 @@ struct Estimator<'e, 'r, 'a> {
     least_paths: f64,
     /// Some cycle ended in a state that lasts for ever.
     is_stuck: bool,
+    course: Option<Course>,
+    /// Some rare cause was weighed apart from the ordinary paths.
+    has_strata: bool,
 }
 
 impl Estimator<'_, '_, '_> {
     fn estimate(&mut self) -> Result<Finding, Halt> {
         let constants = &self.owner.constants;
         let last_step = f64::from(self.owner.definition.discrete);
-        let over = |window| Setting { window, ..Setting::default() };
         let (basis, amount) = match self.quantity.measure {
             Measure::Mean(time) => {
-                (Basis::Payoffs, Some(self.earned(Part::Window, &over([constants[time]; 2]), 1.0)?))
+                (Basis::Payoffs, Some(self.over([constants[time]; 2], 1.0, 1.0)?))
             }
             Measure::Total(time) => {
-                let setting = over([0.0, constants[time] - last_step]);
-                (Basis::Payoffs, Some(self.earned(Part::Window, &setting, 1.0)?))
+                (Basis::Payoffs, Some(self.over([0.0, constants[time] - last_step], 1.0, 1.0)?))
             }
             Measure::Until => (Basis::LongPayoffs, self.until()?),
             Measure::LongRun => (Basis::LongPayoffs, self.long_run()?),
@@ -118,7 +123,15 @@ impl Estimator<'_, '_, '_> {
         finding.counts.relative_variance =
             finding.relative_standard_error().powi(2) * finding.counts.paths as f64;
         finding.checks.pass(Criterion::Parts, "each passed its own checks");
+        finding.course = self.course.take().filter(|_| !self.has_strata);
         Ok(finding)
+    }
+
+    /// What is earned in a window over a length of time, to this share of the error.
+    fn over(&mut self, window: [f64; 2], length: f64, share: f64) -> Result<Amount, Halt> {
+        self.course.get_or_insert(Course::Window { window, length });
+        let setting = Setting { window, ..Setting::default() };
+        Ok(self.earned(Part::Window, &setting, share)? / Amount::exactly(length))
     }
 
     fn part(&self, part: Part, setting: &Setting) -> Result<Problem, Halt> {

@@ -15,7 +15,7 @@ use crate::simulate::{Observer, PathView, Verdict};
 use crate::stats::normal_quantile;
 use crate::tilt::Grid;
 use crate::verdict::WIDE_CHANCE;
-use crate::verdict::{Criterion, Warning};
+use crate::verdict::{Course, Criterion, Warning};
 use crate::work::Budget;
 
 /// The error to which a rare reward is also estimated earlier, to see whether it still drifts.
@@ -174,13 +174,11 @@ impl Estimator<'_, '_, '_> {
 
     fn mean_at(&mut self, time: f64, share: f64) -> Result<Amount, Halt> {
         if let Some(length) = self.memory().beats {
-            let setting = Setting { window: [time, time + length], ..Setting::default() };
-            return Ok(self.earned(Part::Window, &setting, share)? / Amount::exactly(length));
+            return self.over([time, time + length], length, share);
         }
         let (time, steps) =
             if self.owner.definition.discrete { (time.ceil(), PERIODS) } else { (time, 1.0) };
-        let setting = Setting { window: [time, time + (steps - 1.0)], ..Setting::default() };
-        Ok(self.earned(Part::Window, &setting, share)? / Amount::exactly(steps))
+        self.over([time, time + (steps - 1.0)], steps, share)
     }
 
     /// A rare goal comes at a constant rate once the model has settled, and until then the reward
@@ -204,8 +202,11 @@ impl Estimator<'_, '_, '_> {
             self.evidence
                 .checks
                 .pass(Criterion::RareCauses, "the reward is the same in every state");
+            self.course = Some(Course::Hazard { early, late, reward: low });
             return Ok(Some(Amount::exactly(low) / rate));
         }
-        Ok(Some(self.settled_mean(late, 0.5)? / rate))
+        let mean = self.settled_mean(late, 0.5)?;
+        self.course = None;
+        Ok(Some(mean / rate))
     }
 }
