@@ -1,13 +1,13 @@
 //! The subcommand `check`.
 
 use clap::ArgMatches;
-use smcce_core::{Check, Estimate, Sweep};
+use smcce_core::{Check, Estimate, Sweep, Warning};
 
 use super::arguments::{strings, value, with};
 use super::calls::Call;
 use super::context::Context;
 use super::files::Files;
-use super::output::warn;
+use super::output::{is_captured, warn};
 use super::progress::Bar;
 use super::sheet::Sheet;
 use super::status::{Failure, Status};
@@ -131,7 +131,9 @@ impl Run<'_, '_> {
         let estimate = outcome.map_err(|error| Failure::Run(Some(label.clone()), error))?;
         context.seed = Some(estimate.seed);
         self.print(call, &label, &estimate)?;
-        estimate.warnings.iter().for_each(|warning| warn(format_args!("{label}: {warning}")));
+        // A caller would get a warning of its own for this note, which takes nothing from the result.
+        let matters = |warning: &&Warning| !(is_captured() && **warning == Warning::DecidedAtStart);
+        estimate.warnings.iter().filter(matters).for_each(|warning| warn(format_args!("{label}: {warning}")));
         estimate.advice.iter().for_each(|advice| warn(format_args!("{label}: {advice}")));
         self.files.keep(&estimate);
         Ok(Status::of(estimate.trusted))

@@ -41,8 +41,6 @@ pub struct Reply {
     pub output: String,
     /// The messages on its standard error, but for those about the model's text.
     pub messages: Vec<String>,
-    /// What the compiler found doubtful in that.
-    pub doubts: Vec<String>,
     /// For `simulate`, the paths in place of any output.
     pub traces: Option<Traces>,
 }
@@ -53,33 +51,25 @@ impl Session {
         Session { model, property_files, built: Mutex::default() }
     }
 
+    /// Compiles the model under some flags, and gives what the compiler found doubtful.
+    ///
+    /// # Errors
+    ///
+    /// Its mistakes.
+    pub fn doubts(&self, flags: &[String]) -> Result<Vec<String>, Error> {
+        let matches = parse(&with_model(&[&["describe".to_owned()], flags].concat()))?;
+        Ok(self.built(&matches, None)?.notes.warnings.clone())
+    }
+
     /// Runs a subcommand, whose name is the first of the words. The model's is left out of them, and
     /// `points` stands for the file of `--points`.
     ///
     /// # Errors
     ///
     /// Where the command would end with the status 1 or 2.
-    pub fn run(
-        &self,
-        words: &[String],
-        points: Option<&Text>,
-        interrupt: Arc<AtomicBool>,
-    ) -> Result<Reply, Error> {
-        let mut words = [&["smcce".to_owned()], words].concat();
-        words.insert(words.len().min(2), "MODEL".to_owned());
-        let matches =
-            GRAMMAR.lock().unwrap_or_else(PoisonError::into_inner).try_get_matches_from_mut(&words);
-        let matches = matches.map_err(|error| {
-            Error::Setting(
-                error
-                    .to_string()
-                    .split("\n\n")
-                    .next()
-                    .unwrap_or_default()
-                    .trim_start_matches("error: ")
-                    .to_owned(),
-            )
-        })?;
+    pub fn run(&self, words: &[String], points: Option<&Text>, interrupt: Arc<AtomicBool>) -> Result<Reply, Error> {
+        let mut words = with_model(words);
+        let matches = parse(&words)?;
         let Some((subcommand, options)) = matches.subcommand() else { return Ok(Reply::default()) };
         let points = points
             .map(|own| Table::new(&own.name, &own.bytes))
@@ -111,7 +101,7 @@ impl Session {
         Ok(Reply {
             output,
             messages: printed.messages,
-            doubts: built.notes.warnings.clone(),
+           
             traces,
         })
     }
@@ -132,6 +122,21 @@ impl Session {
         kept.truncate(KEPT_QUESTIONS);
         Ok(built)
     }
+}
+
+/// A whole command line, with a word in the model's place.
+fn with_model(words: &[String]) -> Vec<String> {
+    let (subcommand, rest) = words.split_at(words.len().min(1));
+    [&["smcce".to_owned()], subcommand, &["MODEL".to_owned()], rest].concat()
+}
+
+fn parse(words: &[String]) -> Result<ArgMatches, Error> {
+    let matches = GRAMMAR.lock().unwrap_or_else(PoisonError::into_inner).try_get_matches_from_mut(words);
+    matches.map_err(|error| {
+        // The usage, and the advice to ask for help, follow an empty line.
+        let text = error.to_string();
+        Error::Setting(text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_owned())
+    })
 }
 
 impl Built {
