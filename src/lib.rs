@@ -97,6 +97,10 @@ struct Recipes;
 #[doc = include_str!("../docs/import.md")]
 struct Import;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/trees.md")]
+struct Trees;
+
 #[cfg(all(doctest, feature = "mpi"))]
 #[doc = include_str!("../docs/cluster.md")]
 struct Clusters;

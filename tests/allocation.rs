@@ -82,6 +82,9 @@ fn workloads(n: i64, paths: u64) -> Vec<(String, Check)> {
     }
     let cost = Counter::default().check(Counter::cost(n)).method(Method::MonteCarlo);
     all.push(("a reward".to_owned(), cost.threads(1).paths(paths)));
+    let timers = "var x = 0, y = 0; true -> x += 1 after uniform(0, 1); true -> y += bernoulli(0.5) after fixed(2);";
+    let timers = smcce::parse(timers).unwrap().check(&format!("F(x >= {n})")).unwrap();
+    all.push(("delays".to_owned(), timers.method(Method::MonteCarlo).threads(1).paths(paths)));
     let interpreted =
         all.iter().map(|(name, check)| (format!("{name}, interpreted"), check.__interpreted()));
     let interpreted: Vec<_> = interpreted.collect();

@@ -12,6 +12,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 #[allow(unused_imports)]
+use smcce::prelude::galileo;
+#[allow(unused_imports)]
 use smcce::prelude::{Method as _, Model as _, guarded, prism, reactions, sbml};
 use smcce::*;
 
@@ -78,6 +80,9 @@ const _: fn() = || {
         Check::on_progress => fn(Check, fn(&Progress)) -> Check;
         Check::witnesses => fn(Check, usize) -> Check;
         Check::sensitivity => fn(Check, bool) -> Check;
+        Check::importance => fn(Check, bool) -> Check;
+        Check::distribution => fn(&Check) -> Result<Distribution, Error>;
+        Check::down_to => fn(Check, f64) -> Check;
         Check::start_from => fn(Check, LearntTilt) -> Check;
         Estimate::variance_reduction => fn(&Estimate) -> f64;
         CrossEntropy::published => fn() -> CrossEntropy;
@@ -100,6 +105,7 @@ const _: fn() = || {
         Simulation::events => fn(&Simulation) -> Result<Events, Error>;
         Simulation::ensemble => fn(&Simulation, u64) -> Result<Ensemble, Error>;
         Simulation::histogram => fn(&Simulation, &str, u64) -> Result<Histogram, Error>;
+        Simulation::traces => fn(&Simulation, u64) -> Result<Traces, Error>;
         Sweep::new => fn(Vec<Check>) -> Sweep;
         Simulation::every => fn(Simulation, f64) -> Simulation;
         Simulation::seed => fn(Simulation, u64) -> Simulation;
@@ -110,6 +116,8 @@ const _: fn() = || {
         Simulation::interrupt => fn(Simulation, Arc<AtomicBool>) -> Simulation;
         Simulation::on_progress => fn(Simulation, fn(&Progress)) -> Simulation;
         Events::advance => fn(&mut Events) -> Option<Result<&Event, Error>>;
+        Events::next_path => fn(&mut Events);
+        Events::stopping_time => fn(&Events) -> Option<f64>;
         Events::seed => fn(&Events) -> u64;
         Events::interrupted => fn(&Events) -> bool;
         State::get => fn(&State, &str) -> Option<f64>;
@@ -123,6 +131,7 @@ const _: fn() = || {
     #[cfg(feature = "cli")]
     functions! {
         Report::estimate => fn(Report, Estimate) -> Report;
+        Report::distribution => fn(Report, Distribution) -> Report;
         Report::save => fn(&Report, std::path::PathBuf) -> std::io::Result<()>;
         tilt_file::save => fn(std::path::PathBuf, &[LearntTilt]) -> std::io::Result<()>;
         tilt_file::load => fn(std::path::PathBuf) -> std::io::Result<Vec<LearntTilt>>;
@@ -131,6 +140,7 @@ const _: fn() = || {
     functions! {
         Cluster::new => fn(&'static mpi::topology::SimpleCommunicator) -> Cluster<'static>;
         Cluster::run => fn(&Cluster<'static>, &Check) -> Result<Estimate, Error>;
+        Cluster::distribution => fn(&Cluster<'static>, &Check) -> Result<Distribution, Error>;
         Cluster::test => fn(&Cluster<'static>, &Check, Hypothesis) -> Result<Decision, Error>;
         Cluster::histogram => fn(&Cluster<'static>, &Simulation, &str, u64) -> Result<Histogram, Error>;
         Cluster::advance => fn(&Cluster<'static>, &mut Sweep) -> Option<Result<Estimate, Error>>;
@@ -148,11 +158,27 @@ const _: fn() = || {
             log10_bounds: [f64; 2], proved: bool, states: u64, value: f64,
             sensitivity: Vec<Sensitivity>, not_covered: Vec<Uncovered>, advice: Option<String>,
             parameters: Vec<(String, f64)>,
+            scenarios: Vec<Scenario>, importance: Vec<Importance>,
             checks: Vec<CheckRecord>, stages: Vec<Stage>,
         }
         CheckRecord { name: &'static str, outcome: CheckOutcome, detail: String }
         Stage { name: &'static str, work: f64, outcome: String }
         Sensitivity { parameter: String, elasticity: f64, interval: [f64; 2] }
+        Scenario { parts: Vec<String>, share: f64, interval: [f64; 2] }
+        Importance { part: String, share: f64, interval: [f64; 2] }
+        Distribution {
+            property: String, parameters: Vec<(String, f64)>, masses: Vec<Mass>, confidence: f64,
+            trusted: bool, warnings: Vec<Warning>, stages: Vec<Stage>, states: u64, paths: u64,
+            seed: u64, seconds: f64,
+        }
+        Mass {
+            value: f64, probability: f64, log10_probability: f64, interval: [f64; 2],
+            log10_interval: [f64; 2], proved: bool, trusted: bool,
+        }
+        Traces {
+            times: Vec<f64>, variables: Vec<String>, values: Vec<f64>, stopping_times: Vec<f64>,
+            seed: u64,
+        }
         Uncovered { parameter: String, reason: String }
         Round {
             lambdas: Vec<f64>, paths: u64, hits: u64, probability: f64, log10_probability: f64,
@@ -192,6 +218,8 @@ const _: fn() = || {
             Disagreement { ratio: f64 }, TooManyRoutes {}, Refuted {}, NothingEarned {},
             Unsettled { drifting: bool }, GoalNotMet {}, OutOfRange {},
             NoAscent {}, BlindCoordinate {}, NotSplittable {}, ClockedLongRun {},
+            RareCommand { command: String }, Unchecked {}, NoImportance { reason: &'static str },
+            ValuesMissing { range: [f64; 2] }, ValuesInDoubt { count: usize },
         }
     }
 
@@ -206,6 +234,8 @@ const _: fn() = || {
         [Display]: Answer, Decision, Estimate, Hypothesis, Method, State, VectorLevel, Warning;
         [Clone + Debug + PartialEq + Send + Sync]: CheckRecord, Stage;
         [Copy + Debug + Display + Eq + Hash + Send + Sync]: CheckOutcome;
+        [Clone + Debug + PartialEq + Send + Sync]: Distribution, Importance, Mass, Scenario, Traces;
+        [Display]: Distribution;
         [Default]: CrossEntropy, Method, Progress;
         [Ord]: VectorLevel;
         [Eq]: PrismExport;
@@ -235,6 +265,7 @@ const _: fn() = || {
         LoadedModel::check => fn(&LoadedModel, &str) -> Result<Check, Error>;
         LoadedModel::simulate => fn(&LoadedModel, f64) -> Result<Simulation, Error>;
         LoadedModel::simulate_with_stop => fn(&LoadedModel, f64, &str) -> Result<Simulation, Error>;
+        LoadedModel::show => fn(&LoadedModel, &str) -> Result<LoadedModel, Error>;
         LoadedModel::describe => fn(&LoadedModel) -> Result<String, Error>;
         LoadedModel::to_prism => fn(&LoadedModel) -> Result<PrismExport, Error>;
         LoadedModel::warnings => fn(&LoadedModel) -> &[String];

@@ -122,3 +122,33 @@ reactions! {
 
     property never(t: f64) = F[<= t](S[19] > 1000000);
 }
+
+guarded! {
+    /// Two parts that age and take a fixed time to mend, and a queue that they serve.
+    pub model Timers;
+    var jobs = 0, down[2] = false;
+
+    true -> jobs += 1 @ 1.0;
+    jobs > 0 && !(down[0] && down[1]) -> jobs -= 1 after uniform(0.2, 0.8);
+    for i in 0..2 {
+        !down[i] -> down[i] = true after weibull(1.5, 5.0);
+        down[i] -> down[i] = false after fixed(0.5);
+    }
+
+    property never(t: f64) = F[<= t](jobs > 1000000);
+}
+
+guarded! {
+    /// The same with rates.
+    pub model NoTimers;
+    var jobs = 0, down[2] = false;
+
+    true -> jobs += 1 @ 1.0;
+    jobs > 0 && !(down[0] && down[1]) -> jobs -= 1 @ 2.0;
+    for i in 0..2 {
+        !down[i] -> down[i] = true @ 0.22;
+        down[i] -> down[i] = false @ 2.0;
+    }
+
+    property never(t: f64) = F[<= t](jobs > 1000000);
+}

@@ -7,7 +7,8 @@ use smcce::prelude::*;
 use smcce::{Check, CrossEntropy, Estimate, Start, VectorLevel};
 
 use crate::models::{
-    Chain32, Chain64, Chemical, Dimers, Relay, Repair, Ring100, Ring1000, Sir, Vilar,
+    Chain32, Chain64, Chemical, Dimers, NoTimers, Relay, Repair, Ring100, Ring1000, Sir, Timers,
+    Vilar,
 };
 use crate::{chains, peer};
 
@@ -134,6 +135,14 @@ pub fn table(level: VectorLevel) -> Vec<Row> {
         &tilted(cycles.cross_entropy(tilt).paths(1000), 1_000_000, level),
         "long paths",
         &long,
+    );
+
+    let timers = plain(Timers::default().check(Timers::never(1000.0)), 1024);
+    row(
+        "five timers",
+        &timers,
+        "rates",
+        &plain(NoTimers::default().check(NoTimers::never(1000.0)), 4096),
     );
 
     let single = plain(Vilar::default().check(Vilar::never(1000.0)), 1);

@@ -93,7 +93,8 @@ def compare(options: argparse.Namespace) -> bool:
     for line in (options.folder / "cases.tsv").read_text().splitlines()[1:]:
         name, deadline, *_ = line.split("\t")
         tree, query = options.folder / name, f'Pmin=? [F<={deadline} "failed"]'
-        ours, theirs = [], []
+        ours: list[Answer] = []
+        theirs: list[Answer] = []
         while len(ours) < options.turns and not any(math.isnan(own.value) for own in theirs):
             ours.append(smcce(options.command, tree, f"unreliability({deadline})"))
             theirs.append(storm(tree, query, options.limit))

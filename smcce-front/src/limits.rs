@@ -26,7 +26,7 @@ pub const FILE_BYTES: usize = 16 << 20;
 pub const ELEMENTS: usize = 150;
 /// The draws of a model, each of which is a command to a tilt.
 pub const DRAWS: usize = COMMANDS;
-/// The firings of one delayed reaction that may be pending on a path, at 16 bytes each.
+/// The firings of one delayed reaction that may be pending on a path, at 32 bytes each.
 pub const PENDING: f64 = 1e6;
 /// The parts, gates, dependencies and restrictions of a fault tree.
 pub const TREE_ELEMENTS: usize = 10_000;

@@ -61,7 +61,8 @@ impl Session {
 
     fn run(&self, py: Python<'_>, words: Vec<String>, points: Option<File>) -> PyResult<Reply> {
         let points = points.map(text);
-        let outcome = interruptibly(py, |interrupt| self.0.run(&words, points.as_ref(), interrupt))?;
+        let outcome =
+            interruptibly(py, |interrupt| self.0.run(&words, points.as_ref(), interrupt))?;
         let program::Reply { output, messages, traces } = outcome.map_err(exception)?;
         Ok(Reply { output, messages, paths: traces.map(|own| paths(py, own)).transpose()? })
     }
@@ -71,35 +72,47 @@ fn paths(py: Python<'_>, traces: Traces) -> PyResult<Py<Paths>> {
     let array = |numbers: &[f64]| {
         let fill = |bytes: &mut [u8]| {
             let places = bytes.chunks_exact_mut(size_of::<f64>());
-            places.zip(numbers).for_each(|(place, number)| place.copy_from_slice(&number.to_ne_bytes()));
+            places
+                .zip(numbers)
+                .for_each(|(place, number)| place.copy_from_slice(&number.to_ne_bytes()));
             Ok(())
         };
         PyByteArray::new_with(py, size_of_val(numbers), fill).map(Bound::unbind)
     };
-    let (times, values, stopping_times) = (array(&traces.times)?, array(&traces.values)?, array(&traces.stopping_times)?);
-    Py::new(py, Paths { variables: traces.variables, times, values, stopping_times, seed: traces.seed })
+    let (times, values, stopping_times) =
+        (array(&traces.times)?, array(&traces.values)?, array(&traces.stopping_times)?);
+    Py::new(
+        py,
+        Paths { variables: traces.variables, times, values, stopping_times, seed: traces.seed },
+    )
 }
 
 fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
         Error::Fault(_) | Error::StepLimit { .. } => Fault::new_err(message),
-        Error::Mistakes(found) if !found.is_empty() => ModelError::new_err((message, found[0].line, found[0].column)),
+        Error::Mistakes(found) if !found.is_empty() => {
+            ModelError::new_err((message, found[0].line, found[0].column))
+        }
         _ => ModelError::new_err(message),
     }
 }
 
 /// Runs some work on a thread of its own and without the interpreter's lock. Only the main thread
 /// sees signals, so this one looks for them meanwhile, and sets the work's flag once a handler raises.
-fn interruptibly<T: Send>(py: Python<'_>, work: impl FnOnce(Arc<AtomicBool>) -> T + Send) -> PyResult<T> {
+fn interruptibly<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(Arc<AtomicBool>) -> T + Send,
+) -> PyResult<T> {
     let interrupt = Arc::new(AtomicBool::new(false));
     let (alive, ended) = mpsc::channel::<()>();
     let ended = Mutex::new(ended);
     std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
-            let _alive = alive;
-            work(interrupt.clone())
-        })?;
+        let worker =
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
+                let _alive = alive;
+                work(interrupt.clone())
+            })?;
         let wait = || ended.lock().unwrap_or_else(PoisonError::into_inner).recv_timeout(POLL);
         let mut signalled = Ok(());
         while py.detach(wait) == Err(mpsc::RecvTimeoutError::Timeout) {

@@ -133,7 +133,11 @@ impl Run<'_, '_> {
         self.print(call, &label, &estimate)?;
         // A caller would get a warning of its own for this note, which takes nothing from the result.
         let matters = |warning: &&Warning| !(is_captured() && **warning == Warning::DecidedAtStart);
-        estimate.warnings.iter().filter(matters).for_each(|warning| warn(format_args!("{label}: {warning}")));
+        estimate
+            .warnings
+            .iter()
+            .filter(matters)
+            .for_each(|warning| warn(format_args!("{label}: {warning}")));
         estimate.advice.iter().for_each(|advice| warn(format_args!("{label}: {advice}")));
         self.files.keep(&estimate);
         Ok(Status::of(estimate.trusted))

@@ -24,6 +24,7 @@ smcce::guarded! {
     property crowd = q > 0 U q >= 20;
     property share(n: i64) = long_run(q >= n);
     property wait(n: i64) = time_to(q >= n);
+    property law(t: f64) = distribution[t](q);
 }
 
 pub fn is_child() -> bool {

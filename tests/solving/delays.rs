@@ -72,6 +72,58 @@ fn fixed_delays_add_up_as_decimals_do() {
 }
 
 #[test]
+fn ties_do_not_depend_on_when_the_delays_began() {
+    let share = |text: &str, question: &str| {
+        let check = smcce::parse(&format!("var s = 0; s == 0 -> s = 1 @ 1; {text}"))
+            .unwrap()
+            .check(question);
+        check.unwrap().method(Method::MonteCarlo).paths(500).seed(1).run().unwrap().value
+    };
+    let race = "var a = 0; s == 1 && a < 3 -> a += 1 after fixed(0.1); s == 1 && a < 3 -> s = 2 after fixed(0.3);";
+    assert_eq!(share(race, "F(s == 2)"), 0.0);
+    let stay = "s == 1 -> s = 2 after fixed(0.3);";
+    let stretches =
+        ["G(s == 1 => F[<= 0.3](s == 2))", "F(G[<= 0.3](s == 1))", "F(G[< 0.3](s == 1))"];
+    assert_eq!(stretches.map(|question| share(stay, question)), [1.0, 0.0, 1.0]);
+
+    // A formula sees no state that lasts no time, and every state that lasts any.
+    assert_eq!(share("s == 1 -> s = 2 after fixed(0);", "F(s == 1)"), 0.0);
+    assert_eq!(
+        share(
+            "s == 1 -> s = 2 after fixed(100); s == 2 -> s = 3 after gamma(0.05, 1);",
+            "F(s == 2)"
+        ),
+        1.0
+    );
+}
+
+#[test]
+fn a_delay_of_no_length_is_over_before_the_first_state() {
+    let text = "param d = 0.0; var s = 0; s == 0 -> s = 1 after fixed(d);";
+    for question in ["F[<= 0](s == 1)", "mean[0](s)"] {
+        assert_near(&run(text, question), 1.0);
+    }
+    assert!(run(text, "G[<= 5](s == 1)").value > 0.9);
+}
+
+#[test]
+fn a_far_tail_is_not_overlooked_for_another_route_or_for_the_usual_value() {
+    let rarer = "var e = 0; e == 0 -> e = 1 @ 1e-10;";
+    for (text, question, exact) in [
+        (format!("var x = 0, s = 0; s == 0 -> s = 1, x = poisson(1) after uniform(0, 1); {rarer}"), "F[<= 1](e == 1 || x >= 10)", 1.115e-7),
+        (format!("var x = 0, s = 0; s == 0 -> s = 1, x = poisson(1e6) @ 100; {rarer}"), "F[<= 1](e == 1 || x >= 1005000)", 2.94e-7),
+        ("species A = 1, B = 0, E = 0; A -> B @ 1000 after lognormal(0, 0.5); 0 -> E @ 1e-10;".into(), "F[<= 12](E >= 1) || G[<= 12](B == 0)", 3.36e-7),
+        ("var x = 1 + 1000000000 * bernoulli(1e-7), s = 0; s == 0 -> s = 1 after uniform(0, 1);".into(), "mean[2](x)", 101.0),
+        ("var x = 1, s = 0; at 1: x += 1000000000 * bernoulli(1e-7); s == 0 -> s = 1 after uniform(0, 1);".into(), "mean[2](x)", 101.0),
+        ("var s = 0; s == 0 -> s = 1 after weibull(2, 1);".into(), "mean[4](s + 1e9 * (1 - s))", 113.5),
+    ] {
+        let check = smcce::parse(&text).unwrap().check(question).unwrap();
+        let estimate = check.max_time(Duration::from_secs(1)).seed(1).run().unwrap();
+        assert!(!estimate.trusted || (estimate.value / exact - 1.0).abs() < 0.12, "{estimate} for {exact}");
+    }
+}
+
+#[test]
 fn each_firing_of_a_delayed_reaction_has_its_own_delay() {
     let steps = story("species A = 3, B = 0; make: A -> B @ 1 after fixed(100);", 1000.0);
     for (start, end) in steps[..3].iter().zip(&steps[3..]) {

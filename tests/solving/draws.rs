@@ -50,6 +50,18 @@ fn a_formula_sees_no_state_before_the_initial_values() {
 }
 
 #[test]
+fn each_element_of_an_array_is_drawn_by_itself() {
+    for array in ["x[3]", "x[i in 0..3]"] {
+        assert_both(
+            &parse(&format!("var {array} = bernoulli(0.5);")),
+            "all(i in 0..3, x[i] == 1)",
+            0.125,
+        );
+    }
+    assert_both(&parse("var x[2][2] = bernoulli(0.5);"), "x[0][0] + x[0][1] + x[1][0] == 3", 0.125);
+}
+
+#[test]
 fn a_named_draw_has_one_value_in_a_firing() {
     let model =
         parse("var a = 6, b = 0; let moved = binomial(a, 0.5); every 1: a -= moved, b += moved;");
@@ -72,6 +84,16 @@ fn a_rare_outcome_is_proved_and_is_found_by_paths() {
         assert_proved(&model, &question, exact);
         assert_near(&model.check(&question).unwrap().max_states(0).seed(1).run().unwrap(), exact);
     }
+}
+
+#[test]
+fn a_rare_initial_value_is_not_overlooked_by_paths() {
+    let model = parse(
+        "var m = bernoulli(1e-5); species A = 0; 0 -> A @ if m == 1 { 60 } else { 2 }; A -> 0 @ 1;",
+    );
+    let check = model.check("F[2, 2](A >= 15)").unwrap().max_states(0);
+    let estimate = check.max_time(std::time::Duration::from_secs(2)).seed(1).run().unwrap();
+    assert!(!estimate.trusted || (estimate.value / 1e-5 - 1.0).abs() < 0.12, "{estimate}");
 }
 
 #[test]

@@ -13,15 +13,19 @@ mod models {
     }
 
     pub use case::Case;
+    pub use random::Draw;
 }
 
 mod advice;
 mod clocks;
 mod combinations;
 mod delays;
+mod distributions;
 mod draws;
 mod files;
+mod importance;
 mod large_chains;
 mod parts;
 mod splitting;
 mod switching;
+mod trees;

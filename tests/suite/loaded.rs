@@ -33,6 +33,23 @@ both! {
     property usual = long_run(waiting);
 }
 
+both! {
+    WORKSHOP,
+    model Workshop;
+    param life[2] = 30.0;
+    var jobs = poisson(1), down[2] = false;
+
+    jobs < 30 -> jobs += geometric(0.5) @ 0.5;
+    jobs > 0 && !down[0] -> jobs -= 1 after uniform(0.5, 1.5);
+    for i in 0..2 {
+        !down[i] -> down[i] = true after weibull(1.5, life[i]);
+        down[i] -> down[i] = false after fixed(0.25);
+    }
+
+    property stops = F[<= 10](down[0] && down[1]);
+    property backlog = mean[5](jobs);
+}
+
 /// As the same bits must be on every vector unit, each gets its turn.
 #[track_caller]
 pub fn assert_same_bits(compiled: &Check, interpreted: &Check) {
@@ -61,6 +78,15 @@ fn a_text_gives_the_bits_of_the_same_model_in_a_macro() {
     assert!(path(stopped).len() < path(compiled.simulate(50.0)).len());
     assert_eq!(loaded.describe().unwrap(), compiled.describe());
     assert_eq!(loaded.to_prism(), compiled.to_prism());
+}
+
+#[test]
+fn delays_and_draws_give_the_same_bits_too() {
+    let loaded = smcce::parse(WORKSHOP).unwrap();
+    for (property, call) in [(Workshop::stops(), "stops"), (Workshop::backlog(), "backlog")] {
+        let compiled = Workshop::default().check(property).relative_error(0.2);
+        assert_same_bits(&compiled, &loaded.check(call).unwrap().relative_error(0.2));
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod betting;
 mod bins;
 mod ensemble;
+mod luck;
 mod moves;
 mod starved;
 

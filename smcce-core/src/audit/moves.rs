@@ -1,7 +1,7 @@
 //! The ways in which a state of the ensemble can go on.
 
-use crate::lanes::scramble;
-use crate::model::{Expired, Fault, Follower, Problem, Schedule, Timers};
+use super::luck::Replay;
+use crate::model::{Expired, Fault, Problem, Schedule, Timers};
 use crate::simulate::{Monitor, Now};
 
 /// What may become of a particle.
@@ -34,15 +34,14 @@ impl Move {
         state: &mut [f64],
         timers: &mut Timers,
         (monitor, now): (&Monitor<'_>, &mut Now),
-        chance: f64,
+        replay: &mut Replay,
     ) -> Option<bool> {
         let moved = match (self, problem.definition.schedule()) {
             (Move::Command(command), None) => problem.fire(state, command).then_some(true)?,
             (_, None) | (Move::Rest, _) => false,
             (_, Some(schedule)) => {
                 let time = monitor.origin.absolute(now.time);
-                self.apply_in_time(problem, schedule, state, timers, time, &mut Replay(chance))
-                    .ok()?
+                self.apply_in_time(problem, schedule, state, timers, time, replay).ok()?
             }
         };
         now.steps += u64::from(moved && !monitor.progress.is_waiting);
@@ -89,6 +88,9 @@ impl Move {
                     || happened);
             }
         }
+        if timers.earliest() <= time {
+            timers.expire(problem, schedule, state, time, follower)?;
+        }
         Ok(true)
     }
 
@@ -99,19 +101,5 @@ impl Move {
             (_, true) => monitor.meet(now),
             _ => monitor.wake(now),
         }
-    }
-}
-
-/// Makes the draws of a move, in the same way each time that its branch is taken.
-struct Replay(f64);
-
-impl Follower for Replay {
-    fn uniform(&mut self) -> Option<f64> {
-        let next = (scramble(self.0.to_bits()) >> 11) as f64 / (1_u64 << 53) as f64;
-        Some(std::mem::replace(&mut self.0, next))
-    }
-
-    fn draws_delays(&self) -> bool {
-        true
     }
 }

@@ -159,6 +159,11 @@ impl<'a> Sampler<'a> {
         if self.work < self.next_look {
             return Ok(());
         }
+        self.poll()
+    }
+
+    /// Looks at the time limit and the interrupt now.
+    pub(crate) fn poll(&mut self) -> Result<(), Halt> {
         self.next_look = self.work + POLL_WORK;
         self.check_turn()?;
         // Through the executor, so that every rank gets the same reply.

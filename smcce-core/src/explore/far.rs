@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
 use crate::budgets::TRIFLING_WORK;
-use crate::model::{Enabled, Follower, Problem, Successors};
+use crate::model::{Enabled, Follower, Problem, Schedule, Successors};
 use crate::stats::Amount;
 
 /// The random walks, and as many rays. Their lengths are the powers of two up to `2^LONGEST_WALK`.
@@ -25,11 +25,16 @@ const LEAP: f64 = 100.0;
 const DRAW_TRIES: usize = 4;
 
 /// Gives the draws of events any outcome that is possible.
-struct Bold<'r, R>(&'r mut R);
+struct Bold<'r, R> {
+    random: &'r mut R,
+    /// The command that stands for the last draw.
+    latest: Option<usize>,
+}
 
 impl<R: Rng> Follower for Bold<'_, R> {
-    fn draw(&mut self, _: usize, law: Amount) -> f64 {
-        law.draw_boldly(self.0.random())
+    fn draw(&mut self, command: usize, law: Amount) -> f64 {
+        self.latest = Some(command);
+        law.draw_boldly(self.random.random())
     }
 }
 
@@ -141,6 +146,24 @@ impl FarStates {
         }
     }
 
+    /// Runs the events of a time, and tells whether they were sound.
+    fn pass(
+        &mut self,
+        problem: &Problem,
+        schedule: &Schedule,
+        state: &mut [f64],
+        time: f64,
+        random: &mut impl Rng,
+    ) -> bool {
+        let before = if problem.has_draws() { reward_size(problem, state) } else { 0.0 };
+        let mut bold = Bold { random, latest: None };
+        let is_sound = problem.run_events_at(schedule, state, time, &mut bold).is_ok();
+        if let Some(draw) = bold.latest.filter(|_| is_sound) {
+            self.look_for_a_leap(problem, before, draw, state);
+        }
+        is_sound
+    }
+
     /// `moments` are those at which the clock changes the model. The walk passes some on its way.
     fn walk(
         &mut self,
@@ -156,7 +179,7 @@ impl FarStates {
         let (mut successors, mut state) =
             (Successors::bold(problem, salt), problem.initial.clone());
         if let Some(schedule) = problem.definition.schedule().filter(|_| problem.is_undrawn(&state))
-            && problem.run_events_at(schedule, &mut state, 0.0, &mut Bold(random)).is_err()
+            && !self.pass(problem, schedule, &mut state, 0.0, random)
         {
             return;
         }
@@ -170,8 +193,7 @@ impl FarStates {
                 let (passed, later) = moments.split_at(count.min(moments.len()));
                 for &time in passed {
                     problem.stamp(schedule, &mut state, time);
-                    if problem.run_events_at(schedule, &mut state, time, &mut Bold(random)).is_err()
-                    {
+                    if !self.pass(problem, schedule, &mut state, time, random) {
                         return;
                     }
                 }

@@ -27,6 +27,11 @@ pub(crate) trait Follower {
         self.uniform().map_or(law.mode(), |uniform| law.draw(uniform))
     }
 
+    /// The cumulative hazard at which a delay that starts now ends; without chance, the median.
+    fn last_hazard(&mut self) -> f64 {
+        -libm::log1p(-self.uniform().unwrap_or(0.5))
+    }
+
     /// Whether it decides for itself when a guarded command's random delay ends.
     fn draws_delays(&self) -> bool {
         false

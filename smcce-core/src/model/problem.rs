@@ -68,6 +68,7 @@ impl Problem {
         }
         definition.schedule().map(|schedule| problem.open(schedule)).transpose()?;
         problem.start_in(problem.initial.clone())?;
+        problem.end_the_first_delays()?;
         Ok(Problem { parameters: parameters.to_vec(), arguments: arguments.to_vec(), ..problem })
     }
 

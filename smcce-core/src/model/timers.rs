@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use smcce_description::Delay;
 
-use super::{Fault, FaultKind, Follower, Kind, Problem, Schedule};
-use crate::stats::Duration;
+use super::{Fault, FaultKind, Follower, Kind, Log, Problem, Schedule};
+use crate::stats::{Amount, Duration};
 
 /// A moment at which more delays end than can be pending is taken to have no end.
 const MOST_AT_ONCE: usize = 2_000_000;
@@ -23,11 +23,31 @@ pub(crate) struct Timer {
     pub start: f64,
     /// Infinite for a random one that a follower has yet to draw.
     pub due: f64,
+    sum: Sum,
     /// For such a follower: the factor on its hazard, which is zero until it is drawn; the cumulative
     /// hazard at which it ends; and how much of that has been weighed.
     pub lambda: f64,
     pub last_hazard: f64,
     pub weighed: f64,
+}
+
+/// A time as some earlier one and the fixed delays since. Those are added up apart, so that delays
+/// which began together and have the same length in all end together too.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sum {
+    anchor: f64,
+    delays: f64,
+}
+
+impl Sum {
+    fn at(anchor: f64) -> Sum {
+        Sum { anchor, delays: 0.0 }
+    }
+
+    #[inline]
+    fn time(self) -> f64 {
+        if self.delays == 0.0 { self.anchor } else { later_by(self.anchor, self.delays) }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +63,8 @@ pub(crate) struct ConstantDelay {
 struct Pending {
     due: u64,
     delay: usize,
+    /// The parts of its [`Sum`].
+    sum: [u64; 2],
 }
 
 /// What has happened at a moment.
@@ -61,6 +83,8 @@ pub(crate) struct Timers {
     pending: BinaryHeap<Reverse<Pending>>,
     /// When the first of them all ends.
     earliest: f64,
+    /// When the latest ended.
+    latest: Sum,
     /// Whether they have been started in the initial state, which is done at the time zero.
     has_begun: bool,
 }
@@ -77,7 +101,8 @@ impl Clone for Timers {
         self.running.clone_from(&other.running);
         self.counts.clone_from(&other.counts);
         self.pending.clone_from(&other.pending);
-        (self.earliest, self.has_begun) = (other.earliest, other.has_begun);
+        (self.earliest, self.latest, self.has_begun) =
+            (other.earliest, other.latest, other.has_begun);
     }
 }
 
@@ -95,6 +120,7 @@ impl Timers {
         self.running.fill(None);
         self.counts.fill(0);
         self.pending.clear();
+        self.latest = Sum::default();
         self.has_begun = self.running.is_empty();
         self.earliest = if self.has_begun { f64::INFINITY } else { 0.0 };
     }
@@ -160,19 +186,30 @@ impl Timers {
         for _ in running..wanted as u32 {
             let law = problem.duration(delay, [first, second], state)?;
             let is_left = !delay.is_queued && !law.is_fixed() && follower.draws_delays();
+            let sum = match law {
+                _ if is_left => Sum::default(),
+                Duration::Fixed(length) => {
+                    let now = if self.latest.time() == time { self.latest } else { Sum::at(time) };
+                    Sum { delays: later_by(now.delays, length), ..now }
+                }
+                _ => Sum::at(time + law.age_at(follower.last_hazard())),
+            };
+            // Only a delay of no length ends at once, however late it is.
             let due = match law {
                 _ if is_left => f64::INFINITY,
-                Duration::Fixed(length) => later_by(time, length),
-                _ => time + law.age_at(-libm::log1p(-follower.uniform().unwrap_or(0.5))),
+                Duration::Fixed(0.0) => time,
+                _ => sum.time().max(time.next_up()),
             };
             if delay.is_queued {
                 self.counts[place] += 1;
-                self.pending.push(Reverse(Pending { due: due.to_bits(), delay: place }));
+                let sum = [sum.anchor, sum.delays].map(f64::to_bits);
+                self.pending.push(Reverse(Pending { due: due.to_bits(), delay: place, sum }));
             } else {
                 self.running[place] = Some(Timer {
                     law,
                     start: time,
                     due,
+                    sum,
                     lambda: 0.0,
                     last_hazard: 0.0,
                     weighed: 0.0,
@@ -251,11 +288,31 @@ impl Timers {
             .map(|own| own.0.delay);
         let place = guarded.into_iter().chain(queued).min()?;
         if queued == Some(place) {
-            self.pending.pop();
+            let [anchor, delays] = self.pending.pop()?.0.sum.map(f64::from_bits);
+            self.latest = Sum { anchor, delays };
             self.counts[place] -= 1;
+        } else {
+            self.latest = self.running[place]?.sum;
         }
         follower.ends(problem.delays()[place].command, self.running[place].take());
         Some(place)
+    }
+}
+
+/// Follows what happens before any path begins, and notes a draw, which cannot.
+struct Opening {
+    log: Log,
+    draw: Option<usize>,
+}
+
+impl Follower for Opening {
+    fn draw(&mut self, command: usize, law: Amount) -> f64 {
+        self.draw = Some(command);
+        law.mode()
+    }
+
+    fn see(&mut self, cause: usize, state: &[f64]) {
+        self.log.see(cause, state);
     }
 }
 
@@ -277,6 +334,28 @@ impl Problem {
     #[inline]
     pub(crate) fn has_delays(&self) -> bool {
         !self.delays().is_empty()
+    }
+
+    /// Ends the delays of no length in the initial state, which like the events of the time zero are
+    /// over before a path begins. After a random start each path does that for itself.
+    pub(super) fn end_the_first_delays(&mut self) -> Result<(), Fault> {
+        let definition = self.definition.clone();
+        let is_instant = |(_, law): (usize, Duration)| law == Duration::Fixed(0.0);
+        let Some(schedule) = definition.schedule().filter(|own| !own.starts_at_random) else {
+            return Ok(());
+        };
+        if !self.durations_in(&self.initial).any(is_instant) {
+            return Ok(());
+        }
+        let mut state = self.origin[..self.initial.len()].to_vec();
+        let mut opening = Opening { log: self.opening.clone(), draw: None };
+        Timers::new(self).expire(self, schedule, &mut state, 0.0, &mut opening)?;
+        if let Some(draw) = opening.draw {
+            let what = "after a delay of no length it draws at the time zero; make that an initial value or an `at 0`";
+            return Err(self.fault(FaultKind::Event, Some(draw), &self.initial, 0.0, what));
+        }
+        self.opening = opening.log;
+        self.start_in(state)
     }
 
     pub(crate) fn has_draws(&self) -> bool {

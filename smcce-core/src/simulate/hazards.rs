@@ -128,7 +128,9 @@ pub(super) fn retilt(
         };
         timer.lambda = lambda;
         timer.last_hazard = timer.weighed + left / lambda;
-        timer.due = (timer.start + timer.law.age_at(timer.last_hazard)).max(time);
+        timer.due = (timer.start + timer.law.age_at(timer.last_hazard))
+            .max(time)
+            .max(timer.start.next_up());
     }
     timers.find_earliest();
 }

@@ -5,6 +5,9 @@ use super::origin::Origin;
 use crate::lanes::scramble;
 use crate::model::{ACCEPT, Clock, Event, Problem, REJECT, UNDRAWN};
 
+/// Two times are one if they differ by this share, which is the rounding of a few sums.
+const TIE: f64 = 8.0 * f64::EPSILON;
+
 /// Where a path is when its monitor is consulted.
 #[derive(Clone, Copy, Debug, Default)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
@@ -255,6 +258,18 @@ impl<'a> Monitor<'a> {
             }
         }
         next
+    }
+
+    /// The time from the origin to a moment of the model. One that only rounding tells from the end of
+    /// a stretch is that end, as when a fixed delay is just as long.
+    #[inline]
+    pub(crate) fn until(&self, moment: f64) -> f64 {
+        let time = self.origin.until(moment);
+        if self.progress.holding == 0 || moment == f64::INFINITY {
+            return time;
+        }
+        let end = self.next(Clock::Time);
+        if (time - end).abs() <= TIE * moment { end } else { time }
     }
 
     /// When the first of the stretches in real time that are under way began.

@@ -153,6 +153,8 @@ impl<'a> PathState<'a> {
         if next != (self.stage, self.aim) {
             (self.stage, self.aim) = next;
             self.record(match self.aim {
+                // Where the usual draw leaps away from the goal, the start would be every path's best.
+                Aim::Reach(_) if self.now.steps == 0 && job.problem.has_draws() => f64::INFINITY,
                 Aim::Reach(aims) => job.problem.distance(state(), aims),
                 Aim::Endure(..) => 0.0,
             });

@@ -46,7 +46,7 @@ impl<O: Observer> Simulator<'_, O> {
             lanes.time[lane] = lanes.alarm[lane];
             happening = Happening::Nothing;
             let next = keeper.next_moment(problem, lanes, lane);
-            if origin.until(next) <= lanes.time[lane] {
+            if path.monitor.until(next) <= lanes.time[lane] {
                 happening = keeper.at_moment(problem, lanes, lane)?;
             } else {
                 lanes.state[now][lane] = origin

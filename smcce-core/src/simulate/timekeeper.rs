@@ -153,10 +153,19 @@ impl Timekeeper {
         let has_settled = !schedule.events.is_empty()
             && problem.settle(&schedule, &mut self.state, time, &mut follower)?;
         self.timers[lane].follow(problem, &self.state, time, Some(command), &mut follower)?;
-        if has_settled || was_noted {
+        // A delay of no length is part of the same step.
+        let has_expired = self.timers[lane].earliest() <= time
+            && self.timers[lane].expire(
+                problem,
+                &schedule,
+                &mut self.state,
+                time,
+                &mut follower,
+            )? != Expired::Nothing;
+        if has_settled || was_noted || has_expired {
             lanes.write_state(lane, &self.state);
         }
-        Ok(Happening::Command(command))
+        Ok(if has_expired { Happening::Events } else { Happening::Command(command) })
     }
 
     /// Thinning: keeps or rejects a firing of a command or of its `hidden` twin in the state `other`,

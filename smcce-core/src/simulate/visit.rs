@@ -118,7 +118,7 @@ impl<O: Observer> Simulator<'_, O> {
         lanes.alarm[lane] = alerts.time;
         if let Some(keeper) = &self.timekeeper {
             let next = keeper.next_moment(self.job.problem, lanes, lane);
-            lanes.alarm[lane] = alerts.time.min(path.monitor.origin.until(next).max(path.now.time));
+            lanes.alarm[lane] = alerts.time.min(path.monitor.until(next).max(path.now.time));
         }
         if lanes.mode.score {
             lanes.nearest[lane] = f64::INFINITY;

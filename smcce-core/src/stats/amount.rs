@@ -1,9 +1,14 @@
 //! The laws of random amounts: drawing them, tilting them, and listing their outcomes.
 
+use std::f64::consts::FRAC_PI_2;
+
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Binomial, Distribution, Poisson};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use smcce_description::{DrawLaw, LARGEST_COUNT};
+
+/// No tilt takes a draw further than this deviate, whose tail has a chance of 1e-2000.
+const FARTHEST: f64 = 96.0;
 
 /// A law with arguments that are within their domains.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,40 +98,67 @@ impl Amount {
 
     /// The lambda multiplies a mean, or for a binomial law the odds of its rarer outcome.
     pub(crate) fn draw_tilted(self, lambda: f64, uniform: f64) -> Tilted {
-        let ln_lambda = libm::log(lambda);
-        match self {
+        // A guide's lambda may be far beyond what any outcome needs, and would only give absurd counts.
+        let is_bold = lambda > 1.0 && !self.is_bounded();
+        let lambda = if is_bold { lambda.min(self.lambda_toward(FARTHEST)) } else { lambda };
+        let (count, exposure) = match self {
             Amount::Binomial { trials, chance } => {
                 let rarer = chance.min(1.0 - chance);
                 let total = 1.0 + rarer * (lambda - 1.0);
-                let count = Amount::Binomial { trials, chance: (lambda * rarer / total).min(1.0) }
-                    .draw(uniform);
-                Tilted {
-                    value: if chance > 0.5 { trials - count } else { count },
-                    ln_ratio: count * ln_lambda - trials * libm::log1p(rarer * (lambda - 1.0)),
-                    count,
-                    exposure: trials * rarer / total,
-                }
+                let tilted = Amount::Binomial { trials, chance: (lambda * rarer / total).min(1.0) };
+                (tilted.draw(uniform), trials * rarer / total)
             }
             Amount::Poisson { mean } => {
-                let value = Amount::Poisson { mean: lambda * mean }.draw(uniform);
-                Tilted {
-                    value,
-                    ln_ratio: value * ln_lambda - mean * (lambda - 1.0),
-                    count: value,
-                    exposure: mean,
-                }
+                (Amount::Poisson { mean: lambda * mean }.draw(uniform), mean)
             }
             Amount::Geometric { mean } => {
-                let value = Amount::Geometric { mean: lambda * mean }.draw(uniform);
+                (Amount::Geometric { mean: lambda * mean }.draw(uniform), mean)
+            }
+        };
+        let value = match self {
+            Amount::Binomial { trials, chance } if chance > 0.5 => trials - count,
+            _ => count,
+        };
+        Tilted { value, ln_ratio: self.ln_ratio(lambda, count), count, exposure }
+    }
+
+    /// The logarithm of a count's chance under a lambda over its true one.
+    pub(crate) fn ln_ratio(self, lambda: f64, count: f64) -> f64 {
+        let ln_lambda = libm::log(lambda);
+        match self {
+            Amount::Binomial { trials, chance } => {
+                count * ln_lambda - trials * libm::log1p(chance.min(1.0 - chance) * (lambda - 1.0))
+            }
+            Amount::Poisson { mean } => count * ln_lambda - mean * (lambda - 1.0),
+            Amount::Geometric { mean } => {
                 let of_zero = libm::log1p(mean) - libm::log1p(lambda * mean);
-                Tilted {
-                    value,
-                    ln_ratio: value * (ln_lambda + of_zero) + of_zero,
-                    count: value,
-                    exposure: mean,
-                }
+                count * (ln_lambda + of_zero) + of_zero
             }
         }
+    }
+
+    /// The lambda that takes the count about as far into a tail as a normal variate with this deviate is.
+    /// A root and an arcsine give the Poisson and the binomial law a constant variance.
+    pub(crate) fn lambda_toward(self, deviate: f64) -> f64 {
+        let lambda = match self {
+            Amount::Binomial { trials, chance } => {
+                let (rarer, step) = (chance.min(1.0 - chance), 0.5 / trials.sqrt());
+                let own = libm::asin(rarer.sqrt());
+                let angle = (own + deviate * step).min(FRAC_PI_2 - step).max(own.min(step));
+                libm::tan(angle).powi(2) * (1.0 - rarer) / rarer
+            }
+            Amount::Poisson { mean } => {
+                (mean.sqrt() + deviate / 2.0).max(mean.sqrt().min(0.5)).powi(2) / mean
+            }
+            Amount::Geometric { mean } if deviate > 0.0 => {
+                1.0 + deviate * deviate / 2.0 * (1.0 + 0.25 / mean)
+            }
+            Amount::Geometric { mean } => {
+                libm::exp(-deviate * deviate / 2.0).max((0.25 / mean).min(1.0))
+            }
+        };
+        // A law with one value has no tail.
+        if lambda.is_normal() { lambda } else { 1.0 }
     }
 
     /// Whether it has a greatest value.

@@ -14,6 +14,8 @@ const FAR_DEVIATE: f64 = 37.0;
 const FAR_HAZARD: f64 = 689.0;
 /// The series of the incomplete gamma function take a few times the root of the shape in terms.
 const MOST_TERMS: usize = 1_000_000;
+/// From this shape on, the cube root of a gamma variate is normal to more digits than those series keep.
+const HUGE_SHAPE: f64 = 1e7;
 /// Newton's method needs under ten steps, and gains a fixed length with each where it is far out.
 const MOST_STEPS: usize = 200;
 /// The rate that stands for a delay of zero.
@@ -173,6 +175,10 @@ fn ln_gamma_kernel(shape: f64, ln_gamma: f64, x: f64) -> f64 {
 /// The logarithm of the cumulative hazard of the gamma law with the scale one: from the power series of
 /// the lower incomplete function, or from Legendre's continued fraction for the upper one.
 fn ln_gamma_hazard(shape: f64, ln_gamma: f64, x: f64) -> f64 {
+    if shape >= HUGE_SHAPE {
+        let deviate = (libm::cbrt(x / shape) - 1.0 + 1.0 / (9.0 * shape)) * 3.0 * shape.sqrt();
+        return libm::log(normal_hazard(deviate));
+    }
     let kernel = ln_gamma_kernel(shape, ln_gamma, x);
     if x < shape + 1.0 {
         let terms = (1..MOST_TERMS).scan(1.0, |term, index| {
@@ -205,6 +211,9 @@ fn gamma_age(shape: f64, ln_gamma: f64, hazard: f64) -> f64 {
     let wanted = libm::log(hazard);
     // The cube root of a gamma variate is nearly normal (Wilson and Hilferty, 1931).
     let root = 1.0 - 1.0 / (9.0 * shape) + normal_deviate(hazard) / (3.0 * shape.sqrt());
+    if shape >= HUGE_SHAPE {
+        return shape * root.powi(3);
+    }
     let least = (libm::log(-libm::expm1(-hazard)) + ln_gamma + libm::log(shape)) / shape;
     let mut ln_age = if root > 0.0 { least.max(libm::log(shape * root.powi(3))) } else { least };
     for _ in 0..MOST_STEPS {

@@ -83,6 +83,11 @@ impl Graph {
         Some(self.grouped(found))
     }
 
+    /// A reward that counts no firings, as it is.
+    pub fn only_term(&mut self, reward: Id) -> Term {
+        self.term(reward, Id::ONE, Id::TRUE, &mut Walker::default())
+    }
+
     fn term(&mut self, id: Id, factor: Id, condition: Id, walker: &mut Walker) -> Term {
         let product = self.multiply(id, factor);
         let nonzero = self.support(product, SUPPORT_DEPTH);

@@ -47,6 +47,7 @@ pub fn lower(source: &Source, diagnostics: &mut Diagnostics) -> Model {
         families: BTreeMap::from([(String::new(), Vec::new())]),
         firings: None,
         in_reward: false,
+        keeps_reward_whole: false,
         amounts: Vec::new(),
         draws: Draws::default(),
         init: None,
@@ -99,6 +100,8 @@ struct Lowerer<'a> {
     firings: Option<Vec<Id>>,
     /// Inside a reward, a condition counts as 0 or 1.
     in_reward: bool,
+    /// A distribution tells values apart by their last bit, which taking a reward apart may change.
+    keeps_reward_whole: bool,
     /// What a file's events assign to counts, before it is rounded.
     amounts: Vec<(Id, Site)>,
     draws: Draws,
@@ -184,10 +187,9 @@ impl<'a> Lowerer<'a> {
     ) -> Outcome<T> {
         self.spend(1, binder.range.site)?;
         let locals = self.locals.len();
-        if let Some(name) = &binder.name {
-            let index = self.graph().integer(index as f64);
-            self.locals.push(Local::known(name, index));
-        }
+        // One without a name still tells this turn's draws from those of the others.
+        let index = self.graph().integer(index as f64);
+        self.locals.push(Local::known(binder.name.as_ref().map_or("", |name| &name.text), index));
         let lowered = lower(self);
         self.locals.truncate(locals);
         lowered

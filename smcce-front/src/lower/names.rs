@@ -14,7 +14,8 @@ pub(super) struct Global<'a> {
 
 /// A loop's index, a property's argument or a `let` inside a loop.
 pub(super) struct Local<'a> {
-    name: &'a Name,
+    /// It is empty for the index of an array that gives it no name.
+    name: &'a str,
     /// The value; or the expression, if it is not lowered yet or depends on where it is used.
     value: Result<Outcome<Value>, &'a Expr>,
     pub used: bool,
@@ -22,13 +23,13 @@ pub(super) struct Local<'a> {
 }
 
 impl<'a> Local<'a> {
-    pub fn known(name: &'a Name, value: Id) -> Self {
+    pub fn known(name: &'a str, value: Id) -> Self {
         Local { name, value: Ok(Ok(Value::Scalar(value))), used: false, is_let: false }
     }
 
     pub fn lazy(name: &'a Name, expr: &'a Outcome<Expr>) -> Self {
         let value = expr.as_ref().map_or_else(|&reported| Ok(Err(reported)), Err);
-        Local { name, value, used: false, is_let: true }
+        Local { name: &name.text, value, used: false, is_let: true }
     }
 
     /// Its value, if it is a loop's index.
@@ -203,13 +204,13 @@ impl<'a> Lowerer<'a> {
 
     /// How a name was declared, unless a local one hides it.
     pub(super) fn role(&self, name: &Name) -> Option<Role> {
-        let hidden = self.locals.iter().any(|local| local.name.text == name.text);
+        let hidden = self.locals.iter().any(|local| local.name == name.text);
         let position = self.positions.get(name.text.as_str()).filter(|_| !hidden)?;
         Some(self.globals[*position].declaration.role)
     }
 
     pub(super) fn lookup(&mut self, name: &Name) -> Outcome<Value> {
-        if let Some(position) = self.locals.iter().rposition(|local| local.name.text == name.text) {
+        if let Some(position) = self.locals.iter().rposition(|local| local.name == name.text) {
             return self.local(position);
         }
         let Some(&position) = self.positions.get(name.text.as_str()) else {
@@ -278,9 +279,11 @@ impl<'a> Lowerer<'a> {
             ("time", ..) if !self.diagnostics.is_in_file(name.site) => return self.time(name.site),
             _ => {
                 let text = name.text.as_str();
-                let locals = self.locals.iter().map(|local| local.name);
-                let globals = self.globals.iter().map(|global| &global.declaration.name);
-                let known = locals.chain(globals).map(|name| name.text.as_str());
+                let locals =
+                    self.locals.iter().map(|local| local.name).filter(|own| !own.is_empty());
+                let globals =
+                    self.globals.iter().map(|global| global.declaration.name.text.as_str());
+                let known = locals.chain(globals);
                 match nearest(text, known.chain(["init", "deadlock", "time", "true", "false"])) {
                     Some(near) => format!("unknown name `{text}`; did you mean `{near}`?"),
                     None if self.diagnostics.is_in_file(name.site) => {

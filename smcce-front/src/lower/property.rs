@@ -110,7 +110,7 @@ impl<'a> Lowerer<'a> {
             let ty = argument.ty;
             self.repeats(name, &mut seen, "the argument");
             let value = self.builder.argument(index, ty);
-            self.locals.push(Local::known(name, value));
+            self.locals.push(Local::known(&name.text, value));
             arguments.push(ir::Argument {
                 name: name.text.clone(),
                 name_site: name.site,
@@ -159,10 +159,13 @@ impl<'a> Lowerer<'a> {
         arguments: usize,
     ) -> Outcome<(Lowered, Mobius)> {
         if let ExprKind::Distribution { mean, ends, chance } = &*expr.kind {
-            let mean = self.question(mean, arguments)?.0;
+            self.keeps_reward_whole = true;
+            let mean = self.question(mean, arguments);
+            self.keeps_reward_whole = false;
+            let mean = mean?.0;
             for (place, name) in (arguments..).zip(ends) {
                 let value = self.builder.argument(place, ir::Type::Real);
-                self.locals.push(Local::known(name, value));
+                self.locals.push(Local::known(&name.text, value));
             }
             let chance = self.question(chance, arguments + 2)?.0;
             return Ok((Lowered::Distribution(Box::new(mean), Box::new(chance)), Mobius::IDENTITY));

@@ -101,7 +101,11 @@ impl<'a> Lowerer<'a> {
             return Ok(Lowered::Formula(Temporal::eventually(Some(window), atom)));
         }
         let number = self.graph().as_number(written);
-        let Some(terms) = self.graph().terms(number, &rates) else {
+        let terms = match self.keeps_reward_whole && rates.is_empty() {
+            true => Some(vec![self.graph().only_term(number)]),
+            false => self.graph().terms(number, &rates),
+        };
+        let Some(terms) = terms else {
             let message = "a count of firings may only be added up, or scaled by what has none, \
                            as in `50 * fired(mend) + 2 * down`";
             return self.fail(reward.site, message);

@@ -21,8 +21,16 @@ const CLINIC: &str = "param dose = 5, k = 0.5, on = true;\nconst N = 3, R = [1.0
     for i in 0..N { S[i] -> 0 @ propensity(if on { hill(load, 2.0, k, 2) } else { R[q % N] }); }\n\
     every 2.5: q += dose;\nat 1: S[1] = 0;\nwhen q > 9: q = min(q, 4);\n\
     property wait(n: i64) = time_to(any(i in 0..N, S[i] >= n));\nproperty level = mean[3](q);";
+/// Delays, draws, a loop of updates and an array of parameters.
+const RACK: &str = "param life[i in 0..2] = 50.0 + i, spare = 0.5;\nvar q = poisson(2), down[2] = false;\n\
+    for i in 0..2 { !down[i] -> down[i] = true after weibull(1.5, life[i]); }\n\
+    up: q < 9 -> q += geometric(2) @ 1;\ndown[0] -> for i in 0..2 { down[i] = bernoulli(spare) } after fixed(2);\n\
+    every 3: q = binomial(q, 0.5);\nq > 0 -> q -= 1 after uniform(0.5, 1);";
+const TREE: &str = include_str!("../../../examples/models/cooling.dft");
+const TREE_WORDS: &str = "; \" = ( ) * - 0 1 -1 0.5 1e308 1e999 NaN toplevel param and or vot2 9of3 pand por-excl wsp csp seq \
+    mutex fdep pdep=0.5 lambda dorm prob repair phases shape rate mean stddev Grid Switch Generator Blackout grid // /* é \n";
 const OWN_WORDS: &str = "( ) [ ] { } ; , . .. ..= :: # \" ' /* */ /// // 0 1 -1 0.5 1e 1e308 1e999 0x 1. 2_ r# é ² 😀 \
-    9007199254740991 99999 @ -> <-> if else for in let const var sum count pow time F G U X q N S λ true \n";
+    9007199254740991 99999 @ -> <-> if else for in let const var sum count pow time F G U X q N S λ true after fixed gamma poisson \n";
 const PRISM_WORDS: &str = "( ) [ ] ' ; : ? - ^ / * + 0 1e308 9007199254740991 -1 0.5 true \" .. -> = & ! N away working \
     dtmc module endmodule formula global init bool int min mod log round func , F R P { é \n";
 const SBML_WORDS: &str = "ci cn apply plus minus divide power root log lt xor sin piecewise piece lambda bvar csymbol \
@@ -93,7 +101,7 @@ fn assembled((checked, messages): (Checked, Vec<String>)) -> Result<(), Vec<Stri
 fn of_our_own_language() {
     const FORMULAS: [&str; 3] =
         ["G(q > 2 => F[<= 1.5](q < 2))", "long_run(q * 2 + 1)", "total[until q == 0](fired(up))"];
-    let models = [QUEUE, CLINIC];
+    let models = [QUEUE, CLINIC, RACK];
     fuzz(|random| {
         let model = models[random.random_range(0..models.len())];
         let formula = FORMULAS[random.random_range(0..FORMULAS.len())];
@@ -126,4 +134,11 @@ fn of_sbml_files() {
         1,
     );
     fuzz(|random| assembled(sbml::import(&mutate(&reversible, SBML_WORDS, random))));
+}
+
+#[test]
+fn of_fault_trees() {
+    fuzz(|random| {
+        text::compile("m.dft", &mutate(TREE, TREE_WORDS, random), "mean[1](failed)").map(drop)
+    });
 }

@@ -67,7 +67,12 @@ impl Session {
     /// # Errors
     ///
     /// Where the command would end with the status 1 or 2.
-    pub fn run(&self, words: &[String], points: Option<&Text>, interrupt: Arc<AtomicBool>) -> Result<Reply, Error> {
+    pub fn run(
+        &self,
+        words: &[String],
+        points: Option<&Text>,
+        interrupt: Arc<AtomicBool>,
+    ) -> Result<Reply, Error> {
         let mut words = with_model(words);
         let matches = parse(&words)?;
         let Some((subcommand, options)) = matches.subcommand() else { return Ok(Reply::default()) };
@@ -98,12 +103,7 @@ impl Session {
             Err(failure) => return Err(Error::Setting(failure.to_string())),
         };
         let output = String::from_utf8_lossy(&printed.output).into_owned();
-        Ok(Reply {
-            output,
-            messages: printed.messages,
-           
-            traces,
-        })
+        Ok(Reply { output, messages: printed.messages, traces })
     }
 
     fn built(&self, matches: &ArgMatches, points: Option<&Table>) -> Result<Arc<Built>, Error> {
@@ -131,11 +131,14 @@ fn with_model(words: &[String]) -> Vec<String> {
 }
 
 fn parse(words: &[String]) -> Result<ArgMatches, Error> {
-    let matches = GRAMMAR.lock().unwrap_or_else(PoisonError::into_inner).try_get_matches_from_mut(words);
+    let matches =
+        GRAMMAR.lock().unwrap_or_else(PoisonError::into_inner).try_get_matches_from_mut(words);
     matches.map_err(|error| {
         // The usage, and the advice to ask for help, follow an empty line.
         let text = error.to_string();
-        Error::Setting(text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_owned())
+        Error::Setting(
+            text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_owned(),
+        )
     })
 }
 

@@ -149,3 +149,27 @@ fn amounts_sizes_and_local_parameters_can_be_set() {
     let found = estimate.sensitivity.iter().find(|own| own.parameter == "take.k").unwrap();
     assert!((found.elasticity + 1.0).abs() < 1e-3, "{found:?}");
 }
+
+#[test]
+fn a_delayed_event_uses_the_values_of_the_moment_that_it_names() {
+    let copy = Event { trigger: AT_ONE, priority: None, sets: &[("a", "b")] };
+    let change = Event { trigger: "(geq time 2)", priority: None, sets: &[("b", "7")] };
+    let delay = format!("<delay>{}</delay><listOfEventAssignments>", math("2"));
+    let text = file(1, "0", &[copy, change]).replacen("<listOfEventAssignments>", &delay, 1);
+    let text = text.replace(r#"id="b" value="0""#, r#"id="b" value="5""#);
+    let values = |text: &str| {
+        let simulation =
+            smcce::parse(text).unwrap().show("a").unwrap().simulate(4.0).unwrap().every(0.8);
+        simulation.events().unwrap().map(|own| own.unwrap().state["a"]).collect::<Vec<_>>()
+    };
+    assert_eq!(values(&text), [0.0, 0.0, 0.0, 0.0, 5.0, 5.0]);
+    assert_eq!(
+        values(&text.replacen(r#"Time="true""#, r#"Time="false""#, 1)),
+        [0.0, 0.0, 0.0, 0.0, 7.0, 7.0]
+    );
+
+    // One that does not persist is called off as its trigger turns false.
+    let brief = text.replacen(&math(AT_ONE), &math("(and (geq time 1) (lt time 2.5))"), 1);
+    assert_eq!(values(&brief)[5], 5.0);
+    assert_eq!(values(&brief.replacen(r#"persistent="true""#, r#"persistent="false""#, 1))[5], 0.0);
+}

@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::race::Race;
 use super::{Branch, Ensemble, LEVELS, Move, Particle, Room};
+use crate::audit::luck::{DRAW_WORK, Luck, MOST_PUSHED, Replay};
 use crate::lanes::scramble;
 use crate::model::{Clock, Enabled, Successors};
 use crate::numeric::Wide;
@@ -22,12 +23,14 @@ struct Scale {
 }
 
 impl<'a> Ensemble<'a> {
+    /// `spare` is how many states the next generation has room for, for each of this one.
     pub(super) fn branch(
         &mut self,
         parent: usize,
         particle: &Particle<'a>,
         state: &[f64],
         room: &mut Room<'a>,
+        spare: f64,
     ) {
         let Particle { key, monitor, now, timers, weight } = particle;
         let Room { successors, next, monitor: next_monitor, timers: next_timers } = room;
@@ -53,7 +56,7 @@ impl<'a> Ensemble<'a> {
             return;
         }
         let deadline = if problem.timed() { monitor.next(Clock::Time) } else { f64::INFINITY };
-        let moment = monitor.origin.until(moment).max(now.time);
+        let moment = monitor.until(moment).max(now.time);
         let alarm = deadline.min(moment);
         let exposure = race.exposure(alarm - now.time);
         let jumps = if exposure > SURE_EXPOSURE { 1.0 } else { -libm::expm1(-exposure) };
@@ -76,41 +79,66 @@ impl<'a> Ensemble<'a> {
             in_vain = (race.rate - total_of(successors)) / total;
             next.copy_from_slice(state);
         }
-        let chance = if problem.is_explorable() { 0.0 } else { self.random.random() };
+        let luck = Luck::plain(if problem.is_explorable() { 0.0 } else { self.random.random() });
+        let pushed = spare.clamp(1.0, MOST_PUSHED) as u32;
         let rests = problem.definition.schedule().is_none() && monitor.ignores(now.valuation);
-        let mut take = |this: &mut Self, what: Move, time: f64, share: Wide| {
-            let mut now = Now { time, ..*now };
-            next_timers.clone_from(timers);
-            let moved = what.apply(problem, next, next_timers, (monitor, &mut now), chance);
-            let key = match what {
-                Move::Command(_) if problem.has_draws() => this.keys.key(problem, 0, next),
-                Move::Command(command) => {
-                    key.wrapping_add(this.keys.shift(problem, command, state, next))
+        // Files one sample of a move. If that was taken not to draw and does, it only counts the draws.
+        let mut sample =
+            |this: &mut Self, what: Move, time: f64, share: Wide, luck: Luck, draws: u32| {
+                let (mut now, mut replay) = (Now { time, ..*now }, Replay::new(luck, draws));
+                next_timers.clone_from(timers);
+                let moved =
+                    what.apply(problem, next, next_timers, (monitor, &mut now), &mut replay);
+                if draws == 0 && replay.draws > 0 {
+                    next.copy_from_slice(state);
+                    return replay.draws;
                 }
-                Move::Moment | Move::Expiry(_) => this.keys.key(problem, 0, next),
-                Move::Rest => *key,
+                let share = if draws == 0 { share } else { share * replay.share(pushed).into() };
+                let key = match what {
+                    Move::Command(_) if problem.has_draws() => this.keys.key(problem, 0, next),
+                    Move::Command(command) => {
+                        key.wrapping_add(this.keys.shift(problem, command, state, next))
+                    }
+                    Move::Moment | Move::Expiry(_) => this.keys.key(problem, 0, next),
+                    Move::Rest => *key,
+                };
+                let (weight, (valuation, distance)) = (*weight * share, this.look(key, aims, next));
+                let route = what.command(problem).unwrap_or(no_jump);
+                let quiet = rests && route < no_jump && valuation == now.valuation;
+                now.valuation = valuation;
+                match problem.definition.schedule() {
+                    None if route < no_jump => problem.undo(next, route, state),
+                    _ => next.copy_from_slice(state),
+                }
+                if !quiet {
+                    next_monitor.restart(monitor);
+                    what.tell(next_monitor, now, moved == Some(true));
+                }
+                let monitor = if quiet { monitor } else { &*next_monitor };
+                match monitor.verdict() {
+                    _ if moved.is_none() => {}
+                    Some(Verdict::Hit) => this.hits[route] += weight.float(),
+                    Some(_) => {}
+                    None => {
+                        let branch = Branch { parent, what, luck, key, now, quiet };
+                        this.file(branch, weight, (monitor.progress.state, distance), scale);
+                    }
+                }
+                0
             };
-            let (weight, (valuation, distance)) = (*weight * share, this.look(key, aims, next));
-            let route = what.command(problem).unwrap_or(no_jump);
-            let quiet = rests && route < no_jump && valuation == now.valuation;
-            now.valuation = valuation;
-            match problem.definition.schedule() {
-                None if route < no_jump => problem.undo(next, route, state),
-                _ => next.copy_from_slice(state),
-            }
-            if !quiet {
-                next_monitor.restart(monitor);
-                what.tell(next_monitor, now, moved == Some(true));
-            }
-            let monitor = if quiet { monitor } else { &*next_monitor };
-            match monitor.verdict() {
-                _ if moved.is_none() => {}
-                Some(Verdict::Hit) => this.hits[route] += weight.float(),
-                Some(_) => {}
-                None => {
-                    let branch = Branch { parent, what, chance, key, now, quiet };
-                    this.file(branch, weight, (monitor.progress.state, distance), scale);
-                }
+        let mut take = |this: &mut Self, what: Move, time: f64, share: Wide| {
+            let draws = sample(this, what, time, share, luck, 0);
+            for number in (0..=pushed).take_while(|_| draws > 0) {
+                // Weights are in units of the probability, so an outcome rarer than this adds little.
+                sample(
+                    this,
+                    what,
+                    time,
+                    share,
+                    luck.sample(number, draws, (*weight * share).ln()),
+                    draws,
+                );
+                this.work += DRAW_WORK * f64::from(draws);
             }
         };
         for &Enabled { command, rate } in
@@ -124,7 +152,7 @@ impl<'a> Ensemble<'a> {
                 && valuation == now.valuation
             {
                 let now = Now { time: later, steps: now.steps + 1, valuation };
-                let branch = Branch { parent, what, chance, key, now, quiet: true };
+                let branch = Branch { parent, what, luck, key, now, quiet: true };
                 self.file(branch, *weight * share, (monitor.progress.state, distance), scale);
             } else {
                 take(self, what, later, share);

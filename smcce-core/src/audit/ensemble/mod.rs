@@ -11,6 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
 
 use super::bins::Bins;
+use super::luck::{Luck, Replay};
 use super::moves::Move;
 use crate::lanes::Stream;
 use crate::model::{Problem, Successors, Timers};
@@ -48,7 +49,7 @@ struct Generation<'a> {
 struct Branch {
     parent: usize,
     what: Move,
-    chance: f64,
+    luck: Luck,
     key: u64,
     now: Now,
     /// It leaves the monitor as it is, and may yet turn out to have a fault.
@@ -141,7 +142,13 @@ impl<'a> Ensemble<'a> {
         };
         let state = |parent: usize| &parents.states[parent * variables..][..variables];
         for (parent, particle) in parents.particles.iter().enumerate() {
-            self.branch(parent, particle, state(parent), &mut room);
+            self.branch(
+                parent,
+                particle,
+                state(parent),
+                &mut room,
+                size / parents.particles.len() as f64,
+            );
         }
         let timers = problem.delays().len() as f64;
         self.work += (BRANCH_WORK + timers) * self.branches.len() as f64
@@ -159,15 +166,20 @@ impl<'a> Ensemble<'a> {
         children.states.resize(self.kept.len() * variables, 0.0);
         let mut born = 0;
         for &(branch, weight) in &self.kept {
-            let Branch { parent, what, chance, key, now, quiet } = self.branches[branch as usize];
+            let Branch { parent, what, luck, key, now, quiet } = self.branches[branch as usize];
             let child = &mut children.particles[born];
             let own = &mut children.states[born * variables..][..variables];
             own.copy_from_slice(state(parent));
             child.monitor.restart(&parents.particles[parent].monitor);
             (child.key, child.now, child.weight) = (key, now, weight);
             child.timers.clone_from(&parents.particles[parent].timers);
-            let moved =
-                what.apply(problem, own, &mut child.timers, (&child.monitor, &mut { now }), chance);
+            let moved = what.apply(
+                problem,
+                own,
+                &mut child.timers,
+                (&child.monitor, &mut { now }),
+                &mut Replay::new(luck, 0),
+            );
             if !quiet {
                 what.tell(&mut child.monitor, now, moved == Some(true));
                 child.monitor.move_origin(&mut child.now);

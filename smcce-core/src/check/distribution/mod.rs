@@ -17,6 +17,7 @@ pub use result::{Distribution, Mass};
 use super::Check;
 use crate::execute::{Halt, Ranks, Sampler};
 use crate::explore::Question;
+use crate::guide::far_states;
 use crate::model::{Error, Problem};
 use crate::numeric::Wide;
 use crate::plan::{Conclusion, with_reward};
@@ -37,6 +38,8 @@ struct Survey<'s, 'a> {
     question: Question,
     target: Target,
     table: Table,
+    /// Those of the far states, in order. They show values that no path is likely to.
+    far_values: Vec<f64>,
     warnings: Vec<Warning>,
     paths: u64,
     states: u64,
@@ -84,6 +87,7 @@ impl Check {
             question,
             target: self.target.with_relative_error(self.target.error_or_usual(Wide::ONE)),
             table: Table::default(),
+            far_values: Vec::new(),
             warnings: Vec::new(),
             paths: 0,
             states: 0,
@@ -123,8 +127,20 @@ impl Survey<'_, '_> {
         if self.solve()? || self.table.len() > MOST_VALUES {
             return Ok(());
         }
+        let problem = self.rewarded;
+        let far = self.sampler.on(problem, |sampler| far_states(sampler, &|_| false))?;
+        let states = far.novel.iter().chain(&far.walked);
+        self.far_values = states.filter_map(|state| problem.reward(state).ok()).collect();
+        self.far_values.sort_by(f64::total_cmp);
         // Only the paths of a formula end in the state whose value is wanted.
         if self.within.formula().judges_paths() { self.by_ranges() } else { self.by_values() }
+    }
+
+    /// The step between the values, if those that were seen and those of the far states are all whole.
+    fn step_of(&self, seen: impl Iterator<Item = f64>) -> Option<f64> {
+        let mut values: Vec<f64> = seen.chain(self.far_values.iter().copied()).collect();
+        values.sort_by(f64::total_cmp);
+        table::lattice_step(values.iter().copied())
     }
 
     fn error(&self) -> f64 {
@@ -141,6 +157,8 @@ impl Survey<'_, '_> {
 
     /// That chance, as one stage.
     fn ask(&mut self, range: [f64; 2]) -> Result<Conclusion, Halt> {
+        // A run that is stopped may still have its answer, and not say so.
+        self.sampler.poll()?;
         let ((check, problem), target, stages) =
             (self.problem_of(range)?, self.target, self.sampler.stages.len());
         let mut conclusion =

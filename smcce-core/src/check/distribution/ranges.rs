@@ -5,7 +5,6 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::table::lattice_step;
 use super::tally::{Counter, Tally, Weights};
 use super::{MOST_VALUES, Survey};
 use crate::budgets::{PATIENCE, PLAIN_WORK, SHARES_WORK};
@@ -32,7 +31,7 @@ impl Survey<'_, '_> {
             .iter()
             .filter(|own| !own.proved)
             .max_by(|a, b| a.probability.total_cmp(&b.probability));
-        let step = lattice_step(seen.iter().map(|own| own.value));
+        let step = self.step_of(seen.iter().map(|own| own.value));
         if self.check.method == Method::MonteCarlo || self.table.len() > MOST_VALUES {
             return Ok(());
         } else if let Some(value) =
@@ -66,7 +65,7 @@ impl Survey<'_, '_> {
         Ok(())
     }
 
-    /// What the trusted values leave of a range. Between two of them that is only what was seen, or
+    /// What the trusted values leave of a range. Between two of them that is only what a path or a far state had, or
     /// what a `step` between whole values leads to.
     fn gaps(&self, [low, high]: [f64; 2], step: Option<f64>) -> Vec<[f64; 2]> {
         let trusted =
@@ -81,6 +80,7 @@ impl Survey<'_, '_> {
             from == least
                 || to == most
                 || !self.table.within([from, to]).is_empty()
+                || self.far_values.iter().any(|value| (from..=to).contains(value))
                 || step.is_some_and(|step| to - from + 2.0 > step)
         };
         gaps.filter(|gap| gap[0] <= gap[1]).filter(may_hold_one).collect()

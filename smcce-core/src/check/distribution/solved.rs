@@ -53,7 +53,7 @@ impl Survey<'_, '_> {
         rows.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (least, mut truncated) = (Wide::from(check.down_to), Vec::new());
         let mut is_whole = least_unharmed <= least * 2.0.into();
-        for (value, estimate, bounds) in rows {
+        for &(value, estimate, bounds) in &rows {
             if target.is_tight(bounds) && (estimate >= least || least_unharmed.is_zero()) {
                 self.table.offer(
                     value,
@@ -70,7 +70,29 @@ impl Survey<'_, '_> {
                 is_whole &= estimate < least && (law.converged || bounds.interval().high < least);
             }
         }
-        Ok(self.accept_truncation(&truncated)? && is_whole)
+        if !self.accept_truncation(&truncated)? || !is_whole {
+            return Ok(false);
+        }
+        let Some((first, last)) = truncated.first().zip(truncated.last()) else { return Ok(true) };
+        let [low, high] = self.question.reward_range;
+        for tail in [[low, first.0.next_down()], [last.0.next_up(), high]] {
+            let within = rows.iter().filter(|own| (tail[0]..=tail[1]).contains(&own.0));
+            if !self.holds_no_more(tail, within.fold(Wide::ZERO, |sum, own| sum + own.1))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether a run of its own finds about as little in a tail as a truncated chain has there.
+    fn holds_no_more(&mut self, tail: [f64; 2], known: Wide) -> Result<bool, Halt> {
+        if tail[0] > tail[1] {
+            return Ok(true);
+        }
+        let rest = self.ask(tail)?;
+        let most = known * (1.0 + self.error()).into() + self.check.down_to.into();
+        Ok(self.is_negligible(&rest)
+            || (rest.trust(self.target).trusted() && rest.finding.interval.low <= most))
     }
 
     /// A truncated chain may have missed a whole mode. So its outermost values are asked for once more,

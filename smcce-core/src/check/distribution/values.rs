@@ -3,7 +3,6 @@
 
 use rand::RngExt;
 
-use super::table::lattice_step;
 use super::{MOST_VALUES, Survey};
 use crate::execute::Halt;
 use crate::model::Successors;
@@ -34,7 +33,11 @@ impl Survey<'_, '_> {
             self.within.max_states = 0;
         }
         seen.dedup();
-        let Some(step) = lattice_step(seen.iter().copied()) else {
+        let Some(step) = self.step_of(seen.iter().copied()) else {
+            let span = seen[0]..=seen[seen.len() - 1];
+            seen.extend(self.far_values.iter().filter(|own| span.contains(own)));
+            seen.sort_by(f64::total_cmp);
+            seen.dedup();
             seen.iter().try_for_each(|&value| self.ask_for(value).map(drop))?;
             for tail in [[low, seen[0].next_down()], [seen[seen.len() - 1].next_up(), high]] {
                 self.leave(tail)?;

@@ -15,6 +15,7 @@ use super::Estimator;
 use super::amount::Amount;
 use super::earned::{Sampled, signed_mean};
 use super::exposure::{Exposure, Site, Survey, survey};
+use super::stays::Stay;
 use crate::budgets::PILOT_PATHS;
 use crate::budgets::{PATIENCE, SPARE_WORK};
 use crate::execute::Halt;
@@ -127,7 +128,11 @@ impl Estimator<'_, '_, '_> {
     ) -> Result<Amount, Halt> {
         // They are forced first, so that a time limit finds the check in place.
         let mut paths = Paths { part, setting, max_steps: self.run.sampler.max_steps };
-        let mut causes = self.rare_commands(&mut paths)?;
+        let Survey { exposures, mean_steps } =
+            self.survey(paths, setting, PILOT_PATHS, &|_| FIRST_SITES)?;
+        paths.max_steps = paths.max_steps.min(LONG_PATH.max(LONGER * mean_steps) as u64);
+        let stays = self.stays(paths, &exposures)?;
+        let mut causes = self.rare_commands(paths, exposures)?;
         let leap = self.largest_leap(paths, &causes)?;
         self.end_stage("rare causes", format!("{} commands were forced", causes.len()));
         let without = |causes: &[Cause]| Setting {
@@ -162,6 +167,10 @@ impl Estimator<'_, '_, '_> {
             && leap.is_outsized(&sampled)
         {
             self.blame(leap.command());
+            return Ok(sampled.amount);
+        }
+        if stays.iter().any(|stay| stay.is_missed_by(&sampled)) {
+            self.evidence.checks.fail(Criterion::RareCauses, Warning::Unchecked);
             return Ok(sampled.amount);
         }
         let mut sum = sampled.amount;
@@ -238,10 +247,11 @@ impl Estimator<'_, '_, '_> {
     }
 
     /// Those that plain paths seldom fire, and those that only far states enable, with their effects.
-    fn rare_commands(&mut self, paths: &mut Paths<'_>) -> Result<Vec<Cause>, Halt> {
-        let Survey { exposures, mean_steps } =
-            self.survey(*paths, paths.setting, PILOT_PATHS, &|_| FIRST_SITES)?;
-        paths.max_steps = paths.max_steps.min(LONG_PATH.max(LONGER * mean_steps) as u64);
+    fn rare_commands(
+        &mut self,
+        paths: Paths<'_>,
+        exposures: Vec<Exposure>,
+    ) -> Result<Vec<Cause>, Halt> {
         let mut causes = Vec::new();
         for (command, Exposure { firings, mut sites }) in exposures.into_iter().enumerate() {
             let far = self.far.firings.iter().find(|firing| firing.command == command);
@@ -250,12 +260,27 @@ impl Estimator<'_, '_, '_> {
                     vec![Site { before: far.after.clone(), after: far.after.clone(), time: 0.0 }];
             }
             if firings < COMMON && !sites.is_empty() {
-                let effect = self.effect(*paths, &sites)?;
+                let effect = self.effect(paths, &sites)?;
                 let firings = (firings > 0.0).then_some(firings);
                 causes.push(Cause { chain: vec![command], firings, sites, effect });
             }
         }
         Ok(causes)
+    }
+
+    /// There are none but for a mean at one time, in a model whose hazards are known without the clock.
+    fn stays(&self, paths: Paths<'_>, exposures: &[Exposure]) -> Result<Vec<Stay>, Halt> {
+        let [from, to] = paths.setting.window;
+        if paths.part != Part::Window
+            || from < to
+            || self.owner.is_clocked()
+            || self.owner.definition.discrete
+        {
+            return Ok(Vec::new());
+        }
+        // What follows a rare command is weighed with that.
+        let common = exposures.iter().filter(|own| own.firings >= COMMON);
+        Ok(Stay::until(to, &self.part(paths.part, paths.setting)?, common))
     }
 
     /// The far state at which a common command makes the reward leap most, as a cause of unknown chance.

@@ -10,6 +10,7 @@ mod memory;
 mod recipe;
 mod regeneration;
 mod settle;
+mod stays;
 
 use super::run::{Rewarded, Run};
 use super::{Conclusion, Strategy, probability};

@@ -59,14 +59,17 @@ pub(super) fn warn_of_races(tree: &Tree, diagnostics: &mut Diagnostics) {
         }
     }
     for (place, element) in tree.elements.iter().enumerate() {
-        let primaries: Vec<usize> =
-            users(tree, place).filter(|user| user.1 == 0).map(|user| user.0).collect();
-        let shares_a_spare = |&gate: &usize| {
-            tree.elements[gate].children[1..].iter().any(|&own| users(tree, own).count() > 1)
+        if users(tree, place).filter(|user| user.1 == 0).count() < 2 {
+            continue;
+        }
+        let above = tree.above(place);
+        let is_contested = |&spare: &usize| {
+            users(tree, spare).filter(|&(gate, order)| order > 0 && above.contains(&gate)).count()
+                > 1
         };
-        if primaries.iter().filter(|gate| shares_a_spare(gate)).count() > 1 {
+        if above.iter().flat_map(|&gate| &tree.elements[gate].children).any(is_contested) {
             let message = format!(
-                "several spare gates use `{}` first and need a spare at the same moment, and their order may change the result; \
+                "several spare gates use `{}` first, so two may need one spare at the same moment, and their order may change the result; \
                  the lower gate claims first, and of two at one height the first in the file",
                 element.name.text
             );
@@ -98,6 +101,10 @@ fn rivalries(tree: &Tree, child: usize, part: usize) -> Vec<(usize, usize)> {
             continue;
         };
         let spares = tree.elements[other].children[1..].iter().copied();
+        // A module that fails before it is claimed never wakes.
+        if spares.clone().any(|own| tree.elements[own].part().is_none()) {
+            found.push((other, child));
+        }
         found
             .extend(spares.filter(|&own| users(tree, own).count() > 1).map(|spare| (spare, other)));
     }

@@ -117,7 +117,12 @@ impl<'a> Reader<'a> {
         } else {
             Action::Completion { pending, updates: ripens, delay }
         };
-        parts.event(" (triggered)", Trigger { priority: None, ..trigger }, noted);
+        // The delay is always that of the moment of the trigger.
+        parts.event(
+            " (triggered)",
+            Trigger { priority: None, early_values: true, ..trigger },
+            noted,
+        );
         let label = Some(build::name(&format!("{} (delay over)", parts.name), site));
         parts.source.statements.push(Statement::Command(Box::new(Command { label, action, site })));
         let timing = Timing::When(Trigger::plain(build::binary(

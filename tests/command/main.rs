@@ -1,6 +1,9 @@
 //! The command `smcce`, on files in folders of their own.
 #![cfg(unix)]
 
+mod docs;
+mod tables;
+
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
@@ -44,11 +47,14 @@ impl Folder {
     }
 }
 
+fn objects(output: &Output) -> Vec<Value> {
+    output.stdout.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect()
+}
+
 #[track_caller]
 fn assert_values(output: Output, exact: &[f64]) {
     assert!(output.status.success(), "{output:?}");
-    let results: Vec<Value> =
-        output.stdout.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect();
+    let results = objects(&output);
     assert_eq!(results.len(), exact.len(), "{results:?}");
     for (result, exact) in results.iter().zip(exact) {
         let error = (result["value"].as_f64().unwrap() / exact - 1.0).abs();
@@ -190,8 +196,21 @@ fn an_old_cache_is_removed_and_nothing_else() {
 #[test]
 fn under_mpi_it_gives_the_bits_of_one_process() {
     let folder = Folder::with("mpi", &[("decay.smcce", DECAY)]);
-    let words = ["check", "decay.smcce", "gone(0.5)", "--max-states", "0", "--seed", "1"];
-    let alone = folder.command(&words).output().unwrap();
+    folder.write("timers.smcce", "var n = 0; n < 3 -> n += 1 after weibull(2, 1);");
+    for call in [
+        "check decay.smcce gone(0.5) --importance",
+        "check decay.smcce mean[1](A) --sensitivity",
+        "check timers.smcce F[<=0.2](n==3)",
+        "distribution decay.smcce A --at 1 --down-to 1e-6",
+    ] {
+        let call = format!("{call} --max-states 0 --rel-error 0.2 --seed 1 --json");
+        assert_same_under_mpi(&folder, &call.split(' ').collect::<Vec<_>>());
+    }
+}
+
+#[cfg(feature = "mpi")]
+fn assert_same_under_mpi(folder: &Folder, words: &[&str]) {
+    let alone = folder.command(words).output().unwrap();
     let mut launcher = Command::new("mpirun");
     launcher.args([
         "--allow-run-as-root",
@@ -202,8 +221,12 @@ fn under_mpi_it_gives_the_bits_of_one_process() {
     ]);
     let ranks = launcher.current_dir(&folder.0).args(words).output().unwrap();
     assert!(alone.status.success() && ranks.status.success(), "{ranks:?}");
-    let answer = |output: &Output| output.stdout.lines().next().unwrap().unwrap();
-    assert_eq!(answer(&ranks), answer(&alone));
+    let answers = |output: &Output| -> Vec<Value> {
+        let mut all = objects(output);
+        all.iter_mut().for_each(|own| own["seconds"] = Value::Null);
+        all
+    };
+    assert_eq!(answers(&ranks), answers(&alone), "{words:?}");
 }
 
 #[test]
