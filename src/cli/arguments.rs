@@ -26,6 +26,7 @@ pub fn grammar(program: &str, definition: &Definition, defaults: &[f64]) -> Comm
         )
 }
 
+#[cfg(feature = "program")]
 const EXAMPLES: &str = "\
 Examples:
   smcce check plant.sm plant.csl --set N=16 --set T=100
@@ -37,6 +38,7 @@ Examples:
   smcce simulate pumps.smcce --until 100 --paths 10000 --histogram down";
 
 /// The grammar of the command `smcce`, in which each subcommand starts with a model's file.
+#[cfg(feature = "program")]
 pub fn file_grammar() -> Command {
     let model = Arg::new("model").value_name("MODEL").required(true).index(1);
     let model = model.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath);
@@ -263,6 +265,7 @@ fn distribution() -> Command {
         .arg(max_states())
 }
 
+#[cfg(feature = "program")]
 fn distribution_of_an_expression() -> Command {
     let help =
         "A variable or an expression; or without a time, a property that is a `distribution`";

@@ -129,6 +129,7 @@ pub fn positive(text: &str) -> Result<f64, String> {
 }
 
 /// A number above 0, or `declared`.
+#[cfg(feature = "program")]
 pub fn molecules(text: &str) -> Result<String, String> {
     if text == "declared" { Ok(text.to_owned()) } else { positive(text).map(|x| format!("{x:e}")) }
 }

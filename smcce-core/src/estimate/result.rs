@@ -158,7 +158,7 @@ pub fn show_estimate(estimate: &Estimate) -> [String; 3] {
 /// Whether anything supports its value, so that it is worth showing. An estimate that is not trusted
 /// needs an interval of its own, or even weights and no check against it.
 pub fn has_a_figure(estimate: &Estimate) -> bool {
-    let outcomes = || estimate.checks.iter().map(|check| (&*check.name, check.outcome));
+    let outcomes = || estimate.checks.iter().map(|check| (check.name, check.outcome));
     let lacks_only_an_opinion = outcomes()
         .any(|own| own == (Criterion::Weights.name(), CheckOutcome::Passed))
         && outcomes().all(|(_, outcome)| outcome != CheckOutcome::Failed);

@@ -112,7 +112,7 @@ impl Survey<'_, '_> {
                 )?;
                 let (hits, work) = (tally.most_effective() / needed, sampler.work - started);
                 let is_in_vain = tally.undecided > 0
-                    || tally.fault.is_some()
+                    || tally.faulty.is_some()
                     || tally.by_value.len() > MOST_VALUES
                     || work > most_work;
                 if is_in_vain || hits >= SPARE_HITS || (hits >= 2.0 && work > spare_work) {
@@ -125,7 +125,7 @@ impl Survey<'_, '_> {
             "values",
             format!("{} paths ended with {}", tally.paths, tally.by_value.len()),
         );
-        tally.fault.take().map_or(Ok(()), Err)?;
+        tally.faulty.as_ref().map(|state| rewarded.reward(state)).transpose()?;
         if tally.undecided > 0 {
             self.warnings.push(Warning::undecided(tally.undecided, self.sampler.max_steps));
         }

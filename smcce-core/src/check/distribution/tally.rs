@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Fault, Problem};
+use crate::model::Problem;
 use crate::simulate::{Observer, PathView, Verdict};
 
 /// Those of the paths that end with one value.
@@ -35,15 +35,15 @@ pub(super) struct Tally {
     pub undecided: u64,
     /// By the bits of the value.
     pub by_value: BTreeMap<u64, Weights>,
-    /// That of the first state whose value is no finite number.
-    pub fault: Option<Fault>,
+    /// The first state whose value is no finite number.
+    pub faulty: Option<Vec<f64>>,
 }
 
 impl Tally {
     pub fn merge(&mut self, other: Tally) {
         self.paths += other.paths;
         self.undecided += other.undecided;
-        self.fault = self.fault.take().or(other.fault);
+        self.faulty = self.faulty.take().or(other.faulty);
         other
             .by_value
             .into_iter()
@@ -91,8 +91,8 @@ impl Observer for Counter<'_> {
                     Weights { count: 1, sum: weight, squares: weight * weight, largest: weight };
                 self.tally.by_value.entry((value + 0.0).to_bits()).or_default().merge(own);
             }
-            Err(fault) if verdict != Verdict::Undecided => {
-                _ = self.tally.fault.get_or_insert(fault)
+            Err(_) if verdict != Verdict::Undecided => {
+                self.tally.faulty.get_or_insert_with(|| self.state.clone());
             }
             _ => {}
         }

@@ -22,7 +22,9 @@ pub struct Problem {
     pub margin: f64,
 }
 
-const FAMILIES: [(&str, fn(&mut Draw) -> Problem); 8] = [
+type Family = fn(&mut Draw) -> Problem;
+
+const FAMILIES: [(&str, Family); 8] = [
     ("server, long run", server::long_run),
     ("server, mean time", server::mean_time),
     ("parts, long run", parts::long_run),
