@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint, value_parser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use smcce_core::__private::Definition;
 use smcce_core::Method;
 
@@ -26,86 +26,12 @@ pub fn grammar(program: &str, definition: &Definition, defaults: &[f64]) -> Comm
         )
 }
 
-#[cfg(feature = "program")]
-const EXAMPLES: &str = "\
-Examples:
-  smcce check plant.sm plant.csl --set N=16 --set T=100
-  smcce check plant.sm 'P=? [ F<=100 \"down\" ]' --set N=16 --report plant.html
-  smcce check gene.xml 'F[<= T](P >= 45)' --molecules 1000 --set T=10:10:50 --csv
-  smcce check plant.dft 'unreliability(8760)' --importance
-  smcce distribution gene.xml P --at 50 --molecules 1000
-  smcce test pumps.smcce 'outage(100) < 1e-6'
-  smcce simulate pumps.smcce --until 100 --paths 10000 --histogram down";
-
-/// The grammar of the command `smcce`, in which each subcommand starts with a model's file.
-#[cfg(feature = "program")]
-pub fn file_grammar() -> Command {
-    let model = Arg::new("model").value_name("MODEL").required(true).index(1);
-    let model = model.value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath);
-    let model = model.help(
-        "A PRISM file, an SBML file, a Galileo fault tree, or the body of a macro in a .smcce file",
-    );
-    let molecules = option(
-        "molecules",
-        "N",
-        "The molecules in one unit of an SBML file's amounts, or `declared`",
-    );
-    let powers =
-        option("powers", "READING", "What an SBML law's `A^2` stands for: `A (A - 1)`, or itself");
-    let powers = powers.value_parser(["falling", "written"]);
-    let show =
-        option("show", "EXPR", "Add a column with this expression").action(ArgAction::Append);
-    let molecules = molecules.value_parser(values::molecules);
-    let with_model = |command: Command| {
-        command
-            .args([model.clone(), molecules.clone(), powers.clone()])
-            .args(common())
-            .after_help(EXAMPLES)
-    };
-    let for_file = |command: Command| {
-        let own = command.get_positionals().next().map(|words| words.get_id().clone());
-        let (name, help) = match (&own, command.get_name()) {
-            (None, _) => ("FILE", "PRISM property files"),
-            (_, "test") => (
-                "CLAIM",
-                "A PRISM property file or claim; or a property or a formula, one of < <= > >=, and a threshold",
-            ),
-            _ => (
-                "PROPERTY",
-                "A PRISM property file, a property's name or call, or a formula in either language",
-            ),
-        };
-        let words = |words: Arg| {
-            words
-                .index(2)
-                .value_name(name)
-                .help(help)
-                .action(ArgAction::Append)
-                .value_hint(ValueHint::FilePath)
-        };
-        with_model(match own {
-            Some(id) => command.mut_arg(id, words),
-            None => command.arg(words(Arg::new("files"))),
-        })
-    };
-    Command::new("smcce")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about("How likely is a rare behaviour of a Markov model?")
-        .args(common())
-        .after_help(EXAMPLES)
-        .arg_required_else_help(true)
-        .subcommand_required(true)
-        .subcommands([check(), test()].map(for_file))
-        .subcommand(with_model(distribution_of_an_expression()))
-        .subcommands([simulate().arg(show), describe(), bench()].map(for_file))
-}
-
 /// An option with a value. A negative one reaches its parser, which can say what is wrong with it.
-fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+pub fn option(name: &'static str, value: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).help(help).allow_negative_numbers(true)
 }
 
-fn flag(name: &'static str, help: &'static str) -> Arg {
+pub fn flag(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
 }
 
@@ -115,7 +41,7 @@ fn file(name: &'static str, help: &'static str) -> Arg {
 
 /// These are declared on both sides of the subcommand. As clap's global arguments, a `--set`
 /// after it would silently drop every `--set` before it.
-fn common() -> [Arg; 4] {
+pub fn common() -> [Arg; 4] {
     [
         option(
             "set",
@@ -182,7 +108,7 @@ fn points() -> Arg {
 
 const UNDECIDED: &str = "Leave a path undecided after this many steps [default: 1e7]";
 
-fn check() -> Command {
+pub fn check() -> Command {
     Command::new("check")
         .about("Estimate probabilities and quantities")
         .args([
@@ -215,7 +141,7 @@ fn check() -> Command {
         .group(ArgGroup::new("target").args(["rel-error", "abs-error", "paths"]))
 }
 
-fn test() -> Command {
+pub fn test() -> Command {
     let chance = |name, help| option(name, "CHANCE", help).value_parser(values::fraction);
     Command::new("test")
         .about("Test claims about probabilities and quantities")
@@ -244,7 +170,7 @@ fn test() -> Command {
         .arg(max_states())
 }
 
-fn distribution() -> Command {
+pub fn distribution() -> Command {
     Command::new("distribution")
         .about("Give the probability of each value of a number, far into its tails")
         .args([
@@ -265,17 +191,7 @@ fn distribution() -> Command {
         .arg(max_states())
 }
 
-#[cfg(feature = "program")]
-fn distribution_of_an_expression() -> Command {
-    let help =
-        "A variable or an expression; or without a time, a property that is a `distribution`";
-    distribution().mut_arg("number", |own| own.index(2).value_name("EXPR").help(help)).args([
-        option("at", "T", "Look at it at this time").value_parser(values::not_negative),
-        flag("long-run", "Give its share of the time in the long run").conflicts_with("at"),
-    ])
-}
-
-fn simulate() -> Command {
+pub fn simulate() -> Command {
     Command::new("simulate")
         .about("Print one path, or the means and standard deviations of many, as CSV")
         .args([
@@ -301,14 +217,14 @@ fn simulate() -> Command {
         .args(limits("Fail if a path takes more steps than this [default: 1e9]"))
 }
 
-fn describe() -> Command {
+pub fn describe() -> Command {
     Command::new("describe").about("Print the model as it was understood").args([
         flag("prism", "Print it in the PRISM language, with its properties as comments"),
         flag("properties", "Print only those properties, as a property file").requires("prism"),
     ])
 }
 
-fn bench() -> Command {
+pub fn bench() -> Command {
     Command::new("bench").about("Measure the steps and the plain paths a second").args([
         Arg::new("properties").value_name("PROPERTY").help(
             "What ends a path [default: the first that takes no arguments, else about 10,000 steps]",

@@ -1,5 +1,6 @@
 //! The command `smcce`: it compiles a model's file with the questions about it, and answers them.
 
+mod grammar;
 mod old_cache;
 mod request;
 mod session;
@@ -13,12 +14,12 @@ use clap_complete::Shell;
 pub use session::{Reply, Session};
 pub use smcce_front::text::Text;
 
-use super::arguments::file_grammar;
 use super::points::Table;
 use super::runner::Runner;
 use super::status::{Ending, Status};
 use super::{dispatch, output};
 use crate::loaded::read;
+use grammar::file_grammar;
 use request::{Asked, Built};
 
 fn grammar() -> clap::Command {

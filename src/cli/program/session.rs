@@ -10,8 +10,8 @@ use clap::{ArgMatches, Command};
 use smcce_core::{Error, Traces};
 use smcce_front::text::Text;
 
+use super::grammar::file_grammar;
 use super::request::{Asked, Built};
-use crate::cli::arguments::file_grammar;
 use crate::cli::context::{Context, Invocation};
 use crate::cli::points::Table;
 use crate::cli::runner::SingleProcess;

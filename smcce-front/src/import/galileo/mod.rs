@@ -3,11 +3,13 @@
 //! A part's failure is one command, whose updates are all that the gates above it then do. A
 //! dependency is an event with the same updates, unless the order of failures cannot matter to it.
 
+mod commands;
 mod failure;
 mod folding;
 mod lexer;
 mod order;
 mod parts;
+mod questions;
 mod spares;
 mod statements;
 mod translate;

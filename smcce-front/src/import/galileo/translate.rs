@@ -1,36 +1,29 @@
-//! A tree as declarations, commands, events and properties.
+//! A tree as a model: its parameters, its variables, and the condition that each element has failed.
 
 use std::collections::{HashMap, HashSet};
 
-use smcce_description::{FaultTree, TreeElement};
-
-use super::failure::Failure;
 use super::folding::Folding;
-use super::parts::{Life, Part};
 use super::spares::{Modules, users};
 use super::statements::Kind;
 use super::tree::Tree;
 use crate::diagnostics::{Diagnostics, Outcome, Site};
 use crate::import::build::{self, all, any, not};
-use crate::ir::{HIDDEN, Measure, Timing, Trigger, Type};
+use crate::ir::{HIDDEN, Type};
 use crate::limits;
-use crate::syntax::{
-    AS_SET, Action, Argument, Binary, Bound, Command, Declaration, Event, Expr, ExprKind, Pace,
-    Property, Range, Role, Source, Statement, Update,
-};
+use crate::syntax::{AS_SET, Binary, Declaration, Expr, Range, Role, Source};
 
 /// What formulas call the top event.
-const TOP: &str = "failed";
+pub(super) const TOP: &str = "failed";
 
 pub(super) struct Translator<'a> {
     pub tree: &'a Tree,
     pub modules: &'a Modules,
     pub folding: Folding,
     /// For each element, the name of the condition that it has failed.
-    labels: Vec<String>,
+    pub labels: Vec<String>,
     /// The heads of the modules that have a variable for whether they are active, from the top down.
     pub tracked: Vec<usize>,
-    source: &'a mut Source,
+    pub source: &'a mut Source,
 }
 
 pub(super) fn translate(
@@ -100,7 +93,7 @@ impl Translator<'_> {
         build::reference(&self.detail_name(element, what), self.site(element))
     }
 
-    fn detail_name(&self, element: usize, what: &str) -> String {
+    pub fn detail_name(&self, element: usize, what: &str) -> String {
         format!("{} ({what})", self.labels[element])
     }
 
@@ -113,7 +106,7 @@ impl Translator<'_> {
         }
     }
 
-    fn declare(&mut self, role: Role, name: &str, value: Expr, last: Option<usize>) -> Expr {
+    pub fn declare(&mut self, role: Role, name: &str, value: Expr, last: Option<usize>) -> Expr {
         let site = value.site;
         let range = last.map(|last| Range {
             from: Some(build::integer(0, site)),
@@ -142,7 +135,7 @@ impl Translator<'_> {
     }
 
     /// An attribute's value, which can be set as in `Pump.lambda` unless it is a formula.
-    fn setting(&mut self, element: usize, attribute: &str, value: &Expr) -> Expr {
+    pub fn setting(&mut self, element: usize, attribute: &str, value: &Expr) -> Expr {
         let name = format!("{}.{attribute}", self.tree.name(element));
         if value.literal().is_none() {
             return self.declare(Role::Let, &name, value.clone(), None);
@@ -158,7 +151,7 @@ impl Translator<'_> {
     }
 
     /// The value of a chance or a dormancy if it is 0 or 1, which shapes the model unless it is to be set.
-    fn fixed(&self, element: usize, attribute: &str, value: Option<&Expr>) -> Option<bool> {
+    pub fn fixed(&self, element: usize, attribute: &str, value: Option<&Expr>) -> Option<bool> {
         let literal = value
             .map_or(Some(1.0), Expr::literal)
             .filter(|_| !self.is_given(element, attribute))?;
@@ -166,7 +159,7 @@ impl Translator<'_> {
     }
 
     /// Whether something with this chance is so, which is drawn at the start.
-    fn coin(&mut self, element: usize, attribute: &str, chance: &Expr) -> Expr {
+    pub fn coin(&mut self, element: usize, attribute: &str, chance: &Expr) -> Expr {
         match self.fixed(element, attribute, Some(chance)) {
             Some(is_so) => build::truth(is_so, chance.site),
             None => build::call(
@@ -178,7 +171,7 @@ impl Translator<'_> {
     }
 
     /// The same as a condition that can be read at any time.
-    fn kept_coin(&mut self, element: usize, attribute: &str, chance: &Expr) -> Expr {
+    pub fn kept_coin(&mut self, element: usize, attribute: &str, chance: &Expr) -> Expr {
         let coin = self.coin(element, attribute, chance);
         if coin.literal().is_some() {
             coin
@@ -323,240 +316,5 @@ impl Translator<'_> {
             self.declare(Role::Let, &name, value, None);
             self.source.lowered_first.push(build::name(&name, site));
         }
-    }
-
-    fn add_command(
-        &mut self,
-        part: usize,
-        does: &str,
-        guard: Expr,
-        updates: Vec<Update>,
-        pace: Pace,
-    ) {
-        let action = Action::Guarded {
-            text: format!("{} {does}", self.tree.name(part)),
-            guard,
-            updates,
-            pace,
-        };
-        self.source.statements.push(Statement::Command(Box::new(Command {
-            label: None,
-            action,
-            site: self.site(part),
-        })));
-    }
-
-    /// A failure that happens as soon as it has a cause and is allowed.
-    fn add_event(&mut self, text: String, cause: Expr, failure: &Failure) {
-        let site = cause.site;
-        let condition = all([cause, failure.is_possible.clone()], site);
-        let timing =
-            Timing::When(Trigger { at_start: true, fleeting: true, ..Trigger::plain(condition) });
-        let event = Event {
-            label: None,
-            text,
-            timing,
-            updates: failure.updates(),
-            concentrations: Vec::new(),
-            site,
-        };
-        self.source.statements.push(Statement::Event(Box::new(event)));
-    }
-
-    fn add_part(
-        &mut self,
-        place: usize,
-        part: &Part,
-        failure: &Failure,
-        diagnostics: &mut Diagnostics,
-    ) -> Outcome<()> {
-        let site = self.site(place);
-        let initial = match &part.life {
-            Life::Constant(chance) if !self.folding.is_ordered[place] => {
-                self.coin(place, "prob", chance)
-            }
-            _ => build::truth(false, site),
-        };
-        let variable = self.declare(Role::Var, &self.variable_name(place), initial, None);
-        let is_a_spare = self.modules.dormant_head(place).is_some();
-        let dormancy =
-            if is_a_spare { self.fixed(place, "dorm", part.dormancy.as_ref()) } else { Some(true) };
-        let is_cold = dormancy == Some(false);
-        let guard = all(
-            [failure.is_possible.clone()].into_iter().chain(is_cold.then(|| self.active(place))),
-            site,
-        );
-        let mut ageing = |this: &mut Self, law: &str, arguments: [(&str, &Expr); 2]| {
-            if dormancy.is_none() {
-                return Err(
-                    diagnostics.error(site, "a spare that ages must have a `dorm` of 0 or 1")
-                );
-            }
-            let arguments =
-                arguments.map(|(attribute, value)| this.setting(place, attribute, value));
-            let pace = Pace::After(build::call(law, arguments.into(), site));
-            this.add_command(place, "fails", guard.clone(), failure.updates(), pace);
-            Ok(())
-        };
-        match &part.life {
-            Life::Constant(chance) if self.folding.is_ordered[place] => {
-                let cause = self.kept_coin(place, "prob", chance);
-                if cause.literal() != Some(0.0) {
-                    self.add_event(
-                        format!("{} has failed from the start", self.tree.name(place)),
-                        cause,
-                        failure,
-                    );
-                }
-            }
-            Life::Constant(_) => {}
-            Life::Weibull { shape, scale } => {
-                ageing(self, "weibull", [("shape", shape), ("rate", scale)])?
-            }
-            Life::Lognormal { mean, deviation } => {
-                ageing(self, "lognormal", [("mean", mean), ("stddev", deviation)])?
-            }
-            Life::Erlang { rate, phases } => {
-                let mut rate = self.setting(place, "lambda", rate);
-                if dormancy.is_none() {
-                    let factor = self.setting(
-                        place,
-                        "dorm",
-                        part.dormancy.as_ref().unwrap_or(&build::real(1.0, site)),
-                    );
-                    let factor =
-                        build::choice(vec![(self.active(place), build::real(1.0, site))], factor);
-                    rate = build::binary(rate, Binary::Multiply, factor, site);
-                }
-                self.add_phases(place, phases - 1, guard, rate, failure);
-            }
-        }
-        if let Some(rate) = &part.repair {
-            let pace = Pace::Rate(self.setting(place, "repair", rate));
-            self.add_command(
-                place,
-                "is repaired",
-                variable.clone(),
-                vec![build::assign(variable, build::truth(false, site))],
-                pace,
-            );
-        }
-        Ok(())
-    }
-
-    /// The commands of a part that fails as its `last` phase ends.
-    fn add_phases(
-        &mut self,
-        part: usize,
-        last: usize,
-        mut guard: Expr,
-        rate: Expr,
-        failure: &Failure,
-    ) {
-        let (site, mut updates) = (self.site(part), failure.updates());
-        if last > 0 {
-            let phase = self.declare(
-                Role::Var,
-                &self.detail_name(part, "phase"),
-                build::integer(0, site),
-                Some(last),
-            );
-            let is_early =
-                build::binary(phase.clone(), Binary::Less, build::integer(last, site), site);
-            let wears = Update {
-                operator: Some(Binary::Add),
-                ..build::assign(phase.clone(), build::integer(1, site))
-            };
-            self.add_command(
-                part,
-                "wears",
-                all([guard.clone(), is_early], site),
-                vec![wears],
-                Pace::Rate(rate.clone()),
-            );
-            guard = all([guard, build::is(phase.clone(), last)], site);
-            updates.push(build::assign(phase, build::integer(0, site)));
-        }
-        self.add_command(part, "fails", guard, updates, Pace::Rate(rate));
-    }
-
-    fn add_links(&mut self, failures: &HashMap<usize, Failure>) {
-        let tree = self.tree;
-        for link in &tree.links {
-            if !self.folding.is_folded[link.dependent] {
-                let cause = all(
-                    [self.failed(link.trigger), self.detail(link.dependency, "acts")],
-                    self.site(link.dependency),
-                );
-                let text =
-                    format!("{} fails {}", tree.name(link.dependency), tree.name(link.dependent));
-                self.add_event(text, cause, &failures[&link.dependent]);
-            }
-        }
-    }
-
-    fn add_questions(&mut self) {
-        let (tree, site) = (self.tree, self.site(self.tree.top));
-        let failed = self.declare(Role::Let, TOP, self.failed(tree.top), None);
-        let shown = tree.parts().map(|(place, _)| &*self.labels[place]).chain([TOP]);
-        self.source.outputs = shown.map(|name| build::name(name, site)).collect();
-        let describe = |(place, element): (usize, &super::tree::Element)| TreeElement {
-            name: element.name.text.clone(),
-            gate: element.word.clone(),
-            children: element.children.clone(),
-            variable: element.part().map(|_| self.variable_name(place)),
-        };
-        self.source.tree = Some(FaultTree {
-            top: tree.top,
-            elements: tree.elements.iter().enumerate().map(describe).collect(),
-        });
-
-        let deadline = Bound {
-            steps: false,
-            from: None,
-            to: Some((build::reference("t", site), false)),
-            site,
-        };
-        let property = |name: &str, doc: &str, text: &str, formula: ExprKind| Property {
-            doc: doc.to_owned(),
-            name: build::name(name, site),
-            arguments: Vec::new(),
-            text: text.to_owned(),
-            formula: Ok(Expr::new(formula, site)),
-            distance: None,
-            claim: None,
-            refusal: None,
-        };
-        let fails = ExprKind::Eventually(Some(deadline), failed.clone());
-        let lifetime = ExprKind::Quantity(Measure::Until(failed.clone()), build::integer(1, site));
-        let downtime = ExprKind::Quantity(Measure::LongRun, failed);
-        let own = [
-            Property {
-                arguments: vec![Argument {
-                    name: build::name("t", site),
-                    rust_type: "f64",
-                    ty: Type::Real,
-                }],
-                ..property(
-                    "unreliability",
-                    "The chance that the top event has come by the time t.",
-                    "F[<= t](failed)",
-                    fails,
-                )
-            },
-            property(
-                "mttf",
-                "The mean time until the top event first comes.",
-                "time_to(failed)",
-                lifetime,
-            ),
-            property(
-                "unavailability",
-                "The long-run share of the time for which the top event holds.",
-                "long_run(failed)",
-                downtime,
-            ),
-        ];
-        self.source.properties.splice(..0, own);
     }
 }
