@@ -126,10 +126,12 @@ def test_a_model_is_pickled_and_shared_by_threads(decay):
 
 def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_call():
     model = smcce.parse(ENDLESS)
-    # The timer's thread needs the lock to send the signal, and nothing else would end the run.
+    # A shell makes a job in the background ignore the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The timer's thread needs the lock to send the signal. A run that came to its time limit would warn.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        model.check("F[<= 1e6](x > 1000)", method="mc", paths=10**12)
+        model.check("F[<= 1e6](x > 1000)", method="mc", paths=10**12, max_time=60)
     assert model.simulate(0)["x"][0, 0] == 0
 
 

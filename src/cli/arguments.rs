@@ -212,7 +212,7 @@ pub fn simulate() -> Command {
             .value_parser(values::positive),
             option("paths", "N", "The number of paths [default: 1]").value_parser(values::count),
             flag("each", "Print every path by itself, with its number").conflicts_with("histogram"),
-            flag("last", "Print only the last row of each").requires("each"),
+            flag("last", "Print only the last row of each path").conflicts_with("histogram"),
         ])
         .args(limits("Fail if a path takes more steps than this [default: 1e9]"))
 }

@@ -106,6 +106,11 @@ impl<'t> Context<'t> {
         self.notes.map_or(&[], |notes| &notes.groups)
     }
 
+    /// What the compiler found doubtful in the model's file.
+    pub fn doubts(&self) -> &'t [String] {
+        self.notes.map_or(&[], |notes| &notes.warnings)
+    }
+
     pub fn interrupted(&self) -> bool {
         self.interrupt.load(Relaxed)
     }

@@ -121,6 +121,7 @@ impl Files {
             let settings = &context.settings;
             let mut report = Report::of(context.definition, settings.points[0].clone());
             report.command_line = Some(context.command_line());
+            report.doubts = context.doubts().to_vec();
             report.unset =
                 (0..settings.points[0].len()).filter(|&i| !settings.is_listed(i)).collect();
             report.decisions = self.decisions;

@@ -153,7 +153,20 @@ impl Table {
         };
 
         let mut columns: Vec<(usize, usize)> = Vec::new();
-        for (column, name) in head.cells.iter().enumerate().filter(|own| !own.1.is_empty()) {
+        let is_known = |name: &String| names().any(|own| own == name);
+        // A column with a number in it may be a parameter that is misspelt, so that is an error.
+        let has_labels = |column: usize| {
+            let is_a_label = |cell: &String| {
+                number(Kind::Real, &cell.replace(',', "."), false).is_err()
+                    && number(Kind::Boolean, cell, false).is_err()
+            };
+            head.cells.iter().any(is_known)
+                && head.cells.get(column).is_some_and(|name| !name.is_empty() && !is_known(name))
+                && rows.iter().filter_map(|row| row.cells.get(column)).all(is_a_label)
+        };
+        let labels: Vec<usize> = (0..head.cells.len()).filter(|&own| has_labels(own)).collect();
+        let named = head.cells.iter().enumerate().filter(|own| !own.1.is_empty());
+        for (column, name) in named.filter(|own| !labels.contains(&own.0)) {
             let found =
                 names::find("parameter", name, names()).map_err(|unknown| {
                     match values::real(name) {
@@ -185,7 +198,9 @@ impl Table {
         let read = |row: &Row| {
             // A first column without a name numbers the rows, as pandas and R write it.
             let is_stray = |(column, cell): &(usize, &String)| {
-                *column > 0 && !cell.is_empty() && columns.iter().all(|own| own.0 != *column)
+                *column > 0
+                    && !cell.is_empty()
+                    && head.cells.get(*column).is_none_or(String::is_empty)
             };
             if let Some((column, cell)) = row.cells.iter().enumerate().find(is_stray) {
                 return Err(at(row, column, format!("`{cell}` is in a column that has no name")));

@@ -5,7 +5,7 @@ use smcce_core::__private::Formula;
 use super::calls::{Call, arguments};
 use super::claims::claimed;
 use super::context::Context;
-use super::output::warn;
+use super::output::{aside, warn};
 use super::sweeps;
 
 impl Context<'_> {
@@ -55,6 +55,12 @@ impl Context<'_> {
                 signatures.join("`, `")
             )),
             _ => {
+                if words.is_empty() && self.is_for_file() && !signatures.is_empty() {
+                    aside(format_args!(
+                        "left out for want of arguments: `{}`",
+                        signatures.join("`, `")
+                    ));
+                }
                 let calls: Vec<_> =
                     texts.iter().map(|text| self.expand(text)).collect::<Result<_, _>>()?;
                 self.require(calls.iter().flat_map(|calls| calls.first())).map(|()| calls)

@@ -16,12 +16,13 @@ use super::status::{Failure, Status};
 use super::{json, names, sheet};
 
 const STOPPED: &str = "the time limit or an interrupt stopped the run";
+const STOPS_AT_ONCE: &str = "the initial state decides the formula of `--stop`; to run until a condition holds, write `F(condition)`";
 
 pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Failure> {
     let simulation = prepare(context, options).map_err(Failure::Call)?;
     match (value::<String>(options, "histogram"), value(options, "paths")) {
         (Some(variable), paths) => histogram(context, simulation, &variable, paths.unwrap_or(1)),
-        (_, paths) if paths.is_none_or(|paths| paths == 1) || options.get_flag("each") => {
+        (_, paths) if paths.is_none_or(|paths| paths == 1) || is_for_each(options) => {
             match context.runner.is_root() {
                 true => one_by_one(context, &simulation, options, paths.unwrap_or(1)),
                 false => Ok(Status::Success),
@@ -37,6 +38,10 @@ pub fn run(context: &mut Context<'_>, options: &ArgMatches) -> Result<Status, Fa
     }
 }
 
+fn is_for_each(options: &ArgMatches) -> bool {
+    options.get_flag("each") || options.get_flag("last")
+}
+
 fn prepare(context: &Context<'_>, options: &ArgMatches) -> Result<Simulation, String> {
     context.settings.only("simulate")?;
     let simulation = context.simulation(value(options, "until").unwrap_or(f64::INFINITY), options);
@@ -44,7 +49,13 @@ fn prepare(context: &Context<'_>, options: &ArgMatches) -> Result<Simulation, St
     context.require(stop.iter().flatten())?;
     match stop.as_deref() {
         None => Ok(simulation),
-        Some([call]) => Ok(stop_at(simulation, call.index, call.arguments.clone())),
+        Some([call]) => {
+            let simulation = stop_at(simulation, call.index, call.arguments.clone());
+            if simulation.events().is_ok_and(|events| events.stopping_time().is_some()) {
+                warn(STOPS_AT_ONCE);
+            }
+            Ok(simulation)
+        }
         Some(_) => Err("`--stop` takes one call of a property, not a sweep".to_owned()),
     }
 }
@@ -96,7 +107,7 @@ fn one_by_one(
     options: &ArgMatches,
     paths: u64,
 ) -> Result<Status, Failure> {
-    let (each, only_last) = (options.get_flag("each"), options.get_flag("last"));
+    let (each, only_last) = (is_for_each(options), options.get_flag("last"));
     let columns = Columns {
         path: each,
         command: options.get_flag("commands"),
@@ -135,13 +146,17 @@ fn one_by_one(
                 None => held = holds_back.then(|| event.clone()),
             }
         }
-        if let Some(event) = &held.take() {
-            print(
-                context,
-                columns,
-                Row { path, event, is_stopped: events.stopping_time().is_some() },
-                &mut row,
-            )?;
+        if let Some(event) = &mut held.take() {
+            let stopping_time = events.stopping_time();
+            // A deadline stops a path between two events, and gets a row of its own.
+            if let Some(time) = stopping_time.filter(|&time| time > event.time) {
+                if !only_last {
+                    print(context, columns, Row { path, event, is_stopped: false }, &mut row)?;
+                }
+                (event.time, event.command) = (time, None);
+            }
+            let is_stopped = stopping_time.is_some();
+            print(context, columns, Row { path, event, is_stopped }, &mut row)?;
         }
         if events.interrupted() {
             warn(format_args!(

@@ -51,6 +51,8 @@ pub struct Report {
     /// The parameters that are not listed: they have no value, or are values of a file that were not set.
     pub(crate) unset: Vec<usize>,
     pub(crate) command_line: Option<String>,
+    /// The compiler's warnings about the model's file.
+    pub(crate) doubts: Vec<String>,
 }
 
 impl Report {
@@ -69,6 +71,7 @@ impl Report {
             decisions: Default::default(),
             unset: (definition.declared_parameters..definition.parameters.len()).collect(),
             command_line: None,
+            doubts: Vec::new(),
         }
     }
 

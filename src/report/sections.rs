@@ -14,6 +14,7 @@ pub fn body(report: &Report) -> String {
     let mut page = format!("<h1>{}</h1>\n{}", text(&definition.name), doc(&definition.doc));
     page += &answers::all(report);
     page.extend(report.distributions.iter().map(distribution::section));
+    page += &doubts(report);
     page += &charts(&sweeps::charts(report));
     page += &parameters(report);
     let mut detailed: Vec<_> = definition
@@ -41,6 +42,15 @@ pub fn body(report: &Report) -> String {
 /// The one estimate of a property that the page goes into: the last that has most to show.
 fn most_detailed<'r>(report: &'r Report, formula: &'r Formula) -> Option<&'r Estimate> {
     report.estimates_of(formula).max_by_key(|estimate| !estimate.witnesses.is_empty())
+}
+
+fn doubts(report: &Report) -> String {
+    let blocks: String =
+        report.doubts.iter().map(|own| format!("<pre>{}</pre>\n", code(own))).collect();
+    match blocks.is_empty() {
+        true => blocks,
+        false => format!("<h2>Warnings about the model</h2>\n{blocks}"),
+    }
 }
 
 fn parameters(report: &Report) -> String {

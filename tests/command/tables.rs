@@ -19,6 +19,7 @@ fn points_are_read_as_spreadsheets_save_them() {
         "\u{FEFF}k;T\r\n1,5;1\r\n;\r\n\r\n2;0,25\r\n",
         "Samples of May,,\n,,\n\"k\",\"T\",\n\"1,5\",1,\n2,\"2,5E-01\",\n",
         "sep=;\nk;T\n1,5;1\n2;2,5E-01\n",
+        "site,k,T,note\nNorth 1,1.5,1,\nSouth,2,0.25,\"new, untried\"",
         "T , k\r1 , 1.5\r0.25 , 2\r",
     ];
     for bytes in texts.map(Vec::from).into_iter().chain([wide.collect()]) {
@@ -73,6 +74,21 @@ fn each_path_gives_its_own_stopping_time() {
 }
 
 #[test]
+fn a_path_that_a_deadline_stops_ends_at_that_deadline() {
+    let folder = Folder::with("deadline", &[("decay.smcce", DECAY)]);
+    let stop = |formula: &str, rows: &str| {
+        let call = ["simulate", "decay.smcce", "--stop", formula, "--paths", "3", "--seed", "1"];
+        folder.command(&call).arg(rows).output().unwrap()
+    };
+    for rows in ["--each", "--last"] {
+        let mut ends = lines(stop("F[<= 0.125](A == 0)", rows));
+        ends.retain(|row| row.ends_with(",true"));
+        assert!(ends.len() == 3 && ends.iter().all(|row| row.contains(",0.125,")), "{ends:?}");
+    }
+    assert!(String::from_utf8(stop("A == 0", "--last").stderr).unwrap().contains("`F(condition)`"));
+}
+
+#[test]
 fn a_distribution_has_a_row_for_each_value_and_a_plot() {
     let folder = Folder::with("distribution", &[("decay.smcce", DECAY)]);
     let call = ["distribution", "decay.smcce", "A", "--at", "1", "--csv", "--report", "law.html"];
@@ -103,4 +119,14 @@ fn a_trees_names_stay_text_in_its_report_and_its_table() {
     assert!(rows[0].contains(",importance_<b>A") && rows[0].contains(",importance_=B"), "{rows:?}");
     let page = std::fs::read_to_string(folder.0.join("plant.html")).unwrap();
     assert!(page.contains("&lt;b&gt;A") && !page.contains("<b>A"));
+}
+
+#[test]
+fn a_report_has_what_was_doubtful_in_the_model() {
+    let model = "var jobs = 3; jobs > 0 -> jobs -= 1 after exponential(jobs);";
+    let folder = Folder::with("doubts", &[("jobs.smcce", model)]);
+    let call = ["check", "jobs.smcce", "F[<= 1](jobs == 0)", "--report", "jobs.html"];
+    assert!(folder.command(&call).output().unwrap().status.success());
+    let page = std::fs::read_to_string(folder.0.join("jobs.html")).unwrap();
+    assert!(page.contains("this rate is read once") && page.contains("jobs &gt; 0"));
 }

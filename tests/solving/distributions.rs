@@ -28,7 +28,7 @@ fn assert_law(found: &Distribution, exact: impl Fn(f64) -> f64, error: f64, reac
             false => (mass.probability - exact).abs() <= 1.15 * (high - low),
         };
         assert!(
-            mass.trusted && is_right && high - low <= 2.1 * error * exact,
+            mass.trusted && is_right && high - low <= 2.1 * error * mass.probability,
             "{mass:?} for {exact:e}"
         );
     }

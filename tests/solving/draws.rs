@@ -154,3 +154,13 @@ fn a_loop_updates_many_and_each_part_has_a_parameter() {
     let second = estimate.sensitivity.iter().find(|own| own.parameter == "rate[1]").unwrap();
     assert!((second.elasticity + 0.2).abs() < 1e-3, "{second:?}");
 }
+
+#[test]
+fn a_dividing_cell_has_a_long_run_with_no_cap() {
+    let cell = parse("species P = 0; 0 -> P @ 10; P -> 0 @ 1; every 1: P = binomial(P, 0.5);");
+    // The mean relaxes toward 10, and is halved at each division.
+    let relaxed = 1.0 - (-1.0_f64).exp();
+    let newborn = 10.0 * relaxed / (1.0 + relaxed);
+    let estimate = cell.check("long_run(P)").unwrap().seed(1).run().unwrap();
+    assert_near(&estimate, 10.0 + (newborn - 10.0) * relaxed);
+}

@@ -18,6 +18,8 @@ const LN_LOSS: f64 = -20.0;
 const LN_LEAST_LOSS: f64 = -720.0;
 /// A chain is worth growing while its frontier is no more than this share of it.
 const NARROW: f64 = 0.25;
+/// Each phase has nodes of its own, so any chain may take the work of this many of them.
+const MOST_PAID_PHASES: usize = 32;
 
 /// How the value of a question is shared among groups of states.
 #[derive(Clone, Debug)]
@@ -144,6 +146,9 @@ impl Search<'_, States<'_>> {
         let ln_wanted = libm::log(reach.least) + ln_margin;
         let (started, budget) = (meter.spent(), Budget::new(meter, reach.most_work));
         let (mut nodes, mut ln_leak) = (FIRST_NODES, None);
+        let timed_phases =
+            self.explorer.chain.spans.iter().filter(|own| own.length() > 0.0).count();
+        let first_work = reach.first_work * timed_phases.clamp(1, MOST_PAID_PHASES) as f64;
         while self.room.nodes > 0 {
             let (explorer, room) =
                 (&mut self.explorer, Room { nodes: nodes.min(self.room.nodes), ..self.room });
@@ -164,8 +169,8 @@ impl Search<'_, States<'_>> {
                 ln_leak.replace(ln_own).is_some_and(|last: f64| ln_own < 1.1 * last - 1.0);
             let is_narrow = explorer.frontier_size() as f64 <= NARROW * explorer.expanded as f64;
             let spent = meter.spent() - started;
-            let is_worth_it = (spent < reach.first_work || is_falling || is_narrow)
-                && 4.0 * spent < reach.most_work;
+            let is_worth_it =
+                (spent < first_work || is_falling || is_narrow) && 4.0 * spent < reach.most_work;
             if solution.ln_frontier <= ln_wanted || explorer.expanded < nodes || !is_worth_it {
                 break;
             }

@@ -158,7 +158,14 @@ impl<'a> Listing<'a> {
     ) {
         let problem = self.problem;
         let is_timeless = is_flat && !problem.events_read_time();
-        let (branches, tries) = self.successors.branches(command);
+        let (mut branches, tries) = self.successors.branches(command);
+        // A draw that is capped or compared leads to one state in hundreds of ways.
+        branches.dedup_by(|later, earlier| {
+            let is_same =
+                matches!((&later.outcome, &earlier.outcome), (Some(Ok(a)), Some(Ok(b))) if a == b);
+            earlier.chance += if is_same { later.chance } else { 0.0 };
+            is_same
+        });
         self.tries += tries;
         let mut unlisted = 0.0;
         for Branch { chance, outcome } in branches {

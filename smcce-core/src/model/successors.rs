@@ -17,7 +17,7 @@ pub(crate) struct Enabled {
 }
 
 /// Where a command has led.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outcome {
     pub state: Vec<f64>,
     pub set_off_events: bool,

@@ -27,7 +27,7 @@ pub(crate) enum Span {
 
 impl Span {
     /// Its time, or its number of jumps.
-    pub(super) fn length(self) -> f64 {
+    pub(crate) fn length(self) -> f64 {
         match self {
             Span::Time(length) | Span::Steps(length) => length,
             Span::Forever => f64::INFINITY,

@@ -35,6 +35,8 @@ pub(super) struct Uniformised<'p> {
     /// The chance to stay is a difference. But its error acts as a small rate of death or birth, so
     /// it too changes probabilities by a bounded factor.
     pub ln_jump_error: f64,
+    /// The jumps to places that are not live. A series sums over those once, and not at each jump.
+    outward_jumps: usize,
 }
 
 impl<'p> Uniformised<'p> {
@@ -53,7 +55,8 @@ impl<'p> Uniformised<'p> {
         }
         let most_sources = sources[..phase.live].iter().copied().max().unwrap_or(0);
         let ln_jump_error = ROUNDING * (most_sources + most_targets + OTHER_ROUNDINGS) as f64;
-        Uniformised { phase, accumulators, discrete, rate, jumps: rate * length, ln_jump_error }
+        let (jumps, outward_jumps) = (rate * length, sources[phase.live..].iter().sum());
+        Uniformised { phase, accumulators, discrete, rate, jumps, ln_jump_error, outward_jumps }
     }
 
     pub fn columns(&self) -> usize {
@@ -62,7 +65,8 @@ impl<'p> Uniformised<'p> {
 
     /// About how many entries a jump goes through.
     pub fn entries(&self) -> f64 {
-        self.phase.size() + (self.columns() + self.accumulators.len() * self.phase.live) as f64
+        let sums = self.columns() + self.accumulators.len() * self.phase.live;
+        self.phase.size() - self.outward_jumps as f64 + sums as f64
     }
 
     /// Lists the entries in the rows of the live places.

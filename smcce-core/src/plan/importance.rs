@@ -14,6 +14,8 @@ use crate::verdict::{Basis, Criterion, Finding, Target, Trust, Warning};
 
 /// The tilts that are tried while the result is in doubt.
 const MOST_ESTIMATES: usize = 3;
+/// A tilt must seem this many times as cheap as plain paths, since a trial seldom meets its largest weights.
+const TILT_HANDICAP: f64 = 2.0;
 
 /// The guide of explored states that give tight bounds, or a saved tilt. Neither needs training, and
 /// each is checked as any tilt is.
@@ -119,7 +121,7 @@ fn plain_paths_are_cheaper(trained: &Trained, path_work: f64, target: Target) ->
     // A given number of paths always costs less without a tilt, but may say far less too.
     let is_as_precise = !target.counts_paths()
         || plain_work * plain_variance < tilted_work * pilot.relative_variance();
-    is_as_precise && plain_work < tilted_work.min(MOST_PLAIN_WORK)
+    is_as_precise && plain_work < (TILT_HANDICAP * tilted_work).min(MOST_PLAIN_WORK)
 }
 
 /// What can be said when training was stopped, or never hit.

@@ -146,6 +146,14 @@ impl<'a> PathState<'a> {
         }
     }
 
+    /// The same for one state.
+    pub(super) fn record_state(&mut self, job: &Job<'_>, state: &[f64]) {
+        self.record(match self.aim {
+            Aim::Reach(aims) => job.problem.distance(state, aims),
+            Aim::Endure(..) => 0.0,
+        });
+    }
+
     /// Follows the monitor into a new stage, if it has moved.
     pub(super) fn take_aim<'s>(&mut self, job: &Job<'_>, state: impl FnOnce() -> &'s [f64]) {
         let Some(importance) = job.importance else { return };

@@ -36,7 +36,12 @@ impl<O: Observer> Simulator<'_, O> {
         path.now.time = lanes.time[lane];
         path.now.valuation = lanes.valuation[lane] as u32;
         if job.importance.is_some() {
-            path.record(lanes.nearest[lane]);
+            if moved && path.now.steps == 1 && job.problem.has_draws() {
+                // The kernel saw the state before the draws, which is still the start.
+                path.record_state(job, lanes.read_state(lane, &mut self.state));
+            } else {
+                path.record(lanes.nearest[lane]);
+            }
         }
         path.last_command = self.rates.len();
         path.stuck = happening == Happening::Forever;

@@ -27,6 +27,12 @@ impl<'a> Lowerer<'a> {
             return Ok((graph.multiply(arguments[0], timers), None));
         }
         let values = arguments.map(|id| graph.value(id));
+        if law == DelayLaw::Exponential && timers == Id::ONE {
+            self.diagnostics.suspect(
+                expr.site,
+                "this rate is read once, as the timer starts; for one that follows the state, write `@ rate`",
+            );
+        }
         match law.fault(values) {
             Some((place, complaint)) if !self.builder.is_dead() => self.fail(
                 written[place].site,

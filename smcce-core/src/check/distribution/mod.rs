@@ -103,7 +103,12 @@ impl Check {
             )));
         }
         let Survey { table, mut warnings, paths, states, sampler, .. } = survey;
-        let masses = table.masses();
+        let masses = table.masses(self.down_to);
+        if masses.is_empty()
+            && !warnings.iter().any(|own| matches!(own, Warning::ValuesMissing { .. }))
+        {
+            warnings.push(Warning::ValuesMissing { range: question.reward_range });
+        }
         let count = masses.iter().filter(|own| !own.trusted).count();
         warnings.extend((count > 0).then_some(Warning::ValuesInDoubt { count }));
         Ok(Distribution {

@@ -159,6 +159,11 @@ impl Survey<'_, '_> {
             // As for the whole, the weights may have a tail that was not seen.
             finding.claim_only(self.target);
             finding.interval.low = finding.interval.low.max(Wide::ZERO);
+            if weights.largest > MOST_SHARE * weights.sum {
+                // Such weights say nothing of their own error. The value is only a part of its range.
+                finding.interval =
+                    Interval { low: Wide::ZERO, high: whole.interval.high.max(value) };
+            }
             finding
         };
         finding.checks = whole.checks.clone();

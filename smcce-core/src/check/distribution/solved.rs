@@ -39,7 +39,10 @@ impl Survey<'_, '_> {
         };
         let Some((law, least_unharmed)) = search.law_of_reward(self.sampler, reach, group_of)?
         else {
-            self.sampler.end_stage("explore", "the states do not fit");
+            self.sampler.end_stage(
+                "explore",
+                "the states were not solved within the limits on their number and on work",
+            );
             return Ok(false);
         };
         self.sampler.end_stage("explore", format!("{} states", self.states));

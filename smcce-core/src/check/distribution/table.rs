@@ -63,7 +63,9 @@ impl Table {
         self.rows.retain(|own| own.trusted || !(low..=high).contains(&own.value));
     }
 
-    pub fn masses(self) -> Vec<Mass> {
+    /// The rows, but for those below the `least` probability that is wanted and not trusted.
+    pub fn masses(mut self, least: f64) -> Vec<Mass> {
+        self.rows.retain(|own| own.trusted || own.probability >= least);
         self.rows
     }
 }

@@ -273,7 +273,7 @@ impl Tree {
             });
             if let Some((repair, obstacle)) = part.repair.as_ref().zip(obstacle) {
                 let message = format!(
-                    "a `repair` under {} is not supported, as it has no one meaning; repairs may only be under `and`, `or` and voting gates",
+                    "a `repair` under {} is not supported, as it has no one meaning; repairs may only be under `and`, `or` and voting gates, so use those, or write guarded commands that say what a repair does",
                     describe(obstacle)
                 );
                 outcome = Err(diagnostics.error(repair.site, message));
