@@ -96,7 +96,7 @@ def storm_in_child(model: pathlib.Path, case: Case, pipe: Connection) -> None:
     """Sends Storm's answer."""
     started = time.perf_counter()
     program = stormpy.parse_prism_program(str(model), prism_compatibility=True)
-    program = stormpy.instantiate_constants(program, case.constants) if case.constants else program
+    program = stormpy.instantiate_constants(program, case.constants)[0] if case.constants else program
     properties = stormpy.parse_properties(case.query, program)
     chain = stormpy.build_model(program, properties)
     result = stormpy.model_checking(chain, properties[0], only_initial_states=True)

@@ -156,6 +156,14 @@ fn a_loop_updates_many_and_each_part_has_a_parameter() {
 }
 
 #[test]
+fn a_whole_chain_whose_draw_has_no_last_value_has_a_long_run_under_a_clock() {
+    let model =
+        parse("var full = false; every 1: full = geometric(1) >= 2; full -> full = false @ 1;");
+    let estimate = model.check("long_run(full)").unwrap().seed(1).run().unwrap();
+    assert_near(&estimate, 0.25 * (1.0 - (-1.0_f64).exp()));
+}
+
+#[test]
 fn a_dividing_cell_has_a_long_run_with_no_cap() {
     let cell = parse("species P = 0; 0 -> P @ 10; P -> 0 @ 1; every 1: P = binomial(P, 0.5);");
     // The mean relaxes toward 10, and is halved at each division.

@@ -181,7 +181,7 @@ impl Search<'_, States<'_>> {
         };
         let is_closed = self.explorer.frontier_size() == 0 && ln_leak == f64::NEG_INFINITY;
         let (ln_loss, leaves_moves_out) =
-            (if is_closed { LN_LEAST_LOSS } else { 0.0 }, self.explorer.unlisted > 0.0);
+            (if is_closed { LN_LEAST_LOSS } else { 0.0 }, self.leaves_outcomes_out());
         self.explorer.question.reward_range = [0.0, 1.0];
         let budget = Budget::new(meter, reach.most_work);
         let found = self.law(meter, budget, ln_loss.min(ln_wanted + LN_LOSS), |_, reward| {

@@ -112,6 +112,11 @@ impl<'a, S: Space> Search<'a, S> {
         self.explorer.modes.phases.repeat()
     }
 
+    /// Whether some outcomes of a draw were too unlikely, or too many, to be listed.
+    pub(crate) fn leaves_outcomes_out(&self) -> bool {
+        self.explorer.unlisted > 0.0
+    }
+
     pub(crate) fn is_a_repeating_long_run(&self) -> bool {
         self.repeats() && self.explorer.question.objective == Objective::LongRun
     }

@@ -21,6 +21,8 @@ use crate::verdict::{Basis, Criterion, PathCounts, Warning};
 
 /// The most steps of a path that confirms a proof.
 const CONFIRMING_STEPS: u64 = 200_000;
+/// Those paths are given up once they are forecast to take this many times their budget.
+const CONFIRMING_OVERRUN: f64 = 2.0;
 
 /// The initial state or a constant reward may settle the question, under any method.
 pub(super) const AT_THE_START: Strategy = Strategy {
@@ -138,9 +140,10 @@ pub(super) const EXPLORE_AGAIN: Strategy = Strategy {
 };
 
 fn explore(run: &mut Run<'_, '_>, effort: Effort, guess: Wide) -> Result<String, Halt> {
-    // A small chain is soon complete, and has no need of far states.
+    // A small chain is soon complete, and has no need of far states unless a draw has no last value.
     let may_be_cut_off = !run.exploration.question.is_bounded_by_a_part()
-        && !run.exploration.exhaust(run.sampler, TRIFLING_WORK.min(effort.any))?;
+        && (!run.exploration.exhaust(run.sampler, TRIFLING_WORK.min(effort.any))?
+            || run.exploration.search.leaves_outcomes_out());
     let far = may_be_cut_off.then(|| run.far()).transpose()?;
     let outcome = run.exploration.pursue(run.sampler, effort, far.as_ref(), guess);
     let mut said = adopt(run);
@@ -206,14 +209,23 @@ pub(super) fn confirming_paths(
 ) -> Result<Tally, Halt> {
     let commands = run.sampler.problem.commands();
     let max_steps = run.sampler.max_steps.min(CONFIRMING_STEPS);
-    let job = Job { max_steps, most_work: SPARE_WORK, ..run.sampler.job(grid) };
+    let job = Job { max_steps, ..run.sampler.job(grid) };
     let mut tally = Tally::new(commands, paths);
     let block = |places: Range<u64>| Tally::new(commands, places.end - places.start);
     run.sampler.forget_path_length();
-    run.sampler.run(job, 0..paths, block, |block| {
-        tally.merge(&block);
-        Continue(())
-    })?;
+    let (first, started) = (paths.min(FEW_PATHS), run.sampler.work);
+    for numbers in [0..first, first..paths] {
+        let spent = run.sampler.work - started;
+        // Too few to be judged are only of use as witnesses, for which the first will do.
+        let is_too_dear = spent * paths as f64 > CONFIRMING_OVERRUN * SPARE_WORK * first as f64;
+        if spent >= SPARE_WORK || (is_too_dear && tally.hits.count > 0) {
+            break;
+        }
+        run.sampler.run(Job { most_work: SPARE_WORK - spent, ..job }, numbers, block, |block| {
+            tally.merge(&block);
+            Continue(())
+        })?;
+    }
     run.finding.counts = PathCounts {
         paths: tally.paths,
         hits: tally.hits.count,
