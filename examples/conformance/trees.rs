@@ -21,8 +21,8 @@ pub fn run(folder: &Path) -> Outcome<bool> {
     let (table, mut all_right) = (fs::read_to_string(folder.join("cases.tsv"))?, true);
     for (row, line) in (1..).zip(table.lines()).skip(1).filter(|(_, line)| !line.trim().is_empty())
     {
-        let [file, time, listed] = line.split('\t').collect::<Vec<_>>()[..] else {
-            return Err(format!("cases.tsv:{row}: expected three fields").into());
+        let [file, time, listed, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
+            return Err(format!("cases.tsv:{row}: expected at least three fields").into());
         };
         let exact = listed.trim().parse::<f64>().ok();
         let question = format!("unreliability({time})");

@@ -158,9 +158,10 @@ fn a_loop_updates_many_and_each_part_has_a_parameter() {
 #[test]
 fn a_whole_chain_whose_draw_has_no_last_value_has_a_long_run_under_a_clock() {
     let model =
-        parse("var full = false; every 1: full = geometric(1) >= 2; full -> full = false @ 1;");
+        parse("var full = false; every 1: full = geometric(1) >= 2; true -> full = !full @ 1;");
     let estimate = model.check("long_run(full)").unwrap().seed(1).run().unwrap();
-    assert_near(&estimate, 0.25 * (1.0 - (-1.0_f64).exp()));
+    // After each draw the chance relaxes from a quarter toward a half, at the rate two.
+    assert_near(&estimate, 0.5 - 0.125 * (1.0 - (-2.0_f64).exp()));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::numeric::Bounds;
 use crate::verdict::{Finding, Target, Trust};
 
 /// An interval may reach this many times as far as was asked for, as one that is skewed does.
-const SKEW: f64 = 1.1;
+const SKEW: f64 = 1.05;
 
 #[derive(Debug, Default)]
 pub(super) struct Table {

@@ -138,7 +138,10 @@ impl<'a> Reader<'a> {
             ("csymbol", "avogadro") => Ok(AVOGADRO),
             ("csymbol", "time") if moment == Moment::Initially => Ok(0.0),
             ("csymbol", "time") => return Ok(Term::Number(Expr::new(ExprKind::Time, site))),
-            ("csymbol", "delay") => Err("delays are not supported".to_owned()),
+            ("csymbol", "delay") => {
+                Err("the function `delay` is not supported, though the delays of events are"
+                    .to_owned())
+            }
             ("csymbol", other) => Err(format!("the symbol `{other}` is not supported")),
             (other, _) => Err(format!("`{other}` is not supported here")),
         };
