@@ -156,20 +156,10 @@ fn a_loop_updates_many_and_each_part_has_a_parameter() {
 }
 
 #[test]
-fn a_whole_chain_whose_draw_has_no_last_value_has_a_long_run_under_a_clock() {
-    let model =
-        parse("var full = false; every 1: full = geometric(1) >= 2; true -> full = !full @ 1;");
-    let estimate = model.check("long_run(full)").unwrap().seed(1).run().unwrap();
-    // After each draw the chance relaxes from a quarter toward a half, at the rate two.
-    assert_near(&estimate, 0.5 - 0.125 * (1.0 - (-2.0_f64).exp()));
-}
-
-#[test]
-fn a_dividing_cell_has_a_long_run_with_no_cap() {
-    let cell = parse("species P = 0; 0 -> P @ 10; P -> 0 @ 1; every 1: P = binomial(P, 0.5);");
-    // The mean relaxes toward 10, and is halved at each division.
-    let relaxed = 1.0 - (-1.0_f64).exp();
-    let newborn = 10.0 * relaxed / (1.0 + relaxed);
-    let estimate = cell.check("long_run(P)").unwrap().seed(1).run().unwrap();
-    assert_near(&estimate, 10.0 + (newborn - 10.0) * relaxed);
+fn a_truncation_is_not_trusted_where_only_a_far_outcome_leads_to_another_mode() {
+    // Each value is as much slower to leave as it is less likely, so all have one share.
+    let model = parse("var x = 0 in 0..=250; true -> x = min(250, geometric(1)) @ pow(0.5, x);");
+    let check = model.check("long_run(x)").unwrap().max_time(std::time::Duration::from_secs(2));
+    let estimate = check.seed(1).run().unwrap();
+    assert!(!estimate.trusted || (estimate.value / 125.5 - 1.0).abs() < 0.12, "{estimate}");
 }

@@ -73,6 +73,12 @@ impl<S: Space> Search<'_, S> {
         };
         // Over a finite time the leak bounds whatever lies beyond, but for the size of its reward.
         let endless = !explorer.question.has_horizon();
+        // Rays follow neither the clock's events nor the far outcomes of a draw, so they would miss a mode
+        // that only those lead to.
+        let is_blind = self.repeats() || (self.is_complete() && self.leaves_outcomes_out());
+        if endless && is_blind {
+            return false;
+        }
         if endless && !far.commands().all(was_followed) {
             return false;
         }
