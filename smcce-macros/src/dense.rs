@@ -24,6 +24,7 @@ pub fn code(description: &Description, form: &Dense, specialised: bool) -> Token
     let (n, k) = (description.variables.len(), description.commands.len());
     let constants = description.routines[description.compute_constants.place].outputs.len();
     let Dense { signs_proved, ranges_proved, in_place, unread, .. } = form;
+    let has_delays = description.schedule.as_ref().is_some_and(|own| !own.delays.is_empty());
     let (rates, update) = (rates(&form.rates), next_state(&form.update));
     let writes = form.listed.iter().map(|writes| {
         let writes = writes.iter().map(write);
@@ -62,6 +63,7 @@ pub fn code(description: &Description, form: &Dense, specialised: bool) -> Token
             const IN_PLACE: ::core::primitive::bool = #in_place;
             const UNREAD: [::core::primitive::bool; #n] = [#(#unread),*];
             const SPECIALISED: ::core::primitive::bool = #specialised;
+            const HAS_DELAYS: ::core::primitive::bool = #has_delays;
             const WRITES: &'static [&'static [__smcce::Write]] = &[#(#writes),*];
 
             #[inline(always)]

@@ -98,6 +98,47 @@ fn ties_do_not_depend_on_when_the_delays_began() {
 }
 
 #[test]
+fn timers_in_the_lanes_give_the_paths_that_visits_do() {
+    let plant = "var jobs = 0, down[2] = false, beats = 0;
+        true -> jobs += 1 @ 1;
+        jobs > 0 && !(down[0] && down[1]) -> jobs -= 1 after uniform(0.2, 0.8);
+        for i in 0..2 {
+            !down[i] -> down[i] = true after weibull(1.5, 5);
+            down[i] -> down[i] = false after fixed(0.5);
+        }
+        true -> beats += 1 after fixed(0.7);";
+    let ties = "var a = 0, b = 0, jobs = 0, on = false;
+        !on -> on = true after lognormal(-1, 1);
+        on -> a += 1 after fixed(0.1);
+        on -> b += 1, jobs = if a == 3 * b + 3 { jobs + 1 } else { 0 } after fixed(0.3);
+        on -> on = false, a = 0, b = 0 after gamma(2, 0.4);";
+    let listed = "var up[20] = true, jobs = 0;
+        for i in 0..20 {
+            up[i] -> up[i] = false, jobs += 1 after weibull(0.8, 9);
+            !up[i] -> up[i] = true, jobs -= 1 @ 2;
+        }";
+    for text in [plant, ties, listed] {
+        // The kernel keeps no timers of a model that has an event.
+        let visited = format!("{text} when jobs < 0: jobs = 0;");
+        for question in [
+            "F[<= 9](jobs >= 5)",
+            "F[3, 7](jobs >= 4)",
+            "F[<= 9](G[<= 0.9](jobs >= 2))",
+            "total[<= 6](jobs)",
+            "mean[4](jobs)",
+        ] {
+            let [in_lanes, by_visits] = [text, &visited].map(|text| {
+                let check = smcce::parse(text).unwrap().check(question).unwrap();
+                check.method(Method::MonteCarlo).paths(1500).seed(1).run().unwrap()
+            });
+            assert!(in_lanes.hits > 0, "{question}: {in_lanes}");
+            let gap = (in_lanes.value / by_visits.value - 1.0).abs();
+            assert!(gap < 1e-12, "{question}: {in_lanes} and {by_visits}");
+        }
+    }
+}
+
+#[test]
 fn a_delay_of_no_length_is_over_before_the_first_state() {
     let text = "param d = 0.0; var s = 0; s == 0 -> s = 1 after fixed(d);";
     for question in ["F[<= 0](s == 1)", "mean[0](s)"] {

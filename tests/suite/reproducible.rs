@@ -56,6 +56,37 @@ smcce::__private::guarded! {
     property fills_soon = F[<= 9](q + r >= 9);
 }
 
+guarded! {
+    /// Its timers are kept in the lanes.
+    pub model Serviced;
+    var jobs = 0, down = false;
+    true -> jobs += 1 after gamma(2, 0.5);
+    jobs > 0 && !down -> jobs -= 1 after uniform(0.2, 0.8);
+    !down -> down = true after weibull(1.5, 5);
+    down -> down = false after fixed(0.5);
+    jobs > 2 -> jobs -= 1 @ 0.1;
+    property backlog = F[2, 20](jobs >= 4);
+}
+
+guarded! {
+    /// The same in the listed form.
+    pub model Fleet;
+    var up[17] = true, down = 0;
+    for i in 0..17 {
+        up[i] -> up[i] = false, down += 1 after weibull(0.8, 9);
+        !up[i] -> up[i] = true, down -= 1 @ 2;
+    }
+    property short = F[<= 9](down >= 5);
+}
+
+#[test]
+fn timers() {
+    let fleet = Fleet::default().check(Fleet::short());
+    for check in [Serviced::default().check(Serviced::backlog()), fleet] {
+        assert_reproducible(check.method(Method::MonteCarlo).paths(1001));
+    }
+}
+
 #[test]
 fn each_copy_of_the_loop_agrees_with_the_scalar_one() {
     for property in [Copied::fills(), Copied::fills_soon()] {

@@ -2,6 +2,8 @@
 
 use smcce_description::Write;
 
+use super::row::Strip;
+use super::step::Step;
 use crate::lanes::Vector;
 
 /// What [`Code::rates`] learns about a state besides its rates.
@@ -77,6 +79,8 @@ pub trait Code<const N: usize, const K: usize> {
     const UNREAD: [bool; N];
     /// Whether copies of the loop are worth their build time. They give the same bits.
     const SPECIALISED: bool;
+    /// Whether it has delays, for which there is one more copy.
+    const HAS_DELAYS: bool;
     /// Each command's updates, if they are many and simple enough to be read from a list. Else none.
     const WRITES: &'static [&'static [Write]];
 
@@ -157,6 +161,20 @@ pub(super) fn is_sound_in<V: Vector, C: Code<N, K>, const N: usize, const K: usi
     match !C::SIGNS_PROVED || careful {
         true => is_sound(token, rates, K, outlook),
         false => !(outlook.looping | outlook.violated),
+    }
+}
+
+/// Gives the timers the rates of the new states.
+#[inline(always)]
+pub(super) fn show_timers_the_rates<V: Vector, C: Code<N, K>, const N: usize, const K: usize>(
+    token: V::Token,
+    step: &mut Step<'_>,
+) {
+    for vector in 0..step.width.div_ceil(V::WIDTH) {
+        let first = vector * V::WIDTH;
+        let state = Strip { rows: &step.state[..N], token, first };
+        let mut rates = Strip { rows: &mut step.lanes.timers.rates[..K], token, first };
+        C::rates::<V>(token, step.constants, &state, &mut rates);
     }
 }
 

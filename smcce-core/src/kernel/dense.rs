@@ -53,6 +53,9 @@ fn advance<C: Code<N, K>, const N: usize, const K: usize>(
     budget: u64,
 ) -> u64 {
     let mode = lanes.mode;
+    if const { C::HAS_DELAYS } && mode.timers {
+        return with_timers::<C, N, K>(level, constants, lanes, budget);
+    }
     let mut done = 0;
     let trains = mode.gather | mode.score | mode.span;
     if const { C::SPECIALISED && K <= SPECIALISED_COMMANDS }
@@ -96,7 +99,23 @@ fn general<C: Code<N, K>, const N: usize, const K: usize>(
     budget: u64,
 ) -> u64 {
     at_level!(level, |token: V, W| {
-        let setting = Setting { constants, mode: lanes.mode, width: lanes.width() };
+        let mode = Mode { timers: false, ..lanes.mode };
+        let setting = Setting { constants, mode, width: lanes.width() };
+        run::<V, W, C, N, K, false>(token, setting, lanes, budget)
+    })
+}
+
+#[inline(never)]
+fn with_timers<C: Code<N, K>, const N: usize, const K: usize>(
+    level: VectorLevel,
+    constants: &[f64],
+    lanes: &mut Lanes,
+    budget: u64,
+) -> u64 {
+    at_level!(level, |token: V, W| {
+        let width =
+            if W::WIDTH == LANES { LANES } else { lanes.width().next_multiple_of(W::WIDTH) };
+        let setting = Setting { constants, mode: lanes.mode.with_timers(), width };
         run::<V, W, C, N, K, false>(token, setting, lanes, budget)
     })
 }

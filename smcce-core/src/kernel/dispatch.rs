@@ -46,6 +46,8 @@ pub(crate) struct Kernel {
     /// adds. They are counts, so that no decision reads the clock or depends on the back end.
     pub step_cost: f64,
     pub tilt_cost: f64,
+    /// Whether its form can run with `Mode::timers`.
+    pub keeps_timers: bool,
 }
 
 #[derive(Debug)]
@@ -66,7 +68,8 @@ impl Kernel {
             (Form::Sparse(form), _) => {
                 let plan = Plan::new(form, native.sparse, native.externals, routines.clone());
                 let backend = Backend::Sparse(Arc::new(plan));
-                return Kernel { backend, step_cost: form.cost, tilt_cost: form.cost / 3.0 };
+                let (step_cost, tilt_cost) = (form.cost, form.cost / 3.0);
+                return Kernel { backend, step_cost, tilt_cost, keeps_timers: false };
             }
             (Form::Dense(_), Some(code)) => Backend::Compiled(code),
             #[cfg(feature = "interpreter")]
@@ -78,7 +81,7 @@ impl Kernel {
         };
         let (variables, commands) = (description.variables.len(), description.commands.len());
         let step_cost = 1.0 + (variables + commands) as f64 / 16.0;
-        Kernel { backend, step_cost, tilt_cost: commands as f64 / 10.0 }
+        Kernel { backend, step_cost, tilt_cost: commands as f64 / 10.0, keeps_timers: true }
     }
 
     /// Steps the lanes until one needs attention or the budget is spent, and gives the count.

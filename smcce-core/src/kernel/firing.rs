@@ -129,6 +129,9 @@ impl Step<'_> {
             let next = jump.next;
             self.store_within_ranges::<V, N>(token, first, next, refused, targets.fired());
         }
+        if const { C::HAS_DELAYS } && mode.timers {
+            self.settle::<V>(token, first);
+        }
         let next = Strip { rows: &self.state[..N], token, first };
         let valuation = C::valuation(token, mode.property, self.constants, &next);
         if mode.gather {

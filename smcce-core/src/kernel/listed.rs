@@ -1,24 +1,21 @@
 //! The step of a model with many commands, whose updates are a list.
 //!
-//! Only its rates are vector code. They are summed in small groups, vectors find each lane's group,
-//! and the lane then finds its command and writes just the few variables of that.
+//! Only its rates are vector code. They are summed in small groups, in which each lane's command is
+//! found, and the lane then writes just the few variables of that.
 
 use std::marker::PhantomData;
 
 use smcce_description::Write;
 
-use super::code::{Code, Places, is_sound_in};
+use super::code::{Code, Places, is_sound_in, show_timers_the_rates};
+use super::groups::{GROUP, Sums};
 use super::links::Fixed;
 use super::observe::Compiled;
-use super::row::{LANES, Row, Strip, lanes_of};
-use super::rows::Lanes;
+use super::row::{Row, Strip, lanes_of};
 use super::shifts::{Shift, Shifts};
-use super::step::{Setting, Step, StepForm};
+use super::step::{Step, StepForm};
 use super::write::{allows, applied};
 use crate::lanes::Vector;
-
-/// The commands among which a lane searches alone.
-pub(super) const GROUP: usize = 4;
 
 pub(super) struct Listed<'a, C, const N: usize, const K: usize> {
     pub rates: &'a mut [Row; K],
@@ -69,15 +66,28 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N
         step: &mut Step<'_>,
     ) -> u32 {
         let gauge = Compiled::<C, N, K>(PhantomData);
+        if const { C::HAS_DELAYS } && step.mode.timers {
+            step.foresee_timers::<W>(token);
+        }
         step.price::<V>(token, gauge);
         let vectors = step.width.div_ceil(V::WIDTH);
         for vector in 0..vectors {
             self.sum_and_hold::<V>(token, step, vector * V::WIDTH);
         }
         let starts = &self.starts[..K.div_ceil(GROUP)];
-        let fired = find_groups::<W>(token, step, starts);
-        find_commands(step.setting(), step.lanes, self.rates, step.lambdas, starts);
+        let sums = Sums { rates: self.rates, lambdas: step.lambdas, starts };
+        let fired = sums.choose::<V, W>(token, step.setting(), step.lanes);
+        if const { C::HAS_DELAYS } && step.mode.timers {
+            step.name_expired();
+        }
         Self::LISTS.write(step, fired);
+        if const { C::HAS_DELAYS } && step.mode.timers {
+            for vector in 0..vectors {
+                step.settle::<V>(token, vector * V::WIDTH);
+            }
+            show_timers_the_rates::<V, C, N, K>(token, step);
+            step.follow_timers::<W>(token);
+        }
         let mut quiet = 0;
         for vector in 0..vectors {
             let first = vector * V::WIDTH;
@@ -134,6 +144,9 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Listed<'_, C, N, K> {
         let rates = Strip { rows: &self.rates[..], token, first };
         let sound = is_sound_in::<V, C, N, K>(token, &rates, outlook, mode.careful);
         let stay = step.hold::<V>(token, first, total, tilted, sound);
+        if const { C::HAS_DELAYS } && mode.timers {
+            step.expire::<V>(token, first, total, sound);
+        }
         if mode.gather {
             step.lanes.account::<V>(token, stay, &rates, K);
         }
@@ -168,72 +181,6 @@ pub(super) fn sum_groups<V: Vector>(
         total = total + sum;
     }
     total
-}
-
-/// Leaves each lane's group in `Lanes::command`, and gives the lanes that jump.
-#[inline(always)]
-pub(super) fn find_groups<W: Vector>(token: W::Token, step: &mut Step<'_>, starts: &[Row]) -> u32 {
-    let minus_one = W::of_bits(W::splat_bits(token, u64::MAX));
-    let mut fired = 0;
-    for vector in 0..step.width.div_ceil(W::WIDTH) {
-        let first = vector * W::WIDTH;
-        let target: W = step.targets().get(token, first);
-        let mut found = W::splat_bits(token, starts.len() as u64 - 1);
-        for group in 1..starts.len() {
-            let earlier = target.less(starts[group].get(token, first));
-            found = W::add_bits(found, minus_one.only_where(earlier).into_bits());
-        }
-        step.lanes.command.set::<W>(first, found);
-        fired |= W::bitmask(target.equals(target)) << first;
-    }
-    fired & step.lanes.live
-}
-
-/// Turns the groups into commands. The searches come together, before any write, so that the
-/// processor overlaps their waits.
-#[inline(always)]
-pub(super) fn find_commands(
-    Setting { mode, width, .. }: Setting<'_>,
-    lanes: &mut Lanes,
-    rates: &[Row],
-    lambdas: &[Row],
-    starts: &[Row],
-) {
-    match mode.weighted {
-        true => search::<true>(width, lanes, rates, &lambdas[..rates.len()], starts),
-        false => search::<false>(width, lanes, rates, &[], starts),
-    }
-}
-
-/// These sums have the very bits of those that vectors made, so they only grow at a positive rate,
-/// and rounding never chooses a disabled command.
-#[inline(always)]
-fn search<const WEIGHTED: bool>(
-    width: usize,
-    lanes: &mut Lanes,
-    rates: &[Row],
-    lambdas: &[Row],
-    starts: &[Row],
-) {
-    for lane in 0..width.min(LANES) {
-        let group = (lanes.command[lane] as usize).min(starts.len() - 1);
-        let target = lanes.draws.choice[lane];
-        let start = starts[group][lane];
-        let mut command = group * GROUP;
-        let mut sum = 0.0;
-        for place in 0..GROUP - 1 {
-            // Past the last command the sum is beyond the target, whatever is added.
-            let k = (group * GROUP + place).min(rates.len() - 1);
-            sum = match (WEIGHTED, place) {
-                (false, 0) => rates[k][lane],
-                (false, _) => sum + rates[k][lane],
-                (true, 0) => lambdas[k][lane] * rates[k][lane],
-                (true, _) => lambdas[k][lane].mul_add(rates[k][lane], sum),
-            };
-            command += usize::from(start + sum <= target);
-        }
-        lanes.command[lane] = command as u64;
-    }
 }
 
 /// What each command writes. `L` is one command's list.

@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use super::code::{Code, Values, is_sound_in};
+use super::code::{Code, Values, is_sound_in, show_timers_the_rates};
 use super::links::Fixed;
 use super::observe::Compiled;
 use super::row::{LANES, Row, Strip};
@@ -29,12 +29,19 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Masked<'_, C, N
         step: &mut Step<'_>,
     ) -> u32 {
         let gauge = Compiled::<C, N, K>(PhantomData);
+        if const { C::HAS_DELAYS } && step.mode.timers {
+            step.foresee_timers::<W>(token);
+        }
         step.price::<V>(token, gauge);
         let quiet = if const { K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
             self.halves::<Twin<V>>(token, step)
         } else {
             self.halves::<V>(token, step)
         };
+        if const { C::HAS_DELAYS } && step.mode.timers {
+            show_timers_the_rates::<V, C, N, K>(token, step);
+            step.follow_timers::<W>(token);
+        }
         quiet & step.observe::<V, W>(token, gauge)
     }
 
@@ -141,6 +148,10 @@ impl<C: Code<N, K>, const N: usize, const K: usize> Masked<'_, C, N, K> {
             }
         }
         let stay = step.hold::<V>(token, first, total, tilted, sound);
+        if const { C::HAS_DELAYS } && mode.timers {
+            let ends = step.expire::<V>(token, first, total, sound);
+            Step::choose_expired::<V>(token, first, ends, self.sums);
+        }
         if mode.gather {
             step.lanes.account::<V>(token, stay, &rates, K);
         }

@@ -10,6 +10,7 @@ mod dense;
 mod dispatch;
 mod draws;
 mod firing;
+mod groups;
 mod holding;
 #[cfg(feature = "interpreter")]
 mod interpreted;
@@ -31,6 +32,7 @@ mod shifts;
 mod solo;
 mod sparse;
 mod step;
+mod timers;
 mod write;
 
 pub use code::{Choices, Code, Outlook, Places, Values};
@@ -47,3 +49,4 @@ pub(crate) use moves::{Move, Moves};
 pub(crate) use queue::Queue;
 pub(crate) use row::{ALL_LANES, LANES, Row, lanes_of};
 pub(crate) use rows::{Bounds, Lanes, bounded};
+pub(crate) use timers::{TimerRow, TimerRows};

@@ -27,9 +27,26 @@ pub(crate) struct Mode {
     pub earning: bool,
     /// Each step takes one unit of time.
     pub discrete: bool,
+    /// Keep the timers in `Lanes::timers`. Such paths are timed, sliced, and neither weighted nor watched.
+    pub timers: bool,
 }
 
 impl Mode {
+    /// The same with timers, where all that they imply is constant.
+    #[inline(always)]
+    pub(super) fn with_timers(self) -> Mode {
+        let Mode { property, careful, earning, .. } = self;
+        Mode {
+            property,
+            careful,
+            earning,
+            timed: true,
+            sliced: true,
+            timers: true,
+            ..Mode::default()
+        }
+    }
+
     /// Whether a step only moves the state, with or without time.
     #[inline(always)]
     pub(super) fn is_plain(self) -> bool {

@@ -11,6 +11,7 @@ use super::links::Links;
 use super::mode::Mode;
 use super::ratio::Ratio;
 use super::row::Row;
+use super::timers::TimerRows;
 use crate::lanes::{Vector, Words, next_unit};
 
 /// A distance as a number that bins can hold: neither NaN nor infinite.
@@ -99,6 +100,7 @@ pub(crate) struct Lanes {
     /// A row for each command; none in plain simulation.
     pub lambdas: Vec<Row>,
     pub links: Links,
+    pub timers: TimerRows,
     /// For each command, one; or zero if it is left out.
     pub kept: Vec<f64>,
     pub ratio: Ratio,

@@ -21,7 +21,7 @@ fn polynomial<V: Vector, const N: usize>(token: V::Token, x: V, coefficients: [f
 
 /// Writes a positive normal `x` as `2^k (1 + s) / (1 - s)` with `|s| < 0.172`, and gives `(k, s)`.
 #[inline(always)]
-fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
+pub(crate) fn reduce<V: Vector>(token: V::Token, x: V) -> (V, V) {
     let half_root = FRAC_1_SQRT_2.to_bits();
     let shifted = V::add_bits(x.into_bits(), V::splat_bits(token, ONE - half_root));
     let biased = V::of_bits((shifted >> 52) | V::splat_bits(token, TWO_TO_52.to_bits()));
@@ -109,6 +109,30 @@ pub fn exp<V: Vector>(token: V::Token, x: V) -> V {
     V::select(x.equals(x), value, x)
 }
 
+/// `2^x` within 1e-9 of its value, in few steps that wait for each other. `x` must not be NaN.
+#[inline(always)]
+pub(crate) fn quick_exp2<V: Vector>(token: V::Token, x: V) -> V {
+    const SERIES: [f64; 9] = {
+        let mut series = [1.0; 9];
+        let mut i = 1;
+        while i < 9 {
+            series[i] = series[i - 1] * LN_2 / i as f64;
+            i += 1;
+        }
+        series
+    };
+    let half = V::splat(token, 0.5);
+    let clamped = V::splat(token, 1100.0).lesser(V::splat(token, -1100.0).greater(x));
+    let k = (clamped + half).round_down();
+    let r = clamped - k;
+    let [a, b, c, d, e, f, g, h, i] = SERIES;
+    let (square, early) = (r * r, polynomial(token, r, [a, b]));
+    let early = polynomial(token, r, [c, d]).fused(square, early);
+    let late = polynomial(token, r, [g, h, i]).fused(square, polynomial(token, r, [e, f]));
+    let first = (k * half).round_down();
+    late.fused(square * square, early) * two_to(token, first) * two_to(token, k - first)
+}
+
 /// `base` to the power `exponent`, exact wherever the result can be written.
 #[inline(always)]
 pub fn pow<V: Vector>(token: V::Token, base: V, exponent: V) -> V {
@@ -191,6 +215,7 @@ mod tests {
         for i in -70_000..70_000 {
             let x = f64::from(i) / 99.0;
             assert_close(exp((), x), x.exp(), 1e-15);
+            assert_close(quick_exp2((), x), x.exp2(), 1e-9);
         }
         for x in [710.0, -746.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN] {
             assert_close(exp((), x), x.exp(), 0.0);

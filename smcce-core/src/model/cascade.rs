@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use smcce_description::Rule;
 
 use super::{Fault, FaultKind, Problem, Schedule, Timer, Timing};
-use crate::stats::Amount;
+use crate::stats::{Amount, Duration};
 
 /// A moment with more events than this is taken to have no end.
 const LONGEST: usize = 10_000;
@@ -30,6 +30,11 @@ pub(crate) trait Follower {
     /// The cumulative hazard at which a delay that starts now ends; without chance, the median.
     fn last_hazard(&mut self) -> f64 {
         -libm::log1p(-self.uniform().unwrap_or(0.5))
+    }
+
+    /// The length of a random delay that starts now.
+    fn delay(&mut self, law: Duration) -> f64 {
+        law.age_at(self.last_hazard())
     }
 
     /// Whether it decides for itself when a guarded command's random delay ends.

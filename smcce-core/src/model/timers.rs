@@ -9,12 +9,11 @@ use std::collections::BinaryHeap;
 use smcce_description::Delay;
 
 use super::{Fault, FaultKind, Follower, Kind, Log, Problem, Schedule};
-use crate::stats::{Amount, Duration};
+use crate::kernel::TimerRow;
+use crate::stats::{Amount, Duration, later_by};
 
 /// A moment at which more delays end than can be pending is taken to have no end.
 const MOST_AT_ONCE: usize = 2_000_000;
-/// A sum of fixed delays that misses a time of nine decimals only by rounding is that time.
-const DECIMALS: f64 = 1e9;
 
 /// That of a guarded command.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +28,13 @@ pub(crate) struct Timer {
     pub lambda: f64,
     pub last_hazard: f64,
     pub weighed: f64,
+}
+
+impl Timer {
+    #[inline]
+    fn new(law: Duration, start: f64, due: f64, sum: Sum) -> Timer {
+        Timer { law, start, due, sum, lambda: 0.0, last_hazard: 0.0, weighed: 0.0 }
+    }
 }
 
 /// A time as some earlier one and the fixed delays since. Those are added up apart, so that delays
@@ -46,7 +52,7 @@ impl Sum {
 
     #[inline]
     fn time(self) -> f64 {
-        if self.delays == 0.0 { self.anchor } else { later_by(self.anchor, self.delays) }
+        if self.delays == 0.0 { self.anchor } else { later_by((), self.anchor, self.delays) }
     }
 }
 
@@ -143,6 +149,32 @@ impl Timers {
         self.earliest = if self.has_begun { first } else { 0.0 };
     }
 
+    /// Copies them to the rows of a lane, and tells whether they have begun.
+    pub(crate) fn store(&self, rows: &mut [TimerRow], lane: usize) -> bool {
+        for row in rows {
+            let timer = self.running[row.place];
+            row.due[lane] = timer.map_or(f64::NAN, |own| own.due);
+            if let Some(Timer { sum, due, .. }) = timer.filter(|own| own.law.is_fixed()) {
+                let sum = if sum.time() == due { sum } else { Sum::at(due) };
+                [row.anchor[lane], row.delays[lane]] = [sum.anchor, sum.delays];
+            }
+        }
+        self.has_begun
+    }
+
+    /// Takes them back. Plain paths never ask when a timer started.
+    pub(crate) fn load(&mut self, rows: &[TimerRow], lane: usize) {
+        for TimerRow { place, law, due, anchor, delays, .. } in rows {
+            let due = due[lane];
+            let sum = match law.is_fixed() {
+                true => Sum { anchor: anchor[lane], delays: delays[lane] },
+                false => Sum::at(due),
+            };
+            self.running[*place] = (!due.is_nan()).then_some(Timer::new(*law, 0.0, due, sum));
+        }
+        self.find_earliest();
+    }
+
     /// Starts and drops timers as the state asks, once a command has fired or else anything has happened.
     pub(crate) fn follow(
         &mut self,
@@ -190,9 +222,9 @@ impl Timers {
                 _ if is_left => Sum::default(),
                 Duration::Fixed(length) => {
                     let now = if self.latest.time() == time { self.latest } else { Sum::at(time) };
-                    Sum { delays: later_by(now.delays, length), ..now }
+                    Sum { delays: later_by((), now.delays, length), ..now }
                 }
-                _ => Sum::at(time + law.age_at(follower.last_hazard())),
+                _ => Sum::at(time + follower.delay(law)),
             };
             // Only a delay of no length ends at once, however late it is.
             let due = match law {
@@ -205,15 +237,7 @@ impl Timers {
                 let sum = [sum.anchor, sum.delays].map(f64::to_bits);
                 self.pending.push(Reverse(Pending { due: due.to_bits(), delay: place, sum }));
             } else {
-                self.running[place] = Some(Timer {
-                    law,
-                    start: time,
-                    due,
-                    sum,
-                    lambda: 0.0,
-                    last_hazard: 0.0,
-                    weighed: 0.0,
-                });
+                self.running[place] = Some(Timer::new(law, time, due, sum));
             }
             follower.starts(delay.command);
         }
@@ -316,14 +340,6 @@ impl Follower for Opening {
     }
 }
 
-/// The time after a fixed delay, as the modeller would add it up: three times 0.1 is 0.3.
-#[inline]
-fn later_by(time: f64, length: f64) -> f64 {
-    let sum = time + length;
-    let short = (sum * DECIMALS).round_ties_even() / DECIMALS;
-    if (short - sum).abs() <= 2.0 * f64::EPSILON * sum && short > time { short } else { sum }
-}
-
 impl Problem {
     #[inline]
     pub(crate) fn delays(&self) -> &[Delay] {
@@ -404,6 +420,25 @@ impl Problem {
             let law = self.duration(delay, [first, second], &self.initial).ok()?;
             Some(ConstantDelay { command: delay.command, law, runs_at_first: timers > 0.0 })
         })
+    }
+
+    /// The rows in which the kernel can keep the timers of plain paths, if all are simple enough and
+    /// nothing else needs the simulator between steps.
+    pub(crate) fn timer_rows(&self) -> Option<Vec<TimerRow>> {
+        let schedule = self.definition.schedule()?;
+        let is_alone = !schedule.clocked && schedule.events.is_empty() && schedule.draws.is_empty();
+        if !(is_alone && self.has_delays() && self.timed() && self.definition.kernel.keeps_timers) {
+            return None;
+        }
+        let delays = self.delays().iter().enumerate();
+        let kept = delays.filter(|(_, delay)| self.kept.get(delay.command) != Some(&0.0));
+        let row = |(place, delay): (usize, &Delay)| {
+            let [_, first, second] = self.inputs(delay, &self.initial);
+            let law = self.duration(delay, [first, second], &self.initial).ok()?;
+            let is_simple = delay.is_constant && !delay.is_queued && law != Duration::Fixed(0.0);
+            is_simple.then(|| TimerRow::new(place, delay.command, law))
+        };
+        kept.map(row).collect()
     }
 
     /// The rate of one of a delay's timers in the rough model. It is zero if an argument is wrong.

@@ -6,7 +6,7 @@
 
 use crate::kernel::Lanes;
 use crate::model::{Follower, Log, Problem, Timer, Timers};
-use crate::stats::Amount;
+use crate::stats::{Amount, Duration};
 
 /// Follows a path in a lane through what happens outside the kernel.
 pub(super) struct InLane<'a> {
@@ -43,6 +43,10 @@ impl Follower for InLane<'_> {
         }
         self.count(command, [drawn.count, drawn.exposure]);
         drawn.value
+    }
+
+    fn delay(&mut self, law: Duration) -> f64 {
+        law.sample(self.lanes.draw(self.lane))
     }
 
     fn draws_delays(&self) -> bool {
@@ -122,15 +126,19 @@ pub(super) fn retilt(
             timer.weighed = timer.hazard_by(time);
         }
         // What is left of it is exponential, on the scale of the tilted hazard.
-        let left = match timer.lambda > 0.0 {
-            true => (timer.last_hazard - timer.weighed) * timer.lambda,
-            false => -libm::log1p(-lanes.draw(lane)),
+        let uniform = (timer.lambda == 0.0).then(|| lanes.draw(lane));
+        let left = match uniform {
+            Some(uniform) => -libm::log1p(-uniform),
+            None => (timer.last_hazard - timer.weighed) * timer.lambda,
         };
         timer.lambda = lambda;
         timer.last_hazard = timer.weighed + left / lambda;
-        timer.due = (timer.start + timer.law.age_at(timer.last_hazard))
-            .max(time)
-            .max(timer.start.next_up());
+        let age = match uniform.filter(|_| !lanes.mode.weighted) {
+            // Training replays a plain path, which must have the same bits.
+            Some(uniform) => timer.law.sample(uniform),
+            None => timer.law.age_at(timer.last_hazard),
+        };
+        timer.due = (timer.start + age).max(time).max(timer.start.next_up());
     }
     timers.find_earliest();
 }

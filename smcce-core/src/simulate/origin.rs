@@ -14,6 +14,11 @@ impl Origin {
         Origin { moment, offset: 0.0 }
     }
 
+    /// The moment, and the time from there.
+    pub(super) fn parts(self) -> [f64; 2] {
+        [self.moment, self.offset]
+    }
+
     /// Whether it has yet to be moved to this moment.
     pub(super) fn precedes(self, moment: f64) -> bool {
         self.moment < moment

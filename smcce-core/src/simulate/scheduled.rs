@@ -28,7 +28,9 @@ impl<O: Observer> Simulator<'_, O> {
         let origin = path.monitor.origin;
         let now = keeper.schedule.now();
         let time = origin.absolute(lanes.time[lane]);
+        let has_expired = keeper.recall_timers(lanes, lane);
         let mut happening = match (stuck, late) {
+            _ if has_expired => Happening::Expiry(lanes.command[lane] as usize),
             (true, _) => keeper.when_stuck(problem, lanes, lane, time)?,
             (_, true) => Happening::Waiting,
             _ => keeper.after_jump(problem, lanes, lane, time)?,

@@ -74,6 +74,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
             sensing: O::SENSES,
             earning: O::EARNS && !problem.reward_reads_time,
             discrete: problem.definition.discrete,
+            timers: false,
         };
         let mut lanes = Box::new(Lanes::new(&problem.origin, problem.commands(), mode));
         lanes.kept = kept;
@@ -105,6 +106,12 @@ impl<'a, O: Observer> Simulator<'a, O> {
         let weighs_timers = (lanes.mode.weighted || O::GATHERS) && problem.has_delays();
         let every_jump =
             O::TRACES || weighs_jumps || weighs_timers || (O::EARNS && problem.reward_reads_time);
+        let Mode { weighted, tabled, gather, score, span, .. } = lanes.mode;
+        if let Some(keeper) = &timekeeper
+            && !(every_jump || weighted || tabled || gather || score || span)
+        {
+            keeper.offer_timers(problem, &mut lanes);
+        }
         let simple = !(O::TRACES || O::EARNS)
             && timekeeper.is_none()
             && job.importance.is_none()

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::hazards::{InLane, retilt, weigh};
-use crate::kernel::{LANES, LEAST_TOTAL, Lanes, Row};
+use super::origin::Origin;
+use crate::kernel::{LANES, LEAST_TOTAL, Lanes, Row, TimerRows};
 use crate::model::{Expired, Fault, FaultKind, Follower, Kind, Log, Problem, Schedule, Timers};
 
 /// The share by which rounding may take a rate outside its bounds.
@@ -73,6 +74,33 @@ impl Timekeeper {
     /// A new path is about to begin in a lane.
     pub fn restart(&mut self, lane: usize) {
         self.timers[lane].restart();
+    }
+
+    /// Has the kernel keep the timers of plain paths between visits, if it can.
+    pub fn offer_timers(&self, problem: &Problem, lanes: &mut Lanes) {
+        if let Some(rows) = problem.timer_rows() {
+            let (now, candidate) = (self.schedule.now(), self.schedule.candidate());
+            lanes.timers = TimerRows::new(rows, problem.commands(), now, candidate);
+            lanes.mode.timers = true;
+        }
+    }
+
+    /// Hands it those of one lane, whose alarm would otherwise be at the `limit`.
+    pub fn lend_timers(&self, lanes: &mut Lanes, lane: usize, origin: Origin, limit: f64) {
+        let rows = &mut lanes.timers;
+        let has_begun = self.timers[lane].store(&mut rows.rows, lane);
+        [rows.origin[0][lane], rows.origin[1][lane]] = origin.parts();
+        rows.limit[lane] = limit;
+        rows.hold(lane, has_begun, lanes.time[lane]);
+    }
+
+    /// Takes them back for a visit, and tells whether the last step was the end of one.
+    pub fn recall_timers(&mut self, lanes: &Lanes, lane: usize) -> bool {
+        let is_held = lanes.timers.held >> lane & 1 == 1;
+        if is_held {
+            self.timers[lane].load(&lanes.timers.rows, lane);
+        }
+        is_held && lanes.timers.expired >> lane & 1 == 1
     }
 
     /// The next time at which a path needs a look, unless it jumps before.

@@ -124,6 +124,9 @@ impl<O: Observer> Simulator<'_, O> {
         if let Some(keeper) = &self.timekeeper {
             let next = keeper.next_moment(self.job.problem, lanes, lane);
             lanes.alarm[lane] = alerts.time.min(path.monitor.until(next).max(path.now.time));
+            if lanes.mode.timers {
+                keeper.lend_timers(lanes, lane, path.monitor.origin, alerts.time);
+            }
         }
         if lanes.mode.score {
             lanes.nearest[lane] = f64::INFINITY;

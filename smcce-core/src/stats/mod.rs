@@ -5,6 +5,7 @@ mod binomial;
 mod duration;
 mod least_squares;
 mod moments;
+mod sampling;
 mod tail;
 
 pub(crate) use amount::{Amount, Outcomes};
@@ -12,6 +13,7 @@ pub(crate) use binomial::{clopper_pearson, hits_for_relative_error, paths_for_ab
 pub(crate) use duration::Duration;
 pub(crate) use least_squares::solve_positive_definite;
 pub(crate) use moments::{Moments, ln_add};
+pub(crate) use sampling::{Luck, Recipe, Sampling, later_by};
 pub(crate) use tail::Tail;
 
 /// How many standard errors a normal interval of this confidence reaches to each side.

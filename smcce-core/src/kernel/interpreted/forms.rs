@@ -3,8 +3,9 @@
 use super::machine::{Machine, output, run};
 use crate::kernel::code::{Outlook, is_sound};
 use crate::kernel::firing::Targets;
+use crate::kernel::groups::{GROUP, Sums};
 use crate::kernel::limits::LARGEST_COUNT;
-use crate::kernel::listed::{self, GROUP};
+use crate::kernel::listed;
 use crate::kernel::masked::{add_pair, number_commands};
 use crate::kernel::mode::Mode;
 use crate::kernel::row::{LANES, Row, Strip};
@@ -21,16 +22,18 @@ pub(in crate::kernel) fn advance(
 ) -> u64 {
     machine.prepare(constants, lanes);
     let copy = match (machine.listed.is_empty(), lanes.mode.is_plain() && !lanes.mode.careful) {
-        (true, true) => advance_as::<false, true>,
-        (true, false) => advance_as::<false, false>,
-        (false, _) => advance_as::<true, false>,
+        (true, _) if lanes.mode.timers => advance_as::<false, false, true>,
+        (false, _) if lanes.mode.timers => advance_as::<true, false, true>,
+        (true, true) => advance_as::<false, true, false>,
+        (true, false) => advance_as::<false, false, false>,
+        (false, _) => advance_as::<true, false, false>,
     };
     copy(machine, level, constants, lanes, budget)
 }
 
 /// A small model's step is so short that the tests of the mode show in it, so there is a copy of
 /// the loop for `PLAIN` paths.
-fn advance_as<const LISTED: bool, const PLAIN: bool>(
+fn advance_as<const LISTED: bool, const PLAIN: bool, const TIMERS: bool>(
     machine: &Machine,
     level: VectorLevel,
     constants: &[f64],
@@ -41,8 +44,10 @@ fn advance_as<const LISTED: bool, const PLAIN: bool>(
     let done = at_level!(level, |token: V, W| {
         let Mode { property, timed, .. } = lanes.mode;
         let mode = if PLAIN { Mode { property, timed, ..Mode::default() } } else { lanes.mode };
+        let mode = if TIMERS { mode.with_timers() } else { mode };
         let width = if W::WIDTH == LANES { LANES } else { lanes.width() };
-        let form = &mut Taped::<LISTED> { machine, sums: &mut room[..machine.rate_rows.len()] };
+        let form =
+            &mut Taped::<LISTED, TIMERS> { machine, sums: &mut room[..machine.rate_rows.len()] };
         lanes.lend(
             Setting { constants, mode, width },
             #[inline(always)]
@@ -53,14 +58,14 @@ fn advance_as<const LISTED: bool, const PLAIN: bool>(
     done
 }
 
-struct Taped<'a, const LISTED: bool> {
+struct Taped<'a, const LISTED: bool, const TIMERS: bool> {
     machine: &'a Machine,
     /// A row for each command: the running sums of the tilted rates, of which the last is infinite;
     /// or those before each group.
     sums: &'a mut [Row],
 }
 
-impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
+impl<const LISTED: bool, const TIMERS: bool> StepForm for Taped<'_, LISTED, TIMERS> {
     #[inline(always)]
     fn step<V: Vector, W: Vector<Token = V::Token>>(
         &mut self,
@@ -69,15 +74,21 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
     ) -> u32 {
         let machine = self.machine;
         let vectors = step.width.div_ceil(W::WIDTH);
+        if TIMERS {
+            step.foresee_timers::<W>(token);
+        }
         step.price::<W>(token, machine);
         for vector in 0..vectors {
             self.sum_and_hold::<W>(token, step, vector * W::WIDTH);
         }
         if LISTED {
             let starts = &self.sums[..self.sums.len().div_ceil(GROUP)];
-            let fired = listed::find_groups::<W>(token, step, starts);
             let rates = &step.state[machine.rate_rows.clone()];
-            listed::find_commands(step.setting(), step.lanes, rates, step.lambdas, starts);
+            let sums = Sums { rates, lambdas: step.lambdas, starts };
+            let fired = sums.choose::<V, W>(token, step.setting(), step.lanes);
+            if TIMERS {
+                step.name_expired();
+            }
             machine.lists().write(step, fired);
         }
         let valuation = &machine.readers(step.mode.property).valuation;
@@ -87,9 +98,16 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
             if !LISTED {
                 self.fire::<W>(token, step, first);
             }
+            if TIMERS {
+                step.settle::<W>(token, first);
+                machine.show_timers_the_rates::<W>(token, step, first);
+            }
             run::<W>(token, valuation, step.state, first);
             quiet |=
                 step.rests_on::<W>(token, first, output(token, valuation, 0, step.state, first));
+        }
+        if TIMERS {
+            step.follow_timers::<W>(token);
         }
         quiet & step.observe::<W, W>(token, machine)
     }
@@ -108,7 +126,7 @@ impl<const LISTED: bool> StepForm for Taped<'_, LISTED> {
     }
 }
 
-impl<const LISTED: bool> Taped<'_, LISTED> {
+impl<const LISTED: bool, const TIMERS: bool> Taped<'_, LISTED, TIMERS> {
     /// Sums the rates, and spends the holding time.
     #[inline(always)]
     fn sum_and_hold<V: Vector>(&mut self, token: V::Token, step: &mut Step<'_>, first: usize) {
@@ -137,6 +155,12 @@ impl<const LISTED: bool> Taped<'_, LISTED> {
             false => total,
         };
         let stay = step.hold::<V>(token, first, total, tilted, sound);
+        if TIMERS {
+            let ends = step.expire::<V>(token, first, total, sound);
+            if !LISTED {
+                Step::choose_expired::<V>(token, first, ends, self.sums);
+            }
+        }
         if mode.gather {
             let rates = Strip { rows: &step.state[machine.rate_rows.clone()], token, first };
             step.lanes.account::<V>(token, stay, &rates, commands);

@@ -11,7 +11,7 @@ use crate::kernel::observe::Gauge;
 use crate::kernel::row::Row;
 use crate::kernel::rows::Lanes;
 use crate::kernel::shifts::{Shift, Shifts};
-use crate::kernel::step::Setting;
+use crate::kernel::step::{Setting, Step};
 use crate::lanes::Vector;
 use crate::tape::{CommandUpdates, External, Output, Placement, Program, Registers, Scalar};
 
@@ -177,6 +177,32 @@ impl Machine {
                 Source::Constant(slot) => constants[slot],
                 Source::Variable(_) | Source::Chosen(_) | Source::Aim(_) => continue,
             });
+        }
+    }
+
+    /// Gives the timers the rates of the new states.
+    #[inline(always)]
+    pub(super) fn show_timers_the_rates<V: Vector>(
+        &self,
+        token: V::Token,
+        step: &mut Step<'_>,
+        first: usize,
+    ) {
+        // Slicing has zeroed the rate of each delay, and no program writes a constant one anew.
+        for input in &self.rates.inputs {
+            let value = match input.source {
+                _ if !self.rate_rows.contains(&(input.register as usize)) => continue,
+                Source::Literal(bits) => f64::from_bits(bits),
+                Source::Constant(slot) => step.constants[slot],
+                Source::Variable(_) | Source::Chosen(_) | Source::Aim(_) => continue,
+            };
+            step.state[input.register as usize].set(first, V::splat(token, value));
+        }
+        run::<V>(token, &self.rates, step.state, first);
+        for (own, row) in
+            step.lanes.timers.rates.iter_mut().zip(&step.state[self.rate_rows.clone()])
+        {
+            own.set::<V>(first, row.get(token, first));
         }
     }
 
