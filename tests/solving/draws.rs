@@ -1,5 +1,7 @@
 //! Random amounts, loops in updates and arrays of parameters.
 
+use std::time::Duration;
+
 use smcce::{LoadedModel, Method};
 
 use crate::delays::assert_near;
@@ -156,10 +158,60 @@ fn a_loop_updates_many_and_each_part_has_a_parameter() {
 }
 
 #[test]
-fn a_truncation_is_not_trusted_where_only_a_far_outcome_leads_to_another_mode() {
-    // Each value is as much slower to leave as it is less likely, so all have one share.
-    let model = parse("var x = 0 in 0..=250; true -> x = min(250, geometric(1)) @ pow(0.5, x);");
-    let check = model.check("long_run(x)").unwrap().max_time(std::time::Duration::from_secs(2));
-    let estimate = check.seed(1).run().unwrap();
-    assert!(!estimate.trusted || (estimate.value / 125.5 - 1.0).abs() < 0.12, "{estimate}");
+fn no_wrong_quantity_is_trusted_where_only_a_far_outcome_leads_to_what_decides_it() {
+    let queue = "var q = 0, m = 0 in 0..=1; q > 0 -> q -= 1 @ 3;";
+    let cases = [
+        // Each value is as much slower to leave as it is less likely, so all have one share.
+        (
+            "var x = 0 in 0..=250; true -> x = min(250, geometric(1)) @ pow(0.5, x);",
+            "long_run(x)",
+            125.5,
+        ),
+        (
+            "var x = 0 in 0..=2; x == 0 -> x = if geometric(1) > 250 { 2 } else { 1 } @ 1; x == 1 -> x = 0 @ 1;",
+            "long_run(x)",
+            2.0,
+        ),
+        (
+            "var x = 0 in 0..=60; x == 0 -> x = min(60, poisson(1)) @ 1; x > 0 -> x = 0 @ if x < 60 { 1 } else { 1e-90 };",
+            "long_run(x)",
+            60.0,
+        ),
+        (
+            "var x = 0; true -> x = if x >= 80 { x } else { poisson(1) } @ 1;",
+            "long_run(min(x, 80))",
+            80.0,
+        ),
+        (
+            &format!("{queue} true -> q += 1, m = if poisson(1) > 60 {{ 1 }} else {{ m }} @ 1;"),
+            "long_run(q + m)",
+            1.5,
+        ),
+        (
+            &format!("{queue} true -> q += 1, m = if poisson(900) < 5 {{ 1 }} else {{ m }} @ 1;"),
+            "long_run(q + m)",
+            1.5,
+        ),
+        (
+            "var x = 0 in 0..=2; x == 0 -> x = if geometric(1) >= 300 { 2 } else { 1 } @ 1;",
+            "mean[1](if x == 2 { 1e100 } else { x })",
+            3.1031e9,
+        ),
+    ];
+    for (text, question, exact) in cases {
+        let check = parse(text).check(question).unwrap().max_time(Duration::from_secs(1));
+        let estimate = check.seed(1).run().unwrap();
+        let is_right = (estimate.value / exact - 1.0).abs() < 0.12;
+        assert!(is_right || !estimate.trusted, "{text}: {estimate}");
+    }
+}
+
+#[test]
+fn far_outcomes_that_are_soon_forgotten_leave_a_long_run_trusted() {
+    // Bursts of the mean 4 come at the rate 2, and each molecule lasts for a time of one.
+    let model = parse("var p = 0; true -> p += geometric(4) @ 2; p > 0 -> p -= 1 @ p;");
+    for method in [Method::Auto, Method::MonteCarlo] {
+        let estimate = model.check("long_run(p)").unwrap().method(method).seed(1).run().unwrap();
+        assert_near(&estimate, 8.0);
+    }
 }

@@ -4,6 +4,7 @@
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
+use super::tails::{Doubt, Tail, Tails};
 use crate::budgets::TRIFLING_WORK;
 use crate::model::{Enabled, Follower, Problem, Schedule, Successors};
 use crate::stats::Amount;
@@ -19,7 +20,7 @@ pub(super) const LEAST_COUNT_VALUES: f64 = 8.0;
 const RAY_RATIO: f64 = 1.2;
 const RAY_STEPS: i32 = 100;
 /// A step that multiplies the size of a reward by more than this is a leap, and not growth.
-const LEAP: f64 = 100.0;
+pub(super) const LEAP: f64 = 100.0;
 
 /// The outcomes of a command that the search tries, if it may draw.
 const DRAW_TRIES: usize = 4;
@@ -38,6 +39,28 @@ impl<R: Rng> Follower for Bold<'_, R> {
     }
 }
 
+/// What the search for novelty has seen.
+struct Novelty<'a> {
+    problem: &'a Problem,
+    groups: &'a [Vec<usize>],
+    /// The values of the variables, and after those of the groups.
+    seen: FxHashSet<(usize, u64)>,
+    fired: Vec<bool>,
+}
+
+impl Novelty<'_> {
+    /// Notes the values of some variables and of the groups.
+    fn has_new_value(&mut self, state: &[f64], written: impl Iterator<Item = usize>) -> bool {
+        let sum = |group: &Vec<usize>| group.iter().map(|&variable| state[variable]).sum();
+        let relevant = written.filter(|&variable| self.problem.relevance.has_variable(variable));
+        let values = relevant.map(|variable| (variable, state[variable]));
+        let sums = (state.len()..).zip(self.groups.iter().map(sum));
+        let is_new =
+            |&(feature, value): &(usize, f64)| self.seen.insert((feature, (value + 0.0).to_bits()));
+        values.chain(sums).filter(is_new).count() > 0
+    }
+}
+
 /// A command, and a state that it leads to.
 #[derive(Clone, Debug)]
 pub(crate) struct Firing {
@@ -53,6 +76,8 @@ pub(crate) struct FarStates {
     pub firings: Vec<Firing>,
     /// For each command by which a reward leaps, the largest leap.
     pub leaps: Vec<Firing>,
+    /// Those that a far outcome of a draw leads to, and that may matter to a quantity all the same.
+    pub(super) tails: Vec<Tail>,
     /// Where random walks ended.
     pub walked: Vec<Vec<f64>>,
     /// One of them all lasts for ever.
@@ -70,7 +95,18 @@ impl FarStates {
         random: &mut impl Rng,
     ) -> FarStates {
         let mut far = FarStates::default();
-        far.search_for_novelty(problem, groups, is_decided);
+        let fired = vec![false; problem.commands()];
+        let mut novelty = Novelty { problem, groups, seen: FxHashSet::default(), fired };
+        far.search_for_novelty(&mut novelty, vec![problem.initial.clone()], is_decided);
+        if problem.has_reward && problem.has_draws() {
+            let tails = Tails::find(problem, &far.novel, is_decided, random);
+            far.work += tails.work();
+            far.search_for_novelty(&mut novelty, tails.novel, is_decided);
+            for Tail { firing, .. } in tails.found.iter().filter(|own| own.doubt == Doubt::Leap) {
+                far.look_for_a_leap(problem, 0.0, firing.command, &firing.after);
+            }
+            far.tails = tails.found;
+        }
         let moments = problem.first_jumps_of_the_clock();
         for length in (0..WALKS).map(|index| 2 << (index % LONGEST_WALK)) {
             far.walk(problem, length, &moments, is_decided, random);
@@ -83,33 +119,32 @@ impl FarStates {
         self.firings.iter().map(|firing| firing.command)
     }
 
+    /// Where far outcomes of draws lead that paths may be slow to leave.
+    pub(crate) fn lasting_tails(&self) -> impl Iterator<Item = &Firing> {
+        self.tails.iter().filter(|own| own.doubt != Doubt::Leap).map(|own| &own.firing)
+    }
+
     /// Breadth-first search of width one (Lipovetzky and Geffner, 2012): it goes on only from states
     /// with something new, so it follows a long chain of steps that a random walk would fall off.
     fn search_for_novelty(
         &mut self,
-        problem: &Problem,
-        groups: &[Vec<usize>],
+        novelty: &mut Novelty<'_>,
+        starts: Vec<Vec<f64>>,
         is_decided: &dyn Fn(&[f64]) -> bool,
     ) {
+        let problem = novelty.problem;
         let mut successors = Successors::bold(problem, 0);
         let tries = if problem.has_draws() { DRAW_TRIES } else { 1 };
-        let mut fired = vec![false; problem.commands()];
-        let mut seen = FxHashSet::<(usize, u64)>::default();
-        let mut has_new_value = |state: &[f64], written: &mut dyn Iterator<Item = usize>| {
-            let sum = |group: &Vec<usize>| group.iter().map(|&variable| state[variable]).sum();
-            let relevant = written.filter(|&variable| problem.relevance.has_variable(variable));
-            let values = relevant.map(|variable| (variable, state[variable]));
-            let sums = (state.len()..).zip(groups.iter().map(sum));
-            let is_new =
-                |&(feature, value): &(usize, f64)| seen.insert((feature, (value + 0.0).to_bits()));
-            values.chain(sums).filter(is_new).count() > 0
-        };
-        has_new_value(&problem.initial, &mut (0..problem.initial.len()));
-        self.novel.push(problem.initial.clone());
+        let mut next = self.novel.len();
+        for start in starts {
+            if novelty.has_new_value(&start, 0..start.len()) || self.novel.is_empty() {
+                self.novel.push(start);
+            }
+        }
 
-        let sums_work = 0.3 * groups.iter().map(Vec::len).sum::<usize>() as f64;
-        let mut next = 0;
-        while next < self.novel.len() && self.work < TRIFLING_WORK {
+        let sums_work = 0.3 * novelty.groups.iter().map(Vec::len).sum::<usize>() as f64;
+        let most_work = self.work + TRIFLING_WORK;
+        while next < self.novel.len() && self.work < most_work {
             let is_sound = successors.enter(&self.novel[next]).is_ok();
             next += 1;
             self.has_dead_end |= is_sound && successors.enabled().is_empty();
@@ -119,13 +154,13 @@ impl FarStates {
                 self.work += 10.0 + sums_work;
                 let Some(after) = successors.after(command) else { continue };
                 let writes = &problem.definition.commands[command].writes;
-                let is_new = has_new_value(after, &mut writes.iter().map(|write| write.0));
-                if (is_new || !fired[command]) && !is_decided(after) {
+                let is_new = novelty.has_new_value(after, writes.iter().map(|write| write.0));
+                if (is_new || !novelty.fired[command]) && !is_decided(after) {
                     self.work += 20.0 + problem.scalar_cost();
                     self.novel.push(after.to_vec());
                     let before = reward_size(problem, &self.novel[next - 1]);
                     self.look_for_a_leap(problem, before, command, after);
-                    if !std::mem::replace(&mut fired[command], true) {
+                    if !std::mem::replace(&mut novelty.fired[command], true) {
                         self.firings.push(Firing { command, after: after.to_vec() });
                     }
                 }
@@ -228,7 +263,7 @@ impl FarStates {
 }
 
 /// It is zero where the question has no reward, or that is at fault.
-fn reward_size(problem: &Problem, state: &[f64]) -> f64 {
+pub(super) fn reward_size(problem: &Problem, state: &[f64]) -> f64 {
     if problem.has_reward { problem.reward(state).map_or(0.0, f64::abs) } else { 0.0 }
 }
 

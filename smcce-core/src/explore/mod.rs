@@ -20,6 +20,7 @@ mod space;
 mod states;
 mod store;
 mod stretch;
+mod tails;
 mod truncation;
 
 pub(crate) use ending::Ending;

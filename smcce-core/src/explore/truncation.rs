@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::far::{LEAST_COUNT_VALUES, WALKS, along_the_ray, outward_stretch};
+use super::tails::{Doubt, Tail};
 use super::{Destination, FarStates, Search, Space};
 use crate::model::Successors;
 use crate::numeric::{LARGE_CHAIN, Node, Objective, Wide};
@@ -73,13 +74,20 @@ impl<S: Space> Search<'_, S> {
         };
         // Over a finite time the leak bounds whatever lies beyond, but for the size of its reward.
         let endless = !explorer.question.has_horizon();
-        // Rays follow neither the clock's events nor the far outcomes of a draw, so they would miss a mode
-        // that only those lead to.
+        // Rays do not follow the clock's events, and a chain without a frontier has none to follow.
         let is_blind = self.repeats() || (self.is_complete() && self.leaves_outcomes_out());
         if endless && is_blind {
             return false;
         }
         if endless && !far.commands().all(was_followed) {
+            return false;
+        }
+        let is_harmless = |Tail { doubt, firing, .. }: &Tail| match doubt {
+            Doubt::Astray => !endless || self.leads_back(&firing.after),
+            Doubt::Slow => !endless || explorer.space.has_met(&firing.after),
+            Doubt::Leap => explorer.space.has_met(&firing.after),
+        };
+        if !far.tails.iter().all(is_harmless) {
             return false;
         }
         // However seldom it is met, a state that lasts for ever outweighs all that recurs.
@@ -141,7 +149,13 @@ impl<S: Space> Search<'_, S> {
         let problem = self.explorer.problem;
         let mut outward =
             outward_stretch(problem, edge, variables).into_iter().take(PAST_THE_RIDGE + 1);
-        let Some(mut state) = outward.next_back() else { return false };
+        outward.next_back().is_some_and(|state| !self.leads_back(&state))
+    }
+
+    /// Whether a plain path from a state comes to one that was explored, or to the goal.
+    fn leads_back(&self, start: &[f64]) -> bool {
+        let problem = self.explorer.problem;
+        let mut state = start.to_vec();
         let (mut successors, mut random) =
             (Successors::new(problem), Xoshiro256PlusPlus::seed_from_u64(0));
         for _ in 0..WAY_BACK {
@@ -149,11 +163,11 @@ impl<S: Space> Search<'_, S> {
             let has_ended = self.explorer.question.objective == Objective::Until
                 && problem.meets_goal(problem.valuation(next));
             if has_ended || self.explorer.space.has_met(next) {
-                return false;
+                return true;
             }
             state.copy_from_slice(next);
         }
-        true
+        false
     }
 
     /// Whether an explored state lasts for ever.

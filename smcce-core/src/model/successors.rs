@@ -199,6 +199,17 @@ impl<'a> Successors<'a> {
         outcome.is_ok().then_some(&self.next)
     }
 
+    /// The same where a follower makes the draws.
+    pub(crate) fn after_drawing(
+        &self,
+        command: usize,
+        draws: &mut dyn Follower,
+    ) -> Option<Vec<f64>> {
+        let mut state = self.state.clone();
+        fire_with_events(self.problem, &mut state, command, draws, &mut false).ok()?;
+        Some(state)
+    }
+
     /// Every way in which that can turn out, with whether it set off events; and the work that it took.
     pub(crate) fn branches(&self, command: usize) -> (Vec<Branch<Result<Outcome, Fault>>>, usize) {
         self.problem.branches(!self.sliced, |follower| {

@@ -9,6 +9,8 @@ use smcce_description::{DrawLaw, LARGEST_COUNT};
 
 /// No tilt takes a draw further than this deviate, whose tail has a chance of 1e-2000.
 const FARTHEST: f64 = 96.0;
+/// Each step between the rungs of a ladder of outcomes is this much longer than the last.
+const RUNG_RATIO: f64 = 1.25;
 
 /// A law with arguments that are within their domains.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +96,40 @@ impl Amount {
             _ => self,
         };
         bold.draw(uniform)
+    }
+
+    /// The mode on the rung zero, and on each further one a value that is a quarter further from it,
+    /// above or below, until the values end.
+    pub(crate) fn on_rung(self, rung: i32) -> f64 {
+        let (variance, last) = match self {
+            Amount::Binomial { chance: 0.0 | 1.0, .. } => (0.0, 0.0),
+            Amount::Binomial { trials, chance } => (trials * chance * (1.0 - chance), trials),
+            Amount::Poisson { mean } => (mean, LARGEST_COUNT),
+            Amount::Geometric { mean } => (mean * (1.0 + mean), LARGEST_COUNT),
+        };
+        if variance == 0.0 {
+            return self.mode();
+        }
+        // The first rung is one unit away, or a quarter of a deviation if that is more.
+        let unit = (variance.sqrt() / 4.0).max(1.0);
+        let distance = (unit * (RUNG_RATIO.powi(rung.abs()) - 1.0) / (RUNG_RATIO - 1.0)).round();
+        (self.mode() + distance.copysign(rung.into())).clamp(0.0, last)
+    }
+
+    /// The logarithm of a possible value's chance over that of the mode. It is rough for huge arguments.
+    pub(crate) fn ln_chance_over_mode(self, value: f64) -> f64 {
+        let (mode, ln_factorial) = (self.mode(), |count: f64| libm::lgamma(count + 1.0));
+        let factorials = ln_factorial(mode) - ln_factorial(value);
+        match self {
+            _ if value == mode => 0.0,
+            Amount::Binomial { trials, chance } => {
+                let ln_odds = libm::log(chance) - libm::log1p(-chance);
+                let failures = ln_factorial(trials - mode) - ln_factorial(trials - value);
+                (value - mode) * ln_odds + factorials + failures
+            }
+            Amount::Poisson { mean } => (value - mode) * libm::log(mean) + factorials,
+            Amount::Geometric { mean } => -value * libm::log1p(1.0 / mean),
+        }
     }
 
     /// The lambda multiplies a mean, or for a binomial law the odds of its rarer outcome.
@@ -249,6 +285,18 @@ mod tests {
         for chance in [0.0, 1.0] {
             let sure = Amount::Binomial { trials: 9.0, chance }.outcomes(1e-60, 4096).unwrap();
             assert_eq!((sure.values, sure.rest), (vec![(9.0 * chance, 1.0)], 0.0));
+        }
+    }
+
+    #[test]
+    fn rungs_lead_away_from_the_mode_and_have_their_chances() {
+        for law in LAWS {
+            let values: Vec<f64> = (-30..=30).map(|rung| law.on_rung(rung)).collect();
+            assert!(values.is_sorted() && values[0] == 0.0 && values[30] == law.mode(), "{law:?}");
+            for value in values {
+                let exact = ln_chance(law, value) - ln_chance(law, law.mode());
+                assert!((law.ln_chance_over_mode(value) - exact).abs() < 1e-6, "{law:?} {value}");
+            }
         }
     }
 
