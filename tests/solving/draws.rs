@@ -215,3 +215,35 @@ fn far_outcomes_that_are_soon_forgotten_leave_a_long_run_trusted() {
         assert_near(&estimate, 8.0);
     }
 }
+
+#[test]
+fn a_whole_chain_whose_draw_has_no_last_value_has_a_long_run_under_a_clock() {
+    let model =
+        parse("var full = false; every 1: full = geometric(1) >= 2; true -> full = !full @ 1;");
+    let estimate = model.check("long_run(full)").unwrap().seed(1).run().unwrap();
+    // After each draw the chance relaxes from a quarter toward a half, at the rate two.
+    assert_near(&estimate, 0.5 - 0.125 * (1.0 - (-2.0_f64).exp()));
+}
+
+#[test]
+fn a_dividing_cell_has_a_long_run_with_no_cap() {
+    let cell = parse("species P = 0; 0 -> P @ 10; P -> 0 @ 1; every 1: P = binomial(P, 0.5);");
+    // The mean relaxes toward 10, and is halved at each division.
+    let relaxed = 1.0 - (-1.0_f64).exp();
+    let newborn = 10.0 * relaxed / (1.0 + relaxed);
+    let estimate = cell.check("long_run(P)").unwrap().seed(1).run().unwrap();
+    assert_near(&estimate, 10.0 + (newborn - 10.0) * relaxed);
+}
+
+#[test]
+fn no_truncation_is_trusted_where_only_an_event_leads_to_another_mode() {
+    let queue = "var x = 0, m = 0; true -> x += 1 @ 1; x > 0 -> x -= 1 @ 3;";
+    for latch in [
+        "every 1: m = if x >= 400 { 1 } else { m };",
+        "every 1: m = max(m, min(1, floor(poisson(1) / 70)));",
+    ] {
+        let check = parse(&format!("{queue} {latch}")).check("long_run(x + m)").unwrap();
+        let estimate = check.max_time(Duration::from_secs(2)).seed(1).run().unwrap();
+        assert!(!estimate.trusted || (estimate.value - 1.5).abs() < 0.1, "{latch}: {estimate}");
+    }
+}

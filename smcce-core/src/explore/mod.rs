@@ -14,6 +14,7 @@ mod modes;
 mod phases;
 mod pockets;
 mod question;
+mod returns;
 mod search;
 mod slopes;
 mod space;

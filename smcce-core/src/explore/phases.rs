@@ -225,6 +225,11 @@ impl Phases {
         self.returns_to.filter(|_| phase as usize + 1 == self.ends.len()).unwrap_or(phase + 1)
     }
 
+    /// Those that come round again.
+    pub fn cycle(&self) -> std::ops::Range<usize> {
+        self.returns_to.map_or(0..0, |first| first as usize..self.ends.len())
+    }
+
     pub fn repeat(&self) -> bool {
         self.returns_to.is_some()
     }

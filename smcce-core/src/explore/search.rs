@@ -16,6 +16,8 @@ use crate::stats::ln_add;
 use crate::work::{Budget, Stopped, WorkMeter};
 
 pub(super) const FIRST_NODES: usize = 256;
+/// Where the clock comes round, each node costs a crossing of all the others.
+const FIRST_REPEATING_NODES: usize = 64;
 /// The logarithm of the share of the value that cutting series short may lose.
 const LN_LOSS: f64 = -16.0;
 /// Bounds that are tight enough are tightened further, to this error, while that is a trifle.
@@ -113,6 +115,10 @@ impl<'a, S: Space> Search<'a, S> {
     /// Whether some outcomes of a draw were too unlikely, or too many, to be listed.
     pub(crate) fn leaves_outcomes_out(&self) -> bool {
         self.explorer.unlisted > 0.0
+    }
+
+    pub(crate) fn is_a_repeating_long_run(&self) -> bool {
+        self.repeats() && self.explorer.question.objective == Objective::LongRun
     }
 
     /// The bounds' distance over the one that is nearer to zero.
@@ -243,7 +249,9 @@ impl<'a, S: Space> Search<'a, S> {
     ) -> Result<bool, Stopped> {
         let (started, last) = (meter.spent(), self.rounds.last().copied());
         let growth = self.next_growth(error);
-        let nodes = last.map_or(FIRST_NODES, |last| (growth * last.nodes as f64) as usize);
+        let first =
+            if self.is_a_repeating_long_run() { FIRST_REPEATING_NODES } else { FIRST_NODES };
+        let nodes = last.map_or(first, |last| (growth * last.nodes as f64) as usize);
         let nodes = nodes.min(self.room.nodes);
         self.explorer.grow(meter, budget, Room { nodes, ..self.room })?;
         if self.explorer.question.recurs() {

@@ -51,8 +51,7 @@ pub(crate) enum Doubt {
 pub(crate) struct Tail {
     pub doubt: Doubt,
     pub firing: Firing,
-    /// The logarithm of the stay or the reward, times its chance and over a usual one.
-    ln_weight: f64,
+    ln_chance: f64,
 }
 
 /// Gives one draw of a jump, or all of them, the outcome on a rung. The others have their modes.
@@ -246,13 +245,12 @@ impl<'a, R: Rng> Tails<'a, R> {
             }
             self.ladder_work += problem.scalar_cost();
             let total = self.successors.total();
-            let tail = |doubt, ln_weight| Tail {
-                doubt,
-                firing: Firing { command, after: rung.state.clone() },
-                ln_weight,
+            let tail = |doubt| {
+                let firing = Firing { command, after: rung.state.clone() };
+                Tail { doubt, firing, ln_chance: rung.ln_chance }
             };
-            if let Some(ln_weight) = self.leap(rung) {
-                self.keep(tail(Doubt::Leap, ln_weight));
+            if self.leaps(rung) {
+                self.keep(tail(Doubt::Leap));
             }
             let next = ladder.get(place + 1);
             let stays = |&&(variable, [low, high]): &&(usize, [f64; 2])| {
@@ -269,12 +267,12 @@ impl<'a, R: Rng> Tails<'a, R> {
             if is_new || (source.is_first && Some(place) == deepest) {
                 match self.time_back(rung, &home) {
                     Some(back) => time = time.max(back),
-                    None => self.keep(tail(Doubt::Astray, 0.0)),
+                    None => self.keep(tail(Doubt::Astray)),
                 }
             }
             let ln_stays = libm::log(time) + libm::log(source.rate);
             if ln_stays > libm::log(LONG_STAY) && rung.ln_chance + ln_stays > LN_FELT {
-                self.keep(tail(Doubt::Slow, rung.ln_chance + ln_stays));
+                self.keep(tail(Doubt::Slow));
             }
             if total > 0.0 && total < SLOWEST * source.rate {
                 break;
@@ -282,11 +280,10 @@ impl<'a, R: Rng> Tails<'a, R> {
         }
     }
 
-    /// The weight of a reward that is far beyond any that is known, if it is felt.
-    fn leap(&self, rung: &Rung) -> Option<f64> {
+    /// Whether the reward is far beyond any that is known, and is felt despite its chance.
+    fn leaps(&self, rung: &Rung) -> bool {
         let ([least, most], size) = (self.rewards, reward_size(self.problem, &rung.state));
-        let ln_weight = rung.ln_chance + libm::log(size) - libm::log(least);
-        (size > LEAP * most && ln_weight > LN_FELT).then_some(ln_weight)
+        size > LEAP * most && rung.ln_chance + libm::log(size) - libm::log(least) > LN_FELT
     }
 
     /// The time by which each variable of a plain path has been back within its span, if it has.
@@ -307,7 +304,7 @@ impl<'a, R: Rng> Tails<'a, R> {
         None
     }
 
-    /// Of the slow states of a command, and of its leaps, only the weightiest is kept.
+    /// Of the slow states of a command, and of its leaps, only the least likely is kept.
     fn keep(&mut self, tail: Tail) {
         if tail.doubt == Doubt::Astray {
             let count = self.found.iter().filter(|own| own.doubt == Doubt::Astray).count();
@@ -316,7 +313,7 @@ impl<'a, R: Rng> Tails<'a, R> {
         let is_like =
             |own: &&mut Tail| own.doubt == tail.doubt && own.firing.command == tail.firing.command;
         match self.found.iter_mut().find(is_like) {
-            Some(own) if own.ln_weight < tail.ln_weight => *own = tail,
+            Some(own) if tail.ln_chance < own.ln_chance => *own = tail,
             Some(_) => {}
             None => self.found.push(tail),
         }

@@ -3,9 +3,6 @@
 //! No bounds can say so where a count or a reward has no limit. What can be shown is that the value
 //! has stopped moving, that next to nothing meets the frontier, and that nothing new lies beyond it.
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-
 use super::far::{LEAST_COUNT_VALUES, WALKS, along_the_ray, outward_stretch};
 use super::tails::{Doubt, Tail};
 use super::{Destination, FarStates, Search, Space};
@@ -25,8 +22,6 @@ const MOST_CHANGE: f64 = 0.25;
 const REWARD_REACH: f64 = 4.0;
 /// The steps of a ray past a ridge from which a path is tried: about three times as far out.
 const PAST_THE_RIDGE: usize = 6;
-/// The jumps within which it must come back. So brief a stay cannot make up for so small a leak.
-const WAY_BACK: u32 = 1_000_000;
 
 impl<S: Space> Search<'_, S> {
     /// The logarithm of the most that may meet the frontier, as [`Solution::ln_dropped_share`]
@@ -60,7 +55,7 @@ impl<S: Space> Search<'_, S> {
         let ln_leak = ln_add(ln_leak, solution.ln_dropped_share());
         let ln_allowed = self.ln_allowed_leak(error);
         // Only the outcomes that were not listed may lead on from a chain that never ends.
-        let is_steady = is_steady && (size.is_finite() || explorer.unlisted == 0.0);
+        let is_steady = is_steady && (size.is_finite() || !self.leaves_outcomes_out());
         if !(solution.converged && is_steady && size > Wide::ZERO && ln_leak <= ln_allowed) {
             return false;
         } else if self.is_complete() && ln_leak == f64::NEG_INFINITY {
@@ -74,11 +69,6 @@ impl<S: Space> Search<'_, S> {
         };
         // Over a finite time the leak bounds whatever lies beyond, but for the size of its reward.
         let endless = !explorer.question.has_horizon();
-        // Rays do not follow the clock's events, and a chain without a frontier has none to follow.
-        let is_blind = self.repeats() || (self.is_complete() && self.leaves_outcomes_out());
-        if endless && is_blind {
-            return false;
-        }
         if endless && !far.commands().all(was_followed) {
             return false;
         }
@@ -91,7 +81,7 @@ impl<S: Space> Search<'_, S> {
             return false;
         }
         // However seldom it is met, a state that lasts for ever outweighs all that recurs.
-        if endless && (far.has_dead_end || self.has_dead_end()) {
+        if endless && ((far.has_dead_end && !self.repeats()) || self.has_dead_end()) {
             return false;
         }
         let is_goal = |state: &[f64]| {
@@ -108,7 +98,7 @@ impl<S: Space> Search<'_, S> {
             let mut is_familiar = |state: &[f64]| {
                 successors.enter(state).is_err()
                     || match successors.enabled() {
-                        [] => is_goal(state),
+                        [] => self.repeats() || is_goal(state),
                         enabled => enabled.iter().all(|own| was_followed(own.command)),
                     }
             };
@@ -117,6 +107,7 @@ impl<S: Space> Search<'_, S> {
                     || (is_familiar(&along_the_ray(problem, edge, f64::from(u32::MAX)))
                         && !self.hides_a_mode(edge, &problem.relevance.variables)))
         }) && !(endless && self.hides_a_mode_of_one_count())
+            && !(endless && self.repeats() && self.hides_a_mode_of_the_clock(far))
     }
 
     /// The drift of a slow count is lost among those of fast ones, so each gets rays of its own, from
@@ -152,24 +143,6 @@ impl<S: Space> Search<'_, S> {
         outward.next_back().is_some_and(|state| !self.leads_back(&state))
     }
 
-    /// Whether a plain path from a state comes to one that was explored, or to the goal.
-    fn leads_back(&self, start: &[f64]) -> bool {
-        let problem = self.explorer.problem;
-        let mut state = start.to_vec();
-        let (mut successors, mut random) =
-            (Successors::new(problem), Xoshiro256PlusPlus::seed_from_u64(0));
-        for _ in 0..WAY_BACK {
-            let Some(next) = successors.step(&state, random.random()) else { break };
-            let has_ended = self.explorer.question.objective == Objective::Until
-                && problem.meets_goal(problem.valuation(next));
-            if has_ended || self.explorer.space.has_met(next) {
-                return true;
-            }
-            state.copy_from_slice(next);
-        }
-        false
-    }
-
     /// Whether an explored state lasts for ever.
     fn has_dead_end(&self) -> bool {
         let chain = &self.explorer.chain;
@@ -179,7 +152,7 @@ impl<S: Space> Search<'_, S> {
     }
 
     /// The states of the frontier, one for every `stride` of them.
-    fn frontier_states(&self, stride: usize) -> impl Iterator<Item = Vec<f64>> {
+    pub(super) fn frontier_states(&self, stride: usize) -> impl Iterator<Item = Vec<f64>> {
         let explorer = &self.explorer;
         let nodes = 0..explorer.chain.nodes.len() as u32;
         let frontier = nodes.filter(|&node| explorer.chain.on_frontier(node)).step_by(stride);

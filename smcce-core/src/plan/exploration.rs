@@ -131,6 +131,15 @@ impl<'a> Exploration<'a> {
         Ok(())
     }
 
+    /// See [`Search::exhaust`]. A repeating long run that may have no last state is only grown by
+    /// rounds, since it would soon have more nodes than can be solved.
+    pub(super) fn exhaust(&mut self, sampler: &mut Sampler<'_>, work: f64) -> Result<bool, Halt> {
+        if self.search.is_a_repeating_long_run() && !self.has_ranges() {
+            return Ok(self.search.explorer.frontier_size() == 0);
+        }
+        Ok(self.search.exhaust(sampler, work)?)
+    }
+
     /// Whether more states could narrow the bounds.
     pub(super) fn could_go_further(&self) -> bool {
         let Solution { ln_unknown, ln_frontier, .. } = self.search.solution;
@@ -189,7 +198,7 @@ impl<'a> Exploration<'a> {
         }
         if !self.question.is_bounded_by_a_part()
             && !self.is_tight()
-            && self.search.exhaust(sampler, work)?
+            && self.exhaust(sampler, work)?
         {
             let is_met = |search: &Search<'a, States<'a>>| search.is_complete();
             self.search.pursue(sampler, effort, &Aim { is_met: &is_met, ..*aim })?;

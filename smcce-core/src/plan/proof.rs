@@ -80,7 +80,8 @@ pub(super) const EXPLORE: Strategy = Strategy {
     },
 };
 
-/// A quantity with no deadline whose paths would be dear, since a long plain one earns nothing.
+/// A quantity with no deadline whose paths would be dear, since a long plain one earns nothing; or
+/// a long run under a repeating clock, which paths cannot give at all.
 pub(super) const EXPLORE_THE_RARE: Strategy = Strategy {
     name: "explore",
     applies: |run| {
@@ -91,10 +92,14 @@ pub(super) const EXPLORE_THE_RARE: Strategy = Strategy {
             && !run.request.target.counts_paths()
     },
     attempt: |run| {
-        if !is_rare(run.sampler, run.exploration.question.objective == Objective::Until)? {
+        let effort = if run.exploration.search.is_a_repeating_long_run() {
+            EXPLORE_RARE.at_least(EXPLORE_LAST.promising)
+        } else if is_rare(run.sampler, run.exploration.question.objective == Objective::Until)? {
+            EXPLORE_RARE
+        } else {
             return Ok("left for later: plain paths meet what is asked for".to_owned());
-        }
-        let outcome = explore(run, EXPLORE_RARE, Wide::ZERO);
+        };
+        let outcome = explore(run, effort, Wide::ZERO);
         run.explored_at = run.sampler.work;
         outcome
     },
@@ -135,9 +140,10 @@ pub(super) const EXPLORE_AGAIN: Strategy = Strategy {
 };
 
 fn explore(run: &mut Run<'_, '_>, effort: Effort, guess: Wide) -> Result<String, Halt> {
-    // A small chain is soon complete, and has no need of far states.
+    // A small chain is soon complete, and has no need of far states unless a draw has no last value.
     let may_be_cut_off = !run.exploration.question.is_bounded_by_a_part()
-        && !run.exploration.search.exhaust(run.sampler, TRIFLING_WORK.min(effort.any))?;
+        && (!run.exploration.exhaust(run.sampler, TRIFLING_WORK.min(effort.any))?
+            || run.exploration.search.leaves_outcomes_out());
     let far = may_be_cut_off.then(|| run.far()).transpose()?;
     let outcome = run.exploration.pursue(run.sampler, effort, far.as_ref(), guess);
     let mut said = adopt(run);
