@@ -139,6 +139,15 @@ fn timers_in_the_lanes_give_the_paths_that_visits_do() {
 }
 
 #[test]
+fn a_race_that_is_too_late_to_be_timed_is_a_fault() {
+    let text = "var x = 0; x == 0 -> x = 1 after weibull(2, 1e18);
+        short: x == 1 -> x = 2 after fixed(1); x == 1 -> x = 3 @ 1;";
+    let check = smcce::parse(text).unwrap().check("F(x == 2)").unwrap();
+    assert_refused(check.seed(1).run(), "too short to be timed");
+    assert_near(&run(&text.replace("1e18", "1e12"), "F(x == 2)"), (-1.0_f64).exp());
+}
+
+#[test]
 fn a_delay_of_no_length_is_over_before_the_first_state() {
     let text = "param d = 0.0; var s = 0; s == 0 -> s = 1 after fixed(d);";
     for question in ["F[<= 0](s == 1)", "mean[0](s)"] {

@@ -135,6 +135,11 @@ impl<'a, S: Space> Explorer<'a, S> {
         self.firsts.get(place as usize).is_none_or(|&node| !self.chain.on_frontier(node))
     }
 
+    /// The same for a state.
+    pub(super) fn has_explored(&self, state: &[f64]) -> bool {
+        self.space.place_of(state).is_some_and(|place| self.has_settled(place))
+    }
+
     /// Orders the frontier anew, by what flows into its nodes and by the visits to the others.
     pub(super) fn rank(&mut self, inflows: &[(u32, f64)], ln_visits: &[f64]) {
         self.frontier.clear();

@@ -4,6 +4,7 @@
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
+use super::latches::Latches;
 use super::tails::{Doubt, Tail, Tails};
 use crate::budgets::TRIFLING_WORK;
 use crate::model::{Enabled, Follower, Problem, Schedule, Successors};
@@ -78,6 +79,8 @@ pub(crate) struct FarStates {
     pub leaps: Vec<Firing>,
     /// Those that a far outcome of a draw leads to, and that may matter to a quantity all the same.
     pub(super) tails: Vec<Tail>,
+    /// Those in which a status is new because counts went far out. They are only sought for a quantity.
+    pub(super) latched: Vec<Vec<f64>>,
     /// Where random walks ended.
     pub walked: Vec<Vec<f64>>,
     /// One of them all lasts for ever.
@@ -107,6 +110,11 @@ impl FarStates {
             }
             far.tails = tails.found;
         }
+        if problem.has_reward {
+            let Latches { found, work, .. } = Latches::find(problem, &far, is_decided);
+            far.latched = found;
+            far.work += work;
+        }
         let moments = problem.first_jumps_of_the_clock();
         for length in (0..WALKS).map(|index| 2 << (index % LONGEST_WALK)) {
             far.walk(problem, length, &moments, is_decided, random);
@@ -119,9 +127,10 @@ impl FarStates {
         self.firings.iter().map(|firing| firing.command)
     }
 
-    /// Where far outcomes of draws lead that paths may be slow to leave.
-    pub(crate) fn lasting_tails(&self) -> impl Iterator<Item = &Firing> {
-        self.tails.iter().filter(|own| own.doubt != Doubt::Leap).map(|own| &own.firing)
+    /// Those that one jump leads to, and that paths may never leave for the likely ones.
+    pub(crate) fn lasting(&self) -> impl Iterator<Item = &Vec<f64>> {
+        let tails = self.tails.iter().filter(|own| own.doubt != Doubt::Leap);
+        tails.map(|own| &own.firing.after).chain(&self.latched)
     }
 
     /// Breadth-first search of width one (Lipovetzky and Geffner, 2012): it goes on only from states

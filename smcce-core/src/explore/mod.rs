@@ -8,6 +8,7 @@ mod far;
 mod forecast;
 mod frontier;
 mod lasting;
+mod latches;
 mod law;
 mod listing;
 mod modes;

@@ -1,21 +1,23 @@
 //! Whether plain paths from beyond a truncation come back to it. Where they do not, the model has
 //! another mode, which the chain knows nothing of.
 
+use std::collections::BTreeSet;
+
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::far::{LEAST_COUNT_VALUES, along_the_ray};
+use super::far::along_the_ray;
 use super::{FarStates, Search, Space};
 use crate::model::{Follower, Problem, Successors};
 use crate::numeric::Objective;
 
 /// The jumps within which a path must come back. So brief a stay cannot make up for so small a leak.
 const WAY_BACK: u32 = 1_000_000;
-/// The moments of a repeating clock at which paths start.
-const MOST_MOMENTS: usize = 8;
+/// The moments of a repeating clock at which paths start, besides one for each event.
+const SPREAD_MOMENTS: usize = 4;
 /// They start on rays through the frontier, this many times as far out.
 const RAY_FACTORS: [f64; 3] = [2.0, 4.0, 16.0];
-/// A far state is too slow to come back from if a count is further out, unless a status is new there.
+/// A far state is too slow to come back from if a count is further out.
 const FARTHEST_COUNT: f64 = 1000.0;
 
 /// Makes the draws of events.
@@ -45,7 +47,7 @@ impl<S: Space> Search<'_, S> {
         let mut successors = Successors::new(self.explorer.problem);
         for _ in 0..WAY_BACK {
             let Some(next) = successors.step(&state, plain.random.random()) else { break };
-            if self.has_ended(next) || self.explorer.space.has_met(next) {
+            if self.has_ended(next) || self.explorer.has_explored(next) {
                 return true;
             }
             state.copy_from_slice(next);
@@ -54,14 +56,9 @@ impl<S: Space> Search<'_, S> {
     }
 
     /// Drifts say nothing of what events do, so under a repeating clock paths are tried from the
-    /// extremes of the far states, before and after the events, and of the frontier.
+    /// extremes of the far states and of the frontier.
     pub(super) fn hides_a_mode_of_the_clock(&self, far: &FarStates) -> bool {
-        let (problem, mut plain) = (self.explorer.problem, self.plain());
-        let mut known: Vec<Vec<f64>> = Vec::new();
-        for state in &far.novel {
-            known.push(state.clone());
-            known.extend(self.moments().filter_map(|phase| self.pass(phase, state, &mut plain)));
-        }
+        let problem = self.explorer.problem;
         let is_within_reach = |state: &&Vec<f64>| {
             let is_near =
                 |&own: &usize| (state[own] - problem.initial[own]).abs() <= FARTHEST_COUNT;
@@ -70,12 +67,8 @@ impl<S: Space> Search<'_, S> {
         let frontier: Vec<Vec<f64>> = self.frontier_states(1).collect();
         let mut starts: Vec<Vec<f64>> = Vec::new();
         for &variable in &problem.relevance.variables {
-            let Some([least, most]) = extremes(known.iter(), variable) else { continue };
-            let own = match most[variable] - least[variable] < LEAST_COUNT_VALUES {
-                true => Some([least, most]),
-                false => extremes(known.iter().filter(is_within_reach), variable),
-            };
-            starts.extend(own.into_iter().flatten().cloned());
+            let known = extremes(far.novel.iter().filter(is_within_reach), variable);
+            starts.extend(known.into_iter().flatten().cloned());
             for edge in extremes(frontier.iter(), variable).into_iter().flatten() {
                 starts.extend(RAY_FACTORS.map(|factor| along_the_ray(problem, edge, factor)));
             }
@@ -84,10 +77,15 @@ impl<S: Space> Search<'_, S> {
         !(0..starts.len()).filter(is_first).all(|place| self.leads_back(&starts[place]))
     }
 
-    /// Some phases of the cycle, evenly spread.
+    /// Some phases of the cycle: one that ends with each event, and others that are evenly spread.
     fn moments(&self) -> impl Iterator<Item = usize> {
-        let cycle = self.explorer.modes.phases.cycle();
-        cycle.clone().step_by(cycle.len().div_ceil(MOST_MOMENTS).max(1))
+        let phases = &self.explorer.modes.phases;
+        let cycle = phases.cycle();
+        let firsts = self.explorer.problem.next_times_of_events(phases.beginning(cycle.start));
+        let ending = |time: f64| cycle.clone().find(|&phase| phases.beginning(phase + 1) >= time);
+        let spread = cycle.clone().step_by(cycle.len().div_ceil(SPREAD_MOMENTS).max(1));
+        let all = spread.chain(firsts.into_iter().filter_map(ending)).chain(cycle.clone().last());
+        all.collect::<BTreeSet<usize>>().into_iter()
     }
 
     fn plain(&self) -> Plain<'_> {
@@ -132,7 +130,7 @@ impl<S: Space> Search<'_, S> {
                 continue;
             }
             let Some(after) = self.pass(phase, &state, &mut plain) else { return false };
-            if self.explorer.space.has_met(&after) {
+            if self.explorer.has_explored(&after) {
                 return true;
             }
             (state, phase) = (after, phases.after(phase as u32) as usize);

@@ -1,5 +1,7 @@
 //! Exploring and solving in turns, until the bounds meet or going on is not worth its work.
 
+use std::cell::Cell;
+
 use super::closed::Judge;
 use super::explorer::Explorer;
 use super::modes::Modes;
@@ -62,6 +64,8 @@ pub(crate) struct Search<'a, S> {
     pub solution: Solution,
     pub(super) room: Room,
     pub(super) rounds: Vec<Round>,
+    /// The number of rounds, if the last one was found to have converged before the chain grew on.
+    pub(super) converged_round: Cell<Option<usize>>,
     ln_loss: f64,
     /// Whether no round could improve the bounds.
     finished: bool,
@@ -104,7 +108,15 @@ impl<'a, S: Space> Search<'a, S> {
         let solution = before_exploring(&explorer.chain, question.objective, question.reward_range);
         explorer.prior_bounds = solution.bounds;
         let finished = room.nodes == 0 || solution.bounds.interval().width().is_zero();
-        Search { explorer, solution, room, rounds: Vec::new(), ln_loss: 3.0 * LN_LOSS, finished }
+        Search {
+            explorer,
+            solution,
+            room,
+            rounds: Vec::new(),
+            converged_round: Cell::new(None),
+            ln_loss: 3.0 * LN_LOSS,
+            finished,
+        }
     }
 
     /// Whether its phases come round again, so that they have no last one to work back from.

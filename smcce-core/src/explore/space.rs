@@ -72,9 +72,9 @@ pub(crate) trait Space {
         None
     }
 
-    /// Whether a state is in one of its places.
-    fn has_met(&self, _state: &[f64]) -> bool {
-        false
+    /// The place of a state, if that has been met.
+    fn place_of(&self, _state: &[f64]) -> Option<u32> {
+        None
     }
 
     /// Where a command led when it first fired, if it has.

@@ -146,8 +146,8 @@ impl Space for States<'_> {
         Some(self.state(place))
     }
 
-    fn has_met(&self, state: &[f64]) -> bool {
-        self.key(state).is_some_and(|key| self.store.find(&key).is_some())
+    fn place_of(&self, state: &[f64]) -> Option<u32> {
+        self.store.find(&self.key(state)?)
     }
 
     fn first_destination(&self, command: usize) -> Option<Destination> {

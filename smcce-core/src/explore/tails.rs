@@ -13,8 +13,6 @@ use crate::stats::Amount;
 
 /// The work of the ladders, and as much again for the paths.
 const MOST_WORK: f64 = 2.0 * TRIFLING_WORK;
-/// The states in which the draws of one command are tried, and the moments at which those of events are.
-const SOURCES: usize = 8;
 /// So many draws of a jump are also tried one by one.
 const SINGLE_DRAWS: usize = 4;
 /// This many rungs take a draw past the largest count.
@@ -139,24 +137,26 @@ impl<'a, R: Rng> Tails<'a, R> {
             ladder_work: 0.0,
             path_work: 0.0,
         };
-        let (mut here, mut tries) = (Successors::new(problem), vec![0; problem.commands()]);
-        // Each command has its first state before any has a second.
-        for most in [1, SOURCES] {
-            for (place, state) in known.iter().enumerate() {
-                if tails.ladder_work > MOST_WORK || here.enter(state).is_err() {
-                    continue;
-                }
-                let source =
-                    |command, is_first| Source { state, command, rate: here.total(), is_first };
-                if (place == 0) == (most == 1) && place < SOURCES {
-                    tails.try_events(&source(None, place == 0));
-                }
-                for command in here.enabled().iter().map(|own| own.command) {
-                    if tries[command] < most {
-                        tries[command] += 1;
-                        let jump = |draws: &mut dyn Follower| here.after_drawing(command, draws);
-                        tails.try_jump(&source(Some(command), most == 1), &jump);
-                    }
+        let (mut here, mut was_tried) = (Successors::new(problem), vec![false; problem.commands()]);
+        // Each command is tried where it is first enabled. Then all are, in states that are spread
+        // ever more finely over those that are known, from the farthest.
+        let width = known.len().next_power_of_two().ilog2();
+        let reversed = |index: usize| index.reverse_bits().unbounded_shr(usize::BITS - width);
+        let spread =
+            (0..1 << width).filter_map(|index| (known.len() - 1).checked_sub(reversed(index)));
+        for (turn, place) in (0..known.len()).chain(spread).enumerate() {
+            let (state, is_first) = (&known[place][..], turn < known.len());
+            if tails.ladder_work > MOST_WORK || here.enter(state).is_err() {
+                continue;
+            }
+            let source = |command| Source { state, command, rate: here.total(), is_first };
+            if turn == 0 || !is_first {
+                tails.try_events(&source(None));
+            }
+            for command in here.enabled().iter().map(|own| own.command) {
+                if !(std::mem::replace(&mut was_tried[command], true) && is_first) {
+                    let jump = |draws: &mut dyn Follower| here.after_drawing(command, draws);
+                    tails.try_jump(&source(Some(command)), &jump);
                 }
             }
         }
@@ -167,14 +167,14 @@ impl<'a, R: Rng> Tails<'a, R> {
         self.ladder_work + self.path_work
     }
 
-    /// Passes the first moments of the clock, from the time zero if the initial values are drawn.
+    /// Passes the first moment of each event, from the time zero if the initial values are drawn.
     fn try_events(&mut self, source: &Source<'_>) {
         let problem = self.problem;
         let Some(schedule) = problem.definition.schedule() else { return };
         let opening = problem.is_undrawn(source.state).then_some(0.0);
-        let moments = opening.into_iter().chain(problem.first_jumps_of_the_clock());
+        let moments = opening.into_iter().chain(problem.next_times_of_events(0.0));
         let mut state = source.state.to_vec();
-        for time in moments.take(SOURCES) {
+        for time in moments {
             let jump = |draws: &mut dyn Follower| {
                 let mut after = state.clone();
                 problem.run_events_at(schedule, &mut after, time, draws).ok().map(|_| after)

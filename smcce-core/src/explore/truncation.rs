@@ -36,6 +36,18 @@ impl<S: Space> Search<'_, S> {
     /// Whether the estimate of a reward is within a small part of this relative error. `far` are
     /// states that can be reached, whose commands must all have been followed.
     pub(crate) fn has_converged(&self, error: f64, far: &FarStates) -> bool {
+        // States that were explored since the last solution may speak against it, but never for it.
+        let is_current =
+            self.rounds.last().is_some_and(|last| last.nodes == self.explorer.expanded);
+        let passes = (is_current || self.converged_round.get() == Some(self.rounds.len()))
+            && self.passes_its_checks(error, far);
+        if is_current {
+            self.converged_round.set(passes.then_some(self.rounds.len()));
+        }
+        passes
+    }
+
+    fn passes_its_checks(&self, error: f64, far: &FarStates) -> bool {
         let (explorer, solution) = (&self.explorer, &self.solution);
         let size = solution.estimate.abs();
         let is_steady = match self.rounds[..] {
@@ -74,10 +86,12 @@ impl<S: Space> Search<'_, S> {
         }
         let is_harmless = |Tail { doubt, firing, .. }: &Tail| match doubt {
             Doubt::Astray => !endless || self.leads_back(&firing.after),
-            Doubt::Slow => !endless || explorer.space.has_met(&firing.after),
-            Doubt::Leap => explorer.space.has_met(&firing.after),
+            Doubt::Slow => !endless || explorer.has_explored(&firing.after),
+            Doubt::Leap => explorer.has_explored(&firing.after),
         };
-        if !far.tails.iter().all(is_harmless) {
+        if !far.tails.iter().all(is_harmless)
+            || (endless && !far.latched.iter().all(|state| self.leads_back(state)))
+        {
             return false;
         }
         // However seldom it is met, a state that lasts for ever outweighs all that recurs.

@@ -264,8 +264,8 @@ impl Space for Cells<'_> {
         cell.members.iter().chain(&cell.entries.members).next().map(|own| own.state.clone())
     }
 
-    fn has_met(&self, state: &[f64]) -> bool {
-        self.places.contains_key(&self.partition.key(state))
+    fn place_of(&self, state: &[f64]) -> Option<u32> {
+        self.places.get(&self.partition.key(state)).copied()
     }
 
     fn first_destination(&self, command: usize) -> Option<Destination> {

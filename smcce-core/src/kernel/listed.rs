@@ -85,8 +85,6 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N
             for vector in 0..vectors {
                 step.settle::<V>(token, vector * V::WIDTH);
             }
-            show_timers_the_rates::<V, C, N, K>(token, step);
-            step.follow_timers::<W>(token);
         }
         let mut quiet = 0;
         for vector in 0..vectors {
@@ -94,6 +92,10 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Listed<'_, C, N
             let next = Strip { rows: &step.state[..N], token, first };
             let valuation: V = C::valuation(token, step.mode.property, step.constants, &next);
             quiet |= step.rests_on(token, first, valuation);
+        }
+        if const { C::HAS_DELAYS } && step.mode.timers {
+            show_timers_the_rates::<V, C, N, K>(token, step);
+            quiet &= step.follow_timers::<W>(token);
         }
         quiet & step.observe::<V, W>(token, gauge)
     }

@@ -33,14 +33,14 @@ impl<C: Code<N, K>, const N: usize, const K: usize> StepForm for Masked<'_, C, N
             step.foresee_timers::<W>(token);
         }
         step.price::<V>(token, gauge);
-        let quiet = if const { K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
+        let mut quiet = if const { K <= SMALL_COMMANDS && 2 * V::WIDTH == LANES } {
             self.halves::<Twin<V>>(token, step)
         } else {
             self.halves::<V>(token, step)
         };
         if const { C::HAS_DELAYS } && step.mode.timers {
             show_timers_the_rates::<V, C, N, K>(token, step);
-            step.follow_timers::<W>(token);
+            quiet &= step.follow_timers::<W>(token);
         }
         quiet & step.observe::<V, W>(token, gauge)
     }

@@ -54,6 +54,8 @@ pub(crate) struct TimerRows {
     pub origin: [Row; 2],
     /// The alarm that the lane would have without timers.
     pub limit: Row,
+    /// Past this time every step needs a visit, since some delay may be too short to be timed.
+    blurred_from: f64,
     earliest: Row,
     /// The target of the timer that ends at the alarm; NaN unless there is just one.
     next: Row,
@@ -76,7 +78,17 @@ impl<V: Vector> Places<V> for Strip<&mut [Row], V::Token> {
 impl TimerRows {
     pub(crate) fn new(rows: Vec<TimerRow>, commands: usize, now: usize, candidate: usize) -> Self {
         let rates = vec![Row::default(); commands];
-        TimerRows { rows, now, candidate, rates, next: Row::filled(f64::NAN), ..Self::default() }
+        let blurred_from =
+            rows.iter().map(|own| own.law.blurred_from()).fold(f64::INFINITY, f64::min);
+        TimerRows {
+            rows,
+            blurred_from,
+            now,
+            candidate,
+            rates,
+            next: Row::filled(f64::NAN),
+            ..Self::default()
+        }
     }
 
     /// Takes on a lane whose rows have been filled, or else leaves it to the simulator.
@@ -228,12 +240,18 @@ impl Step<'_> {
     }
 
     /// Once the timers have the rates of the new states: starts and drops them, and sets the alarms.
+    /// Gives the lanes that need no visit for that.
     #[inline(always)]
-    pub fn follow_timers<W: Vector>(&mut self, token: W::Token) {
+    pub fn follow_timers<W: Vector>(&mut self, token: W::Token) -> u32 {
         let now = &mut self.state[self.lanes.timers.now];
+        let latest = W::splat(token, self.lanes.timers.blurred_from);
+        let mut calm = 0;
         for vector in 0..self.width.min(LANES).div_ceil(W::WIDTH) {
-            self.lanes.follow_timers::<W>(token, vector * W::WIDTH, now);
+            let first = vector * W::WIDTH;
+            self.lanes.follow_timers::<W>(token, first, now);
+            calm |= W::bitmask(now.get::<W>(token, first).at_most(latest)) << first;
         }
+        calm
     }
 }
 

@@ -226,6 +226,16 @@ impl Problem {
         self.definition.value(valuation, &self.constants, state, 0) < UNSETTLED
     }
 
+    /// The next time of each event that the clock sets off, in order and without repeats.
+    pub(crate) fn next_times_of_events(&self, time: f64) -> Vec<f64> {
+        let events = self.definition.schedule().map_or(&[][..], |own| &own.events);
+        let times = events.iter().map(|rule| rule.timing.after(&self.constants, time));
+        let mut times: Vec<f64> = times.filter(|time| time.is_finite()).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        times
+    }
+
     fn due_after(&self, schedule: &Schedule, time: f64) -> f64 {
         let times = schedule.events.iter().map(|rule| rule.timing.after(&self.constants, time));
         times.fold(f64::INFINITY, f64::min)

@@ -14,6 +14,9 @@ use crate::stats::{Amount, Duration, later_by};
 
 /// A moment at which more delays end than can be pending is taken to have no end.
 const MOST_AT_ONCE: usize = 2_000_000;
+/// Times are too coarse for a delay, and for the jumps that race with it, once they are this share of
+/// each apart.
+const COARSE: f64 = 0.01;
 
 /// That of a guarded command.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +31,13 @@ pub(crate) struct Timer {
     pub lambda: f64,
     pub last_hazard: f64,
     pub weighed: f64,
+}
+
+impl Duration {
+    /// The time from which floats may be too coarse for it.
+    pub(crate) fn blurred_from(self) -> f64 {
+        COARSE * self.moments()[0] / f64::EPSILON
+    }
 }
 
 impl Timer {
@@ -147,6 +157,29 @@ impl Timers {
             .flatten()
             .fold(pending, |first, own| if own.due < first { own.due } else { first });
         self.earliest = if self.has_begun { first } else { 0.0 };
+    }
+
+    /// It is a fault if a timer races with jumps so late that floats cannot tell which comes first.
+    pub(crate) fn check_resolution(
+        &self,
+        problem: &Problem,
+        state: &[f64],
+        time: f64,
+    ) -> Result<(), Fault> {
+        let spacing = time.next_up() - time;
+        if COARSE * (self.earliest - time) > spacing {
+            return Ok(());
+        }
+        let mut rates = vec![0.0; problem.commands()];
+        problem.rates(state, &mut rates);
+        problem.delays().iter().for_each(|delay| rates[delay.command] = 0.0);
+        let races = rates.iter().sum::<f64>() * spacing > COARSE;
+        let is_blurred = |own: &(usize, Duration)| races && time > own.1.blurred_from();
+        let Some((command, _)) = problem.durations_in(state).find(is_blurred) else {
+            return Ok(());
+        };
+        let what = "this delay is too short to be timed so late";
+        Err(problem.fault(FaultKind::Event, Some(command), state, time, what))
     }
 
     /// Copies them to the rows of a lane, and tells whether they have begun.

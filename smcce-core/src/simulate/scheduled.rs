@@ -66,6 +66,7 @@ impl<O: Observer> Simulator<'_, O> {
             keeper.remember(lanes, lane);
         }
         let state = lanes.read_state(lane, &mut self.state);
+        keeper.check_resolution(problem, state, lane)?;
         lanes.valuation[lane] = problem.valuation(state).into();
         for &(row, aims) in &lanes.distances {
             lanes.state[row][lane] = bounded((), problem.distance(state, aims));

@@ -76,6 +76,16 @@ impl Timekeeper {
         self.timers[lane].restart();
     }
 
+    /// See [`Timers::check_resolution`].
+    pub fn check_resolution(
+        &self,
+        problem: &Problem,
+        state: &[f64],
+        lane: usize,
+    ) -> Result<(), Fault> {
+        self.timers[lane].check_resolution(problem, state, state[self.schedule.now()])
+    }
+
     /// Has the kernel keep the timers of plain paths between visits, if it can.
     pub fn offer_timers(&self, problem: &Problem, lanes: &mut Lanes) {
         if let Some(rows) = problem.timer_rows() {

@@ -59,7 +59,8 @@ pub(super) fn longest_return(
         |task, give_up| {
             let start = &starts[task as usize];
             let mut done = home.time_from(job, task, start, give_up)?;
-            if far.firings.iter().chain(far.lasting_tails()).any(|firing| firing.after == *start) {
+            if far.firings.iter().map(|own| &own.after).chain(far.lasting()).any(|own| own == start)
+            {
                 done.found.stay = done.found.stay.max(done.found.time);
             }
             Ok::<_, Halt>(done)

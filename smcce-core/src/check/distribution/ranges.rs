@@ -148,6 +148,7 @@ impl Survey<'_, '_> {
 
     fn finding_of(&self, weights: &Weights, tally: &Tally, whole: &Finding) -> Finding {
         let (paths, confidence) = (tally.paths as f64, self.target.confidence);
+        let is_lopsided = weights.largest > MOST_SHARE * weights.sum;
         let mut finding = if whole.proposal.is_plain() {
             let [low, high] =
                 clopper_pearson(weights.count, tally.paths, confidence).map(Wide::from);
@@ -159,7 +160,7 @@ impl Survey<'_, '_> {
             // As for the whole, the weights may have a tail that was not seen.
             finding.claim_only(self.target);
             finding.interval.low = finding.interval.low.max(Wide::ZERO);
-            if weights.largest > MOST_SHARE * weights.sum {
+            if is_lopsided {
                 // Such weights say nothing of their own error. The value is only a part of its range.
                 finding.interval =
                     Interval { low: Wide::ZERO, high: whole.interval.high.max(value) };
@@ -172,7 +173,7 @@ impl Survey<'_, '_> {
                 Criterion::DecidedPaths,
                 Warning::undecided(tally.undecided, self.sampler.max_steps),
             );
-        } else if weights.largest > MOST_SHARE * weights.sum {
+        } else if is_lopsided {
             finding.checks.fail(Criterion::Weights, Warning::Unchecked);
         }
         finding

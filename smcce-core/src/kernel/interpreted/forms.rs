@@ -107,7 +107,7 @@ impl<const LISTED: bool, const TIMERS: bool> StepForm for Taped<'_, LISTED, TIME
                 step.rests_on::<W>(token, first, output(token, valuation, 0, step.state, first));
         }
         if TIMERS {
-            step.follow_timers::<W>(token);
+            quiet &= step.follow_timers::<W>(token);
         }
         quiet & step.observe::<W, W>(token, machine)
     }

@@ -231,8 +231,8 @@ pub(in crate::plan) fn far_starts(
     let barrier = far.walked.iter().filter_map(|own| beyond_a_barrier(problem, own)).find(is_short);
     let firings = far.firings.iter().rev().take(FAR_FIRINGS).map(|own| own.after.clone());
     let mut starts = vec![problem.initial.clone()];
-    let tails = far.lasting_tails().map(|own| own.after.clone());
-    let suspects = barrier.into_iter().chain(lingering.map(<[f64]>::to_vec)).chain(tails);
+    let suspects =
+        barrier.into_iter().chain(lingering.map(<[f64]>::to_vec)).chain(far.lasting().cloned());
     for mut state in suspects.chain(firings).chain(far.walked.iter().cloned()) {
         problem.mend_sliced(&mut state);
         if !starts.contains(&state) {
