@@ -48,17 +48,31 @@ impl Iteration {
     pub fn new(system: &System, context: &Context<'_>, guess: Option<Vec<f64>>) -> Iteration {
         let floor = if context.may_drop_weights { FLOOR } else { 0.0 };
         let guess = guess.unwrap_or_else(|| first_guess(system));
-        Iteration::with_starts(system, &system.starts, floor, guess)
+        let begin = |hands| Iteration::with_starts(system, &system.starts, floor, guess, hands);
+        context.meter.team().run(system.size(), begin)
     }
 
     /// For other starts, whose solution has about the shape of this one's and so keeps its groups.
-    pub fn like(&self, system: &System, starts: &[f64], floor: f64, guess: Vec<f64>) -> Iteration {
-        let mut other = Iteration::with_starts(system, starts, floor, guess);
-        other.level.group_like(&self.level);
+    pub fn like(
+        &self,
+        system: &System,
+        starts: &[f64],
+        floor: f64,
+        guess: Vec<f64>,
+        hands: Hands,
+    ) -> Iteration {
+        let mut other = Iteration::with_starts(system, starts, floor, guess, hands);
+        other.level.group_like(&self.level, hands);
         Iteration { regroup: Regroup::No, ..other }
     }
 
-    fn with_starts(system: &System, starts: &[f64], floor: f64, mut guess: Vec<f64>) -> Iteration {
+    fn with_starts(
+        system: &System,
+        starts: &[f64],
+        floor: f64,
+        mut guess: Vec<f64>,
+        hands: Hands,
+    ) -> Iteration {
         let mut incoming = Rows::with_room(system.size() as usize + system.len());
         let started = starts.iter().sum::<f64>();
         for (node, &start) in starts.iter().enumerate() {
@@ -74,7 +88,7 @@ impl Iteration {
         guess.push(incoming.dot(system.len(), &guess));
         let underflows = incoming.values.iter().any(|&share| share < LEAST_MASS);
         let mut level = Level::new(incoming, guess);
-        level.sweep_both_ways(FIRST_SWEEPS);
+        level.sweep_both_ways(FIRST_SWEEPS, hands);
         level.normalise();
         Iteration {
             level,

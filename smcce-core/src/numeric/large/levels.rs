@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::system::Rows;
 use crate::numeric::number::add_multiple;
 use crate::numeric::phase::NOWHERE;
@@ -19,6 +21,8 @@ const STRONG: f64 = 0.25;
 const SHRINKING: usize = 3;
 /// The groups whose fluxes a thread adds up at a time.
 const PIECE: usize = 2048;
+/// With this many jumps, a sweep takes long beside handing half of it to another thread.
+const HALVED_JUMPS: usize = 50_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Regroup {
@@ -32,14 +36,36 @@ pub(super) struct Level {
     incoming: Rows,
     totals: Vec<f64>,
     pub masses: Vec<f64>,
+    /// The copy of those in which the second half is swept.
+    twin: Vec<f64>,
     coarser: Option<Box<Coarser>>,
+}
+
+#[derive(Clone, Copy)]
+struct Sweeper<'a> {
+    incoming: &'a Rows,
+    totals: &'a [f64],
+}
+
+impl Sweeper<'_> {
+    fn sweep(self, masses: &mut [f64], order: impl Iterator<Item = usize>) {
+        for node in order {
+            masses[node] = self.incoming.dot(node, masses) / self.totals[node];
+        }
+    }
+
+    fn sweep_range(self, masses: &mut [f64], nodes: Range<usize>, is_forward: bool) {
+        if is_forward { self.sweep(masses, nodes) } else { self.sweep(masses, nodes.rev()) }
+    }
 }
 
 struct Coarser {
     level: Level,
-    /// The group of each node, and the jump between groups that each jump is a part of.
+    /// The group of each node.
     groups: Vec<u32>,
-    links: Vec<u32>,
+    /// For each piece of the groups and each jump into their members in turn, the jump between groups
+    /// that it is a part of, counted from the piece's first.
+    links: Vec<Vec<u32>>,
     /// The nodes of one group after another, and where those of each begin.
     members: Vec<u32>,
     firsts: Vec<u32>,
@@ -47,7 +73,13 @@ struct Coarser {
 
 impl Level {
     pub fn new(incoming: Rows, masses: Vec<f64>) -> Level {
-        let mut level = Level { totals: vec![0.0; masses.len()], incoming, masses, coarser: None };
+        let mut level = Level {
+            totals: vec![0.0; masses.len()],
+            incoming,
+            masses,
+            twin: Vec::new(),
+            coarser: None,
+        };
         level.add_up_totals();
         level
     }
@@ -69,7 +101,7 @@ impl Level {
         if self.masses.len() <= COARSEST {
             return self.eliminate();
         }
-        self.sweep_both_ways(1 + sweeps);
+        self.sweep_both_ways(1 + sweeps, hands);
         let mut coarser = match self.coarser.take().filter(|_| regroup == Regroup::No) {
             Some(mut coarser) => {
                 self.restrict(&mut coarser, hands);
@@ -90,41 +122,53 @@ impl Level {
             *mass *= factors[group as usize] * unit;
         }
         self.coarser = Some(coarser);
-        self.sweep_both_ways(sweeps);
-        self.sweep(0..self.masses.len());
+        self.sweep_both_ways(sweeps, hands);
+        let (sweeper, nodes) =
+            (Sweeper { incoming: &self.incoming, totals: &self.totals }, self.masses.len());
+        sweeper.sweep(&mut self.masses, 0..nodes);
     }
 
-    pub fn sweep_both_ways(&mut self, times: usize) {
-        for _ in 0..times {
-            self.sweep(0..self.masses.len());
-            self.sweep((0..self.masses.len()).rev());
+    /// By the method of Gauss and Seidel. The halves of a large chain are swept side by side, toward
+    /// each other and then apart, and each sees what the other did in the sweep before.
+    pub fn sweep_both_ways(&mut self, times: usize, hands: Hands) {
+        let Level { incoming, totals, masses, twin, .. } = self;
+        let sweeper = Sweeper { incoming, totals };
+        let (nodes, half) = (masses.len(), masses.len() / 2);
+        if incoming.columns.len() < HALVED_JUMPS {
+            for _ in 0..times {
+                sweeper.sweep(masses, 0..nodes);
+                sweeper.sweep(masses, (0..nodes).rev());
+            }
+            return;
         }
-    }
-
-    /// By the method of Gauss and Seidel. Threads that shared it would need about as many more
-    /// sweeps as they saved time.
-    fn sweep(&mut self, order: impl Iterator<Item = usize>) {
-        for node in order {
-            self.masses[node] = self.incoming.dot(node, &self.masses) / self.totals[node];
+        twin.clone_from(masses);
+        for inward in [true, false].into_iter().cycle().take(2 * times) {
+            hands.both(
+                || sweeper.sweep_range(masses, 0..half, inward),
+                || sweeper.sweep_range(twin, half..nodes, !inward),
+            );
+            let ((low, stale_high), (stale_low, high)) =
+                (masses.split_at_mut(half), twin.split_at_mut(half));
+            hands.both(|| stale_high.copy_from_slice(high), || stale_low.copy_from_slice(low));
         }
     }
 
     /// Takes the groups of another chain with the same nodes.
-    pub fn group_like(&mut self, other: &Level) {
+    pub fn group_like(&mut self, other: &Level, hands: Hands) {
         if let Some(theirs) = &other.coarser {
-            let mut coarser = self.merge(theirs.groups.clone());
-            coarser.level.group_like(&theirs.level);
+            let mut coarser = self.merge(theirs.groups.clone(), hands);
+            coarser.level.group_like(&theirs.level, hands);
             self.coarser = Some(Box::new(coarser));
         }
     }
 
     /// Pairs of pairs.
     fn coarsen(&self, hands: Hands) -> Coarser {
-        let mut pairs = self.merge(self.pair());
+        let mut pairs = self.merge(self.pair(), hands);
         self.restrict(&mut pairs, hands);
         let pairs_of_pairs = pairs.level.pair();
-        let mut coarser =
-            self.merge(pairs.groups.iter().map(|&pair| pairs_of_pairs[pair as usize]).collect());
+        let mut coarser = self
+            .merge(pairs.groups.iter().map(|&pair| pairs_of_pairs[pair as usize]).collect(), hands);
         self.restrict(&mut coarser, hands);
         coarser
     }
@@ -169,7 +213,7 @@ impl Level {
     }
 
     /// The chain of some groups, which are numbered without gaps. It has no rates yet.
-    fn merge(&self, groups: Vec<u32>) -> Coarser {
+    fn merge(&self, groups: Vec<u32>, hands: Hands) -> Coarser {
         let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
         let mut firsts = vec![0; count + 1];
         groups.iter().for_each(|&group| firsts[group as usize + 1] += 1);
@@ -180,30 +224,40 @@ impl Level {
             next[group as usize] += 1;
         }
 
-        let mut incoming = Rows::with_room(self.incoming.columns.len() / 2);
-        let mut links = vec![NOWHERE; self.incoming.columns.len()];
-        // For each group, the latest jump from it.
-        let mut latest = vec![NOWHERE; count];
-        for (own, ends) in (0..).zip(firsts.windows(2)) {
-            let first = incoming.columns.len() as u32;
-            for &node in &members[ends[0] as usize..ends[1] as usize] {
-                for jump in self.incoming.span(node as usize) {
-                    let from = groups[self.incoming.columns[jump] as usize];
-                    if from == own {
-                        continue;
+        let mut pieces: Vec<(Rows, Vec<u32>)> =
+            (0..count.div_ceil(PIECE)).map(|_| (Rows::with_room(0), Vec::new())).collect();
+        hands.each(pieces.iter_mut().zip((0..).step_by(PIECE)), |((rows, links), first)| {
+            let mut places = FxHashMap::<u32, u32>::default();
+            for own in first..count.min(first + PIECE) {
+                places.clear();
+                for &node in &members[firsts[own] as usize..firsts[own + 1] as usize] {
+                    for &source in &self.incoming.columns[self.incoming.span(node as usize)] {
+                        let from = groups[source as usize];
+                        let add = || {
+                            rows.columns.push(from);
+                            rows.columns.len() as u32 - 1
+                        };
+                        let is_inner = from as usize == own;
+                        links.push(if is_inner {
+                            NOWHERE
+                        } else {
+                            *places.entry(from).or_insert_with(add)
+                        });
                     }
-                    let link = &mut latest[from as usize];
-                    if *link == NOWHERE || *link < first {
-                        *link = incoming.columns.len() as u32;
-                        incoming.push(from, 0.0);
-                    }
-                    links[jump] = *link;
                 }
+                rows.end_row();
             }
-            incoming.end_row();
+        });
+        let mut incoming = Rows::with_room(pieces.iter().map(|own| own.0.columns.len()).sum());
+        for (rows, _) in &pieces {
+            let before = incoming.columns.len() as u32;
+            incoming.starts.extend(rows.starts[1..].iter().map(|end| before + end));
+            incoming.columns.extend(&rows.columns);
         }
-        let level =
-            Level { incoming, totals: vec![0.0; count], masses: vec![1.0; count], coarser: None };
+        incoming.values.resize(incoming.columns.len(), 0.0);
+        let (totals, masses) = (vec![0.0; count], vec![1.0; count]);
+        let level = Level { incoming, totals, masses, twin: Vec::new(), coarser: None };
+        let links = pieces.into_iter().map(|own| own.1).collect();
         Coarser { level, groups, links, members, firsts }
     }
 
@@ -219,10 +273,12 @@ impl Level {
         });
         hands.each(pieces, |(groups, fluxes): (Range<usize>, &mut [f64])| {
             fluxes.fill(0.0);
+            let mut links = &links[groups.start / PIECE][..];
             for &node in &members[firsts[groups.start] as usize..firsts[groups.end] as usize] {
-                let own = &links[self.incoming.span(node as usize)];
-                for ((from, rate), link) in self.incoming.row(node as usize).zip(own) {
-                    if let Some(flux) = fluxes.get_mut((link - starts[groups.start]) as usize) {
+                let own;
+                (own, links) = links.split_at(self.incoming.span(node as usize).len());
+                for ((from, rate), &link) in self.incoming.row(node as usize).zip(own) {
+                    if let Some(flux) = fluxes.get_mut(link as usize) {
                         *flux += self.masses[from] * rate;
                     }
                 }

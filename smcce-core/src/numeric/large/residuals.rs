@@ -31,7 +31,10 @@ pub(super) fn bounded_visits(
 ) -> Result<Option<Visits>, Stopped> {
     let (rough, floor) = (iteration.visits(), FLOOR_RATIO * iteration.floor);
     let raised = rough.iter().map(|visits| visits + floor).collect();
-    let mut ageing = iteration.like(system, &rough, floor, raised);
+    let mut ageing = context
+        .meter
+        .team()
+        .run(system.size(), |hands| iteration.like(system, &rough, floor, raised, hands));
     // The error of an entry of `y` is felt in its slack as many times as the mean age.
     let length: f64 = rough.iter().sum();
     let (aged, slacks) = loop {
