@@ -1,7 +1,7 @@
 """Compares the means of published SBML models with those of COPASI's direct method.
 
-python3 copasi.py FILE PROGRAM UNTIL [MOLECULES], where PROGRAM is what the conformance runner built
-from FILE, and MOLECULES is what it was given. It needs `copasi-basico`.
+python3 copasi.py FILE COMMAND UNTIL [MOLECULES], where COMMAND is `smcce` or a path to it, and
+MOLECULES is its `--molecules`. It needs `copasi-basico`.
 """
 
 import json
@@ -16,8 +16,9 @@ RUNS = [4000, 200]
 GATE = 4.5
 
 
-def ours(program, until):
-    call = [program, "simulate", "--until", until, "--every", until, "--paths", str(RUNS[0])]
+def ours(command, path, until, molecules):
+    call = [command, "simulate", path, "--until", until, "--every", until, "--paths", str(RUNS[0])]
+    call += ["--molecules", molecules] if molecules else []
     printed = subprocess.run(call + ["--seed", "1", "--json"], capture_output=True, check=True)
     return json.loads(printed.stdout.splitlines()[-1])
 
@@ -38,8 +39,9 @@ def theirs(path, until, molecules):
     return [end.iloc[-1] for end in ends]
 
 
-def main(path, program, until, molecules="1"):
-    own, other = ours(program, until), theirs(path, float(until), float(molecules))
+def main(path, command, until, molecules=None):
+    own = ours(command, path, until, molecules)
+    other = theirs(path, float(until), float(molecules or 1))
     scores = []
     for name in (name for name in own["mean"] if name in other[0]):
         values = [float(end[name]) for end in other]

@@ -1,10 +1,10 @@
-//! Runs a public suite of models through `prism!`, `sbml!` or `load`, and checks every answer.
+//! Runs a public suite of models through the command or `load`, and checks every answer.
 //!
 //! `cargo run --example conformance -- FOLDER`, where the folder holds PRISM models or
 //! fault trees with a `cases.tsv`, the numbered cases of the SBML discrete stochastic test suite, or SBML files alone.
 
+mod command;
 mod prism;
-mod project;
 mod published;
 mod sbml;
 mod trees;

@@ -7,47 +7,37 @@ use std::path::Path;
 use serde_json::Value;
 
 use crate::Outcome;
-use crate::project::Project;
+use crate::command::Smcce;
 
 /// A right answer is further off than this many standard errors once in 16,000 times.
 const MOST_ERRORS: f64 = 4.0;
 const MOST_SECONDS: f64 = 10.0;
 
 pub fn run(folder: &Path) -> Outcome<bool> {
-    let (mut project, mut cases) = (Project::new("prism-suite")?, Vec::new());
+    let (smcce, mut all_right) = (Smcce::build()?, true);
     let quantities = fs::read_to_string(folder.join("quantities.tsv")).unwrap_or_default();
     let tables =
         [("cases", fs::read_to_string(folder.join("cases.tsv"))?), ("quantities", quantities)];
     let rows = tables
         .iter()
         .flat_map(|(name, table)| (1..).zip(table.lines()).skip(1).map(move |row| (name, row)));
+    println!(
+        "| model | property | exact | estimate | seconds | verdict |\n|---|---|--:|--:|--:|---|"
+    );
     for (table, (row, line)) in rows.filter(|(_, (_, line))| !line.trim().is_empty()) {
         let [model, constants, property, exact] = line.split('\t').collect::<Vec<_>>()[..] else {
             return Err(format!("{table}.tsv:{row}: expected four fields").into());
         };
-        let (program, path) = (format!("prism-{table}-{row}"), folder.join(model));
-        fs::write(project.folder.join(&program), property)?;
-        let parameters =
-            if constants.is_empty() { String::new() } else { format!("param {constants};") };
-        project.add(&program, &format!("smcce::prism! {{ model M from {path:?}; {parameters} properties from {program:?}; }}"))?;
-        cases.push((
-            program,
-            format!("{model} {constants} | `{}`", property.replace('|', "\\|")),
-            exact.trim().parse::<f64>()?,
-        ));
-    }
-    project.build()?;
-
-    println!(
-        "| model | property | exact | estimate | seconds | verdict |\n|---|---|--:|--:|--:|---|"
-    );
-    let mut all_right = true;
-    for (program, name, exact) in cases {
-        let (figures, verdict) = match project.run(&program, "check --json --seed 1") {
-            Ok(printed) => judge(&serde_json::from_str(&printed)?, exact),
-            Err(cause) => (" | ".to_owned(), cause),
+        let (exact, mut words) = (exact.trim().parse()?, vec![property, "--json", "--seed", "1"]);
+        let settings = constants.replace(' ', "");
+        words.extend(settings.split_terminator(',').flat_map(|setting| ["--set", setting]));
+        let said = smcce.run("check", &folder.join(model), &words)?;
+        let (figures, verdict) = match said.error {
+            None => judge(&serde_json::from_str(&said.printed)?, exact),
+            Some(cause) => (" | ".to_owned(), cause),
         };
-        println!("| {name} | {exact:.3e} | {figures} | {verdict} |");
+        let property = property.replace('|', "\\|");
+        println!("| {model} {constants} | `{property}` | {exact:.3e} | {figures} | {verdict} |");
         all_right &= verdict == "right";
     }
     Ok(all_right)

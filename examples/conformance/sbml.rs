@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::Outcome;
-use crate::project::Project;
+use crate::command::Smcce;
 
 /// The runs come in batches, whose spread gives the variance's own error whatever the kurtosis.
 const BATCHES: usize = 100;
@@ -34,37 +34,37 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn run(folder: &Path) -> Outcome<bool> {
-    let (mut project, mut models) = (Project::new("sbml-suite")?, Vec::new());
+    let mut models = Vec::new();
     for path in entries(folder).iter().flat_map(|case| entries(case)) {
         let name =
             path.file_name().and_then(|name| name.to_str()?.strip_suffix(".xml")).unwrap_or("");
         if let Some((case, _)) =
             name.split_once("-sbml-l").filter(|(_, level)| !level.starts_with('1'))
         {
-            project.add(name, &format!("smcce::sbml! {{ model M from {path:?}; }}"))?;
-            models.push((name.to_owned(), path.with_file_name(format!("{case}-results.csv"))));
+            models.push((path.clone(), path.with_file_name(format!("{case}-results.csv"))));
         }
     }
     if models.is_empty() {
         return Err("the folder holds neither a `cases.tsv` nor numbered SBML cases".into());
     }
-    project.build()?;
+    let smcce = Smcce::build()?;
 
     let (mut passed, mut all) = (0, Vec::new());
-    for (name, results) in &models {
+    for (model, results) in &models {
+        let name = model.file_stem().unwrap_or_default().display();
         let truth = columns(&fs::read_to_string(results)?)?;
         let times = truth
             .get("time")
             .or(truth.get("Time"))
             .filter(|times| times.len() > 1)
             .ok_or("the results have no times")?;
-        let call = format!(
-            "simulate --until {} --every {} --paths {BATCH}",
-            times[times.len() - 1],
-            times[1]
-        );
-        let printed = (1..=BATCHES).map(|seed| project.run(name, &format!("{call} --seed {seed}")));
-        match printed.collect::<Result<Vec<String>, String>>() {
+        let (until, every) = (times[times.len() - 1], times[1]);
+        let batch = |seed: usize| {
+            let call = format!("--until {until} --every {every} --paths {BATCH} --seed {seed}");
+            let said = smcce.run("simulate", model, &call.split(' ').collect::<Vec<_>>())?;
+            said.error.map_or(Ok(said.printed), |cause| Err(cause.into()))
+        };
+        match (1..=BATCHES).map(batch).collect::<Outcome<Vec<String>>>() {
             Ok(printed) => {
                 let found = statistics(
                     &truth,
