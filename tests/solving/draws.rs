@@ -234,23 +234,3 @@ fn a_dividing_cell_has_a_long_run_with_no_cap() {
     let estimate = cell.check("long_run(P)").unwrap().seed(1).run().unwrap();
     assert_near(&estimate, 10.0 + (newborn - 10.0) * relaxed);
 }
-
-#[test]
-fn no_truncation_is_trusted_where_only_an_if_leads_to_another_mode() {
-    let queues = "var x = 0, y = 0, m = 0;
-        true -> x += 1 @ 0.1; x > 0 -> x -= 1 @ 3 * x; true -> y += 1 @ 0.1; y > 0 -> y -= 1 @ 3 * y;";
-    for latch in [
-        "every 1: m = if x >= 400 { 1 } else { m };",
-        "every 1: m = if x >= 1000000 { 1 } else { m };",
-        "every 1: m = if x >= 50 && y >= 50 { 1 } else { m };",
-        "true -> m = if x >= 90 && y >= 90 { 1 } else { m } @ 1;",
-        "every 1: x = x; every 24: m = if x >= 60 { 1 } else { m };",
-        "every 1: x = x; every 12: m = if poisson(1) >= 70 { 1 } else { m };",
-        "true -> m = if x >= 12 && poisson(1) >= 70 { 1 } else { m } @ 1;",
-    ] {
-        let check = parse(&format!("{queues} {latch}")).check("long_run(x + y + m)").unwrap();
-        // A limit that stops a round must not leave the last one trusted either.
-        let estimate = check.max_time(Duration::from_millis(600)).seed(1).run().unwrap();
-        assert!(!estimate.trusted || estimate.value > 1.0, "{latch}: {estimate}");
-    }
-}

@@ -25,6 +25,7 @@ mod draws;
 mod files;
 mod importance;
 mod large_chains;
+mod latches;
 mod parts;
 mod splitting;
 mod switching;

@@ -15,6 +15,7 @@ mod modes;
 mod phases;
 mod pockets;
 mod question;
+mod reach;
 mod returns;
 mod search;
 mod slopes;
