@@ -17,8 +17,10 @@ fn no_truncation_is_trusted_where_only_an_if_leads_to_another_mode() {
         "every 1: x = x; every 12: m = if poisson(1) >= 70 { 1 } else { m };",
         "true -> m = if x >= 12 && poisson(1) >= 70 { 1 } else { m } @ 1;",
     ] {
-        let check =
-            smcce::parse(&format!("{queues} {latch}")).check("long_run(x + y + m)").unwrap();
+        let check = smcce::parse(&format!("{queues} {latch}"))
+            .unwrap()
+            .check("long_run(x + y + m)")
+            .unwrap();
         // A limit that stops a round must not leave the last one trusted either.
         let estimate = check.max_time(Duration::from_millis(600)).seed(1).run().unwrap();
         assert!(!estimate.trusted || estimate.value > 1.0, "{latch}: {estimate}");
