@@ -13,6 +13,8 @@ use crate::stats::Amount;
 
 /// The work of the ladders, and as much again for the paths.
 const MOST_WORK: f64 = 2.0 * TRIFLING_WORK;
+/// Steps of this share spread evenly over a list, and never keep time with the counts that take turns in it.
+const GOLDEN: f64 = 0.618_033_988_749_895;
 /// So many draws of a jump are also tried one by one.
 const SINGLE_DRAWS: usize = 4;
 /// This many rungs take a draw past the largest count.
@@ -140,10 +142,8 @@ impl<'a, R: Rng> Tails<'a, R> {
         let (mut here, mut was_tried) = (Successors::new(problem), vec![false; problem.commands()]);
         // Each command is tried where it is first enabled. Then all are, in states that are spread
         // ever more finely over those that are known, from the farthest.
-        let width = known.len().next_power_of_two().ilog2();
-        let reversed = |index: usize| index.reverse_bits().unbounded_shr(usize::BITS - width);
-        let spread =
-            (0..1 << width).filter_map(|index| (known.len() - 1).checked_sub(reversed(index)));
+        let back = |turn: usize| ((turn as f64 * GOLDEN).fract() * known.len() as f64) as usize;
+        let spread = (0..2 * known.len()).map(|turn| (known.len() - 1).saturating_sub(back(turn)));
         for (turn, place) in (0..known.len()).chain(spread).enumerate() {
             let (state, is_first) = (&known[place][..], turn < known.len());
             if tails.ladder_work > MOST_WORK || here.enter(state).is_err() {
