@@ -1,14 +1,15 @@
 //! From a guide's ratios of chances to lambdas, a vector of commands at a time.
 
 use crate::kernel::{Entry, Lanes, Side};
-use crate::lanes::{Twin, Vector, VectorLevel, at_level};
+use crate::lanes::Vector;
 use crate::tilt::{Guide, bounded_lambdas};
 
 /// A lambda counts as raised above this, and as lowered below its inverse.
 const TILTED: f64 = 1.5;
 
 pub(super) struct Corrector {
-    level: VectorLevel,
+    /// Whether anything reads the sides of the lambdas.
+    notes_sides: bool,
     floor: f64,
     /// What each command's lambda is multiplied by where it is lowered, and where it is raised.
     factors: [Vec<f64>; 2],
@@ -16,6 +17,13 @@ pub(super) struct Corrector {
     base: Vec<f64>,
     /// Room for one lane's.
     pub lambdas: Vec<f64>,
+}
+
+/// The lane that gets some lambdas, with its path's notes of their sides.
+pub(super) struct Target<'a> {
+    pub lanes: &'a mut Lanes,
+    pub lane: usize,
+    pub sides: &'a mut [Side],
 }
 
 /// The lanes whose ratios are raised, and those that are lowered.
@@ -27,16 +35,16 @@ fn sides<V: Vector>(token: V::Token, ratio: V) -> [V::Mask; 2] {
 
 /// Which of the two corrections a ratio gets.
 #[inline(always)]
-pub(super) fn side(ratio: f64) -> Side {
+fn side(ratio: f64) -> Side {
     let [raised, lowered] = sides((), ratio);
     (raised | lowered).then_some(raised)
 }
 
 impl Corrector {
-    pub fn new(guide: &Guide, base: &[f64], level: VectorLevel) -> Corrector {
+    pub fn new(guide: &Guide, base: &[f64], notes_sides: bool) -> Corrector {
         let factors = [0, 1].map(|side| guide.corrections.iter().map(|own| own[side]).collect());
         Corrector {
-            level,
+            notes_sides,
             floor: guide.floor,
             factors,
             base: base.to_vec(),
@@ -46,7 +54,7 @@ impl Corrector {
 
     /// The lambdas of a vector of commands from the first on.
     #[inline(always)]
-    pub fn correct<V: Vector>(&self, token: V::Token, ratios: &[f64], first: usize) -> V {
+    fn correct<V: Vector>(&self, token: V::Token, ratios: &[f64], first: usize) -> V {
         let own = first..first + V::WIDTH;
         let ratio = V::load(token, &ratios[own.clone()]);
         let [raised, lowered] = sides(token, ratio);
@@ -60,25 +68,37 @@ impl Corrector {
     }
 
     /// Gives a lane the lambdas of these ratios, and notes their sides.
-    #[inline]
-    pub fn set_all(&mut self, lanes: &mut Lanes, lane: usize, sides: &mut [Side], ratios: &[f64]) {
-        self.correct_all(ratios);
-        lanes.set_lambdas(lane, &self.lambdas);
-        sides.iter_mut().zip(ratios).for_each(|(own, &ratio)| *own = side(ratio));
+    #[inline(always)]
+    pub fn set_all<V: Vector>(&mut self, token: V::Token, target: Target<'_>, ratios: &[f64]) {
+        let commands = self.lambdas.len();
+        if let Some(last) = commands.checked_sub(V::WIDTH) {
+            for vector in 0..commands.div_ceil(V::WIDTH) {
+                // The last vector may overlap the one before.
+                let first = last.min(vector * V::WIDTH);
+                let lambdas = self.correct::<V>(token, ratios, first);
+                lambdas.store(&mut self.lambdas[first..first + V::WIDTH]);
+            }
+        } else {
+            for command in 0..commands {
+                self.lambdas[command] = self.correct((), ratios, command);
+            }
+        }
+        target.lanes.set_lambdas(target.lane, &self.lambdas);
+        if self.notes_sides {
+            for (own, &ratio) in target.sides.iter_mut().zip(ratios) {
+                *own = side(ratio);
+            }
+        }
     }
 
-    fn correct_all(&mut self, ratios: &[f64]) {
-        let commands = self.lambdas.len();
-        let done = at_level!(self.level, |token: V, _W| {
-            for vector in 0..commands / V::WIDTH {
-                let first = vector * V::WIDTH;
-                self.correct::<V>(token, ratios, first)
-                    .store(&mut self.lambdas[first..first + V::WIDTH]);
+    /// The same for some commands alone.
+    #[inline(always)]
+    pub fn set_some(&self, target: Target<'_>, ratios: &[f64], commands: &[u32]) {
+        for command in commands.iter().map(|&command| command as usize) {
+            target.lanes.set_lambda(target.lane, command, self.correct((), ratios, command));
+            if self.notes_sides {
+                target.sides[command] = side(ratios[command]);
             }
-            commands / V::WIDTH * V::WIDTH
-        });
-        for command in done..commands {
-            self.lambdas[command] = self.correct((), ratios, command);
         }
     }
 }

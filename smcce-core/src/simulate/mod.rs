@@ -1,6 +1,8 @@
 //! Paths: the kernel steps them, and this module starts, watches and ends them.
 
 mod branching;
+mod cell_ratios;
+mod classes;
 mod corrector;
 mod ends;
 mod fast_path;

@@ -92,9 +92,8 @@ impl<'a, O: Observer> Simulator<'a, O> {
             first.earning = true;
             first.away = !problem.regenerates(first.now.valuation);
         }
-        let steering = grid
-            .guided(problem)
-            .map(|(guide, lookup)| Steering::new(&job, guide, lookup, O::TRACES));
+        let steering =
+            grid.guided(problem).map(|(guide, lookup)| Steering::new::<O>(&job, guide, lookup));
         let timekeeper = Timekeeper::new(problem).map(|mut keeper| {
             keeper.logged = if O::TRACES { u32::MAX } else { 0 };
             keeper

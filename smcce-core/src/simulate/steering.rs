@@ -1,19 +1,18 @@
 //! Giving each lane the lambdas of a guide, anew after every jump.
 
-use super::Job;
-use super::corrector::{Corrector, side};
+use super::cell_ratios::Watch;
+use super::corrector::{Corrector, Target};
 use super::forms::Ratios;
 use super::path_state::PathState;
-use super::position::Position;
+use super::position::{Guidance, Position};
+use super::{Job, Observer};
 use crate::kernel::{ALL_LANES, Followed, LANES, Lanes, NO_NODE, Side, lanes_of};
-use crate::lanes::scramble;
-use crate::model::Problem;
+use crate::lanes::{Twin, Vector, VectorLevel, at_level, scramble};
 use crate::tilt::{Form, Guide, Ladder, Lookup, Memo, bounded_lambda};
 
 pub(super) struct Steering<'a> {
-    problem: &'a Problem,
-    guide: &'a Guide,
-    lookup: &'a Lookup,
+    guidance: Guidance<'a>,
+    level: VectorLevel,
     first: Position,
     positions: [Position; LANES],
     /// The lanes whose positions have missed some jumps, a bit each.
@@ -32,31 +31,33 @@ pub(super) struct Steering<'a> {
 
 impl Drop for Steering<'_> {
     fn drop(&mut self) {
-        self.lookup.memos().extend(self.memo.take());
+        self.guidance.lookup.memos().extend(self.memo.take());
     }
 }
 
 impl<'a> Steering<'a> {
-    /// Paths that are `traced` are few and follow no links, so a memo would cost more than it saved.
-    pub fn new(job: &Job<'a>, guide: &'a Guide, lookup: &'a Lookup, traced: bool) -> Self {
+    /// For the paths of an observer.
+    pub fn new<O: Observer>(job: &Job<'a>, guide: &'a Guide, lookup: &'a Lookup) -> Self {
         let problem = job.problem;
+        let guidance = Guidance { problem, guide, lookup };
         let base = &job.grid.base[..];
-        let first = Position::first(problem, guide, lookup);
-        let ratios = Ratios::new(problem, guide, lookup);
+        let first = Position::first(guidance);
+        let ratios = Ratios::new(guidance);
         let positions = std::array::from_fn(|_| first.clone());
-        // A passage must see every jump to update its terms. The state of a model with a schedule
-        // holds the time, and the memo hashes only whole numbers.
-        let remembers = !traced
+        // Traced paths are few and follow no links. A passage must see every jump to update its
+        // terms. The state of a model with a schedule holds the time, and the memo hashes only
+        // whole numbers.
+        let remembers = !O::TRACES
             && guide.ready_ladder().is_none()
             && guide.form != Form::Passage
             && problem.definition.schedule().is_none();
         let fresh = || Memo::new(problem.initial.len(), problem.commands());
         let memo = remembers.then(|| lookup.memos().pop().or_else(fresh)).flatten();
-        let corrector = Corrector::new(guide, base, job.level);
+        let corrector =
+            Corrector::new(guide, base, O::GATHERS || memo.as_ref().is_some_and(Memo::pays));
         Steering {
-            problem,
-            guide,
-            lookup,
+            guidance,
+            level: job.level,
             first,
             positions,
             stale: 0,
@@ -72,7 +73,7 @@ impl<'a> Steering<'a> {
 
     pub fn restart(&mut self, lane: usize) {
         self.held[lane] = None;
-        if self.memo.as_ref().is_some_and(Memo::pays) || self.guide.ready_ladder().is_some() {
+        if self.memo.as_ref().is_some_and(Memo::pays) {
             self.stale |= 1 << lane;
         } else {
             self.stale &= !(1 << lane);
@@ -132,13 +133,13 @@ impl<'a> Steering<'a> {
         let lane = lane % LANES;
         let bin = path.bins[0];
         let last = std::mem::replace(&mut lanes.links.nodes[lane], NO_NODE);
-        path.steered = !(released || self.lookup.neutral[bin]);
+        path.steered = !(released || self.guidance.lookup.neutral[bin]);
         if !path.steered {
             return self.stop_steering(lanes, lane, path, released);
         }
         self.at_base &= !(1 << lane);
         self.at_one &= !(1 << lane);
-        if let Some(ladder) = self.guide.ready_ladder() {
+        if let Some(ladder) = self.guidance.guide.ready_ladder() {
             return self.hold(lanes, lane, path, ladder);
         }
         let Some(memo) = self.memo.as_mut().filter(|memo| memo.pays()) else {
@@ -167,17 +168,48 @@ impl<'a> Steering<'a> {
     /// Gives a lane the lambdas of a ladder that has them ready. In a bin where jumps are not followed
     /// no visit changes them, or a replay that stops at every jump would take another path.
     fn hold(&mut self, lanes: &mut Lanes, lane: usize, path: &mut PathState<'_>, ladder: &Ladder) {
-        let (problem, bin) = (self.problem, path.bins[0]);
+        at_level!(self.level, |token: V, _W| self.hold_at::<V>(token, lanes, lane, path, ladder));
+    }
+
+    #[inline(always)]
+    fn hold_at<V: Vector>(
+        &mut self,
+        token: V::Token,
+        lanes: &mut Lanes,
+        lane: usize,
+        path: &mut PathState<'_>,
+        ladder: &Ladder,
+    ) {
+        let (guidance, lane, bin) = (self.guidance, lane % LANES, path.bins[0]);
+        let problem = guidance.problem;
+        let was_stale = self.take_stale(lane);
         path.steered = ladder.follows[bin];
+        self.stale |= u32::from(!path.steered) << lane;
         if !path.steered && self.held[lane].is_some_and(|held| ladder.layers(bin).contains(&held)) {
             return;
         }
-        let layer =
-            self.positions[lane].layer(problem, self.guide, self.lookup, &lanes.state, lane, bin);
+        let position = &mut self.positions[lane];
+        if was_stale || problem.definition.schedule().is_some() {
+            position.read_all_rows(guidance, &lanes.state, lane);
+        } else if let Some(fired) = problem.definition.commands.get(path.last_command) {
+            let written = fired.writes.iter().map(|write| write.0);
+            position.read_rows(guidance, &lanes.state, lane, written);
+        }
+        let layer = position.strengths.best(guidance, bin, &position.rows);
         if self.held[lane].replace(layer) != Some(layer) {
             let ratios = &ladder.lambdas[layer * problem.commands()..][..problem.commands()];
-            self.corrector.set_all(lanes, lane, &mut path.sides, ratios);
+            let target = Target { lanes, lane, sides: &mut path.sides };
+            self.corrector.set_all::<V>(token, target, ratios);
         }
+    }
+
+    /// Whether a lane's position has missed something, for a caller that will make up for it.
+    #[inline(always)]
+    fn take_stale(&mut self, lane: usize) -> bool {
+        let was_stale = self.stale >> lane & 1 == 1;
+        self.stale &= !(1 << lane);
+        // An event may have changed the state, too.
+        was_stale || self.guidance.problem.is_clocked()
     }
 
     /// Gives a lane the lambdas that hold without the guide, unless it has them.
@@ -208,32 +240,38 @@ impl<'a> Steering<'a> {
     }
 
     fn work_out(&mut self, lanes: &mut Lanes, lane: usize, path: &mut PathState<'_>) {
-        let problem = self.problem;
-        let lookup = self.lookup;
+        at_level!(self.level, |token: V, _W| self.work_out_at::<V>(token, lanes, lane, path));
+    }
+
+    #[inline(always)]
+    fn work_out_at<V: Vector>(
+        &mut self,
+        token: V::Token,
+        lanes: &mut Lanes,
+        lane: usize,
+        path: &mut PathState<'_>,
+    ) {
+        let was_stale = self.take_stale(lane);
         let position = &mut self.positions[lane % LANES];
         let mut fired = None;
-        // An event may have changed the state, too.
-        if self.stale >> lane & 1 == 1 || problem.is_clocked() {
-            self.stale &= !(1 << lane);
-            position.catch_up(problem, lookup, &lanes.state, lane);
-        } else if path.last_command < problem.commands() {
-            position.follow(problem, lookup, &lanes.state, lane, path.last_command);
+        if was_stale {
+            position.catch_up(self.guidance, &lanes.state, lane);
+        } else if path.last_command < self.guidance.problem.commands() {
+            position.follow(self.guidance, &lanes.state, lane, path.last_command);
             fired = Some(path.last_command);
         }
-        let changed = self.ratios.update(position, path.bins[0], fired, &path.monitor, path.now);
+        let watch = Watch { monitor: &path.monitor, now: path.now };
+        let changed = self.ratios.update(position, path.bins[0], fired, watch);
         let ratios = if self.ratios.is_product() {
             &position.effects.by_command
         } else {
             &self.ratios.values
         };
-        match changed.filter(|changed| lanes.are_few(changed.len())) {
-            None => self.corrector.set_all(lanes, lane, &mut path.sides, ratios),
-            Some(changed) => {
-                for command in changed.iter().map(|&command| command as usize) {
-                    path.sides[command] = side(ratios[command]);
-                    lanes.set_lambda(lane, command, self.corrector.correct((), ratios, command));
-                }
-            }
+        let changed = changed.filter(|changed| lanes.are_few(changed.len()));
+        let target = Target { lanes, lane, sides: &mut path.sides };
+        match changed {
+            None => self.corrector.set_all::<V>(token, target, ratios),
+            Some(changed) => self.corrector.set_some(target, ratios, changed),
         }
     }
 }

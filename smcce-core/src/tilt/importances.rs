@@ -69,6 +69,8 @@ pub(crate) struct Layers {
     /// For each factor, where its cells start in a layer, and the places of its outcomes among all.
     starts: Vec<usize>,
     outcomes: Vec<Range<usize>>,
+    /// Whether each has two, as a part that works or has failed does.
+    is_binary: bool,
     /// A layer for each horizon, and with flows one for each [`WIDTH`] horizons after the present.
     chances: Vec<Vec<f64>>,
     duals: Vec<Vec<Dual>>,
@@ -84,6 +86,7 @@ impl Layers {
             layers.starts.push(size);
             size += forecast.at(0, diagram.horizons).len();
         }
+        layers.is_binary = diagram.forecasts.iter().all(|forecast| forecast.outcomes == 2);
         if diagram.counts_entries() {
             layers.duals = vec![vec![Dual::ZERO; size]; (diagram.horizons - 1).div_ceil(WIDTH)];
         }
@@ -105,16 +108,22 @@ impl Layers {
         layers
     }
 
-    /// A factor's outcomes in one of its rows.
+    /// The places of a factor's outcomes. With `BINARY`, the compiler knows how many they are.
     #[inline(always)]
-    fn row<'l, N>(&self, layer: &'l [N], factor: usize, row: u32) -> &'l [N] {
-        let outcomes = self.outcomes[factor].len();
+    fn outcomes<const BINARY: bool>(&self, factor: usize) -> Range<usize> {
+        if BINARY { 2 * factor..2 * factor + 2 } else { self.outcomes[factor].clone() }
+    }
+
+    /// Their chances in one of its rows.
+    #[inline(always)]
+    fn row<'l, N, const BINARY: bool>(&self, layer: &'l [N], factor: usize, row: u32) -> &'l [N] {
+        let outcomes = if BINARY { 2 } else { self.outcomes[factor].len() };
         &layer[self.starts[factor] + row as usize * outcomes..][..outcomes]
     }
 }
 
 /// A command takes a factor to another row.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RowChange {
     pub command: usize,
     pub factor: usize,
@@ -139,11 +148,17 @@ impl<N: Number> Passes<N> {
 
     /// Gives the root's value, where each factor is in its row.
     #[inline(always)]
-    fn run(&mut self, diagram: &Diagram, layers: &Layers, layer: &[N], rows: &[u32]) -> N {
+    fn run<const BINARY: bool>(
+        &mut self,
+        diagram: &Diagram,
+        layers: &Layers,
+        layer: &[N],
+        rows: &[u32],
+    ) -> N {
         for (branch, node) in diagram.branches.iter().zip(ENDS..) {
-            let chances = layers.row(layer, branch.factor, rows[branch.factor]);
+            let chances = layers.row::<N, BINARY>(layer, branch.factor, rows[branch.factor]);
             let mut value = N::ZERO;
-            for (&chance, &child) in chances.iter().zip(&branch.children) {
+            for (&chance, &child) in chances.iter().zip(&branch.children[..chances.len()]) {
                 value = value.plus_product(chance, self.values[child as usize]);
             }
             self.values[node] = value;
@@ -154,9 +169,11 @@ impl<N: Number> Passes<N> {
         self.reached[root] = N::ONE;
         for (place, branch) in diagram.branches.iter().enumerate().rev() {
             let reached = self.reached[ENDS + place];
-            let chances = layers.row(layer, branch.factor, rows[branch.factor]);
-            let importances = &mut self.importances[layers.outcomes[branch.factor].clone()];
-            for ((&chance, &child), own) in chances.iter().zip(&branch.children).zip(importances) {
+            let chances = layers.row::<N, BINARY>(layer, branch.factor, rows[branch.factor]);
+            let importances = &mut self.importances[layers.outcomes::<BINARY>(branch.factor)];
+            for ((&chance, &child), own) in
+                chances.iter().zip(&branch.children[..chances.len()]).zip(importances)
+            {
                 let child = child as usize;
                 *own = own.plus_product(reached, self.values[child]);
                 if child >= ENDS {
@@ -169,10 +186,16 @@ impl<N: Number> Passes<N> {
 
     /// After that, what a change of one row would add to the value.
     #[inline(always)]
-    fn gain(&self, layers: &Layers, layer: &[N], rows: &[u32], change: RowChange) -> N {
-        let before = layers.row(layer, change.factor, rows[change.factor]);
-        let after = layers.row(layer, change.factor, change.row);
-        let importances = &self.importances[layers.outcomes[change.factor].clone()];
+    fn gain<const BINARY: bool>(
+        &self,
+        layers: &Layers,
+        layer: &[N],
+        rows: &[u32],
+        change: RowChange,
+    ) -> N {
+        let before = layers.row::<N, BINARY>(layer, change.factor, rows[change.factor]);
+        let after = layers.row::<N, BINARY>(layer, change.factor, change.row);
+        let importances = &self.importances[layers.outcomes::<BINARY>(change.factor)];
         let mut gain = N::ZERO;
         for ((&after, &before), &importance) in after.iter().zip(before).zip(importances) {
             gain = gain.plus_product(after.minus(before), importance);
@@ -187,8 +210,7 @@ pub(crate) struct Importances<'a> {
     layers: &'a Layers,
     plain: Passes<f64>,
     dual: Passes<Dual>,
-    /// The state, for the caller to fill in: each factor's row, and what the commands do to them.
-    pub rows: Vec<u32>,
+    /// Room for the caller to write down what the commands do.
     pub changes: Vec<RowChange>,
 }
 
@@ -199,30 +221,46 @@ impl<'a> Importances<'a> {
             layers,
             plain: Passes::new(diagram),
             dual: Passes::new(diagram),
-            rows: Vec::with_capacity(diagram.forecasts.len()),
-            changes: Vec::with_capacity(most_changes),
+            changes: vec![RowChange::default(); most_changes],
         }
     }
 
     /// Writes each command's chance after over chance before, in a bin with this many after it.
-    pub fn ratios(&mut self, later_bins: usize, ratios: &mut [f64]) {
+    /// Each factor is in its row, and so many changes have been written down.
+    pub fn ratios(&mut self, later_bins: usize, rows: &[u32], changes: usize, ratios: &mut [f64]) {
+        match self.layers.is_binary {
+            true => self.work_out::<true>(later_bins, rows, changes, ratios),
+            false => self.work_out::<false>(later_bins, rows, changes, ratios),
+        }
+    }
+
+    /// Its loops are over a few outcomes, and would be slower if inlined into code for wide vectors.
+    #[inline(never)]
+    fn work_out<const BINARY: bool>(
+        &mut self,
+        later_bins: usize,
+        rows: &[u32],
+        changes: usize,
+        ratios: &mut [f64],
+    ) {
+        let changes = &self.changes[..changes];
         let Importances { diagram, layers, .. } = *self;
         let horizon = diagram.horizon(later_bins);
         ratios.fill(0.0);
         // Where entries are counted, a state that meets the goal now is one.
         let layer = &layers.chances[if diagram.counts_entries() { 0 } else { horizon }];
-        let mut total = self.plain.run(diagram, layers, layer, &self.rows);
-        for &change in &self.changes {
-            ratios[change.command] += self.plain.gain(layers, layer, &self.rows, change);
+        let mut total = self.plain.run::<BINARY>(diagram, layers, layer, rows);
+        for &change in changes {
+            ratios[change.command] += self.plain.gain::<BINARY>(layers, layer, rows, change);
         }
         for (group, layer) in layers.duals.iter().enumerate().take(horizon.div_ceil(WIDTH)) {
             let times: [f64; WIDTH] =
                 from_fn(|i| time_at(diagram, 1 + group * WIDTH + i, later_bins));
             let entries = |dual: Dual| (0..WIDTH).map(|i| times[i] * dual.flow[i]).sum::<f64>();
-            total += entries(self.dual.run(diagram, layers, layer, &self.rows));
-            for &change in &self.changes {
+            total += entries(self.dual.run::<BINARY>(diagram, layers, layer, rows));
+            for &change in changes {
                 ratios[change.command] +=
-                    entries(self.dual.gain(layers, layer, &self.rows, change));
+                    entries(self.dual.gain::<BINARY>(layers, layer, rows, change));
             }
         }
         let share = 1.0 / total;

@@ -25,6 +25,7 @@ struct Term {
 /// The terms of one factor that one command may change.
 #[derive(Debug)]
 pub(crate) struct Link {
+    pub command: usize,
     pub factor: usize,
     terms: Vec<Term>,
     /// What it adds to the key, if that is the same in every state.
@@ -47,6 +48,9 @@ pub(crate) struct Keys {
 fn in_parts(value: f64) -> Option<u64> {
     // Whole numbers stay exact however large they are.
     let whole = value as i64;
+    if whole as f64 == value && value.abs() <= LARGEST_COUNT {
+        return Some(whole.wrapping_mul(PARTS as i64) as u64);
+    }
     let fraction = (value - whole as f64) * PARTS;
     let parts = (fraction + 0.5_f64.copysign(value)) as i64;
     let represented = value.abs() <= LARGEST_COUNT
@@ -99,7 +103,12 @@ impl Link {
         })
     }
 
-    /// The variables on which that depends, besides those that the command reads.
+    /// Whether that is the same in every state.
+    pub(super) fn is_steady(&self) -> bool {
+        self.steady.is_some()
+    }
+
+    /// The variables on which it depends, besides those that the command reads.
     pub(crate) fn reads(&self, problem: &Problem) -> impl Iterator<Item = usize> {
         self.terms.iter().flat_map(|term| term.reads(problem))
     }
@@ -118,7 +127,7 @@ impl Keys {
         }
         let mut links = Vec::new();
         let mut spans = Vec::new();
-        for command in &problem.definition.commands {
+        for (index, command) in problem.definition.commands.iter().enumerate() {
             let written = command.writes.iter().flat_map(|&(variable, _)| &readers[variable]);
             let (mut touched, start): (Vec<(usize, usize)>, _) =
                 (written.copied().collect(), links.len());
@@ -130,7 +139,7 @@ impl Keys {
                 let steady = terms.iter().try_fold(0_u64, |sum, term| {
                     Some(sum.wrapping_add(term.steady_shift(problem, command)?))
                 });
-                Link { factor: chunk[0].0, terms, steady }
+                Link { command: index, factor: chunk[0].0, terms, steady }
             }));
             spans.push(start..links.len());
         }

@@ -1,13 +1,14 @@
 //! A guide laid out for the simulator.
 
-use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL};
 use super::importances::Layers;
-use super::{Diagram, Factor, Form, Guide, Keys, Memo};
+use super::levels::Levels;
+use super::neighbours::{Neighbours, UNKNOWN_ROW};
+use super::{Diagram, Factor, Feature, Form, Guide, Keys, Memo};
 use crate::model::Problem;
 
 /// A bin whose levels all lie this close, about 2%, tilts too little to be worth following.
@@ -19,31 +20,58 @@ const LARGEST_EXPONENT: i64 = 300;
 pub(crate) struct Lookup {
     pub keys: Keys,
     /// For each factor, the row of each key.
-    pub rows: Vec<FxHashMap<u64, u32>>,
+    rows: Vec<FxHashMap<u64, u32>>,
+    /// For each factor that looks at one count alone, the rows of its least values.
+    counts: Vec<Option<Counted>>,
+    pub neighbours: Neighbours,
+    pub levels: Levels,
+    /// For each link, its factor.
+    pub factors: Vec<u32>,
     /// For each command, those whose effect on the keys its jump may change.
     pub dependents: Vec<Vec<u32>>,
     /// For each bin of the clock, whether every lambda is one.
     pub neutral: Vec<bool>,
     /// Two to the power of each level below one bit.
-    fractions: Vec<f64>,
+    fractions: Box<[f64; LEVELS_PER_BIT as usize]>,
     /// For a passage: each factor's values and their inverses, with a row's bins side by side.
     by_row: Vec<[Vec<f64>; 2]>,
     bins: usize,
-    /// For a ladder: each factor's levels over those of its first row, with a row's layers of one bin
-    /// side by side; and for each layer, the sum of the levels of the first rows.
-    by_strength: Vec<Vec<i32>>,
-    pub first_sums: Vec<i32>,
     /// For a diagram.
     pub layers: Layers,
     /// Those that no block is using now.
     memos: Mutex<Vec<Memo>>,
 }
 
+/// The rows of a count from zero up, which are found without a hash.
+#[derive(Debug)]
+struct Counted {
+    variable: usize,
+    rows: Vec<u32>,
+}
+
+impl Counted {
+    /// For a factor with this row for each key, unless it looks at more than one variable.
+    fn new(problem: &Problem, factor: &Factor, rows: &FxHashMap<u64, u32>) -> Option<Counted> {
+        let [Feature::Sum(summed)] = &factor.features[..] else { return None };
+        let &[variable] = &summed[..] else { return None };
+        let key_of = Keys::of_features(problem, &factor.features);
+        let mut state = problem.initial.clone();
+        let row = |value: usize| {
+            state[variable] = value as f64;
+            rows.get(&key_of(&state)).copied().unwrap_or(UNKNOWN_ROW)
+        };
+        Some(Counted { variable, rows: (0..rows.len()).map(row).collect() })
+    }
+}
+
 impl Lookup {
     pub(super) fn new(problem: &Problem, guide: &Guide) -> Lookup {
         let keys = Keys::new(problem, guide.factors.iter().map(|factor| &factor.features[..]));
-        let rows =
-            guide.factors.iter().map(|factor| factor.keys.iter().copied().zip(0..).collect());
+        let by_key = |factor: &Factor| factor.keys.iter().copied().zip(0..).collect();
+        let rows: Vec<FxHashMap<u64, u32>> = guide.factors.iter().map(by_key).collect();
+        let counted = |(factor, rows)| {
+            (guide.form != Form::Cells).then(|| Counted::new(problem, factor, rows)).flatten()
+        };
         let neutral = (0..=guide.cuts.len()).map(|bin| {
             if let Form::Diagram(diagram) = &guide.form {
                 return has_forgotten(diagram, guide.cuts.len() - bin);
@@ -61,7 +89,7 @@ impl Lookup {
                         && (guide.form != Form::Cells || known().count() > 2)
                 })
         });
-        let fraction = |level: i32| libm::exp2(f64::from(level) / f64::from(LEVELS_PER_BIT));
+        let fraction = |level: usize| libm::exp2(level as f64 / f64::from(LEVELS_PER_BIT));
         let bins = guide.cuts.len() + 1;
         let passage = guide.form == Form::Passage;
         let by_row = guide.factors.iter().filter(|_| passage).map(|factor| {
@@ -73,25 +101,7 @@ impl Lookup {
             let bits = bits.map(|level| (level / f64::from(LEVELS_PER_BIT)).clamp(-480.0, 480.0));
             [1.0, -1.0].map(|sign| bits.clone().map(|bits| libm::exp2(sign * bits)).collect())
         });
-        let is_ladder = matches!(guide.form, Form::Ladder(_));
-        let by_strength = guide.factors.iter().filter(|_| is_ladder).map(|factor| {
-            let rows = (0..bins).flat_map(|bin| (0..factor.keys.len()).map(move |row| (bin, row)));
-            rows.flat_map(|(bin, row)| {
-                layers_of(factor, guide, bin).map(move |own| own[row].wrapping_sub(own[0]))
-            })
-            .collect()
-        });
-        let first_sum = |layer: usize| {
-            let firsts =
-                guide.factors.iter().filter_map(|own| own.levels.get(layer * own.keys.len()));
-            firsts.fold(0, |sum: i32, &level| sum.wrapping_add(level))
-        };
         Lookup {
-            first_sums: (0..guide.layers(bins - 1).end)
-                .filter(|_| is_ladder)
-                .map(first_sum)
-                .collect(),
-            by_strength: by_strength.collect(),
             by_row: by_row.collect(),
             bins,
             layers: match &guide.form {
@@ -100,16 +110,40 @@ impl Lookup {
             },
             memos: Mutex::default(),
             dependents: dependents(problem, &keys, &guide.form),
+            neighbours: Neighbours::new(problem, guide, &keys),
+            levels: Levels::new(guide),
+            factors: keys.links.iter().map(|link| link.factor as u32).collect(),
             keys,
-            rows: rows.collect(),
+            counts: guide.factors.iter().zip(&rows).map(counted).collect(),
+            rows,
             neutral: neutral.collect(),
-            fractions: (0..LEVELS_PER_BIT).map(fraction).collect(),
+            fractions: Box::new(std::array::from_fn(fraction)),
         }
     }
 
     /// What earlier blocks have remembered. A block takes one, and puts it back.
     pub(crate) fn memos(&self) -> MutexGuard<'_, Vec<Memo>> {
         self.memos.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The row of a factor's cell.
+    #[inline(always)]
+    pub(crate) fn row(&self, factor: usize, key: u64) -> u32 {
+        self.rows[factor].get(&key).copied().unwrap_or(UNKNOWN_ROW)
+    }
+
+    /// The same for the cell of a state.
+    #[inline(always)]
+    pub(crate) fn row_of(&self, problem: &Problem, factor: usize, state: &[f64]) -> u32 {
+        if let Some(Counted { variable, rows }) = &self.counts[factor] {
+            let count = state[*variable] as u32;
+            if let Some(&row) = rows.get(count as usize)
+                && f64::from(count) == state[*variable]
+            {
+                return row;
+            }
+        }
+        self.row(factor, self.keys.key(problem, factor, state))
     }
 
     /// For a passage, a row's values and their inverses in the last `count` bins.
@@ -120,25 +154,14 @@ impl Lookup {
         [&values[end - count..end], &inverses[end - count..end]]
     }
 
-    /// For a ladder, a row's levels in the layers of one bin, where its factor has so many rows.
-    #[inline(always)]
-    pub(crate) fn by_strength(
-        &self,
-        factor: usize,
-        rows: usize,
-        row: u32,
-        layers: &Range<usize>,
-    ) -> &[i32] {
-        &self.by_strength[factor][layers.start * rows + row as usize * layers.len()..]
-            [..layers.len()]
-    }
-
     /// The ratio of two chances whose levels differ by this much.
     #[inline(always)]
     pub(crate) fn ratio(&self, difference: i64) -> f64 {
-        let per_bit = i64::from(LEVELS_PER_BIT);
-        let exponent = difference.div_euclid(per_bit).clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
-        self.fractions[difference.rem_euclid(per_bit) as usize]
+        // A Euclidean division would branch on the sign, which the processor cannot foresee.
+        const { assert!(LEVELS_PER_BIT.count_ones() == 1) };
+        let bits = difference >> LEVELS_PER_BIT.ilog2();
+        let exponent = bits.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
+        self.fractions[(difference & i64::from(LEVELS_PER_BIT - 1)) as usize]
             * f64::from_bits(((1023 + exponent) as u64) << 52)
     }
 }
