@@ -84,10 +84,11 @@ fn all_phases<T: Number>(
                 &mut later.map(|&node| (node, all[node as usize].ln())),
             );
         }
-        let phase = layout.phase(layout.members[index].clone(), |from, to| {
-            let to = if hints.reflecting && chain.on_frontier(to) { from } else { to };
-            (in_steps || to != from).then_some(to)
-        });
+        let phase =
+            layout.phase(context.meter.team(), layout.members[index].clone(), |from, to| {
+                let to = if hints.reflecting && chain.on_frontier(to) { from } else { to };
+                (in_steps || to != from).then_some(to)
+            });
         let (live, others) = phase.nodes.split_at(phase.live);
         let at_the_end =
             |&node: &u32| sum(chain.exit_shares(node).map(|(to, p)| p * all[to as usize]));

@@ -39,7 +39,8 @@ pub(super) fn timed_phase(
 ) -> Result<Phase, Stopped> {
     let in_steps = matches!(layout.chain.spans[index], Span::Steps(_));
     let members = layout.members[index].clone();
-    let phase = layout.phase(members, |from, to| (in_steps || to != from).then_some(to));
+    let phase = layout
+        .phase(context.meter.team(), members, |from, to| (in_steps || to != from).then_some(to));
     if phase.live > 0 {
         context.spend(PHASE_WORK + LAYOUT_WORK * phase.size())?;
     }

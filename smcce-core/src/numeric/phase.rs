@@ -3,9 +3,12 @@
 use super::chain::Chain;
 use super::number::{Number, ROUNDING, sum};
 use super::wide::Wide;
+use crate::team::Team;
 
 /// The place of a node that is not in the phase being laid out.
 pub(super) const NOWHERE: u32 = u32::MAX;
+/// The rows that a thread lays out at a time.
+const PIECE: usize = 4096;
 
 /// Where the paths from a chain's start can go.
 pub(super) struct Layout<'c> {
@@ -82,14 +85,27 @@ impl<'c> Layout<'c> {
 
     /// Lays out these live nodes. Given a jump's two nodes, `target` says where it is to lead, if
     /// it is to be kept.
-    pub fn phase(&mut self, nodes: Vec<u32>, target: impl Fn(u32, u32) -> Option<u32>) -> Phase {
-        let (chain, target) = (self.chain, &target);
-        let jumps = chain.edges.len() * nodes.len() / chain.nodes.len();
-        Phase::of_rows(nodes, &mut self.places, jumps, |id| {
-            let all = chain.edges(&chain.nodes[id as usize].jumps).iter();
-            all.filter_map(move |&(to, weight)| Some((target(id, to)?, weight)))
-        })
+    pub fn phase(
+        &mut self,
+        team: Team,
+        nodes: Vec<u32>,
+        target: impl Fn(u32, u32) -> Option<u32> + Sync,
+    ) -> Phase {
+        let chain = self.chain;
+        let row = |id: u32| chain.edges(&chain.nodes[id as usize].jumps);
+        Phase::of_rows(team, nodes, &mut self.places, row, target)
     }
+}
+
+/// Some rows of a phase while they are laid out.
+struct Piece<'a> {
+    nodes: &'a [u32],
+    /// Where each row ends among the piece's own jumps.
+    ends: &'a mut [u32],
+    /// Room for them, were none dropped.
+    jumps: &'a mut [(u32, f64)],
+    /// Those whose targets have no place yet, and are still nodes.
+    unplaced: &'a mut Vec<u32>,
 }
 
 impl Phase {
@@ -136,31 +152,71 @@ impl Phase {
     /// The phase whose live places are these, in this order, with those that they lead to. Its nodes
     /// are places of this one. `numbers` must hold [`NOWHERE`] for each, and does so again afterwards.
     pub fn part(&self, places: &[u32], numbers: &mut [u32]) -> Phase {
-        Phase::of_rows(places.to_vec(), numbers, 0, |from| {
-            self.jumps(from as usize).iter().copied()
-        })
+        let row = |from: u32| self.jumps(from as usize);
+        Phase::of_rows(Team::ALONE, places.to_vec(), numbers, row, |_, to| Some(to))
     }
 
-    /// `row` gives the jumps of each of the live `nodes`, of which there may be about this many in all.
-    fn of_rows<R: Iterator<Item = (u32, f64)>>(
+    /// `row` gives the jumps of each of the live `nodes`, and `target` is as for [`Layout::phase`].
+    fn of_rows<'r>(
+        team: Team,
         mut nodes: Vec<u32>,
         places: &mut [u32],
-        jumps: usize,
-        row: impl Fn(u32) -> R,
+        row: impl Fn(u32) -> &'r [(u32, f64)] + Sync,
+        target: impl Fn(u32, u32) -> Option<u32> + Sync,
     ) -> Phase {
         let live = nodes.len();
         nodes.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
-        let (mut starts, mut jumps) = (vec![0], Vec::with_capacity(jumps));
-        for from in 0..live {
-            for (to, weight) in row(nodes[from]) {
-                if places[to as usize] == NOWHERE {
-                    places[to as usize] = nodes.len() as u32;
-                    nodes.push(to);
+        let room_for = |nodes: &[u32]| nodes.iter().map(|&id| row(id).len()).sum();
+        let rooms: Vec<usize> = nodes.chunks(PIECE).map(room_for).collect();
+        let mut starts = vec![0; live + 1];
+        let mut jumps = vec![(0, 0.0); rooms.iter().sum()];
+        let mut unplaced = vec![Vec::new(); rooms.len()];
+
+        let work = if rooms.len() > 1 { jumps.len() as f64 } else { 0.0 };
+        let mut rest = &mut jumps[..];
+        let rows = nodes.chunks(PIECE).zip(starts[1..].chunks_mut(PIECE));
+        let pieces = rows.zip(rooms.iter().zip(&mut unplaced)).filter_map(
+            |((nodes, ends), (&room, unplaced))| {
+                Some(Piece { nodes, ends, jumps: rest.split_off_mut(..room)?, unplaced })
+            },
+        );
+        let lay_out = |piece: Piece<'_>| {
+            let mut end = 0;
+            for (&from, own_end) in piece.nodes.iter().zip(piece.ends) {
+                for &(to, weight) in row(from) {
+                    let Some(to) = target(from, to) else { continue };
+                    let place = places[to as usize];
+                    if place == NOWHERE {
+                        piece.unplaced.push(end);
+                    }
+                    piece.jumps[end as usize] = (if place == NOWHERE { to } else { place }, weight);
+                    end += 1;
                 }
-                jumps.push((places[to as usize], weight));
+                *own_end = end;
             }
-            starts.push(jumps.len() as u32);
+        };
+        team.run(work, |hands| hands.each(pieces, lay_out));
+
+        // The pieces close up, and the nodes that only receive are placed as they come.
+        let (mut read, mut written) = (0, 0);
+        for ((ends, room), unplaced) in starts[1..].chunks_mut(PIECE).zip(rooms).zip(unplaced) {
+            let kept = ends.last().map_or(0, |&end| end as usize);
+            if read != written {
+                jumps.copy_within(read..read + kept, written);
+            }
+            for jump in unplaced {
+                let to = &mut jumps[written + jump as usize].0;
+                if places[*to as usize] == NOWHERE {
+                    places[*to as usize] = nodes.len() as u32;
+                    nodes.push(*to);
+                }
+                *to = places[*to as usize];
+            }
+            ends.iter_mut().for_each(|end| *end += written as u32);
+            read += room;
+            written += kept;
         }
+        jumps.truncate(written);
         nodes.iter().for_each(|&id| places[id as usize] = NOWHERE);
         Phase { nodes, live, starts, jumps }
     }

@@ -48,7 +48,9 @@ impl Stays {
                 0.0,
             )));
         }
-        let phase = layout.phase(class, |from, to| (to != from && chain.is_live(to)).then_some(to));
+        let phase = layout.phase(context.meter.team(), class, |from, to| {
+            (to != from && chain.is_live(to)).then_some(to)
+        });
         let Some(visits) = Visits::new(&phase, context, None)? else { return Ok(None) };
         let mut law = Stays::new(chain, &phase, &visits);
         let total = sum(law.times.iter().copied());

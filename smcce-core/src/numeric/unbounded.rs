@@ -112,7 +112,8 @@ pub(super) fn long_run(
     if !is_complete {
         // A jump that is dropped before any closed class takes no time, but may decide the class.
         let members = transient.nodes[..transient.live].to_vec();
-        let leaky = layout.phase(members, |from, to| (to != from).then_some(to));
+        let leaky =
+            layout.phase(context.meter.team(), members, |from, to| (to != from).then_some(to));
         if !first_leaks(chain, &leaky, context, &is_open, &mut leaks)? {
             return Ok(None);
         }

@@ -10,6 +10,7 @@ use crate::numeric::phase::{Layout, Phase};
 use crate::numeric::propagate::Carrier;
 use crate::numeric::uniformise::{Accumulator, Uniformised};
 use crate::numeric::wide::Wide;
+use crate::team::Team;
 use crate::work::Stopped;
 
 /// The work of setting a passage up, and that for each node.
@@ -67,7 +68,7 @@ impl Laid {
                 !accumulators.is_empty() || !chain.nodes[node as usize].jumps.is_empty()
             };
             let live = (FIRST_STATE..chain.nodes.len() as u32).filter(is_live).collect();
-            let phase = Layout::of(&chain, |_| false).phase(live, |_, to| Some(to));
+            let phase = Layout::of(&chain, |_| false).phase(Team::ALONE, live, |_, to| Some(to));
             Laid { phase, accumulators, longest }
         };
         longest.into_iter().enumerate().map(lay_out).collect()
