@@ -13,6 +13,7 @@ mod golden;
 mod guides;
 mod hypotheses;
 mod imports;
+mod lambdas;
 mod language;
 mod loaded;
 mod logic;

@@ -6,6 +6,7 @@ mod closed_forms;
 mod dense;
 mod exact;
 mod large;
+mod layout;
 mod numbers;
 mod oracle;
 mod random;
