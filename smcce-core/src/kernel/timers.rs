@@ -9,7 +9,7 @@ use super::rows::Lanes;
 use super::step::Step;
 use super::{LEAST_TOTAL, Places};
 use crate::lanes::{Vector, Words, next_bits, unit};
-use crate::stats::{Duration, Luck, Recipe, Sampling, later_by};
+use crate::stats::{Duration, Recipe, Sampling, Variate, later_by};
 
 /// The end of a timer that does not run, and of one that is about to be drawn.
 const OFF: f64 = f64::NAN;
@@ -186,8 +186,8 @@ impl Step<'_> {
     ) -> V::Mask {
         let lanes = &mut *self.lanes;
         let zero = V::splat(token, 0.0);
-        let (target, next): (V, V) =
-            (lanes.draws.choice.get(token, first), lanes.timers.next.get(token, first));
+        let target: V = lanes.draws.choice.get(token, first);
+        let next: V = lanes.timers.next.get(token, first);
         let floor: V = lanes.floor.get(token, first);
         let is_idle = total.equals(zero);
         let is_usual = V::splat(token, LEAST_TOTAL).at_most(total)
@@ -195,7 +195,8 @@ impl Step<'_> {
         let waits = sound & (is_idle | is_usual) & floor.equals(floor) & !target.equals(target);
         let ends = waits & next.equals(next);
 
-        let (now, alarm): (V, V) = (lanes.time.get(token, first), lanes.alarm.get(token, first));
+        let now: V = lanes.time.get(token, first);
+        let alarm: V = lanes.alarm.get(token, first);
         lanes.time.set(first, V::select(ends, alarm, now));
         lanes.draws.choice.set(first, V::select(ends, next, target));
         if self.mode.earning {
@@ -273,8 +274,8 @@ impl Lanes {
         let expired = among::<V>(token, timers.expired, first);
 
         // Rounding may take a jump neither back in time, nor up to the end of a timer.
-        let (own_time, earliest): (V, V) =
-            (self.time.get(token, first), timers.earliest.get(token, first));
+        let own_time: V = self.time.get(token, first);
+        let earliest: V = timers.earliest.get(token, first);
         let moment: V = timers.origin[0].get(token, first);
         let absolute = moment + (timers.origin[1].get::<V>(token, first) + own_time);
         let before: V = now.get(token, first);
@@ -322,7 +323,7 @@ impl Lanes {
             self.timers.words[k].set::<V>(first, words[k]);
         }
         self.timers.uniform.set(first, uniform);
-        self.timers.log2_hazard.set(first, Luck::new(token, uniform).log2_hazard);
+        self.timers.log2_hazard.set(first, Variate::new(token, uniform).log2_hazard);
     }
 
     /// Draws the chosen timers. One that is still undrawn counts as the soonest.
@@ -342,7 +343,7 @@ impl Lanes {
                 (V::of_bits(old.get::<V>(token, first)), V::of_bits(new.get::<V>(token, first)));
             self.draws.random[k].set::<V>(first, V::select(is_random, new, old).into_bits());
         }
-        let luck = Luck {
+        let variate = Variate {
             uniform: timers.uniform.get(token, first),
             log2_hazard: timers.log2_hazard.get(token, first),
         };
@@ -350,7 +351,7 @@ impl Lanes {
         let fixed = later_by(token, start.anchor, delays);
         let end = V::select(
             is_random,
-            start.time + Sampling::sample(token, sampling, numbers, luck),
+            start.time + Sampling::sample(token, sampling, numbers, variate),
             fixed,
         );
         // Only a delay of no length ends at once, and the simulator keeps those.

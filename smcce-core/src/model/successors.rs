@@ -205,24 +205,18 @@ impl<'a> Successors<'a> {
         command: usize,
         draws: &mut dyn Follower,
     ) -> Option<Vec<f64>> {
-        let mut state = self.state.clone();
-        fire_with_events(self.problem, &mut state, command, draws, &mut false).ok()?;
-        Some(state)
+        self.outcome(command, draws).ok().map(|outcome| outcome.state)
     }
 
     /// Every way in which that can turn out, with whether it set off events; and the work that it took.
     pub(crate) fn branches(&self, command: usize) -> (Vec<Branch<Result<Outcome, Fault>>>, usize) {
-        self.problem.branches(!self.sliced, |follower| {
-            let mut outcome = Outcome { state: self.state.clone(), set_off_events: false };
-            fire_with_events(
-                self.problem,
-                &mut outcome.state,
-                command,
-                follower,
-                &mut outcome.set_off_events,
-            )?;
-            Ok(outcome)
-        })
+        self.problem.branches(!self.sliced, |follower| self.outcome(command, follower))
+    }
+
+    fn outcome(&self, command: usize, draws: &mut dyn Follower) -> Result<Outcome, Fault> {
+        let (mut state, mut set_off_events) = (self.state.clone(), false);
+        fire_with_events(self.problem, &mut state, command, draws, &mut set_off_events)?;
+        Ok(Outcome { state, set_off_events })
     }
 
     fn slice(&self, draws: u64) -> Slice<'a> {

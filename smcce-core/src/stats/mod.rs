@@ -13,7 +13,7 @@ pub(crate) use binomial::{clopper_pearson, hits_for_relative_error, paths_for_ab
 pub(crate) use duration::Duration;
 pub(crate) use least_squares::solve_positive_definite;
 pub(crate) use moments::{Moments, ln_add};
-pub(crate) use sampling::{Luck, Recipe, Sampling, later_by};
+pub(crate) use sampling::{Recipe, Sampling, Variate, later_by};
 pub(crate) use tail::Tail;
 
 /// How many standard errors a normal interval of this confidence reaches to each side.

@@ -31,20 +31,20 @@ pub(crate) struct Recipe {
 
 /// `u`, and the logarithm of `H`, which has the nine digits of a holding time.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Luck<V> {
+pub(crate) struct Variate<V> {
     pub uniform: V,
     pub log2_hazard: V,
 }
 
-impl<V: Vector> Luck<V> {
+impl<V: Vector> Variate<V> {
     #[inline(always)]
-    pub(crate) fn new(token: V::Token, uniform: V) -> Luck<V> {
+    pub(crate) fn new(token: V::Token, uniform: V) -> Variate<V> {
         let left = V::splat(token, 1.0) - uniform;
         let hazard = minus_log2(token, reduce_fraction(token, left)) * V::splat(token, LN_2);
         let log2_hazard = -minus_log2(token, reduce(token, hazard));
         let is_positive = V::splat(token, 0.0).less(uniform);
         let least = V::splat(token, f64::NEG_INFINITY);
-        Luck { uniform, log2_hazard: V::select(is_positive, log2_hazard, least) }
+        Variate { uniform, log2_hazard: V::select(is_positive, log2_hazard, least) }
     }
 }
 
@@ -66,7 +66,7 @@ impl Duration {
     #[inline]
     pub(crate) fn sample(self, uniform: f64) -> f64 {
         let Recipe { sampling, numbers } = self.recipe();
-        Sampling::sample((), sampling.splat::<f64>(()), numbers, Luck::new((), uniform))
+        Sampling::sample((), sampling.splat::<f64>(()), numbers, Variate::new((), uniform))
     }
 }
 
@@ -82,9 +82,9 @@ impl Sampling {
         token: V::Token,
         sampling: V,
         numbers: [V; 2],
-        luck: Luck<V>,
+        variate: Variate<V>,
     ) -> V {
-        let ([first, second], Luck { uniform, log2_hazard }) = (numbers, luck);
+        let ([first, second], Variate { uniform, log2_hazard }) = (numbers, variate);
         let mut delay = first + second * uniform;
         let is_power = sampling.equals(Sampling::Power.splat(token));
         if V::any(is_power) {
