@@ -402,13 +402,7 @@ impl<'a, S: Space> Search<'a, S> {
     }
 
     fn guide_budget(&self, meter: &impl WorkMeter) -> Budget {
-        let chain = &self.explorer.chain;
-        // Forward, such a chain is aggregated, but backward it is only swept, which a stiff one
-        // outlasts. Its bounds are the answer, so the guide serves just to try them.
-        let is_proved_by_aggregation =
-            chain.spans.len() == 1 && chain.nodes.len() >= LARGE_CHAIN && self.is_complete();
-        let rounds = if is_proved_by_aggregation { 1.0 } else { 4.0 };
-        Budget::new(meter, rounds * self.rounds.last().map_or(0.0, |round| round.work) + GUIDE_WORK)
+        Budget::new(meter, 4.0 * self.rounds.last().map_or(0.0, |round| round.work) + GUIDE_WORK)
     }
 }
 
