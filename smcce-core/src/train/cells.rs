@@ -21,14 +21,9 @@ const MOST_UNSEEN: f64 = 4.0;
 const TAILS: f64 = 3.0;
 
 impl<'a> Trainer<'_, 'a> {
-    /// There are none if no chain of cells can be solved and leads to the goal.
-    pub(super) fn choose_cells(
-        &mut self,
-        effort: Effort,
-        far: &FarStates,
-    ) -> Result<Option<Search<'a, Cells<'a>>>, Halt> {
+    /// The ways to tell cells apart, in the order that they are to be tried.
+    pub(super) fn partitions(&mut self, far: &FarStates) -> Result<Vec<Partition<'a>>, Halt> {
         let problem = self.sampler.problem;
-        let (mut chosen, mut traces) = (None, None);
         let mut partitions = Vec::new();
         for features in ladder(problem) {
             let partition = Partition::new(problem, features).tried_on(far, self.sampler)?;
@@ -40,6 +35,17 @@ impl<'a> Trainer<'_, 'a> {
                 false => partitions.push(partition),
             }
         }
+        Ok(partitions)
+    }
+
+    /// There are none if no chain of cells can be solved and leads to the goal.
+    pub(super) fn choose_cells(
+        &mut self,
+        effort: Effort,
+        partitions: Vec<Partition<'a>>,
+    ) -> Result<Option<Search<'a, Cells<'a>>>, Halt> {
+        let problem = self.sampler.problem;
+        let (mut chosen, mut traces) = (None, None);
         let is_reordered = partitions
             .get(1)
             .is_some_and(|next| next.features.len() < partitions[0].features.len());
@@ -128,7 +134,8 @@ impl<'a> Trainer<'_, 'a> {
     /// The guide of a chain of cells that was solved.
     pub(super) fn cells(&mut self, search: &Search<'a, Cells<'a>>) -> Result<Option<Trial>, Halt> {
         let guide = from_cells(self.sampler, search)?;
-        let paths = if search.explorer.space.lumpable { TRIAL_PATHS / 2 } else { TRIAL_PATHS };
+        // Under cells that lose nothing the weights are so even that few paths show it.
+        let paths = if search.explorer.space.lumpable { TRIAL_PATHS / 4 } else { TRIAL_PATHS };
         let trial = self.trial(guide.into(), paths)?;
         self.correct(trial).map(Some)
     }

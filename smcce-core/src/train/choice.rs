@@ -9,7 +9,7 @@ use crate::budgets::TRIAL_PATHS;
 use crate::budgets::{CELLS_FIRST, Effort, KIND_AGAIN, KIND_FIRST, LEAST_RIVAL_WORK, RIVAL_SHARE};
 use crate::execute::Halt;
 use crate::explore::{FarStates, Search};
-use crate::guide::{Cells, can_be_guided, far_states_of_formula};
+use crate::guide::{Cells, Partition, can_be_guided, far_states_of_formula};
 use crate::tilt::{Guide, Tilt};
 use crate::work::Budget;
 
@@ -23,7 +23,7 @@ enum Kind {
     /// Cells that lose nothing, if a search with this effort finds some.
     LumpableCells(Effort),
     Clusters,
-    /// The finest cells that the last search could solve.
+    /// The finest cells that a search with the last effort can solve.
     Cells,
     Tables,
 }
@@ -61,11 +61,19 @@ struct Candidate {
     from_firings: bool,
 }
 
+/// A search for cells that has been put off.
+#[derive(Debug)]
+struct Postponed<'a> {
+    effort: Effort,
+    partitions: Vec<Partition<'a>>,
+}
+
 /// The kinds that are still untried, and the tilts that are still in the running.
 #[derive(Debug)]
 pub(crate) struct Choice<'a> {
     kinds: std::slice::Iter<'static, (Kind, f64)>,
     cells: Option<Search<'a, Cells<'a>>>,
+    postponed: Option<Postponed<'a>>,
     far: Option<FarStates>,
     warm: Option<Tilt>,
     given: Option<Guide>,
@@ -87,6 +95,7 @@ impl<'a> Choice<'a> {
         Choice {
             kinds: kinds.iter(),
             cells: None,
+            postponed: None,
             far: None,
             warm,
             given,
@@ -104,7 +113,7 @@ impl<'a> Choice<'a> {
         {
             let is_idle = match kind {
                 Kind::Given => self.given.is_none(),
-                Kind::Cells => self.cells.is_none(),
+                Kind::Cells => self.cells.is_none() && self.postponed.is_none(),
                 // They take rates at their means over time, which would hide an event or a switch.
                 Kind::Clusters => trainer.sampler.problem.jumps_with_the_clock(),
                 Kind::LumpableCells(_) | Kind::Tables => false,
@@ -171,13 +180,7 @@ impl<'a> Choice<'a> {
                 .map(|guide| trainer.trial(guide.into(), TRIAL_PATHS))
                 .transpose()?,
             Kind::LumpableCells(_) | Kind::Cells => {
-                if let Kind::LumpableCells(effort) = kind {
-                    let far = match self.far.take() {
-                        Some(far) => far,
-                        None => far_states_of_formula(trainer.sampler)?,
-                    };
-                    self.cells = trainer.choose_cells(effort, self.far.insert(far))?;
-                }
+                self.seek_cells(trainer, kind)?;
                 let is_due = |own: &mut Search<'a, Cells<'a>>| {
                     kind == Kind::Cells || own.explorer.space.lumpable
                 };
@@ -199,6 +202,28 @@ impl<'a> Choice<'a> {
             }
         };
         Ok(trial.map(|trial| Candidate { trial, from_firings }))
+    }
+
+    /// Where far states show that all cells lose something, clusters may well do, so no chain of
+    /// cells is solved before its turn.
+    fn seek_cells(&mut self, trainer: &mut Trainer<'_, 'a>, kind: Kind) -> Result<(), Halt> {
+        if let Kind::LumpableCells(effort) = kind {
+            let far = match self.far.take() {
+                Some(far) => far,
+                None => far_states_of_formula(trainer.sampler)?,
+            };
+            let partitions = trainer.partitions(self.far.insert(far))?;
+            match partitions.iter().any(|partition| partition.lumps_far_states) {
+                true => self.cells = trainer.choose_cells(effort, partitions)?,
+                false => self.postponed = Some(Postponed { effort, partitions }),
+            }
+        } else if let Some(Postponed { effort, partitions }) = self.postponed.take() {
+            // Their training has as much work as it would have had.
+            let work = trainer.budget.left(trainer.sampler);
+            self.cells = trainer.choose_cells(effort, partitions)?;
+            trainer.budget = Budget::new(trainer.sampler, work);
+        }
+        Ok(())
     }
 
     fn enter(&mut self, candidate: Candidate) {
