@@ -117,7 +117,9 @@ impl<T: Number> Series<T> {
                         }
                         if let Some(weight) = weight(jumps) {
                             add_multiple(mean_live, weight, next);
-                            add_multiple(mean_held, weight, held);
+                            if forward {
+                                add_multiple(mean_held, weight, held);
+                            }
                         }
                     });
                     std::mem::swap(&mut now, &mut next);
