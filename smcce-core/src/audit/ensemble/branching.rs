@@ -1,5 +1,7 @@
 //! Every way in which one state of the ensemble can go on, each with its weight and in its bin.
 
+use std::f64::consts::LN_2;
+
 use rand::RngExt;
 
 use super::race::Race;
@@ -12,14 +14,32 @@ use crate::simulate::{Now, Verdict};
 
 /// The bins that the initial distance is cut into.
 const DISTANCE_BINS: f64 = 32.0;
-/// Past this many expected jumps, the chance of at least one rounds to one.
-const SURE_EXPOSURE: f64 = 38.0;
 
 /// What the bins of one state's branches are measured by.
 #[derive(Clone, Copy)]
 struct Scale {
     fineness: f64,
     deadline: f64,
+}
+
+/// Those of a jump before the alarm, and of none.
+struct Chances {
+    jumps: f64,
+    stays: Wide,
+}
+
+impl Chances {
+    /// For this many expected jumps. The lesser chance gives the greater with all its digits.
+    #[inline]
+    fn new(exposure: f64) -> Chances {
+        if exposure < LN_2 {
+            let jumps = -libm::expm1(-exposure);
+            Chances { jumps, stays: (1.0 - jumps).into() }
+        } else {
+            let stays = Wide::exp(-exposure);
+            Chances { jumps: 1.0 - stays.float(), stays }
+        }
+    }
 }
 
 impl<'a> Ensemble<'a> {
@@ -59,7 +79,7 @@ impl<'a> Ensemble<'a> {
         let moment = monitor.until(moment).max(now.time);
         let alarm = deadline.min(moment);
         let exposure = race.exposure(alarm - now.time);
-        let jumps = if exposure > SURE_EXPOSURE { 1.0 } else { -libm::expm1(-exposure) };
+        let Chances { jumps, stays } = Chances::new(exposure);
         let held = if problem.timed() && !still {
             race.wait(-libm::log1p(-jumps * self.random.random::<f64>()), alarm - now.time)
         } else {
@@ -166,7 +186,7 @@ impl<'a> Ensemble<'a> {
         }
         if alarm.is_finite() {
             let last = if moment <= deadline { Move::Moment } else { Move::Rest };
-            take(self, last, alarm, Wide::exp(-exposure));
+            take(self, last, alarm, stays);
         }
     }
 
