@@ -19,6 +19,9 @@ use crate::work::{Budget, Stopped, WorkMeter};
 const TOLERANCE: f64 = 1e-5;
 /// The series of a bin may lose this share of the square root of the probability, as a logarithm.
 const LN_LOSS: f64 = -7.0;
+/// Chances are given this many times what the probabilities took to settle, since a goal may stir a
+/// slow change that the start does not.
+const SETTLING: f64 = 2.0;
 /// However small the budget, chances are not taken to have settled before this many jumps.
 const FEWEST_JUMPS: f64 = 1e4;
 /// The work of handing over one chance.
@@ -98,8 +101,8 @@ fn all_phases<T: Number>(
             let matrix = Uniformised::new(&phase, span, &[]);
             let propagator = Propagator::new(&matrix, context, Direction::Backward);
             let rate = matrix.rate.float();
-            // Chances settle as fast as probabilities do, since one matrix carries both.
-            let settled = hints.settled.get(index).copied().unwrap_or(f64::INFINITY);
+            let settled =
+                hints.settled.get(index).map_or(f64::INFINITY, |length| SETTLING * length);
             let horizon = settled.min(propagator.reach(allowance).max(FEWEST_JUMPS) / rate);
             let horizon = if in_steps { horizon.ceil() } else { horizon };
             let mut backward =

@@ -90,9 +90,7 @@ impl<T: Number> Settling<'_, T> {
                         vector[..self.live].iter_mut().map(|mass| std::mem::replace(mass, zero));
                     errors.lost += sum(rest).wide();
                 }
-                // Unless the mass died out in the last piece, that has only shown it to be settled.
-                let settled = if skipped == 0.0 { taken } else { taken - PIECE_JUMPS };
-                return Ok(Some(Passage { errors, settled }));
+                return Ok(Some(Passage { errors, settled: taken }));
             }
         }
         Ok(Some(Passage { errors, settled: f64::INFINITY }))
