@@ -33,7 +33,8 @@ const ENDS: [usize; 3] = [2, 3, 22];
 fn guide(check: &Check, form: &Form, feature: fn(Vec<usize>) -> Feature) -> Guide {
     let layers = if matches!(form, Form::Ladder(_)) { ENDS[2] } else { ENDS.len() };
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let factor = |(variable, values): (usize, &[i32])| {
+    let factor = |variable: usize| {
+        let values = KNOWN[variable];
         let features = vec![feature(vec![variable])];
         let key_of = |&value: &i32| key(check, &features, &[value.into(); 3], None).unwrap();
         let keys = values.iter().map(key_of).collect();
@@ -43,7 +44,7 @@ fn guide(check: &Check, form: &Form, feature: fn(Vec<usize>) -> Feature) -> Guid
     Guide {
         form: form.clone(),
         cuts: vec![1.0, 2.0],
-        factors: KNOWN.into_iter().enumerate().map(factor).collect(),
+        factors: (0..KNOWN.len()).map(factor).collect(),
         floor: 1e-3,
         corrections: vec![[1.0; 2]; COMMANDS],
     }

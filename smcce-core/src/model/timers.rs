@@ -114,12 +114,9 @@ impl Clone for Timers {
 
     /// It keeps its memory.
     fn clone_from(&mut self, other: &Timers) {
-        // Most models have no delays, and copying nothing is still a call for each list.
-        if !(self.running.is_empty() && other.running.is_empty()) {
-            self.running.clone_from(&other.running);
-            self.counts.clone_from(&other.counts);
-            self.pending.clone_from(&other.pending);
-        }
+        self.running.clone_from(&other.running);
+        self.counts.clone_from(&other.counts);
+        self.pending.clone_from(&other.pending);
         (self.earliest, self.latest, self.has_begun) =
             (other.earliest, other.latest, other.has_begun);
     }

@@ -109,14 +109,14 @@ impl<'a> Ratios<'a> {
         let Position { rows, ahead, effects, .. } = position;
         let level = |factor: usize| levels.level(factor, rows[factor]);
         let term = |level: i64, unit: i64| lookup.ratio(level - unit);
-        let mut total = f64::NAN;
+        let mut total = 0.0;
         if let Some(command) = fired {
             for factor in factors[spans[command].clone()].iter().map(|&factor| factor as usize) {
                 effects.terms[factor] = level(factor).map_or(0.0, |own| term(own, effects.unit));
             }
             total = sum(&effects.terms);
         }
-        if !(1.0 / WIDEST_SUM..WIDEST_SUM).contains(&total) {
+        if fired.is_none() || !(1.0 / WIDEST_SUM..WIDEST_SUM).contains(&total) {
             let Some(highest) = (0..rows.len()).filter_map(level).max() else {
                 effects.bin = None;
                 return self.values.fill(1.0);

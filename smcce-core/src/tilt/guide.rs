@@ -38,6 +38,16 @@ pub enum Feature {
     Aggregate(usize),
 }
 
+impl Feature {
+    /// The variable whose value it is, if it is no more than that.
+    pub(super) fn sole_variable(&self) -> Option<usize> {
+        match self {
+            Feature::Sum(summed) if summed.len() == 1 => Some(summed[0]),
+            _ => None,
+        }
+    }
+}
+
 /// A table over cells.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Factor {

@@ -8,7 +8,7 @@ use super::guide::{LEVELS_PER_BIT, UNKNOWN_LEVEL};
 use super::importances::Layers;
 use super::levels::Levels;
 use super::neighbours::{Neighbours, UNKNOWN_ROW};
-use super::{Diagram, Factor, Feature, Form, Guide, Keys, Memo};
+use super::{Diagram, Factor, Form, Guide, Keys, Memo};
 use crate::model::Problem;
 
 /// A bin whose levels all lie this close, about 2%, tilts too little to be worth following.
@@ -52,8 +52,8 @@ struct Counted {
 impl Counted {
     /// For a factor with this row for each key, unless it looks at more than one variable.
     fn new(problem: &Problem, factor: &Factor, rows: &FxHashMap<u64, u32>) -> Option<Counted> {
-        let [Feature::Sum(summed)] = &factor.features[..] else { return None };
-        let &[variable] = &summed[..] else { return None };
+        let [feature] = &factor.features[..] else { return None };
+        let variable = feature.sole_variable()?;
         let key_of = Keys::of_features(problem, &factor.features);
         let mut state = problem.initial.clone();
         let row = |value: usize| {

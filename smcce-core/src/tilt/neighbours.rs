@@ -66,12 +66,8 @@ impl Neighbours {
 /// Whether a command does the same to a factor in all the states of one of its cells.
 fn row_decides(problem: &Problem, command: &Command, link: &Link, factor: &Factor) -> bool {
     let definition = &problem.definition;
-    let whole_variable = |feature: &Feature| match feature {
-        Feature::Sum(summed) if summed.len() == 1 && !definition.variables[summed[0]].real => {
-            Some(summed[0])
-        }
-        _ => None,
-    };
+    let whole_variable =
+        |feature: &Feature| feature.sole_variable().filter(|&own| !definition.variables[own].real);
     let fixed: Option<Vec<usize>> = factor.features.iter().map(whole_variable).collect();
     // With a schedule, a command may set off events, which read what they like.
     link.is_steady()
